@@ -1,0 +1,1 @@
+//! Series and graphs in, SVG and PNG out.

@@ -1,0 +1,1 @@
+//! The bittide network model: clocks, links, control, engines, mapping and prediction.

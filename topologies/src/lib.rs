@@ -1,0 +1,5 @@
+//! Network graphs: generators, file readers and writers.
+
+mod quantity;
+
+pub use quantity::{Hertz, Metres, Seconds};

@@ -1,0 +1,1 @@
+//! The Timetide language: compiler, centralised run, verifier and translators.
