@@ -1,0 +1,147 @@
+//! What a run found.
+
+use crate::{Frames, LinkId, NodeId, Ppm, Seconds};
+
+/// The result of running a network.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// The time that was simulated.
+    pub simulated: Seconds,
+    /// When all links were first stable at once.
+    pub settled: Option<Seconds>,
+    /// When the buffers were centred.
+    pub recentered: Option<Seconds>,
+    /// Whether the observer ended the run early.
+    pub interrupted: bool,
+    /// What went wrong, in order of time.
+    pub faults: Vec<Fault>,
+    /// The nodes, by id.
+    pub nodes: Vec<NodeOutcome>,
+    /// The links, by id.
+    pub links: Vec<LinkOutcome>,
+    /// The course of the run, if it was asked for.
+    pub series: Series,
+    /// Each occupancy with its share of the samples of all links, if percentiles were asked for.
+    pub occupancy_shares: Vec<(Frames, f64)>,
+}
+
+/// Something that went wrong with the network.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Fault {
+    /// When it happened.
+    pub time: Seconds,
+    /// What happened.
+    pub kind: FaultKind,
+}
+
+/// The kinds of [`Fault`]. All end the run, except that links go down and nodes stop.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum FaultKind {
+    /// A frame arrived at a full buffer.
+    Overflow(LinkId),
+    /// A node ticked with an empty buffer.
+    Underflow(LinkId),
+    /// The run had to wait for the network to settle, and it did not. The link moved last.
+    NotSettled(Option<LinkId>),
+    /// A node's frequency left the range from 0 to twice its nominal one.
+    Diverged(NodeId),
+    /// A link went down, by an event of its own or with one of its ends.
+    LinkDown(LinkId),
+    /// On FFP, a cycle of links on which every node waits for the one before.
+    Deadlock(Vec<LinkId>),
+}
+
+/// A node at the end of a run.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct NodeOutcome {
+    /// Its frequency's deviation from nominal; none if it is not running.
+    pub frequency: Option<Ppm>,
+    /// How often it has ticked or, on FFP, fired.
+    pub ticks: u64,
+    /// On FFP, the clock edges at which it could not fire.
+    pub stalls: u64,
+}
+
+/// A link at the end of a run.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct LinkOutcome {
+    /// Its latency, which events may have changed.
+    pub latency: Seconds,
+    /// Its logical latency at its latest centring.
+    pub logical_latency: Option<Frames>,
+    /// Its counter.
+    pub counter: Extent,
+    /// Its occupancy, once centred.
+    pub occupancy: Option<Occupancy>,
+}
+
+/// The extremes of a counter over the control samples, and its value at the end.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Extent {
+    /// The least value.
+    pub min: Frames,
+    /// The greatest value.
+    pub max: Frames,
+    /// The value at the end of the run, or when the link last went down.
+    pub last: Frames,
+}
+
+/// A buffer's occupancy over the control samples.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Occupancy {
+    /// The least value.
+    pub min: i32,
+    /// The greatest value.
+    pub max: i32,
+    /// The value at the end of the run, or when the link last went down.
+    pub last: i32,
+    /// The median and the 99th percentile, if they were asked for.
+    pub percentiles: Option<[i32; 2]>,
+}
+
+/// The course of a run, thinned to a bounded size without losing extremes.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Series {
+    /// The links that are followed one by one: all of a small network, an even choice of a large one.
+    pub links: Vec<LinkId>,
+    /// The nodes that are followed one by one, likewise.
+    pub nodes: Vec<NodeId>,
+    /// Consecutive stretches of time. None spans the centring instant.
+    pub stretches: Vec<Stretch>,
+}
+
+/// The samples of one stretch of time.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Stretch {
+    /// Its start.
+    pub from: Seconds,
+    /// Its end.
+    pub to: Seconds,
+    /// Whether the buffers were centred, so that levels are occupancies rather than counters.
+    pub centred: bool,
+    /// The level of each followed link, in frames; none if it was not sampled.
+    pub levels: Vec<Option<Span>>,
+    /// The frequency of each followed node, in ppm from nominal; none if it took no sample.
+    pub frequencies: Vec<Option<Span>>,
+    /// The levels of all links together, followed or not.
+    pub all_levels: Option<Span>,
+    /// The frequencies of all nodes together, followed or not.
+    pub all_frequencies: Option<Span>,
+}
+
+/// The least and greatest value within a stretch.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Span {
+    /// The least value.
+    pub min: f64,
+    /// The greatest value.
+    pub max: f64,
+}

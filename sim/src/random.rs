@@ -1,0 +1,41 @@
+//! Seeded random streams. Each depends only on the seed, its purpose and a node's index.
+
+use rand_chacha::ChaCha8Rng;
+use rand_chacha::rand_core::{Rng, SeedableRng};
+
+use crate::{NodeId, Ppm};
+
+/// What a stream is for, so that two purposes never share numbers.
+#[derive(Clone, Copy)]
+pub(crate) enum Purpose {
+    Offset,
+    Wander,
+}
+
+/// One node's random numbers for one purpose.
+#[derive(Clone)]
+pub(crate) struct Stream(ChaCha8Rng);
+
+impl Stream {
+    pub(crate) fn new(seed: u64, purpose: Purpose, node: NodeId) -> Self {
+        let mut generator = ChaCha8Rng::seed_from_u64(seed);
+        generator.set_stream((purpose as u64) << 32 | u64::from(node.0));
+        Self(generator)
+    }
+
+    /// A number strictly between 0 and 1.
+    fn uniform(&mut self) -> f64 {
+        ((self.0.next_u64() >> 12) as f64 + 0.5) / (1u64 << 52) as f64
+    }
+
+    /// A standard normal number, by the Box-Muller transform.
+    pub(crate) fn normal(&mut self) -> f64 {
+        let radius = (-2.0 * libm::log(self.uniform())).sqrt();
+        radius * libm::cos(std::f64::consts::TAU * self.uniform())
+    }
+}
+
+/// A node's oscillator offset, drawn uniformly within the tolerance either way.
+pub fn draw_offset(seed: u64, node: NodeId, tolerance: Ppm) -> Ppm {
+    Ppm(tolerance.0 * (2.0 * Stream::new(seed, Purpose::Offset, node).uniform() - 1.0))
+}
