@@ -2,6 +2,7 @@
 
 mod control;
 mod lsn;
+pub mod mapping;
 mod network;
 mod observer;
 mod outcome;
@@ -11,7 +12,7 @@ mod settings;
 mod units;
 
 pub use control::{Control, Controller, Law, Moment, Sample};
-pub use lsn::{LogicalLink, Lsn};
+pub use lsn::{LogicalLink, Lsn, LsnError};
 pub use network::{Change, Drift, Event, Link, Network, Node};
 pub use observer::{Observer, Wave};
 pub use outcome::{

@@ -1,0 +1,55 @@
+//! Putting a program on a network: placement, routes, start counts, calendars and the verdict.
+//!
+//! Nothing here knows of clocks, so simulated, measured and FFP networks are judged alike.
+//!
+//! ```
+//! use sim::mapping::{Channel, Options, Plan, Thread, Workload};
+//! use sim::{Frames, LinkId, LogicalLink, Lsn, NodeId};
+//!
+//! let link = LogicalLink { id: LinkId(0), from: NodeId(0), to: NodeId(1), latency: Frames(34) };
+//! let lsn = Lsn::new(2, vec![link])?;
+//! let workload = Workload {
+//!     threads: vec![Thread::new("Sensor", 0.5), Thread::new("Filter", 0.5)],
+//!     channels: vec![Channel::new("reading", 0, 1, 4)],
+//! };
+//! let mut options = Options::default();
+//! options.frames_per_tick = 10;
+//! options.pins = vec![("Sensor".into(), NodeId(0)), ("Filter".into(), NodeId(1))];
+//!
+//! let plan = Plan::new(&lsn, &workload, &options)?;
+//! assert!(plan.is_compatible());
+//! assert_eq!(plan.least_slack(), Some(Frames(6)));
+//! assert_eq!(plan.smallest_frames_per_tick, Some(9));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod advice;
+mod calendar;
+pub(crate) mod constraints;
+pub(crate) mod groups;
+mod options;
+mod pins;
+mod placement;
+mod plan;
+mod problem;
+mod routes;
+mod timing;
+mod workload;
+
+pub use advice::{AcrossBoots, ChannelAcrossBoots};
+pub use options::{Align, Error, Options};
+pub use plan::{Method, Plan, Route, Slot};
+pub(crate) use problem::path_in_words;
+pub use problem::{Obstacle, Problem};
+pub use workload::{Channel, Thread, Workload};
+
+/// The largest route total, start count or channel delay in frames. Sums of a few cannot overflow.
+const FRAME_LIMIT: i64 = 1 << 56;
+
+/// Scrambles a number (the SplitMix64 finaliser).
+fn scramble(value: u64) -> u64 {
+    let value = value.wrapping_add(0x9e37_79b9_7f4a_7c15);
+    let value = (value ^ (value >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    let value = (value ^ (value >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+    value ^ (value >> 31)
+}

@@ -1,0 +1,222 @@
+//! Why a mapping fails, as data and in words.
+
+use super::{Plan, Workload};
+use crate::{Frames, LogicalLink, NodeId};
+
+/// The most names that a message lists in a row.
+const LISTED: usize = 12;
+
+/// A reason why a mapping is not compatible. Threads and channels are given by index.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Problem {
+    /// The channel's slack is negative; its [`Route`](super::Route) has the figures.
+    Incompatible {
+        /// The channel.
+        channel: usize,
+    },
+    /// No staggered starts exist, because these channels lead from a node back to it too slowly.
+    Cycle {
+        /// The channels, in order.
+        channels: Vec<usize>,
+        /// The frames that they lack in all.
+        missing: Frames,
+    },
+    /// No links lead from the channel's writer to its reader.
+    NoRoute {
+        /// The channel.
+        channel: usize,
+    },
+    /// A link is asked for more slots than a tick has frames.
+    Bandwidth {
+        /// The link.
+        link: LogicalLink,
+        /// The slots asked for.
+        words: u64,
+    },
+    /// More than one node touches the environment.
+    Environment {
+        /// One thread that does so on each such node.
+        threads: Vec<usize>,
+    },
+    /// A node has more than `threads_per_node` threads.
+    Crowded {
+        /// The node.
+        node: NodeId,
+        /// How many it has.
+        threads: usize,
+        /// How many it may have.
+        limit: usize,
+    },
+    /// No compatible placement was found. The other problems are those of the nearest miss.
+    NoMapping(Obstacle),
+}
+
+/// Why no compatible placement was found. All but [`Obstacle::NotFound`] prove that none exists.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Obstacle {
+    /// There are more threads than the nodes may hold.
+    TooManyThreads {
+        /// How many they may hold.
+        room: usize,
+    },
+    /// The threads that touch the environment do not fit on one node.
+    EnvironmentTooLarge {
+        /// How many of them there are.
+        threads: usize,
+    },
+    /// The pinned threads fail wherever the others go.
+    Pins,
+    /// An exhaustive search ruled out every placement.
+    Exhausted,
+    /// Annealing found none, which does not prove that there is none.
+    NotFound,
+}
+
+impl Problem {
+    /// The kind that a report files it under.
+    pub fn kind(&self) -> &'static str {
+        match self {
+            Self::Incompatible { .. } | Self::Cycle { .. } => "incompatible",
+            Self::NoRoute { .. } => "no_route",
+            Self::Bandwidth { .. } => "bandwidth",
+            Self::Environment { .. } => "environment",
+            Self::Crowded { .. } | Self::NoMapping(_) => "no_mapping",
+        }
+    }
+
+    /// The channel at fault, if it is a single one.
+    pub fn channel(&self) -> Option<usize> {
+        match *self {
+            Self::Incompatible { channel } | Self::NoRoute { channel } => Some(channel),
+            _ => None,
+        }
+    }
+
+    /// The link at fault, if it is a single one.
+    pub fn link(&self) -> Option<LogicalLink> {
+        match *self {
+            Self::Bandwidth { link, .. } => Some(link),
+            _ => None,
+        }
+    }
+
+    /// The problem in words, given the plan that has it, its workload and the names of the nodes.
+    pub fn describe(
+        &self,
+        plan: &Plan,
+        workload: &Workload,
+        name: &dyn Fn(NodeId) -> String,
+    ) -> String {
+        let channel_name = |&channel: &usize| format!("`{}`", workload.channels[channel].name);
+        let seat = |&thread: &usize| {
+            format!("`{}` on {}", workload.threads[thread].name, name(plan.placement[thread]))
+        };
+        let route = |channel: usize| plan.routes[channel].as_ref();
+        match self {
+            Self::Incompatible { channel } => late_channel(*channel, plan, workload, name),
+            Self::Cycle { channels, missing } => {
+                let closed = channels.iter().chain(channels.first());
+                let nodes: Vec<_> = closed.filter_map(|&it| Some(route(it)?.nodes[0])).collect();
+                format!(
+                    "no staggered starts exist: the cycle of channels {} ({}) lacks {}",
+                    listed(channels, ", ", channel_name),
+                    path_in_words(&nodes, name),
+                    counted(missing.0.unsigned_abs(), "frame")
+                )
+            }
+            Self::NoRoute { channel } => {
+                let ends = workload.channels[*channel].ends().map(<[usize; 2]>::from);
+                let ends = listed(ends.as_ref().map_or(&[], |ends| &ends[..]), " to ", seat);
+                format!("channel {} has no route from {ends}", channel_name(channel))
+            }
+            Self::Bandwidth { link, words } => {
+                let uses = |&it: &usize| route(it).is_some_and(|it| it.links.contains(&link.id));
+                let users: Vec<_> = (0..plan.routes.len()).filter(uses).collect();
+                format!(
+                    "link {} offers {} per tick, but is asked for {words} by {}",
+                    path_in_words(&[link.from, link.to], name),
+                    counted(plan.frames_per_tick, "slot"),
+                    listed(&users, ", ", channel_name)
+                )
+            }
+            Self::Environment { threads } => format!(
+                "only one node may touch the environment, but the top module's ports are used by {}",
+                listed(threads, " and ", seat)
+            ),
+            Self::Crowded { node, threads, limit } => {
+                format!(
+                    "node {} has {threads} threads, but threads_per_node is {limit}",
+                    name(*node)
+                )
+            }
+            Self::NoMapping(obstacle) => obstacle.describe(workload),
+        }
+    }
+}
+
+impl Obstacle {
+    fn describe(&self, workload: &Workload) -> String {
+        let reason = match self {
+            Self::TooManyThreads { room } => format!(
+                "the program has {} threads, and threads_per_node leaves room for {room}",
+                workload.threads.len()
+            ),
+            Self::EnvironmentTooLarge { threads } => format!(
+                "the {threads} threads that use the top module's ports must share a node, \
+                 and threads_per_node leaves no room for that"
+            ),
+            Self::Pins => "the pinned threads fail wherever the others go".into(),
+            Self::Exhausted => "an exact search ruled out every placement".into(),
+            Self::NotFound => {
+                return "annealing found no compatible mapping, which does not prove that none \
+                        exists"
+                    .into();
+            }
+        };
+        format!("no compatible mapping exists: {reason}")
+    }
+}
+
+fn late_channel(
+    index: usize,
+    plan: &Plan,
+    workload: &Workload,
+    name: &dyn Fn(NodeId) -> String,
+) -> String {
+    let channel = &workload.channels[index];
+    let Some(route) = &plan.routes[index] else {
+        return format!("channel `{}` is late", channel.name);
+    };
+    format!(
+        "channel `{}` lacks {}: its route {} takes {} and delay {} allows {}; delay {} would do",
+        channel.name,
+        counted(route.slack.0.unsigned_abs(), "frame"),
+        path_in_words(&route.nodes, name),
+        route.latency,
+        channel.delay,
+        route.latency + route.slack,
+        route.smallest_delay
+    )
+}
+
+fn counted(count: u64, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// The items in a row, with the middle of a long row left out.
+fn listed<T>(items: &[T], separator: &str, word: impl Fn(&T) -> String) -> String {
+    let words: Vec<_> = match items {
+        [.., last] if items.len() > LISTED => (items[..LISTED - 2].iter().map(&word))
+            .chain([format!("({} more)", items.len() + 1 - LISTED), word(last)])
+            .collect(),
+        _ => items.iter().map(word).collect(),
+    };
+    words.join(separator)
+}
+
+/// The names of the nodes, joined by arrows.
+pub(crate) fn path_in_words(nodes: &[NodeId], name: &dyn Fn(NodeId) -> String) -> String {
+    listed(nodes, " → ", |&node| name(node))
+}

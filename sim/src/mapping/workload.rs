@@ -1,0 +1,67 @@
+//! What a program asks of a network.
+
+/// A program's threads and channels, indexed as in the program.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Workload {
+    /// The threads.
+    pub threads: Vec<Thread>,
+    /// The channels, with the probes and the top module's ports.
+    pub channels: Vec<Channel>,
+}
+
+/// A thread, as far as mapping is concerned.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Thread {
+    /// The name that pins match.
+    pub name: String,
+    /// The sum of duration over period of its tasks.
+    pub load: f64,
+    /// Whether it uses a port of the top module.
+    pub touches_environment: bool,
+}
+
+impl Thread {
+    /// A thread that does not touch the environment.
+    pub fn new(name: impl Into<String>, load: f64) -> Self {
+        Self { name: name.into(), load, touches_environment: false }
+    }
+}
+
+/// A channel, as far as mapping is concerned.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Channel {
+    /// Its name.
+    pub name: String,
+    /// Its delay in Timetide ticks.
+    pub delay: u64,
+    /// The index of the thread that writes it, if one does.
+    pub writer: Option<usize>,
+    /// The index of the thread that reads it, if one does.
+    pub reader: Option<usize>,
+    /// The size of a value.
+    pub bits: u64,
+}
+
+impl Channel {
+    /// A channel of 64-bit values between the threads with these indices.
+    pub fn new(name: impl Into<String>, writer: usize, reader: usize, delay: u64) -> Self {
+        Self { name: name.into(), delay, writer: Some(writer), reader: Some(reader), bits: 64 }
+    }
+
+    /// The writer and the reader, if it has both.
+    pub(super) fn ends(&self) -> Option<(usize, usize)> {
+        self.writer.zip(self.reader)
+    }
+
+    /// The frames that a value takes on a link.
+    pub(super) fn words(&self, frame_bits: Option<u64>) -> u64 {
+        frame_bits.map_or(1, |width| self.bits.div_ceil(width).max(1))
+    }
+
+    /// The delay in frames, capped at the limit.
+    pub(super) fn allowance(&self, frames_per_tick: u64) -> i64 {
+        self.delay.saturating_mul(frames_per_tick).min(super::FRAME_LIMIT as u64) as i64
+    }
+}
