@@ -1,0 +1,53 @@
+//! The one error type, and helpers for its messages.
+
+/// Why a quantity, a size or a file was refused.
+///
+/// It displays as the cause alone; the caller, who knows the file's name, adds the [line](Self::line).
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{message}")]
+pub struct Error {
+    line: Option<usize>,
+    message: String,
+}
+
+pub(crate) type Result<T> = std::result::Result<T, Error>;
+
+impl Error {
+    pub(crate) fn new(message: impl Into<String>) -> Self {
+        Self { line: None, message: message.into() }
+    }
+
+    pub(crate) fn at(line: usize, message: impl Into<String>) -> Self {
+        Self::new(message).on_line(line)
+    }
+
+    pub(crate) fn on_line(self, line: usize) -> Self {
+        Self { line: Some(line), ..self }
+    }
+
+    /// The line at fault, counted from 1, if the error is in a file and has one.
+    pub fn line(&self) -> Option<usize> {
+        self.line
+    }
+}
+
+/// A user's text as a message shows it: in backticks, short, and free of control characters.
+pub(crate) fn shown(text: &str) -> String {
+    const LONGEST: usize = 60;
+    let start: String =
+        text.chars().take(LONGEST).map(|c| if c.is_control() { '\u{fffd}' } else { c }).collect();
+    format!("`{start}{}`", if text.chars().nth(LONGEST).is_some() { "…" } else { "" })
+}
+
+/// `; did you mean …?` with the nearest candidate, or nothing if none is near.
+pub(crate) fn suggestion<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> String {
+    let word: String = word.chars().take(40).collect();
+    let nearest =
+        candidates.into_iter().map(|name| (strsim::osa_distance(&word, name), name)).min();
+    match nearest {
+        Some((distance, name)) if distance <= name.len().div_ceil(3) => {
+            format!("; did you mean `{name}`?")
+        }
+        _ => String::new(),
+    }
+}

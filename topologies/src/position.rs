@@ -1,0 +1,143 @@
+//! Where nodes are, on the Earth or on paper.
+
+use std::f64::consts::TAU;
+
+use libm::{asin, cos, sin};
+
+use crate::graph::Graph;
+use crate::quantity::Metres;
+
+const EARTH_RADIUS: Metres = Metres(6_371_000.0);
+
+/// A place on the Earth, in degrees.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Coordinates {
+    pub latitude: f64,
+    pub longitude: f64,
+}
+
+impl Coordinates {
+    /// The haversine formula.
+    pub(crate) fn great_circle(self, other: Self) -> Metres {
+        let haversine =
+            |degrees: f64| sin(degrees.to_radians() / 2.0) * sin(degrees.to_radians() / 2.0);
+        let parallels = cos(self.latitude.to_radians()) * cos(other.latitude.to_radians());
+        let chord = haversine(self.latitude - other.latitude)
+            + parallels * haversine(self.longitude - other.longitude);
+        Metres(2.0 * EARTH_RADIUS.0 * asin(chord.clamp(0.0, 1.0).sqrt()))
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Position {
+    Earth(Coordinates),
+    /// In a drawing, with y upwards. It says nothing of lengths.
+    Paper([f64; 2]),
+}
+
+/// How a generated graph is best drawn.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) enum Shape {
+    #[default]
+    Free,
+    Circle(u32),
+    /// A hub with this many nodes around it.
+    Wheel(u32),
+    /// Up to three sides, the last one fastest.
+    Grid(Vec<u32>),
+    /// Rows of these sizes from the top down.
+    Rows(Vec<u32>),
+    /// Groups of equal size along a circle, each a small circle.
+    Clusters {
+        groups: u32,
+        size: u32,
+    },
+}
+
+fn on_circle(index: u32, count: u32, radius: f64) -> [f64; 2] {
+    let angle = TAU * f64::from(index) / f64::from(count);
+    if count == 2 {
+        [-radius * cos(angle), 0.0]
+    } else {
+        [radius * sin(angle), radius * cos(angle)]
+    }
+}
+
+impl Shape {
+    fn points(&self) -> Vec<[f64; 2]> {
+        match *self {
+            Self::Free => Vec::new(),
+            Self::Circle(count) => (0..count).map(|node| on_circle(node, count, 1.0)).collect(),
+            Self::Wheel(rim) => [vec![[0.0, 0.0]], Self::Circle(rim).points()].concat(),
+            Self::Grid(ref sides) => {
+                (0..sides.iter().product()).map(|node| in_grid(node, sides)).collect()
+            }
+            Self::Rows(ref rows) => {
+                let drop = 0.6 / rows.len() as f64;
+                let row = |(level, &count): (usize, &u32)| {
+                    (0..count).map(move |at| {
+                        [(f64::from(at) + 0.5) / f64::from(count), -drop * level as f64]
+                    })
+                };
+                rows.iter().enumerate().flat_map(row).collect()
+            }
+            Self::Clusters { groups, size } => {
+                let radius = (1.9 / f64::from(groups)).min(0.5);
+                let place = |node| {
+                    let ([x, y], [dx, dy]) =
+                        (on_circle(node / size, groups, 1.0), on_circle(node % size, size, radius));
+                    [x + dx, y + dy]
+                };
+                (0..groups * size).map(place).collect()
+            }
+        }
+    }
+}
+
+/// The third dimension recedes obliquely, within one cell of the other two.
+fn in_grid(node: u32, sides: &[u32]) -> [f64; 2] {
+    let side = |from_end: usize| sides.iter().rev().nth(from_end).copied().unwrap_or(1);
+    let depth = f64::from(node / side(0) / side(1)) / f64::from(side(2));
+    [f64::from(node % side(0)) + 0.85 * depth, 0.6 * depth - f64::from(node / side(0) % side(1))]
+}
+
+impl Graph {
+    /// Where to draw each node, with y upwards and both axes on one scale: on a map if the file gave coordinates,
+    /// else as in the file's drawing or the generator's shape. `None` leaves the node to a layout algorithm.
+    pub fn drawing(&self) -> Vec<Option<[f64; 2]>> {
+        let mut points: Vec<_> = self.shape.points().into_iter().map(Some).collect();
+        points.resize(self.node_count(), None);
+        let places: Vec<Coordinates> =
+            self.positions.keys().filter_map(|&node| self.coordinates(node)).collect();
+        let middle =
+            places.iter().map(|place| place.latitude).sum::<f64>() / places.len().max(1) as f64;
+        let west = western_edge(&places);
+        for (&node, position) in &self.positions {
+            points[node as usize] = match *position {
+                Position::Earth(place) => Some([
+                    (place.longitude - west).rem_euclid(360.0) * cos(middle.to_radians()),
+                    place.latitude,
+                ]),
+                Position::Paper(point) => places.is_empty().then_some(point),
+            };
+        }
+        points
+    }
+
+    pub(crate) fn coordinates(&self, node: u32) -> Option<Coordinates> {
+        match self.positions.get(&node)? {
+            Position::Earth(place) => Some(*place),
+            Position::Paper(_) => None,
+        }
+    }
+}
+
+/// The longitude just east of the widest empty stretch, so that a map is not cut at the date line.
+fn western_edge(places: &[Coordinates]) -> f64 {
+    let mut longitudes: Vec<f64> = places.iter().map(|place| place.longitude).collect();
+    longitudes.sort_by(f64::total_cmp);
+    let before =
+        longitudes.last().map(|last| last - 360.0).into_iter().chain(longitudes.iter().copied());
+    let widest = before.zip(&longitudes).max_by(|(a, b), (c, d)| (*b - a).total_cmp(&(*d - c)));
+    widest.map_or(0.0, |(_, &east)| east)
+}
