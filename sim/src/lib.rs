@@ -7,6 +7,7 @@ mod network;
 mod observer;
 mod outcome;
 mod payload;
+pub mod predict;
 mod random;
 mod settings;
 mod units;

@@ -47,7 +47,7 @@ pub use workload::{Channel, Thread, Workload};
 const FRAME_LIMIT: i64 = 1 << 56;
 
 /// Scrambles a number (the SplitMix64 finaliser).
-fn scramble(value: u64) -> u64 {
+pub(crate) fn scramble(value: u64) -> u64 {
     let value = value.wrapping_add(0x9e37_79b9_7f4a_7c15);
     let value = (value ^ (value >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
     let value = (value ^ (value >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);

@@ -1,0 +1,169 @@
+//! The Laplacian of a directed graph, as packed lists of neighbours.
+
+use std::borrow::Cow;
+
+use nalgebra::DMatrix;
+
+/// A list of nodes for each node.
+#[derive(Clone, PartialEq)]
+pub(super) struct Lists {
+    starts: Vec<u32>,
+    members: Vec<u32>,
+}
+
+impl Lists {
+    fn new(size: usize, pairs: impl Iterator<Item = (u32, u32)> + Clone) -> Self {
+        let mut starts = vec![0u32; size + 1];
+        pairs.clone().for_each(|(owner, _)| starts[owner as usize] += 1);
+        (0..size).for_each(|node| starts[node + 1] += starts[node]);
+        let mut members = vec![0; starts[size] as usize];
+        for (owner, member) in pairs {
+            starts[owner as usize] -= 1;
+            members[starts[owner as usize] as usize] = member;
+        }
+        for ends in starts.windows(2) {
+            members[ends[0] as usize..ends[1] as usize].sort_unstable();
+        }
+        Self { starts, members }
+    }
+
+    pub(super) fn of(&self, node: usize) -> &[u32] {
+        &self.members[self.starts[node] as usize..self.starts[node + 1] as usize]
+    }
+
+    /// The sum of `values` over a node's list.
+    pub(super) fn sum(&self, node: usize, values: &[f64]) -> f64 {
+        self.of(node).iter().map(|&member| values[member as usize]).sum()
+    }
+}
+
+/// `(L x)[i]` is the sum of `x[i] − x[j]` over the links `j → i`.
+#[derive(Clone)]
+pub(super) struct Laplacian {
+    pub(super) senders: Lists,
+    /// None if every link has its reverse, so that these are the senders.
+    receivers: Option<Lists>,
+}
+
+impl Laplacian {
+    /// From the sender and receiver of each link.
+    pub(super) fn new(size: usize, links: impl Iterator<Item = (u32, u32)> + Clone) -> Self {
+        let senders = Lists::new(size, links.clone().map(|(from, to)| (to, from)));
+        let receivers = Some(Lists::new(size, links)).filter(|receivers| *receivers != senders);
+        Self { senders, receivers }
+    }
+
+    pub(super) fn size(&self) -> usize {
+        self.senders.starts.len() - 1
+    }
+
+    pub(super) fn is_symmetric(&self) -> bool {
+        self.receivers.is_none()
+    }
+
+    pub(super) fn receivers(&self) -> &Lists {
+        self.receivers.as_ref().unwrap_or(&self.senders)
+    }
+
+    pub(super) fn degree(&self, node: usize) -> f64 {
+        self.senders.of(node).len() as f64
+    }
+
+    /// Itself if it is symmetric, and otherwise with every link in both directions.
+    pub(super) fn undirected(&self) -> Cow<'_, Self> {
+        if self.is_symmetric() {
+            return Cow::Borrowed(self);
+        }
+        let both =
+            |to: u32| self.senders.of(to as usize).iter().flat_map(move |&it| [(it, to), (to, it)]);
+        Cow::Owned(Self::new(self.size(), (0..self.size() as u32).flat_map(both)))
+    }
+
+    /// Sets `product` to `L values`, and gives the dot product of the two.
+    pub(super) fn apply(&self, values: &[f64], product: &mut [f64]) -> f64 {
+        let mut energy = 0.0;
+        let rows = self.senders.starts.windows(2).zip(values);
+        for ((ends, &own), entry) in rows.zip(product) {
+            let senders = &self.senders.members[ends[0] as usize..ends[1] as usize];
+            let sum: f64 = senders.iter().map(|&sender| values[sender as usize]).sum();
+            *entry = f64::from(ends[1] - ends[0]) * own - sum;
+            energy += own * *entry;
+        }
+        energy
+    }
+
+    pub(super) fn dense(&self) -> DMatrix<f64> {
+        let mut matrix = DMatrix::zeros(self.size(), self.size());
+        for node in 0..self.size() {
+            for &sender in self.senders.of(node) {
+                matrix[(node, node)] += 1.0;
+                matrix[(node, sender as usize)] -= 1.0;
+            }
+        }
+        matrix
+    }
+
+    /// How many products with a vector the limit on work allows.
+    pub(super) fn affordable_products(&self) -> usize {
+        let size = self.size();
+        (super::WORK_LIMIT / (self.senders.members.len() + 4 * size)).min(20 * size + 1000)
+    }
+
+    /// Whether iterating on a connected, symmetric matrix has a chance within the limit. A product
+    /// carries news one hop, and it has to cross the network more than once.
+    pub(super) fn worth_iterating(&self) -> bool {
+        self.depth().is_some_and(|depth| 3 * depth / 2 < self.affordable_products())
+    }
+
+    /// The most hops from node 0 to any node, if it reaches all.
+    pub(super) fn depth(&self) -> Option<usize> {
+        let (order, depth) = self.spread(0, &mut vec![false; self.size()]);
+        (order.len() == self.size()).then_some(depth)
+    }
+
+    /// All nodes in breadth-first order from one that reaches all, if there is one.
+    pub(super) fn order_from_root(&self) -> Option<Vec<u32>> {
+        let mut seen = vec![false; self.size()];
+        let mut root = 0;
+        for node in 0..self.size() {
+            if !seen[node] {
+                self.spread(node, &mut seen);
+                root = node;
+            }
+        }
+        seen.fill(false);
+        Some(self.spread(root, &mut seen).0).filter(|order| order.len() == self.size())
+    }
+
+    fn spread(&self, root: usize, seen: &mut [bool]) -> (Vec<u32>, usize) {
+        let (mut order, mut depth, mut done) = (vec![root as u32], 0, 0);
+        seen[root] = true;
+        while done < order.len() {
+            for position in std::mem::replace(&mut done, order.len())..done {
+                for &next in self.receivers().of(order[position] as usize) {
+                    if !std::mem::replace(&mut seen[next as usize], true) {
+                        order.push(next);
+                    }
+                }
+            }
+            depth += 1;
+        }
+        (order, depth - 1)
+    }
+}
+
+/// A dot product in four running sums, which lets the additions overlap.
+pub(super) fn dot(left: &[f64], right: &[f64]) -> f64 {
+    let ((left, left_rest), (right, right_rest)) = (left.as_chunks::<4>(), right.as_chunks::<4>());
+    let mut sums = [0.0; 4];
+    for (left, right) in left.iter().zip(right) {
+        (0..4).for_each(|lane| sums[lane] += left[lane] * right[lane]);
+    }
+    let rest: f64 = left_rest.iter().zip(right_rest).map(|(left, right)| left * right).sum();
+    sums.iter().sum::<f64>() + rest
+}
+
+/// Adds `factor` times `other` to `values`.
+pub(super) fn add_scaled(values: &mut [f64], factor: f64, other: &[f64]) {
+    values.iter_mut().zip(other).for_each(|(value, other)| *value += factor * other);
+}

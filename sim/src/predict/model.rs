@@ -1,0 +1,146 @@
+//! A network reduced to the figures that linear theory needs.
+
+use super::Omission;
+use super::laplacian::Laplacian;
+use crate::{Change, Drift, Law, Moment, Network, NodeId};
+
+/// A node and its controller. Frequencies are fractions of the nominal one, and times seconds.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Clock {
+    /// The oscillator's error at the start, and after all events.
+    pub(super) first_error: f64,
+    pub(super) error: f64,
+    /// `kp · f`, per second, and `ki · f`, per second squared.
+    pub(super) gain: f64,
+    pub(super) integral_gain: f64,
+    pub(super) reframes: bool,
+    pub(super) period: f64,
+    pub(super) delay: f64,
+    pub(super) step: f64,
+    pub(super) range: f64,
+}
+
+impl Clock {
+    pub(super) fn is_controlled(&self) -> bool {
+        self.gain != 0.0 || self.integral_gain != 0.0
+    }
+}
+
+/// A link, with its latency in seconds at the start and after all events.
+#[derive(Clone, Copy)]
+pub(super) struct Wire {
+    pub(super) from: u32,
+    pub(super) to: u32,
+    pub(super) first_latency: f64,
+    pub(super) latency: f64,
+}
+
+pub(super) struct Model {
+    /// The nominal frequency in hertz.
+    pub(super) frequency: f64,
+    pub(super) clocks: Vec<Clock>,
+    pub(super) wires: Vec<Wire>,
+    pub(super) links: Laplacian,
+    /// The links into controlled nodes, if those are not all links.
+    heeded: Option<Laplacian>,
+    pub(super) first_timed_reframe: Option<f64>,
+    /// Why the loop is not the linear one, and why it has no steady state that can be told.
+    pub(super) not_linear: Option<Omission>,
+    pub(super) not_steady: Option<Omission>,
+}
+
+impl Model {
+    pub(super) fn gather(network: &Network) -> Self {
+        let wire = |link: crate::Link| Wire {
+            from: link.from.0,
+            to: link.to.0,
+            first_latency: link.latency.0,
+            latency: link.latency.0,
+        };
+        let wires: Vec<_> = network.links().map(wire).collect();
+        let (size, ends) = (network.node_count(), |wire: &Wire| (wire.from, wire.to));
+        let mut model = Self {
+            frequency: network.node(NodeId(0)).frequency.0,
+            clocks: Vec::with_capacity(size),
+            links: Laplacian::new(size, wires.iter().map(ends)),
+            wires,
+            heeded: None,
+            first_timed_reframe: None,
+            not_linear: None,
+            not_steady: None,
+        };
+        (0..size as u32).for_each(|node| model.add_clock(network, NodeId(node)));
+        model.apply_events(network);
+        if !model.clocks.iter().all(Clock::is_controlled) {
+            let heeded =
+                model.wires.iter().filter(|it| model.clocks[it.to as usize].is_controlled());
+            model.heeded = Some(Laplacian::new(size, heeded.map(ends)));
+        }
+        model
+    }
+
+    /// The links that a controller acts on.
+    pub(super) fn heeded(&self) -> &Laplacian {
+        self.heeded.as_ref().unwrap_or(&self.links)
+    }
+
+    fn add_clock(&mut self, network: &Network, id: NodeId) {
+        let (node, control) = (network.node(id), network.control(id));
+        let frequency = node.frequency.0;
+        let (kp, ki) = match control.law {
+            Law::None | Law::Custom(_) => (0.0, 0.0),
+            _ if self.links.senders.of(id.index()).is_empty() => (0.0, 0.0),
+            Law::Proportional | Law::Reframe(_) => (control.kp, 0.0),
+            Law::ProportionalIntegral => (control.kp, control.ki),
+        };
+        match control.law {
+            Law::Custom(_) => self.not_linear = Some(Omission::CustomLaw),
+            Law::Reframe(Moment::At(time)) if time.0 > 0.0 => {
+                self.first_timed_reframe =
+                    Some(time.0.min(self.first_timed_reframe.unwrap_or(time.0)));
+            }
+            _ => {}
+        }
+        if frequency != self.frequency {
+            self.not_linear = Some(Omission::MixedFrequencies);
+        }
+        if network.drift(id).is_some_and(|drift| drift != Drift::default()) {
+            self.not_steady = Some(Omission::Drift);
+        } else if node.start.0 > 0.0 {
+            self.not_steady = Some(Omission::History);
+        }
+        self.clocks.push(Clock {
+            first_error: node.offset.fraction(),
+            error: node.offset.fraction(),
+            gain: kp * frequency,
+            integral_gain: ki * frequency,
+            reframes: match control.law {
+                Law::Reframe(Moment::At(time)) => time.0 > 0.0,
+                Law::Reframe(moment) => moment == Moment::Settled,
+                _ => false,
+            },
+            period: control.period.0 as f64 / frequency,
+            delay: control.delay.0 as f64 / frequency,
+            step: control.step.fraction(),
+            range: control.range.map_or(f64::INFINITY, |range| range.fraction()),
+        });
+    }
+
+    /// A proportional law forgets when an offset or a latency changed; the others remember.
+    fn apply_events(&mut self, network: &Network) {
+        let mut events = network.events().to_vec();
+        events.sort_by(|one, other| one.at.0.total_cmp(&other.at.0));
+        let remembers = self.clocks.iter().any(|it| it.reframes || it.integral_gain != 0.0);
+        for event in events {
+            match event.change {
+                Change::Offset(node, offset) if !remembers => {
+                    self.clocks[node.index()].error = offset.fraction();
+                }
+                Change::Latency { link, to, .. } if !remembers => {
+                    self.wires[link.index()].latency = to.0;
+                }
+                _ => self.not_steady = Some(Omission::History),
+            }
+        }
+    }
+}
