@@ -90,13 +90,7 @@ impl<'a> Table<'a> {
             unit_if_named(&Heading::new(cell), names).map(|unit| self.column_at(index, unit))
         });
         match (found.next(), found.next()) {
-            (Some(first), Some(second)) => {
-                let (first, second) = (shown(&first.name), shown(&second.name));
-                Err(Error::at(
-                    self.header.line,
-                    format!("the columns {first} and {second} mean the same; keep one"),
-                ))
-            }
+            (Some(first), Some(second)) => Err(self.same_meaning(&first, &second)),
             (first, _) => Ok(first),
         }
     }
@@ -112,6 +106,14 @@ impl<'a> Table<'a> {
     /// The rows below the header that are not blank.
     pub fn rows(&self) -> impl ExactSizeIterator<Item = Row<'_>> {
         self.records.iter().map(Row)
+    }
+
+    pub(crate) fn same_meaning(&self, first: &Column, second: &Column) -> Error {
+        let (first, second) = (shown(&first.name), shown(&second.name));
+        Error::at(
+            self.header.line,
+            format!("the columns {first} and {second} mean the same; keep one"),
+        )
     }
 
     pub(crate) fn headings(&self) -> impl Iterator<Item = &str> {

@@ -1,0 +1,209 @@
+//! What the attributes of nodes and edges mean, in every format.
+
+use std::rc::Rc;
+
+use crate::error::{Error, Result, shown};
+use crate::graph::LinkProperties;
+use crate::number::{Mark, parse_float, parse_integer, split_unit};
+use crate::quantity::{FREQUENCY, Hertz, LENGTH, Metres, Seconds, TIME};
+use crate::table::Heading;
+
+/// Longer names are not ours, and are not worth splitting into words.
+const LONGEST_NAME: usize = 64;
+
+/// How data files write that a value is not known.
+fn is_missing(value: &str) -> bool {
+    ["", "-", "none", "null", "nan", "na", "n/a"]
+        .iter()
+        .any(|word| value.trim().eq_ignore_ascii_case(word))
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct NodeAttributes {
+    pub label: Option<Rc<str>>,
+    /// Stands in for a missing label.
+    pub name: Option<Rc<str>>,
+    pub latitude: Option<f64>,
+    pub longitude: Option<f64>,
+    pub x: Option<f64>,
+    pub y: Option<f64>,
+    pub frequency: Option<Hertz>,
+}
+
+impl NodeAttributes {
+    /// Takes the attribute if it is one that matters here.
+    pub(super) fn set(&mut self, name: &str, value: &str) -> Result<()> {
+        let number = |text: &str| parse_float(text, Mark::Either);
+        let degrees = || {
+            (!is_missing(value))
+                .then(|| number(value).map_err(|cause| about(name, cause)))
+                .transpose()
+        };
+        if name.len() > LONGEST_NAME {
+            return Ok(());
+        }
+        match name.to_lowercase().as_str() {
+            "label" => self.label = Some(value.into()),
+            "name" => self.name = Some(value.into()),
+            "latitude" | "lat" => self.latitude = degrees()?,
+            "longitude" | "lon" | "long" | "lng" => self.longitude = degrees()?,
+            "x" => self.x = number(value).ok(),
+            "y" => self.y = number(value).ok(),
+            "pos" => {
+                let mut parts = value
+                    .split(',')
+                    .map(|part| number(part.trim_matches(['(', ')', '[', ']', '!'])).ok());
+                (self.x, self.y) = (parts.next().flatten(), parts.next().flatten());
+            }
+            // Without a unit it is as likely to be a count of something.
+            "frequency" if !split_unit(value).1.is_empty() && !split_unit(value).0.is_empty() => {
+                self.set_frequency(value, None).map_err(|cause| about(name, cause))?;
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    pub(super) fn set_frequency(&mut self, value: &str, implied_unit: Option<&str>) -> Result<()> {
+        let hertz = FREQUENCY.parse(value, Mark::Unknown, implied_unit)?;
+        if hertz <= 0.0 {
+            return Err(Error::new(format!("{} is not above 0", shown(value))));
+        }
+        self.frequency = Some(Hertz(hertz));
+        Ok(())
+    }
+
+    /// Takes a position from a drawing whose y runs downwards.
+    pub(super) fn set_on_screen(&mut self, x: Option<&str>, y: Option<&str>) {
+        let number = |text: Option<&str>| parse_float(text?, Mark::Either).ok();
+        (self.x, self.y) = (number(x), number(y).map(|y| -y));
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Field {
+    Latency,
+    Length,
+    LogicalLatency,
+    Buffer,
+    Fill,
+}
+
+/// The names of an edge's attributes, with the unit that each implies.
+pub(super) const FIELDS: [(&str, Field, Option<&str>); 8] = [
+    ("latency", Field::Latency, None),
+    ("delay", Field::Latency, None),
+    ("length", Field::Length, None),
+    ("distance", Field::Length, None),
+    ("dist", Field::Length, Some("km")),
+    ("logical_latency", Field::LogicalLatency, None),
+    ("buffer", Field::Buffer, None),
+    ("fill", Field::Fill, None),
+];
+
+/// An attribute of edges, or a column, that matters here.
+#[derive(Clone, Debug)]
+pub(super) struct EdgeKey {
+    /// The name in [`FIELDS`].
+    pub name: &'static str,
+    pub field: Field,
+    pub unit: Option<String>,
+}
+
+impl EdgeKey {
+    pub(super) fn named(name: &str) -> Option<Self> {
+        let heading = (name.len() <= LONGEST_NAME).then(|| Heading::new(name))?;
+        let is_unit = |word: &str| TIME.has_unit(word) || LENGTH.has_unit(word) || word == "frames";
+        FIELDS.iter().find_map(|&(name, field, implied)| {
+            let unit = heading.unit_if_named(name, is_unit)?.or(implied);
+            Some(Self { name, field, unit: unit.map(str::to_owned) })
+        })
+    }
+
+    /// Whether the value is a time or a length with a unit neither in it nor in this name.
+    pub(super) fn lacks_unit(&self, value: &str) -> bool {
+        let (number, unit) = split_unit(value);
+        matches!(self.field, Field::Latency | Field::Length)
+            && self.unit.is_none()
+            && unit.is_empty()
+            && !number.is_empty()
+            && !is_missing(value)
+    }
+
+    pub(super) fn set(
+        &self,
+        properties: &mut LinkProperties,
+        value: &str,
+        mark: Mark,
+    ) -> Result<()> {
+        if is_missing(value) {
+            return Ok(());
+        }
+        if self.lacks_unit(value) {
+            let (name, unit) = (self.name, if self.field == Field::Latency { "ns" } else { "km" });
+            let fix = format!(
+                "write \"{:.20} {unit}\", or put it in the name, as in `{name}_{unit}`",
+                value.trim()
+            );
+            return Err(Error::new(format!("{} needs a unit: {fix}", shown(value))));
+        }
+        let negative = || Error::new(format!("{} is negative", shown(value)));
+        let size = |number: f64| if number < 0.0 { Err(negative()) } else { Ok(number) };
+        let frames = || match parse_integer(value, mark)? {
+            ..0 => Err(negative()),
+            count => u32::try_from(count)
+                .map_err(|_| Error::new(format!("{count} is past the limit of {}", u32::MAX))),
+        };
+        let unit = self.unit.as_deref();
+        match self.field {
+            Field::Latency => {
+                properties.latency = Some(Seconds(size(TIME.parse(value, mark, unit)?)?))
+            }
+            Field::Length => {
+                properties.length = Some(Metres(size(LENGTH.parse(value, mark, unit)?)?))
+            }
+            _ if unit.is_some_and(|unit| TIME.has_unit(unit) || LENGTH.has_unit(unit)) => {
+                return Err(Error::new("it counts frames, so it takes no other unit"));
+            }
+            Field::LogicalLatency => properties.logical_latency = Some(parse_integer(value, mark)?),
+            Field::Buffer => properties.buffer = Some(frames()?),
+            Field::Fill => properties.fill = Some(frames()?),
+        }
+        Ok(())
+    }
+}
+
+/// Takes an attribute of an edge in a graph file, if it is one that matters here, and gives a warning if it had to guess.
+///
+/// Other programs use some of the names in their own sense, so this is more lenient than a column is.
+pub(super) fn set_on_edge(
+    properties: &mut LinkProperties,
+    name: &str,
+    value: &str,
+) -> Result<Option<String>> {
+    let Some(mut key) = EdgeKey::named(name) else { return Ok(None) };
+    let mut warning = None;
+    match key.name {
+        // A colour.
+        "fill" if split_unit(value).0.is_empty() => return Ok(None),
+        "delay" if key.lacks_unit(value) => {
+            return Ok(Some(
+                "`delay` has no unit and was ignored; to use it, name it `delay_ms` or the like"
+                    .to_owned(),
+            ));
+        }
+        name @ ("length" | "distance") if key.lacks_unit(value) => {
+            key.unit = Some("km".to_owned());
+            warning = Some(format!(
+                "`{name}` has no unit and was read as km; name it `{name}_km` or `{name}_m`"
+            ));
+        }
+        _ => {}
+    }
+    key.set(properties, value, Mark::Unknown).map_err(|cause| about(name, cause))?;
+    Ok(warning)
+}
+
+fn about(name: &str, cause: Error) -> Error {
+    Error::new(format!("attribute {}: {cause}", shown(name)))
+}
