@@ -1,11 +1,52 @@
 //! What would work, and how a placement fares from boot to boot.
 
+use super::placement::{self, Aim};
+use super::routes::Router;
 use super::timing::Traffic;
-use super::{Align, FRAME_LIMIT, Plan};
-use crate::Frames;
+use super::{Align, Error, FRAME_LIMIT, Options, Plan, Problem, Workload};
+use crate::{Frames, NodeId};
 
 /// The calendar entries that may be filled in trying each tick length in turn.
 const SCAN_WORK: u64 = 200_000;
+/// How many tick lengths a placement is looked for at, after none was found at the given one.
+const TICK_SEARCHES: usize = 16;
+
+/// For a search that failed: makes the nearest miss the placement that needs the shortest tick, and
+/// finds out whether any placement would work with staggered starts.
+pub(super) fn reconsider(
+    mut plan: Plan,
+    router: &mut Router<'_>,
+    workload: &Workload,
+    options: &Options,
+    pins: &[Option<NodeId>],
+) -> Result<Plan, Error> {
+    let misplaced =
+        |it: &Problem| matches!(it, Problem::Crowded { .. } | Problem::Environment { .. });
+    if plan.problems.iter().any(misplaced) {
+        return Ok(plan);
+    }
+    let attempt = |router: &mut Router<'_>, options: Options| {
+        let found = placement::search(router, workload, &options, pins, Aim::Any).ok()?;
+        Plan::judge(router, workload, &options, found.placement).ok().filter(Plan::is_compatible)
+    };
+    let mut too_few = options.frames_per_tick;
+    for round in 0..if placement::is_small(pins) { TICK_SEARCHES } else { 0 } {
+        let Some(enough) = plan.smallest_frames_per_tick.filter(|&it| it > too_few + 1) else {
+            break;
+        };
+        // The best so far is often the best of all, which one search just below it shows.
+        let frames_per_tick = if round % 3 == 0 { enough - 1 } else { too_few.midpoint(enough) };
+        match attempt(router, Options { frames_per_tick, ..options.clone() }) {
+            Some(found) => plan = Plan::judge(router, workload, options, found.placement)?,
+            None => too_few = frames_per_tick,
+        }
+    }
+    if options.align == Align::Together && !plan.is_compatible() && !plan.staggered_would_work {
+        let staggered = Options { align: Align::Staggered, ..options.clone() };
+        plan.staggered_would_work = attempt(router, staggered).is_some();
+    }
+    Ok(plan)
+}
 
 /// The fewest frames per tick at which the traffic fits.
 pub(super) fn smallest_frames_per_tick(traffic: &Traffic, align: Align) -> Option<u64> {

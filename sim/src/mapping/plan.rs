@@ -3,9 +3,10 @@
 use std::collections::BTreeMap;
 
 use super::options::require;
+use super::placement::Aim;
 use super::routes::Router;
 use super::timing::{Timing, Traffic};
-use super::{Align, Error, Options, Problem, Workload, advice, pins, placement};
+use super::{Align, Error, Obstacle, Options, Problem, Workload, advice, pins, placement};
 use crate::{Frames, LinkId, Lsn, NodeId};
 
 /// Where a program runs, when, and whether its channels are on time. One that is not compatible
@@ -34,7 +35,8 @@ pub struct Plan {
     /// The fewest frames per tick at which this placement's channels are on time, if any will do.
     /// A node's frequency divided by it is the highest tick rate.
     pub smallest_frames_per_tick: Option<u64>,
-    /// Whether the nodes start together, which fails, and staggered starts would work.
+    /// Whether the nodes start together, which fails, and staggered starts would work, if need be
+    /// with the threads that are not pinned placed otherwise.
     pub staggered_would_work: bool,
 }
 
@@ -100,10 +102,16 @@ impl Plan {
         if let Some(placement) = pins.iter().copied().collect() {
             return Self::judge(&mut router, workload, options, placement);
         }
-        let found = placement::search(&mut router, workload, options, &pins)?;
+        let found = placement::search(&mut router, workload, options, &pins, Aim::Best)?;
         let mut plan = Self::judge(&mut router, workload, options, found.placement)?;
+        if !plan.is_compatible() {
+            plan = advice::reconsider(plan, &mut router, workload, options, &pins)?;
+        }
         plan.method = found.method;
         if !plan.is_compatible() {
+            if found.obstacle != Obstacle::Pins {
+                plan.problems.retain(|problem| !matches!(problem, Problem::Crowded { .. }));
+            }
             plan.problems.insert(0, Problem::NoMapping(found.obstacle));
         }
         Ok(plan)
@@ -154,7 +162,7 @@ impl Plan {
         rows
     }
 
-    fn judge(
+    pub(super) fn judge(
         router: &mut Router<'_>,
         workload: &Workload,
         options: &Options,
