@@ -1,0 +1,9 @@
+//! Routes, starts, calendars and placements, each against brute force on small random problems.
+
+mod advice;
+mod calendars;
+mod oracle;
+mod placement;
+mod requests;
+mod routes;
+mod starts;
