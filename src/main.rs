@@ -1,3 +1,27 @@
-//! The command-line application.
+//! The command-line application: the only crate that touches files, sockets or the terminal.
+//!
+//! A command reads a [`scenario`], runs it through the [`pipeline`], and gives the [`report`] to
+//! the terminal and to the [`output`] folder.
 
-fn main() {}
+mod commands;
+mod failure;
+mod input;
+mod interrupt;
+mod output;
+mod pipeline;
+mod progress;
+mod report;
+mod scenario;
+mod terminal;
+
+use std::process::ExitCode;
+
+fn main() -> ExitCode {
+    commands::run(std::env::args_os().collect()).map_or_else(
+        |failure| {
+            terminal::tell(failure);
+            ExitCode::from(failure::Failure::STATUS)
+        },
+        ExitCode::from,
+    )
+}

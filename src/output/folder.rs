@@ -1,0 +1,210 @@
+//! The output folder. A run's files appear together once all are complete, the files of an earlier
+//! run go, and no other file is ever lost.
+
+use std::collections::BTreeMap;
+use std::fs::{self, File, TryLockError};
+use std::io::{self, BufWriter, Read, Write};
+use std::path::{Component, Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+
+use crate::failure::Failure;
+use crate::terminal;
+
+/// Lists the files that we wrote, each with a fingerprint that tells whether it has been edited.
+const MANIFEST: &str = "bittide-sim.manifest";
+/// Starts the name of a file that is still being written.
+const PARTIAL: &str = ".bittide-sim.partial.";
+/// A fingerprint covers a file's length and this many of its first bytes.
+const FINGERPRINTED_BYTES: u64 = 1 << 20;
+
+/// An output folder with files waiting to be [committed](Self::commit).
+pub(crate) struct Folder {
+    path: PathBuf,
+    /// The files that the run reads.
+    inputs: Vec<PathBuf>,
+    /// The fingerprint of each file of the previous run.
+    earlier: BTreeMap<String, String>,
+    /// Where each of this run's files waits.
+    staged: Mutex<BTreeMap<String, PathBuf>>,
+    _lock: Option<File>,
+}
+
+impl Folder {
+    /// Makes the folder if need be, and waits until no other run is writing to it.
+    pub(crate) fn open(path: &Path, inputs: &[PathBuf]) -> Result<Self, Failure> {
+        fs::create_dir_all(path).map_err(|cause| Failure::writing(path, cause))?;
+        let lock = File::open(path).ok();
+        if let Some(lock) = &lock
+            && let Err(TryLockError::WouldBlock) = lock.try_lock()
+        {
+            terminal::tell(format_args!("waiting for another run to leave {}", path.display()));
+            lock.lock().map_err(|cause| Failure::writing(path, cause))?;
+        }
+        let folder = Self {
+            path: path.to_owned(),
+            inputs: inputs.iter().filter_map(|input| input.canonicalize().ok()).collect(),
+            earlier: read_manifest(&path.join(MANIFEST)),
+            staged: Mutex::default(),
+            _lock: lock,
+        };
+        folder.remove_partial_files();
+        // Finds out before a long run whether the folder can be written to at all.
+        let probe = folder.partial(MANIFEST);
+        File::create(&probe).map_err(|cause| Failure::writing(path, cause))?;
+        Ok(folder)
+    }
+
+    pub(crate) fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// Starts a file, which the caller must flush.
+    pub(crate) fn create(&self, name: &str) -> Result<BufWriter<File>, Failure> {
+        let partial = self.partial(name);
+        let file = File::create(&partial).map_err(|cause| self.failure(name, cause))?;
+        self.staged.lock().unwrap_or_else(PoisonError::into_inner).insert(name.to_owned(), partial);
+        Ok(BufWriter::with_capacity(1 << 16, file))
+    }
+
+    /// Writes a whole file.
+    pub(crate) fn write(
+        &self,
+        name: &str,
+        content: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
+    ) -> Result<(), Failure> {
+        let mut file = self.create(name)?;
+        content(&mut file).and_then(|()| file.flush()).map_err(|cause| self.failure(name, cause))
+    }
+
+    pub(crate) fn write_bytes(&self, name: &str, bytes: impl AsRef<[u8]>) -> Result<(), Failure> {
+        self.write(name, |file| file.write_all(bytes.as_ref()))
+    }
+
+    /// Drops a file that was started and turned out not to apply.
+    pub(crate) fn discard(&self, name: &str) {
+        self.staged.lock().unwrap_or_else(PoisonError::into_inner).remove(name);
+    }
+
+    pub(crate) fn failure(&self, name: &str, cause: io::Error) -> Failure {
+        Failure::writing(&self.path.join(name), cause)
+    }
+
+    /// `name`, or a variant of it if a file of the user's must stay there: an input of this run,
+    /// or a scenario or program that is not our copy.
+    pub(crate) fn free_name(&self, name: &str) -> String {
+        let is_source = name.ends_with(".toml") || name.contains('/');
+        let is_taken = |name: &str| {
+            let exists = self.path.join(name).symlink_metadata().is_ok();
+            self.is_input(name) || (is_source && exists && !self.is_ours(name))
+        };
+        let (stem, extension) = name.rsplit_once('.').unwrap_or((name, "txt"));
+        let variants = (1..).map(|number| match number {
+            1 => format!("{stem}.out.{extension}"),
+            _ => format!("{stem}.out{number}.{extension}"),
+        });
+        let mut names = [name.to_owned()].into_iter().chain(variants);
+        names.find(|name| !is_taken(name)).unwrap_or_default()
+    }
+
+    /// Whether the file of this name is one that the run reads.
+    pub(crate) fn is_input(&self, name: &str) -> bool {
+        self.path.join(name).canonicalize().is_ok_and(|path| self.inputs.contains(&path))
+    }
+
+    /// Puts the files in place, and says which of the user's files were in the way.
+    pub(crate) fn commit(self) -> Result<Vec<String>, Failure> {
+        let staged =
+            std::mem::take(&mut *self.staged.lock().unwrap_or_else(PoisonError::into_inner));
+        let mut remarks = Vec::new();
+        let mut moves = BTreeMap::new();
+        for (wanted, partial) in staged {
+            let name = self.free_name(&wanted);
+            if name != wanted {
+                remarks.push(format!("{wanted} was left as it is; this run's is {name}"));
+            }
+            moves.insert(name, partial);
+        }
+        let (kept, stale): (Vec<_>, Vec<_>) = (self.earlier.keys())
+            .filter(|name| !moves.contains_key(*name) && self.is_ours(name))
+            .partition(|name| self.is_input(name));
+
+        let new = moves.iter().filter_map(|(name, partial)| Some((name, fingerprint(partial)?)));
+        let entries = new.chain(kept.into_iter().map(|name| (name, self.earlier[name].clone())));
+        let manifest: String = entries.map(|(name, print)| format!("{print} {name}\n")).collect();
+        let staged_manifest = self.partial(MANIFEST);
+        fs::write(&staged_manifest, manifest).map_err(|cause| self.failure(MANIFEST, cause))?;
+
+        for (name, partial) in &moves {
+            remarks.extend(self.place(name, partial).map_err(|cause| self.failure(name, cause))?);
+        }
+        for name in stale {
+            let path = self.path.join(name);
+            fs::remove_file(&path).map_err(|cause| self.failure(name, cause))?;
+            if let Some(parent) = path.parent().filter(|_| name.contains('/')) {
+                let _ = fs::remove_dir(parent); // only succeeds once it is empty
+            }
+        }
+        let placed = fs::rename(staged_manifest, self.path.join(MANIFEST));
+        placed.map_err(|cause| self.failure(MANIFEST, cause))?;
+        Ok(remarks)
+    }
+
+    /// Moves one file to its name, first moving aside a different file that is not ours.
+    fn place(&self, name: &str, partial: &Path) -> io::Result<Option<String>> {
+        let target = self.path.join(name);
+        fs::create_dir_all(target.parent().unwrap_or(&self.path))?;
+        let mut remark = None;
+        if target.symlink_metadata().is_ok() && !self.is_ours(name) {
+            let names = (1..).map(|number| format!("{name}.{number}.bak"));
+            let mut unused = names.filter(|name| self.path.join(name).symlink_metadata().is_err());
+            let backup = unused.next().unwrap_or_default();
+            fs::rename(&target, self.path.join(&backup))?;
+            remark = Some(format!("{name} was not written by bittide-sim; it is kept as {backup}"));
+        }
+        fs::rename(partial, target)?;
+        Ok(remark)
+    }
+
+    /// Whether an earlier run wrote this file and nobody has changed it since.
+    fn is_ours(&self, name: &str) -> bool {
+        let listed = self.earlier.get(name);
+        listed.is_some() && listed == fingerprint(&self.path.join(name)).as_ref()
+    }
+
+    fn partial(&self, name: &str) -> PathBuf {
+        self.path.join(format!("{PARTIAL}{}", name.replace('/', ".")))
+    }
+
+    fn remove_partial_files(&self) {
+        for entry in fs::read_dir(&self.path).into_iter().flatten().flatten() {
+            if entry.file_name().to_string_lossy().starts_with(PARTIAL) {
+                let _ = fs::remove_file(entry.path());
+            }
+        }
+    }
+}
+
+impl Drop for Folder {
+    fn drop(&mut self) {
+        self.remove_partial_files();
+    }
+}
+
+/// The manifest's entries, without any that would lead out of the folder.
+fn read_manifest(path: &Path) -> BTreeMap<String, String> {
+    let text = fs::read_to_string(path).unwrap_or_default();
+    let stays_inside =
+        |name: &str| Path::new(name).components().all(|part| matches!(part, Component::Normal(_)));
+    let entries = text.lines().filter_map(|line| line.split_once(' '));
+    let entries = entries.filter(|(_, name)| stays_inside(name));
+    entries.map(|(print, name)| (name.to_owned(), print.to_owned())).collect()
+}
+
+/// A plain file's length and the FNV-1a hash of its start.
+fn fingerprint(path: &Path) -> Option<String> {
+    let length = path.symlink_metadata().ok().filter(fs::Metadata::is_file)?.len();
+    let mut start = Vec::new();
+    File::open(path).ok()?.take(FINGERPRINTED_BYTES).read_to_end(&mut start).ok()?;
+    let mix = |hash: u64, byte: &u8| (hash ^ u64::from(*byte)).wrapping_mul(0x100_0000_01b3);
+    Some(format!("{:016x}-{length}", start.iter().fold(0xcbf2_9ce4_8422_2325, mix)))
+}

@@ -1,0 +1,4 @@
+//! End-to-end tests of the binary, a file per capability.
+
+mod scenario_errors;
+mod support;
