@@ -1,17 +1,26 @@
 //! The bittide network model: clocks, links, control, engines, mapping and prediction.
 
+mod advice;
+mod clock;
 mod control;
+mod engine;
 mod lsn;
 pub mod mapping;
 mod network;
 mod observer;
+mod oscillator;
 mod outcome;
 mod payload;
 pub mod predict;
 mod random;
+mod record;
 mod settings;
+mod simulation;
+mod stability;
+mod time;
 mod units;
 
+pub use advice::{Advice, advise};
 pub use control::{Control, Controller, Law, Moment, Sample};
 pub use lsn::{LogicalLink, Lsn, LsnError};
 pub use network::{Change, Drift, Event, Link, Network, Node};
@@ -21,5 +30,6 @@ pub use outcome::{
 };
 pub use random::draw_offset;
 pub use settings::{Engine, Settings, WaveWindow};
+pub use simulation::{SetupError, Simulation};
 pub use topologies::{Hertz, Seconds};
 pub use units::{Frames, LinkId, NodeId, Ppm, Ticks};

@@ -44,7 +44,8 @@ pub enum FaultKind {
     Overflow(LinkId),
     /// A node ticked with an empty buffer.
     Underflow(LinkId),
-    /// The run had to wait for the network to settle, and it did not. The link moved last.
+    /// The run had to wait for the network to settle, and it did not. The link is the one whose
+    /// ends differ most in frequency.
     NotSettled(Option<LinkId>),
     /// A node's frequency left the range from 0 to twice its nominal one.
     Diverged(NodeId),

@@ -1,7 +1,11 @@
 //! Clock control: what a node does with its counters.
 
+mod regulator;
+
 use std::fmt;
 use std::sync::Arc;
+
+pub(crate) use regulator::{Memory, Regulator, Tuning};
 
 use crate::{Frames, NodeId, Ppm, Seconds, Ticks};
 

@@ -1,0 +1,184 @@
+//! A node's phase: a piecewise-linear curve, of which the last few pieces are kept.
+//!
+//! Piece `m` is the line through sample `m`, at which the phase is `0.5 + m · period`. It holds
+//! from `delay` ticks after sample `m − 1` until `delay` ticks after sample `m`. The sample's time
+//! is kept as a lag behind its nominal time, so that no large number is ever rounded.
+
+use crate::time::{Instant, SIMULTANEOUS};
+
+/// Adding this rounds a number below 2^51 to an integer, which then sits in the low bits.
+pub(crate) const ROUNDER: f64 = 6_755_399_441_055_744.0;
+
+/// The integer nearest to `value`. A phase counted from a sample's half tick rounds to its count.
+#[inline(always)]
+pub(crate) fn nearest(value: f64) -> i64 {
+    (value + ROUNDER).to_bits() as i64 - ROUNDER.to_bits() as i64
+}
+
+/// One piece of the curve.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Piece {
+    /// The reference ticks by which its sample is later than nominal.
+    pub(crate) lag: f64,
+    /// Own ticks per reference tick.
+    pub(crate) rate: f64,
+}
+
+/// When a node samples and when its corrections apply.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Cadence {
+    /// Own ticks from one sample to the next.
+    pub(crate) period: f64,
+    /// Own ticks from a sample to the next change of rate, below `period`.
+    pub(crate) delay: f64,
+    /// The nominal period in reference ticks.
+    pub(crate) stride: f64,
+}
+
+impl Cadence {
+    /// The piece after `piece`, and the rounding error that its lag leaves for the next sum.
+    #[inline(always)]
+    pub(crate) fn next(self, piece: Piece, residue: f64, rate: f64) -> (Piece, f64) {
+        let length = self.delay / piece.rate + (self.period - self.delay) / rate;
+        let growth = (length - self.stride) - residue;
+        let lag = piece.lag + growth;
+        (Piece { lag, rate }, (lag - piece.lag) - growth)
+    }
+}
+
+/// The recent phase of one node.
+pub(crate) struct Clock {
+    pub(crate) cadence: Cadence,
+    /// The number of the next sample, and so of the newest piece.
+    upcoming: i64,
+    residue: f64,
+    pieces: Box<[Piece]>,
+}
+
+impl Clock {
+    /// How many pieces a clock keeps if it is read `reach` reference ticks in the past.
+    pub(crate) fn pieces_needed(cadence: Cadence, reach: f64) -> f64 {
+        // A clock may run at up to twice its nominal rate.
+        3.0 + (2.0 * (reach / cadence.stride + cadence.delay / cadence.period)).ceil().max(1.0)
+    }
+
+    pub(crate) fn new(cadence: Cadence, first: Piece, reach: f64) -> Self {
+        let kept = (Self::pieces_needed(cadence, reach) as usize).next_power_of_two();
+        Self { cadence, upcoming: 0, residue: 0.0, pieces: vec![first; kept].into() }
+    }
+
+    pub(crate) fn upcoming(&self) -> i64 {
+        self.upcoming
+    }
+
+    pub(crate) fn residue(&self) -> f64 {
+        self.residue
+    }
+
+    #[inline]
+    pub(crate) fn piece(&self, number: i64) -> Piece {
+        self.pieces[number as usize & (self.pieces.len() - 1)]
+    }
+
+    #[inline]
+    pub(crate) fn newest(&self) -> Piece {
+        self.piece(self.upcoming)
+    }
+
+    #[inline]
+    pub(crate) fn next_sample(&self) -> Instant {
+        self.sample_time(self.upcoming)
+    }
+
+    /// The node's count at its next sample.
+    #[inline]
+    pub(crate) fn next_sample_count(&self) -> i64 {
+        self.upcoming * self.cadence.period as i64
+    }
+
+    /// Takes the next sample, after which the clock runs at `rate`.
+    #[inline]
+    pub(crate) fn push(&mut self, rate: f64) {
+        let (piece, residue) = self.cadence.next(self.newest(), self.residue, rate);
+        self.upcoming += 1;
+        self.residue = residue;
+        let at = self.upcoming as usize & (self.pieces.len() - 1);
+        self.pieces[at] = piece;
+    }
+
+    /// Forgets the latest sample, because the run ended before it.
+    pub(crate) fn retract(&mut self) {
+        self.upcoming -= 1;
+    }
+
+    /// Moves on to sample `upcoming`, knowing only the last two pieces.
+    pub(crate) fn resume(&mut self, upcoming: i64, before: Piece, newest: Piece, residue: f64) {
+        let mask = self.pieces.len() - 1;
+        let growth = self.cadence.period / before.rate - self.cadence.stride;
+        for age in 0..mask as i64 {
+            let piece = Piece { lag: before.lag - age as f64 * growth, rate: before.rate };
+            self.pieces[(upcoming - 1 - age) as usize & mask] = piece;
+        }
+        self.pieces[upcoming as usize & mask] = newest;
+        (self.upcoming, self.residue) = (upcoming, residue);
+    }
+
+    /// The lowest and highest rate of the kept pieces.
+    pub(crate) fn rate_range(&self) -> (f64, f64) {
+        let rates = self.pieces.iter().map(|piece| piece.rate);
+        rates.fold((f64::INFINITY, 0.0), |(low, high), rate| (low.min(rate), high.max(rate)))
+    }
+
+    /// The phase at `time`, as the count of a sample and the ticks since that sample.
+    #[inline]
+    pub(crate) fn phase_at(&self, time: Instant) -> (i64, f64) {
+        let Cadence { period, delay, .. } = self.cadence;
+        let since = |number| self.piece(number).rate * time.since(self.sample_time(number));
+        let mut number = self.upcoming;
+        let mut ticks = since(number);
+        if ticks < delay - period {
+            let oldest = self.oldest();
+            number = (number - 1 - ((delay - period - ticks) / period) as i64).max(oldest);
+            ticks = since(number);
+            while ticks > delay && number < self.upcoming {
+                number += 1;
+                ticks = since(number);
+            }
+            while ticks < delay - period && number > oldest {
+                number -= 1;
+                ticks = since(number);
+            }
+        }
+        (number * period as i64, ticks)
+    }
+
+    /// The number of the last tick at or before the moment `ago` reference ticks before `time`.
+    #[inline]
+    pub(crate) fn count_before(&self, time: Instant, ago: f64) -> i64 {
+        let (base, ticks) = self.phase_at(time.plus(-(ago - SIMULTANEOUS)));
+        base + nearest(ticks)
+    }
+
+    /// The number of the last tick at or before `time`.
+    pub(crate) fn count_at(&self, time: Instant) -> i64 {
+        self.count_before(time, 0.0)
+    }
+
+    /// When the clock reaches `count`; extrapolated outside the kept pieces.
+    pub(crate) fn time_of(&self, count: i64) -> Instant {
+        let period = self.cadence.period as i64;
+        let number = (count - 1 - self.cadence.delay as i64).div_euclid(period) + 1;
+        let number = number.clamp(self.oldest(), self.upcoming);
+        let ticks = (count - number * period) as f64 - 0.5;
+        self.sample_time(number).plus(ticks / self.piece(number).rate)
+    }
+
+    #[inline]
+    fn sample_time(&self, number: i64) -> Instant {
+        Instant { whole: number as f64 * self.cadence.stride, part: self.piece(number).lag }
+    }
+
+    fn oldest(&self) -> i64 {
+        (self.upcoming + 1 - self.pieces.len() as i64).max(0)
+    }
+}

@@ -1,0 +1,175 @@
+//! Arranges a network for vector instructions.
+//!
+//! Eight consecutive nodes form a block, and a *slot* holds one incoming link of each. In most
+//! networks the senders of a slot can be chosen to be consecutive too, or to be two such runs, so
+//! that their clocks are loaded whole instead of one by one.
+
+use std::collections::HashMap;
+
+use crate::engine::fabric::Fabric;
+use crate::time::SIMULTANEOUS;
+
+pub(super) const LANES: usize = 8;
+/// Stands for the link of a lane that has none. It reads its own clock, so its lead is always 0.
+pub(super) const NO_LINK: u32 = u32::MAX;
+/// A group of links looks for a slot that has room for all of it among this many.
+const SLOTS_TRIED: usize = 64;
+
+/// Where the senders of a slot are. Positions count from one block before the first lane.
+#[derive(Clone, Copy)]
+pub(super) enum Senders {
+    /// Consecutive lanes.
+    Run(u32),
+    /// The second run in the lanes of the mask, and the first in the others.
+    Blend { runs: [u32; 2], mask: u8 },
+    /// The lanes listed in this row of [`Tables::scattered`].
+    Scattered(u32),
+}
+
+/// What a slot reads.
+#[derive(Clone, Copy)]
+pub(super) struct Source {
+    pub(super) senders: Senders,
+    /// The row of [`Tables::latencies`].
+    pub(super) latencies: u32,
+}
+
+/// A value for each lane, on a cache line of its own.
+#[derive(Clone, Copy, Default, PartialEq)]
+#[repr(align(64))]
+pub(super) struct Lanes(pub(super) [f64; LANES]);
+
+/// What slots refer to.
+#[derive(Default)]
+pub(super) struct Tables {
+    /// Each latency less the time within which things are simultaneous.
+    pub(super) latencies: Vec<Lanes>,
+    pub(super) scattered: Vec<[u32; LANES]>,
+}
+
+impl Tables {
+    /// The position of the sender of one lane of a slot.
+    pub(super) fn sender(&self, senders: Senders, lane: usize) -> usize {
+        match senders {
+            Senders::Run(first) => first as usize + lane,
+            Senders::Blend { runs, mask } => runs[usize::from(mask >> lane & 1)] as usize + lane,
+            Senders::Scattered(row) => self.scattered[row as usize][lane] as usize,
+        }
+    }
+}
+
+/// Links of one block whose senders are the same distance from their receivers.
+struct Group {
+    mask: u8,
+    links: [u32; LANES],
+}
+
+/// Lays out one block after another.
+#[derive(Default)]
+pub(super) struct Planner {
+    pub(super) tables: Tables,
+    rows: HashMap<[u64; LANES], u32>,
+    latest_row: u32,
+    entries: Vec<(i64, usize, u32)>,
+    groups: Vec<Group>,
+}
+
+impl Planner {
+    /// The links of each slot of the block whose lanes, from `first` on, simulate `nodes`.
+    pub(super) fn slots(
+        &mut self,
+        fabric: &Fabric,
+        first: usize,
+        nodes: &[u32],
+    ) -> impl Iterator<Item = [u32; LANES]> {
+        let mut depth = 0;
+        self.entries.clear();
+        for (lane, &node) in nodes.iter().enumerate() {
+            let before = self.entries.len();
+            for &link in fabric.incoming.of(node as usize) {
+                let wire = &fabric.wires[link as usize];
+                if wire.live {
+                    self.entries.push((i64::from(wire.from) - (first + lane) as i64, lane, link));
+                }
+            }
+            depth = depth.max(self.entries.len() - before);
+        }
+        self.group();
+        self.pack(depth);
+        self.groups.iter().map(|group| group.links)
+    }
+
+    fn group(&mut self) {
+        self.entries.sort_unstable_by_key(|&(distance, ..)| distance);
+        self.groups.clear();
+        let mut previous = None;
+        for &(distance, lane, link) in &self.entries {
+            let joins = |group: &Group| previous == Some(distance) && group.mask >> lane & 1 == 0;
+            if !self.groups.last().is_some_and(joins) {
+                self.groups.push(Group { mask: 0, links: [NO_LINK; LANES] });
+            }
+            let last = self.groups.len() - 1;
+            self.groups[last].put(lane, link);
+            previous = Some(distance);
+        }
+        self.groups.sort_by_key(|group| group.mask.count_zeros());
+    }
+
+    /// Keeps the `depth` largest groups as slots, and fills their gaps with the other groups.
+    fn pack(&mut self, depth: usize) {
+        let (slots, rest) = self.groups.split_at_mut(depth);
+        let mut first_free = [0; LANES];
+        for group in rest {
+            let whole = slots.iter().take(SLOTS_TRIED).position(|slot| slot.mask & group.mask == 0);
+            for lane in (0..LANES).filter(|lane| group.mask >> lane & 1 == 1) {
+                while slots[first_free[lane]].links[lane] != NO_LINK {
+                    first_free[lane] += 1;
+                }
+                slots[whole.unwrap_or(first_free[lane])].put(lane, group.links[lane]);
+            }
+        }
+        self.groups.truncate(depth);
+    }
+
+    /// How to read the senders of a slot of the block whose first lane is `first`.
+    pub(super) fn source(&mut self, fabric: &Fabric, first: usize, links: [u32; LANES]) -> Source {
+        let wire = |lane: usize| fabric.wires.get(links[lane] as usize);
+        let positions: [u32; LANES] = std::array::from_fn(|lane| {
+            LANES as u32 + wire(lane).map_or((first + lane) as u32, |wire| wire.from)
+        });
+        let starts: [u32; LANES] = std::array::from_fn(|lane| positions[lane] - lane as u32);
+        let mask =
+            (0..LANES).fold(0, |mask, lane| mask | u8::from(starts[lane] != starts[0]) << lane);
+        let senders = match starts.iter().find(|&&start| start != starts[0]) {
+            None => Senders::Run(starts[0]),
+            Some(&other) if starts.iter().all(|start| [starts[0], other].contains(start)) => {
+                Senders::Blend { runs: [starts[0], other], mask }
+            }
+            Some(_) => {
+                self.tables.scattered.push(positions);
+                Senders::Scattered(self.tables.scattered.len() as u32 - 1)
+            }
+        };
+        let latency = |lane| wire(lane).map_or(0.0, |wire| wire.latency) - SIMULTANEOUS;
+        Source { senders, latencies: self.row_of(Lanes(std::array::from_fn(latency))) }
+    }
+
+    fn row_of(&mut self, latencies: Lanes) -> u32 {
+        let table = &mut self.tables.latencies;
+        if table.get(self.latest_row as usize) != Some(&latencies) {
+            self.latest_row =
+                *self.rows.entry(latencies.0.map(f64::to_bits)).or_insert_with(|| {
+                    table.push(latencies);
+                    table.len() as u32 - 1
+                });
+        }
+        self.latest_row
+    }
+}
+
+impl Group {
+    fn put(&mut self, lane: usize, link: u32) {
+        self.mask |= 1 << lane;
+        self.links[lane] = link;
+    }
+}

@@ -1,0 +1,238 @@
+//! The fabric's state in packed arrays, and its way there and back.
+
+use std::array::from_fn;
+
+use rayon::prelude::*;
+
+use super::kernel::{Block, Recall, Shape, Slot, Tunings};
+use super::layout::{LANES, Lanes, NO_LINK, Planner, Source, Tables};
+use super::pieces::Pieces;
+use crate::control::Memory;
+use crate::engine::fabric::{Fabric, Station};
+use crate::time::Instant;
+use crate::{LinkId, NodeId};
+
+/// Leads, margins and periods stay below this, so that their differences fit 32 bits.
+pub(super) const NARROW: i64 = 1 << 29;
+/// Drift is worked out for this many blocks at a time on one thread.
+const BLOCKS_PER_TASK: usize = 64;
+
+/// A network laid out in blocks and slots.
+pub(super) struct Packed {
+    /// The node that each lane simulates. A lane without a running node of its own repeats
+    /// another, so that no lane needs masking.
+    nodes: Vec<u32>,
+    repeats: Vec<usize>,
+    drifts: bool,
+    links: Vec<[u32; LANES]>,
+    pub(super) sources: Vec<Source>,
+    pub(super) shapes: Vec<Shape>,
+    pub(super) tables: Tables,
+    pub(super) tunings: Vec<Tunings>,
+    pub(super) blocks: Vec<Block>,
+    pub(super) slots: Vec<Slot>,
+    pub(super) before: Pieces,
+    pub(super) newest: Pieces,
+    /// What the round in hand makes of the newest pieces.
+    pub(super) next: Pieces,
+}
+
+impl Packed {
+    /// Lays out a fabric in which `spare` is a running node.
+    pub(super) fn new(fabric: &Fabric, spare: usize) -> Self {
+        let count = fabric.stations.len().div_ceil(LANES);
+        let runs = |node| fabric.stations.get(node).is_some_and(|s: &Station| s.stopped.is_none());
+        let node = |lane| if runs(lane) { lane as u32 } else { spare as u32 };
+        let nodes: Vec<u32> = (0..count * LANES).map(node).collect();
+        let (mut planner, mut tunings) = (Planner::default(), Vec::<Tunings>::new());
+        let (mut links, mut sources, mut shapes) = (vec![], vec![], Vec::with_capacity(count));
+        for (block, lanes) in nodes.chunks(LANES).enumerate() {
+            let start = links.len();
+            links.extend(planner.slots(fabric, block * LANES, lanes));
+            for &slot in &links[start..] {
+                sources.push(planner.source(fabric, block * LANES, slot));
+            }
+            let row =
+                Tunings::new(from_fn(|i| fabric.stations[lanes[i] as usize].regulator.tuning));
+            if tunings.last() != Some(&row) {
+                tunings.push(row);
+            }
+            let (start, end) = (start as u32, links.len() as u32);
+            shapes.push(Shape { start, end, tunings: tunings.len() as u32 - 1 });
+        }
+        Self {
+            repeats: (0..nodes.len()).filter(|&lane| !runs(lane)).collect(),
+            nodes,
+            drifts: fabric.running().any(|(_, station)| station.oscillator.drifts()),
+            slots: vec![Slot::default(); links.len()],
+            links,
+            sources,
+            shapes,
+            tables: planner.tables,
+            tunings,
+            blocks: vec![Block::default(); count],
+            before: Pieces::new(count),
+            newest: Pieces::new(count),
+            next: Pieces::new(count),
+        }
+    }
+
+    /// Accepts the round in hand.
+    #[inline]
+    pub(super) fn commit(&mut self) {
+        std::mem::swap(&mut self.before, &mut self.newest);
+        std::mem::swap(&mut self.newest, &mut self.next);
+    }
+
+    /// Copies the fabric, all of whose running nodes are about to take sample `index`.
+    pub(super) fn load(&mut self, fabric: &Fabric, index: i64) {
+        for number in 0..self.blocks.len() {
+            let station = |i: usize| &fabric.stations[self.nodes[number * LANES + i] as usize];
+            let lanes = |value: fn(&Station) -> f64| Lanes(from_fn(|i| value(station(i))));
+            self.newest.lags.blocks_mut()[number] = lanes(|station| station.clock.newest().lag).0;
+            self.newest.rates.blocks_mut()[number] = lanes(|station| station.clock.newest().rate).0;
+            let mut block = Block {
+                free_rate: lanes(|station| 1.0 + station.oscillator.offset.fraction()),
+                slowest: Lanes([f64::INFINITY; LANES]),
+                ..Block::default()
+            };
+            block.recall[index as usize & 1] = Recall {
+                residue: lanes(|station| station.clock.residue()),
+                integral: lanes(|station| station.regulator.memory.integral),
+                level: lanes(|station| station.regulator.memory.level),
+            };
+            for at in self.shapes[number].slots() {
+                let wires = self.links[at].map(|link| fabric.wires.get(link as usize));
+                let reference = wires
+                    .map(|w| w.map_or(0, |w| w.reference.clamp(-2 * NARROW, 2 * NARROW) as i32));
+                self.slots[at] = Slot { reference, ..Slot::UNSEEN };
+                for (zero, wire) in block.zero.0.iter_mut().zip(wires) {
+                    *zero += wire.map_or(0.0, |wire| wire.zero as f64);
+                }
+            }
+            self.blocks[number] = block;
+        }
+    }
+
+    /// Works out the oscillators' errors for the period after sample `index`.
+    #[inline]
+    pub(super) fn drift(&mut self, fabric: &mut Fabric, index: i64, parallel: bool) {
+        if !self.drifts {
+            return;
+        }
+        let (timebase, newest) = (fabric.timebase, &self.newest);
+        let update = |(number, (block, stations)): (usize, (&mut Block, &mut [Station]))| {
+            for (lane, station) in
+                stations.iter_mut().enumerate().filter(|(_, s)| s.stopped.is_none())
+            {
+                let whole = index as f64 * station.clock.cadence.stride;
+                let time = Instant { whole, part: newest.lags.blocks()[number][lane] };
+                block.free_rate.0[lane] = station.free_rate(index, timebase.seconds(time));
+            }
+        };
+        if parallel {
+            let blocks = self.blocks.par_iter_mut().zip(fabric.stations.par_chunks_mut(LANES));
+            blocks.enumerate().with_min_len(BLOCKS_PER_TASK).for_each(update);
+        } else {
+            self.blocks
+                .iter_mut()
+                .zip(fabric.stations.chunks_mut(LANES))
+                .enumerate()
+                .for_each(update);
+        }
+        for &lane in &self.repeats {
+            let node = self.nodes[lane] as usize;
+            let rate = self.blocks[node / LANES].free_rate.0[node % LANES];
+            self.blocks[lane / LANES].free_rate.0[lane % LANES] = rate;
+        }
+    }
+
+    /// Records the latest round, as the next would have. Gives the greatest lag of a stray sample.
+    pub(super) fn fold(&mut self, margin: i32) -> f64 {
+        let mut stirred = f64::NEG_INFINITY;
+        for number in 0..self.blocks.len() {
+            let (slots, mut strayed) = (self.shapes[number].slots(), [0; LANES]);
+            self.slots[slots].iter_mut().for_each(|slot| slot.fold(margin, &mut strayed));
+            self.blocks[number].track(&self.newest.rates.blocks()[number]);
+            let lags = self.before.lags.blocks()[number].into_iter().zip(strayed);
+            stirred =
+                lags.filter(|lane| lane.1 != 0).fold(stirred, |latest, lane| latest.max(lane.0));
+        }
+        stirred
+    }
+
+    /// Hands the extremes and references of the recorded rounds to the fabric.
+    pub(super) fn harvest(&mut self, fabric: &mut Fabric) {
+        self.each_link(|link, slot, lane| {
+            let (low, high) = (slot.low[lane].into(), slot.high[lane].into());
+            if low <= high {
+                let wire = &mut fabric.wires[link.index()];
+                wire.observe(low, high);
+                wire.reference = slot.reference[lane].into();
+                fabric.records.levels(link, wire.level(low), wire.level(high));
+            }
+        });
+        for slot in &mut self.slots {
+            (slot.low, slot.high) = (Slot::UNSEEN.low, Slot::UNSEEN.high);
+        }
+        let Some(series) = &mut fabric.records.series else { return };
+        for (node, station) in
+            fabric.stations.iter().enumerate().filter(|(_, s)| s.stopped.is_none())
+        {
+            let (block, lane) = (&mut self.blocks[node / LANES], node % LANES);
+            let slowest = std::mem::replace(&mut block.slowest.0[lane], f64::INFINITY);
+            let fastest = std::mem::take(&mut block.fastest.0[lane]);
+            if slowest <= fastest {
+                let (low, high) = (station.deviation(slowest), station.deviation(fastest));
+                series.frequencies(NodeId(node as u32), low, high);
+            }
+        }
+    }
+
+    /// Counts the latest round's occupancies towards the percentiles.
+    pub(super) fn tally(&self, fabric: &mut Fabric, weight: u64) {
+        self.each_link(|link, slot, lane| {
+            let occupancy = fabric.wires[link.index()].level(slot.last[lane].into());
+            fabric.records.tally(link, occupancy, weight);
+        });
+    }
+
+    /// How near to a limit any occupancy was in the latest round.
+    pub(super) fn least_room(&self, fabric: &Fabric) -> i64 {
+        let mut room = i64::MAX;
+        self.each_link(|link, slot, lane| {
+            let wire = &fabric.wires[link.index()];
+            let occupancy = wire.level(slot.last[lane].into());
+            room = room.min(occupancy).min(i64::from(wire.capacity) - occupancy);
+        });
+        room
+    }
+
+    /// Gives the fabric its clocks and controllers back, about to take sample `index`.
+    pub(super) fn store(&self, fabric: &mut Fabric, index: i64) {
+        for (node, station) in
+            fabric.stations.iter_mut().enumerate().filter(|(_, s)| s.stopped.is_none())
+        {
+            let (recall, lane) =
+                (&self.blocks[node / LANES].recall[index as usize & 1], node % LANES);
+            let (before, newest) = (self.before.get(node + LANES), self.newest.get(node + LANES));
+            station.clock.resume(index, before, newest, recall.residue.0[lane]);
+            let (integral, level) = (recall.integral.0[lane], recall.level.0[lane]);
+            station.regulator.memory = Memory { integral, level };
+        }
+    }
+
+    /// Visits every live link once.
+    #[inline]
+    fn each_link(&self, mut visit: impl FnMut(LinkId, &Slot, usize)) {
+        for (number, nodes) in self.nodes.chunks(LANES).enumerate() {
+            for at in self.shapes[number].slots() {
+                for (lane, &link) in self.links[at].iter().enumerate() {
+                    if link != NO_LINK && nodes[lane] as usize == number * LANES + lane {
+                        visit(LinkId(link), &self.slots[at], lane);
+                    }
+                }
+            }
+        }
+    }
+}

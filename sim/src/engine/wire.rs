@@ -1,0 +1,102 @@
+//! A link as the engines see it.
+//!
+//! Everything about a link follows from its *lead*, `⌊θ_from(t − l)⌋ − ⌊θ_to(t)⌋`: the counter is
+//! the lead less its value when the link came up, and the occupancy is the lead plus λ.
+
+use crate::time::Instant;
+use crate::{Extent, Frames, Link, LinkOutcome, Occupancy, Seconds};
+
+/// The state of one directed link.
+pub(crate) struct Wire {
+    pub(crate) from: u32,
+    pub(crate) to: u32,
+    /// In reference ticks; at the start of its [`Stretching`], if it has one.
+    pub(crate) latency: f64,
+    /// The lead at which the counter is 0.
+    pub(crate) zero: i64,
+    /// The stability detector's reference lead; while the link is down, its last lead.
+    pub(crate) reference: i64,
+    pub(crate) lambda: i64,
+    pub(crate) capacity: u32,
+    pub(crate) live: bool,
+    pub(crate) centred: bool,
+    pub(crate) stretching: bool,
+    counter_range: [i64; 2],
+    occupancy_range: [i32; 2],
+}
+
+/// A latency that is changing.
+#[derive(Clone, Copy)]
+pub(crate) struct Stretching {
+    pub(crate) since: Instant,
+    /// The change of latency per unit of time; at most 1, when nothing arrives.
+    pub(crate) slope: f64,
+}
+
+impl Wire {
+    /// A link that has not come up yet.
+    pub(crate) fn new(link: Link, latency: f64) -> Self {
+        Self {
+            from: link.from.0,
+            to: link.to.0,
+            latency,
+            zero: 0,
+            reference: 0,
+            lambda: 0,
+            capacity: 0,
+            live: false,
+            centred: false,
+            stretching: false,
+            counter_range: [0, 0],
+            occupancy_range: [i32::MAX, i32::MIN],
+        }
+    }
+
+    pub(crate) fn open(&mut self, lead: i64) {
+        (self.live, self.zero, self.reference) = (true, lead, lead);
+    }
+
+    pub(crate) fn close(&mut self, lead: i64) {
+        (self.live, self.reference) = (false, lead);
+    }
+
+    pub(crate) fn centre(&mut self, lead: i64, capacity: u32, fill: u32) {
+        (self.centred, self.capacity, self.lambda) = (true, capacity, i64::from(fill) - lead);
+        self.observe(lead, lead);
+    }
+
+    /// The occupancy at a lead if the buffer exists, else the counter.
+    #[inline]
+    pub(crate) fn level(&self, lead: i64) -> i64 {
+        if self.centred { lead + self.lambda } else { lead - self.zero }
+    }
+
+    /// Notes that samples ranged over these leads.
+    #[inline]
+    pub(crate) fn observe(&mut self, low: i64, high: i64) {
+        let [min, max] = self.counter_range;
+        self.counter_range = [min.min(low - self.zero), max.max(high - self.zero)];
+        if self.centred {
+            let [min, max] = self.occupancy_range;
+            self.occupancy_range = [min.min(self.occupancy(low)), max.max(self.occupancy(high))];
+        }
+    }
+
+    /// The link's figures, once it has been closed at the end of the run.
+    pub(crate) fn outcome(&self, latency: Seconds, percentiles: Option<[i32; 2]>) -> LinkOutcome {
+        let [min, max] = self.counter_range.map(Frames);
+        let counter = Extent { min, max, last: Frames(self.reference - self.zero) };
+        let [min, max] = self.occupancy_range;
+        let occupancy = Occupancy { min, max, last: self.occupancy(self.reference), percentiles };
+        LinkOutcome {
+            latency,
+            logical_latency: self.centred.then_some(Frames(self.lambda)),
+            counter,
+            occupancy: self.centred.then_some(occupancy),
+        }
+    }
+
+    fn occupancy(&self, lead: i64) -> i32 {
+        (lead + self.lambda).clamp(i32::MIN.into(), i32::MAX.into()) as i32
+    }
+}

@@ -1,0 +1,68 @@
+//! An oscillator's error: offset, ramp, thermal cycle, random walk and recording.
+
+use crate::random::{Purpose, Stream};
+use crate::{Drift, NodeId, Ppm, Seconds};
+
+/// The error of one oscillator as time passes.
+#[derive(Clone)]
+pub(crate) struct Oscillator {
+    pub(crate) offset: Ppm,
+    drift: Option<Box<Drifting>>,
+}
+
+#[derive(Clone)]
+struct Drifting {
+    drift: Drift,
+    stream: Stream,
+    walked: Ppm,
+    steps_taken: u64,
+}
+
+impl Oscillator {
+    pub(crate) fn new(offset: Ppm, drift: Option<Drift>, seed: u64, node: NodeId) -> Self {
+        let drift = drift.filter(|drift| *drift != Drift::default()).map(|drift| {
+            let stream = Stream::new(seed, Purpose::Wander, node);
+            Box::new(Drifting { drift, stream, walked: Ppm(0.0), steps_taken: 0 })
+        });
+        Self { offset, drift }
+    }
+
+    pub(crate) fn drifts(&self) -> bool {
+        self.drift.is_some()
+    }
+
+    /// The fractional error at `time`, when the random walk has taken `steps` steps that each
+    /// last `interval`. `steps` may repeat but not fall.
+    #[inline]
+    pub(crate) fn error(&mut self, time: Seconds, steps: u64, interval: Seconds) -> f64 {
+        match &mut self.drift {
+            None => self.offset.fraction(),
+            Some(drifting) => Ppm(self.offset.0 + drifting.at(time, steps, interval).0).fraction(),
+        }
+    }
+}
+
+impl Drifting {
+    fn at(&mut self, time: Seconds, steps: u64, interval: Seconds) -> Ppm {
+        let Drift { ramp, wander, thermal, trace } = &self.drift;
+        while wander.0 != 0.0 && self.steps_taken < steps {
+            self.walked.0 += wander.0 * interval.0.sqrt() * self.stream.normal();
+            self.steps_taken += 1;
+        }
+        let cycle = thermal.map_or(0.0, |(amplitude, period)| {
+            amplitude.0 * libm::sin(std::f64::consts::TAU * (time.0 / period.0).fract())
+        });
+        Ppm(ramp.0 * time.0 + cycle + self.walked.0 + recorded(trace, time).0)
+    }
+}
+
+fn recorded(trace: &[(Seconds, Ppm)], time: Seconds) -> Ppm {
+    let (before, after) = trace.split_at(trace.partition_point(|(at, _)| *at <= time));
+    match (before.last(), after.first()) {
+        (Some((start, from)), Some((end, to))) => {
+            Ppm(from.0 + (to.0 - from.0) * (time.0 - start.0) / (end.0 - start.0))
+        }
+        (Some(&(_, only)), None) | (None, Some(&(_, only))) => only,
+        (None, None) => Ppm(0.0),
+    }
+}

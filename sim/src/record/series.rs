@@ -1,0 +1,135 @@
+//! The course of a run as a bounded number of stretches, each keeping its extremes.
+//!
+//! When there are too many, neighbours merge and later ones are twice as long. The boot and the
+//! time after centring are thinned apart, since one is often a million times the other.
+
+use crate::{LinkId, NodeId, Ppm, Seconds, Series, Span, Stretch};
+
+/// The most links and nodes that are followed one by one.
+const MOST_FOLLOWED: usize = 512;
+/// Above this many links a run keeps fewer stretches, because closing one visits every link.
+const MANY_LINKS: usize = 4096;
+
+/// Builds a [`Series`].
+pub(crate) struct SeriesRecorder {
+    /// Every how-manyth link and node is followed.
+    link_spacing: u32,
+    node_spacing: u32,
+    series: Series,
+    open: Stretch,
+    /// Where the stretches that may still merge begin.
+    era: usize,
+    most_stretches: usize,
+    first_length: Seconds,
+    length: Seconds,
+}
+
+impl SeriesRecorder {
+    pub(crate) fn new(node_count: usize, link_count: usize, period: Seconds) -> Self {
+        let (node_spacing, link_spacing) = (spacing(node_count), spacing(link_count));
+        let links: Vec<_> = (0..link_count as u32).step_by(link_spacing).map(LinkId).collect();
+        let nodes: Vec<_> = (0..node_count as u32).step_by(node_spacing).map(NodeId).collect();
+        let (most_stretches, periods) =
+            if link_count > MANY_LINKS { (128, 4.0) } else { (800, 1.0) };
+        let length = Seconds(period.0 * periods);
+        let (levels, frequencies) = (vec![None; links.len()], vec![None; nodes.len()]);
+        Self {
+            link_spacing: link_spacing as u32,
+            node_spacing: node_spacing as u32,
+            series: Series { links, nodes, stretches: vec![] },
+            open: Stretch { levels, frequencies, ..Stretch::default() },
+            era: 0,
+            most_stretches,
+            first_length: length,
+            length,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn levels(&mut self, link: LinkId, low: i64, high: i64) {
+        let span = Some(Span { min: low as f64, max: high as f64 });
+        widen(&mut self.open.all_levels, span);
+        if link.0.is_multiple_of(self.link_spacing) {
+            widen(&mut self.open.levels[(link.0 / self.link_spacing) as usize], span);
+        }
+    }
+
+    #[inline]
+    pub(crate) fn frequencies(&mut self, node: NodeId, low: Ppm, high: Ppm) {
+        let span = Some(Span { min: low.0, max: high.0 });
+        widen(&mut self.open.all_frequencies, span);
+        if node.0.is_multiple_of(self.node_spacing) {
+            widen(&mut self.open.frequencies[(node.0 / self.node_spacing) as usize], span);
+        }
+    }
+
+    /// Whether the open stretch is long enough at `time`.
+    pub(crate) fn is_due(&self, time: Seconds) -> bool {
+        time.0 - self.open.from.0 >= self.length.0 * 0.999
+    }
+
+    /// Says that all samples up to `time` have been given.
+    pub(crate) fn pass(&mut self, time: Seconds) {
+        if self.is_due(time) {
+            self.close(time);
+        }
+    }
+
+    pub(crate) fn centre(&mut self, time: Seconds) {
+        self.close(time);
+        (self.open.from, self.open.centred) = (time, true);
+        (self.era, self.length) = (self.series.stretches.len(), self.first_length);
+    }
+
+    pub(crate) fn finish(mut self, time: Seconds) -> Series {
+        self.close(time);
+        self.series
+    }
+
+    fn close(&mut self, time: Seconds) {
+        if self.open.all_frequencies.is_none() && self.open.all_levels.is_none() {
+            return;
+        }
+        let next = Stretch {
+            from: time,
+            centred: self.open.centred,
+            levels: vec![None; self.series.links.len()],
+            frequencies: vec![None; self.series.nodes.len()],
+            ..Stretch::default()
+        };
+        self.open.to = time;
+        self.series.stretches.push(std::mem::replace(&mut self.open, next));
+        if self.series.stretches.len() - self.era >= self.most_stretches {
+            self.halve();
+        }
+    }
+
+    fn halve(&mut self) {
+        let mut stretches = self.series.stretches.split_off(self.era).into_iter();
+        while let (Some(mut first), Some(second)) = (stretches.next(), stretches.next()) {
+            first.to = second.to;
+            widen(&mut first.all_levels, second.all_levels);
+            widen(&mut first.all_frequencies, second.all_frequencies);
+            let spans = first.levels.iter_mut().chain(&mut first.frequencies);
+            for (span, other) in spans.zip(second.levels.into_iter().chain(second.frequencies)) {
+                widen(span, other);
+            }
+            self.series.stretches.push(first);
+        }
+        self.length.0 *= 2.0;
+    }
+}
+
+/// The least spacing that leaves few enough to follow and shares no factor with a usual degree.
+fn spacing(count: usize) -> usize {
+    let fits = |spacing: &usize| [2, 3, 5].iter().all(|factor| !spacing.is_multiple_of(*factor));
+    (count.div_ceil(MOST_FOLLOWED).max(1)..).find(fits).unwrap_or(1)
+}
+
+#[inline]
+fn widen(span: &mut Option<Span>, other: Option<Span>) {
+    *span = match (*span, other) {
+        (Some(a), Some(b)) => Some(Span { min: a.min.min(b.min), max: a.max.max(b.max) }),
+        (a, b) => a.or(b),
+    };
+}

@@ -1,0 +1,59 @@
+//! What is due to happen at known times.
+
+use std::collections::BTreeMap;
+
+use crate::time::{Instant, SIMULTANEOUS, Timebase};
+use crate::{Change, LinkId, NodeId, Seconds};
+
+/// Something that interrupts the engines.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Action {
+    Change(Change),
+    /// A change of latency is complete, unless a later one has replaced it.
+    Stretched {
+        link: LinkId,
+        to: Seconds,
+        serial: usize,
+    },
+    /// The first frame crosses a link whose ends did not both run from the start.
+    Connect(LinkId),
+    Reframe(NodeId),
+    Centre,
+    OpenWindow,
+    CloseWindow,
+}
+
+/// Actions in order of time, and at one time in the order that they were added.
+pub(super) struct Agenda {
+    timebase: Timebase,
+    actions: BTreeMap<(u64, usize), Action>,
+    added: usize,
+}
+
+impl Agenda {
+    pub(super) fn new(timebase: Timebase) -> Self {
+        Self { timebase, actions: BTreeMap::new(), added: 0 }
+    }
+
+    /// A number that no action added so far has had.
+    pub(super) fn serial(&self) -> usize {
+        self.added
+    }
+
+    pub(super) fn add(&mut self, time: Seconds, action: Action) {
+        // Numbers that are not negative sort like their bits.
+        self.actions.insert((time.0.abs().to_bits(), self.added), action);
+        self.added += 1;
+    }
+
+    pub(super) fn next_time(&self) -> Option<Instant> {
+        let (&(bits, _), _) = self.actions.first_key_value()?;
+        Some(self.timebase.instant(Seconds(f64::from_bits(bits))))
+    }
+
+    /// The next action, if its time has come.
+    pub(super) fn pop_due(&mut self, now: Instant) -> Option<Action> {
+        self.next_time().filter(|time| time.since(now) <= SIMULTANEOUS)?;
+        self.actions.pop_first().map(|(_, action)| action)
+    }
+}

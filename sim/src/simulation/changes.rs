@@ -1,0 +1,191 @@
+//! What actions do to the network.
+
+use std::ops::ControlFlow;
+
+use super::agenda::Action;
+use super::{Carried, Simulation};
+use crate::engine::{Breach, Halt, Stretching};
+use crate::time::SIMULTANEOUS;
+use crate::{
+    Change, Fault, FaultKind, Frames, Link, LinkId, LogicalLink, Lsn, Moment, NodeId, Seconds,
+};
+
+impl Simulation<'_> {
+    pub(super) fn act(
+        &mut self,
+        action: Action,
+        payload: &mut Carried<'_, '_>,
+    ) -> ControlFlow<Halt> {
+        self.frame = None;
+        self.phase.rewire();
+        match action {
+            Action::Change(change) => return self.change(change, payload),
+            Action::Stretched { link, to, serial } => {
+                if self.latest_stretch.get(&link) == Some(&serial) {
+                    self.set_latency(link, to);
+                }
+            }
+            Action::Connect(link) => self.connect(link, payload),
+            Action::Reframe(node) => {
+                self.fabric.stations[node.index()].regulator.reframe();
+                self.course.reframed(self.now());
+            }
+            Action::Centre => self.centre(),
+            Action::OpenWindow => {
+                let length = self.settings.waves.as_ref().map_or(0.0, |window| window.length.0);
+                let end = Seconds(self.now().0 + length);
+                self.window_open = true;
+                self.course.last_at_least(end);
+                self.agenda.add(end, Action::CloseWindow);
+            }
+            Action::CloseWindow => self.window_open = false,
+        }
+        ControlFlow::Continue(())
+    }
+
+    fn change(&mut self, change: Change, payload: &mut Carried<'_, '_>) -> ControlFlow<Halt> {
+        match change {
+            Change::Offset(node, to) => self.fabric.stations[node.index()].oscillator.offset = to,
+            Change::Stop(node) => self.stop(node, payload),
+            Change::Latency { link, to, over } => return self.stretch(link, to, over),
+            Change::Down(link) => {
+                self.cut.insert(link);
+                self.disconnect(link, payload);
+            }
+            Change::Up(link) => {
+                self.cut.remove(&link);
+                self.connect(link, payload);
+            }
+        }
+        ControlFlow::Continue(())
+    }
+
+    fn stop(&mut self, node: NodeId, payload: &mut Carried<'_, '_>) {
+        if self.fabric.stations[node.index()].stopped.is_some() {
+            return;
+        }
+        for link in 0..self.fabric.wires.len() {
+            let wire = &self.fabric.wires[link];
+            if wire.from == node.0 || wire.to == node.0 {
+                self.disconnect(LinkId(link as u32), payload);
+            }
+        }
+        let station = &mut self.fabric.stations[node.index()];
+        station.stopped = Some(station.count_at(self.fabric.now));
+        if let Some(payload) = payload {
+            payload.halt(node, self.now());
+        }
+    }
+
+    /// When the first frame can cross a link.
+    pub(super) fn first_light(link: Link, start: impl Fn(NodeId) -> Seconds) -> Seconds {
+        let sender = start(link.from).0;
+        Seconds(start(link.to).0.max(if sender > 0.0 { sender + link.latency.0 } else { 0.0 }))
+    }
+
+    /// Brings a link up, if nothing keeps it down.
+    fn connect(&mut self, id: LinkId, payload: &mut Carried<'_, '_>) {
+        let (link, now) = (self.network.link(id), self.fabric.now);
+        let first_light = Self::first_light(link, |node| self.network.node(node).start);
+        let stopped = |node: NodeId| self.fabric.stations[node.index()].stopped.is_some();
+        if self.fabric.wires[id.index()].live
+            || self.cut.contains(&id)
+            || stopped(link.from)
+            || stopped(link.to)
+            || self.fabric.timebase.instant(first_light).since(now) > SIMULTANEOUS
+        {
+            return;
+        }
+        let lead = self.fabric.lead_at(id.0, now);
+        self.fabric.wires[id.index()].open(lead);
+        self.fabric.stability.stirred(now);
+        if let Some(lsn) = &self.lsn {
+            let known = lsn.links().binary_search_by_key(&id, |link| link.id).is_ok();
+            self.centre_link(id, link);
+            if let Some(payload) = payload.as_mut().filter(|_| known) {
+                let (head, taken_at) = self.next_frame(id);
+                payload.open(id, head, taken_at);
+            }
+        }
+    }
+
+    fn disconnect(&mut self, link: LinkId, payload: &mut Carried<'_, '_>) {
+        if self.fabric.wires[link.index()].live {
+            let lead = self.fabric.lead_at(link.0, self.fabric.now);
+            self.fabric.wires[link.index()].close(lead);
+            self.faults.push(Fault { time: self.now(), kind: FaultKind::LinkDown(link) });
+            let known = |lsn: &Lsn| lsn.links().binary_search_by_key(&link, |link| link.id).is_ok();
+            if let Some(payload) = payload.as_mut().filter(|_| self.lsn.as_ref().is_some_and(known))
+            {
+                payload.close(link, self.now());
+            }
+        }
+    }
+
+    /// The stamp of the next frame that a centred link's receiver takes, and its count then.
+    pub(super) fn next_frame(&self, link: LinkId) -> (Frames, Frames) {
+        let wire = &self.fabric.wires[link.index()];
+        let count = self.fabric.stations[wire.to as usize].count_at(self.fabric.now) + 1;
+        (Frames(count - wire.lambda), Frames(count))
+    }
+
+    /// Starts a change of latency. Frames cannot go back, so a cable grows by at most the time
+    /// that passes; one that shrinks at once delivers the frames between in a burst.
+    fn stretch(&mut self, link: LinkId, to: Seconds, over: Seconds) -> ControlFlow<Halt> {
+        let (now, timebase) = (self.fabric.now, self.fabric.timebase);
+        let latency = self.fabric.latency_at(link.0, now);
+        let growth = timebase.ticks(to) - latency;
+        let span = timebase.ticks(over).max(growth);
+        let serial = self.agenda.serial();
+        self.latest_stretch.insert(link, serial);
+        if span > SIMULTANEOUS {
+            let wire = &mut self.fabric.wires[link.index()];
+            (wire.latency, wire.stretching) = (latency, true);
+            self.fabric.stretching.insert(link.0, Stretching { since: now, slope: growth / span });
+            self.agenda
+                .add(timebase.seconds(now.plus(span)), Action::Stretched { link, to, serial });
+            return ControlFlow::Continue(());
+        }
+        self.set_latency(link, to);
+        let wire = &self.fabric.wires[link.index()];
+        let guarded = self.fabric.guarded && wire.live;
+        if guarded && wire.level(self.fabric.lead_at(link.0, now)) > wire.capacity.into() {
+            let kind = FaultKind::Overflow(link);
+            return ControlFlow::Break(Halt::Breach(Breach { time: now, kind }));
+        }
+        ControlFlow::Continue(())
+    }
+
+    fn set_latency(&mut self, link: LinkId, latency: Seconds) {
+        let wire = &mut self.fabric.wires[link.index()];
+        (wire.latency, wire.stretching) = (self.fabric.timebase.ticks(latency), false);
+        self.fabric.stretching.remove(&link.0);
+        self.latencies.insert(link, latency);
+    }
+
+    fn centre(&mut self) {
+        let (now, time) = (self.fabric.now, self.now());
+        self.fabric.records.centre(now, time);
+        self.fabric.guarded = !self.trial.bottomless;
+        self.course.centred = Some(time);
+        let mut links = Vec::with_capacity(self.fabric.wires.len());
+        for (id, link) in (0..).map(LinkId).zip(self.network.links()) {
+            if self.fabric.wires[id.index()].live {
+                self.centre_link(id, link);
+                let latency = Frames(self.fabric.wires[id.index()].lambda);
+                links.push(LogicalLink { id, from: link.from, to: link.to, latency });
+            }
+        }
+        let origins = self.fabric.stations.iter().map(|station| Frames(station.count_at(now) + 1));
+        self.lsn = Some(Lsn::captured(origins.collect(), links));
+        if self.settings.waves.as_ref().is_some_and(|window| window.from == Moment::Settled) {
+            self.agenda.add(time, Action::OpenWindow);
+        }
+    }
+
+    fn centre_link(&mut self, id: LinkId, link: Link) {
+        let lead = self.fabric.lead_at(id.0, self.fabric.now);
+        let (buffer, fill) = self.trial.buffer.map_or((link.buffer, link.fill), |b| (b, b / 2));
+        self.fabric.wires[id.index()].centre(lead, buffer, fill);
+    }
+}

@@ -1,0 +1,84 @@
+//! Runs a program in the frames of a centred network.
+
+use super::{SetupError, Simulation};
+use crate::engine::Station;
+use crate::payload::Payload;
+use crate::time::{Instant, SIMULTANEOUS};
+use crate::{Frames, NodeId, Observer};
+
+/// The program is never more than this many reference ticks behind the clocks.
+const LONGEST_STRIDE: f64 = 65_536.0;
+
+impl Simulation<'_> {
+    pub(crate) fn carry(
+        &mut self,
+        payload: &mut dyn Payload,
+        observer: &mut dyn Observer,
+    ) -> Result<(), SetupError> {
+        self.boot(observer);
+        let Some(lsn) = self.lsn.as_ref().filter(|_| !self.ended) else { return Ok(()) };
+        let nominal_end = self.each_running(payload, |payload, node| payload.last_count(node));
+        let nominal_end = nominal_end.map(|(station, count)| station.clock.time_of(count));
+        let nominal_end =
+            self.fabric.timebase.seconds(nominal_end.fold(self.fabric.now, Instant::latest));
+        self.load.allow(nominal_end, &self.settings)?;
+        self.program_end = nominal_end;
+        for link in lsn.links() {
+            let (head, taken_at) = self.next_frame(link.id);
+            payload.open(link.id, head, taken_at);
+            if !self.fabric.wires[link.id.index()].live {
+                payload.close(link.id, self.now());
+            }
+        }
+        for (node, station) in (0..).map(NodeId).zip(&self.fabric.stations) {
+            if station.stopped.is_some() {
+                payload.halt(node, self.now());
+            }
+        }
+        // A clock remembers the times of its ticks for a period, and a payload asks for them.
+        let strides = self.fabric.stations.iter().map(|station| station.clock.cadence.stride);
+        let stride = strides.fold(LONGEST_STRIDE, f64::min);
+        while self.attend(&mut Some(&mut *payload)) {
+            let now = self.fabric.now;
+            let ends = self.each_running(payload, |payload, node| payload.last_count(node));
+            let Some(end) = ends.map(not_before).reduce(Instant::latest) else { break };
+            let nexts = self.each_running(payload, |payload, node| payload.next_count(node));
+            let next = nexts.map(not_before).fold(end, Instant::earliest);
+            let limit = next.latest(now).plus(stride).earliest(end.latest(now)).tidied();
+            self.step(Some(limit), observer, &mut Some(&mut *payload));
+        }
+        self.program_end = self.now();
+        Ok(())
+    }
+
+    /// The running nodes that have yet to reach a count of theirs, each with that count.
+    fn each_running<'s>(
+        &'s self,
+        payload: &'s dyn Payload,
+        count: fn(&dyn Payload, NodeId) -> Option<Frames>,
+    ) -> impl Iterator<Item = (&'s Station, i64)> {
+        self.fabric.running().filter_map(move |(node, station)| {
+            let count = count(payload, NodeId(node as u32))?.0;
+            (count > station.count_at(self.fabric.now)).then_some((station, count))
+        })
+    }
+
+    /// Brings the payload up to the clocks; after a breach, only up to just before it.
+    pub(super) fn catch_up(&self, payload: &mut dyn Payload, breached: bool) {
+        let fabric = &self.fabric;
+        let time = fabric.now.plus(if breached { -2.0 * SIMULTANEOUS } else { 0.0 });
+        let counts: Vec<_> = fabric.stations.iter().map(|s| Frames(s.count_at(time))).collect();
+        payload.advance(&counts, &|node, count| {
+            fabric.timebase.seconds(fabric.stations[node.index()].clock.time_of(count.0))
+        });
+    }
+}
+
+/// When a node reaches a count if that is known, else a time before which it cannot.
+fn not_before((station, count): (&Station, i64)) -> Instant {
+    let known = station.clock.next_sample_count() + station.clock.cadence.delay as i64;
+    match count - known {
+        ..=0 => station.clock.time_of(count),
+        beyond => station.clock.next_sample().plus(beyond as f64 / (2.0 * station.pace)),
+    }
+}

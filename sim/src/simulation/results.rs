@@ -1,0 +1,66 @@
+//! Turns the final state into an [`Outcome`].
+
+use super::Simulation;
+use crate::engine::Station;
+use crate::{LinkId, NodeOutcome, Outcome, Seconds};
+
+impl Simulation<'_> {
+    pub(super) fn results(mut self) -> Outcome {
+        let (now, simulated) = (self.fabric.now, self.now());
+        (self.frame, self.lsn) = (None, None);
+        self.phase.rewire();
+        for link in 0..self.fabric.wires.len() {
+            if self.fabric.wires[link].live {
+                let lead = self.fabric.lead_at(link as u32, now);
+                self.fabric.wires[link].close(lead);
+            }
+        }
+        let node = |station: &Station| {
+            let runs = station.stopped.is_none() && station.clock.upcoming() > 0;
+            let frequency = station.deviation(station.clock.newest().rate);
+            let ticks = station.count_at(now) as u64;
+            NodeOutcome {
+                frequency: (runs || simulated.0 == 0.0).then_some(frequency),
+                ticks,
+                stalls: 0,
+            }
+        };
+        let nodes = std::mem::take(&mut self.fabric.stations).iter().map(node).collect();
+        let percentiles = self.fabric.records.percentiles.take();
+        for &link in self.fabric.stretching.keys() {
+            let latency = Seconds(self.fabric.latency_at(link, now) / self.fabric.timebase.0.0);
+            self.latencies.insert(LinkId(link), latency);
+        }
+        // Collecting straight from the wires reuses their memory.
+        let wires = self.fabric.wires.into_iter().zip((0..).map(LinkId).zip(self.network.links()));
+        let links = wires.map(|(wire, (id, link))| {
+            let latency = self.latencies.get(&id).copied().unwrap_or(link.latency);
+            let last = wire.level(wire.reference);
+            wire.outcome(latency, percentiles.as_ref().and_then(|all| all.of(id, last)))
+        });
+        Outcome {
+            simulated,
+            settled: self.course.settled,
+            recentered: self.course.centred,
+            interrupted: self.interrupted,
+            faults: self.faults,
+            nodes,
+            links: links.collect(),
+            series: self
+                .fabric
+                .records
+                .series
+                .map(|series| series.finish(simulated))
+                .unwrap_or_default(),
+            occupancy_shares: percentiles.map(|all| all.shares()).unwrap_or_default(),
+        }
+    }
+
+    /// The live link whose ends differ most in frequency.
+    pub(super) fn most_restless_link(&self) -> Option<LinkId> {
+        let rate = |node: u32| self.fabric.stations[node as usize].clock.newest().rate;
+        let live = (0..).map(LinkId).zip(&self.fabric.wires).filter(|(_, wire)| wire.live);
+        let gaps = live.map(|(link, wire)| (link, (rate(wire.from) - rate(wire.to)).abs()));
+        gaps.reduce(|best, other| if other.1 > best.1 { other } else { best }).map(|(link, _)| link)
+    }
+}

@@ -1,0 +1,39 @@
+//! The stability detector. A link is stable once its counter has kept near a reference for a
+//! whole window, so the network has settled a window after any reference last moved.
+
+use crate::Seconds;
+use crate::time::Instant;
+
+/// Settling is tested this many times in each window.
+const TESTS_PER_WINDOW: f64 = 100.0;
+
+/// When any link last strayed from its reference.
+pub(crate) struct Stability {
+    pub(crate) margin: i64,
+    pub(crate) calm_since: Instant,
+}
+
+impl Stability {
+    pub(crate) fn new(margin: u32) -> Self {
+        Self { margin: margin.into(), calm_since: Instant::default() }
+    }
+
+    /// Judges one sample of a link against its reference, which a stray sample replaces.
+    #[inline]
+    pub(crate) fn sample(&mut self, reference: &mut i64, value: i64, time: Instant) {
+        if (value - *reference).abs() > self.margin {
+            *reference = value;
+            self.stirred(time);
+        }
+    }
+
+    pub(crate) fn stirred(&mut self, time: Instant) {
+        self.calm_since = self.calm_since.latest(time);
+    }
+}
+
+/// The first test that a network passes if it stays calm from `calm_since` on.
+pub(crate) fn settles_at(calm_since: Seconds, window: Seconds) -> Seconds {
+    let tests = (calm_since.0 / window.0 * TESTS_PER_WINDOW).ceil() + TESTS_PER_WINDOW;
+    if tests < 1e15 { Seconds(tests * window.0 / TESTS_PER_WINDOW) } else { calm_since }
+}
