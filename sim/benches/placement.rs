@@ -100,31 +100,17 @@ fn main() -> Result<(), Error> {
     let plain: fn(&mut Options) = |_| {};
     for (aggregators, leaves, hops) in [
         (250, 3, [2, 24]),
-        (250, 3, [1, 32]),
         (250, 3, [1, 15]),
-        (250, 3, [4, 12]),
-        (250, 3, [2, 14]),
-        (111, 8, [1, 15]),
-        (100, 9, [1, 16]),
-        (40, 24, [2, 15]),
-        (40, 25, [2, 18]),
-        (111, 8, [1, 32]),
         (111, 8, [1, 16]),
-        (111, 8, [2, 14]),
-        (100, 9, [1, 18]),
-        (40, 24, [2, 18]),
         (37, 26, [3, 14]),
-        (27, 36, [4, 13]),
         (9, 110, [5, 16]),
     ] {
         let name = format!("{aggregators} groups of {leaves} leaves, within {hops:?} hops");
         measure(&name, 32, &sensors(aggregators, leaves, hops), plain)?;
     }
     let usual = sensors(250, 3, [2, 24]);
-    for hops in [[2, 28], [1, 32]] {
-        let name = format!("sensors, one per node, within {hops:?} hops");
-        measure(&name, 32, &sensors(250, 3, hops), |it| it.threads_per_node = Some(1))?;
-    }
+    let sparse = sensors(250, 3, [2, 28]);
+    measure("sensors, one per node", 32, &sparse, |it| it.threads_per_node = Some(1))?;
     measure("sensors, staggered", 32, &usual, |it| it.align = Align::Staggered)?;
     measure("sensors, narrow frames", 32, &sensors(111, 8, [2, 24]), |it| {
         it.frame_bits = Some(64)
@@ -135,6 +121,5 @@ fn main() -> Result<(), Error> {
     measure("ring within 1 hop, staggered", 32, &lattice(1, 1000, 1), |it| {
         it.align = Align::Staggered
     })?;
-    measure("lattice within 2 hops", 32, &lattice(16, 16, 2), plain)?;
-    measure("lattice within 3 hops", 32, &lattice(31, 32, 3), plain)
+    measure("lattice within 2 hops", 32, &lattice(16, 16, 2), plain)
 }

@@ -104,8 +104,10 @@ impl Prediction {
         let settled_by = self.time_constant.map_or(f64::INFINITY, |time| 7.0 * time.0);
         if model.first_timed_reframe.is_some_and(|time| time < settled_by) {
             self.omit(Omission::EarlyReframe);
+        } else if steady.counters.is_none() {
+            self.omit(Omission::Limit);
         } else {
-            self.counters = Some(steady.counters);
+            self.counters = steady.counters;
         }
     }
 

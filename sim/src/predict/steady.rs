@@ -16,7 +16,8 @@ const DEAD_BAND: f64 = 0.25;
 pub(super) struct Steady {
     /// A fraction of the nominal frequency.
     pub(super) frequency: f64,
-    pub(super) counters: Vec<f64>,
+    /// None if they are beyond the limit on work.
+    pub(super) counters: Option<Vec<f64>>,
 }
 
 pub(super) fn solve(model: &Model) -> Result<Steady, Omission> {
@@ -35,12 +36,11 @@ pub(super) fn solve(model: &Model) -> Result<Steady, Omission> {
     // What is left over is rounding, or lies within the integrators' dead band.
     let left_over = balance.mean(target.iter().copied());
     target.iter_mut().for_each(|entry| *entry -= left_over);
-    let phases = system.potentials(target).ok_or(Omission::Limit)?;
-    let counter = |wire: &Wire| {
-        phases[wire.from as usize] - phases[wire.to as usize] - in_flight(model, wire, frequency)
-    };
-    let counters: Vec<_> = model.wires.iter().map(counter).collect();
-    let sound = frequency.abs() < 1.0 && counters.iter().all(|counter| counter.is_finite());
+    let counters = system.potentials(target).map(|phases| {
+        let lead = |wire: &Wire| phases[wire.from as usize] - phases[wire.to as usize];
+        Vec::from_iter(model.wires.iter().map(|it| lead(it) - in_flight(model, it, frequency)))
+    });
+    let sound = frequency.abs() < 1.0 && counters.iter().flatten().all(|it| it.is_finite());
     if sound { Ok(Steady { frequency, counters }) } else { Err(Omission::Unstable) }
 }
 

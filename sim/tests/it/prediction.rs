@@ -241,3 +241,11 @@ fn what_theory_does_not_cover_is_left_out_with_the_reason() {
         assert_eq!((prediction.final_frequency, prediction.omissions), (None, vec![omission]));
     }
 }
+
+#[test]
+fn beyond_the_limit_on_work_the_frequency_is_still_given() {
+    let prediction = Prediction::of(&generated(Kind::Ring, &[40_000], smooth(|_| {})));
+    let mean = drawn(40_000, 10.0).iter().sum::<f64>() / 40_000.0;
+    assert_near(prediction.final_frequency.unwrap().0, mean, 1e-9);
+    assert_eq!((prediction.counters, prediction.omissions), (None, vec![Omission::Limit]));
+}
