@@ -1,0 +1,128 @@
+//! Paints a figure and encodes it as PNG.
+
+use tiny_skia::{
+    Color, FillRule, LineJoin, Paint, Path, PathBuilder, Pixmap, Stroke, StrokeDash, Transform,
+};
+
+use super::{Colour, Figure, Font, Pen, Point, Shape, WIDTH};
+
+/// Pixels of the image per pixel of the figure.
+const DENSITY: f64 = 2.0;
+const TO_IMAGE: Transform =
+    Transform { sx: DENSITY as f32, kx: 0.0, ky: 0.0, sy: DENSITY as f32, tx: 0.0, ty: 0.0 };
+/// 192 dots an inch, so that a document gives the image the size of the SVG.
+const PIXELS_PER_METRE: u32 = 7559;
+
+pub(super) fn png(figure: &Figure) -> Option<Vec<u8>> {
+    let mut image = Pixmap::new((WIDTH * DENSITY) as u32, (figure.height() * DENSITY) as u32)?;
+    image.fill(Color::WHITE);
+    for shape in &figure.shapes {
+        match shape {
+            Shape::Lines(lines, pen) => stroke(&mut image, lines, *pen),
+            Shape::Areas(outlines, colour) => fill(&mut image, path(outlines), *colour),
+            Shape::Discs(centres, radius, colour) => {
+                for &[x, y] in centres {
+                    let disc = PathBuilder::from_circle(x as f32, y as f32, *radius as f32);
+                    fill(&mut image, disc, *colour);
+                }
+            }
+            Shape::Text(text, at, font) => {
+                fill(&mut image, lettering(text, *at, *font), font.colour)
+            }
+        }
+    }
+    encode(image).ok()
+}
+
+fn encode(image: Pixmap) -> Result<Vec<u8>, png::EncodingError> {
+    let mut file = Vec::new();
+    let mut encoder = png::Encoder::new(&mut file, image.width(), image.height());
+    encoder.set_color(png::ColorType::Rgba);
+    encoder.set_compression(png::Compression::Fast);
+    encoder.set_filter(png::Filter::Up);
+    let (xppu, yppu) = (PIXELS_PER_METRE, PIXELS_PER_METRE);
+    encoder.set_pixel_dims(Some(png::PixelDimensions { xppu, yppu, unit: png::Unit::Meter }));
+    let mut writer = encoder.write_header()?;
+    // Every pixel is opaque, so the premultiplied values are the plain ones.
+    writer.write_image_data(image.data())?;
+    writer.finish()?;
+    Ok(file)
+}
+
+fn paint(Colour { rgb: [red, green, blue], opacity }: Colour) -> Paint<'static> {
+    let mut paint = Paint::default();
+    paint.set_color_rgba8(red, green, blue, (opacity * 255.0).round() as u8);
+    paint
+}
+
+fn path(lines: &[Vec<Point>]) -> Option<Path> {
+    let mut builder = PathBuilder::new();
+    for line in lines {
+        builder.move_to(line[0][0] as f32, line[0][1] as f32);
+        line[1..].iter().for_each(|&[x, y]| builder.line_to(x as f32, y as f32));
+    }
+    builder.finish()
+}
+
+fn fill(image: &mut Pixmap, path: Option<Path>, colour: Colour) {
+    if let Some(path) = path {
+        image.fill_path(&path, &paint(colour), FillRule::Winding, TO_IMAGE, None);
+    }
+}
+
+fn stroke(image: &mut Pixmap, lines: &[Vec<Point>], pen: Pen) {
+    let dash = pen
+        .dashes
+        .and_then(|dashes| StrokeDash::new(dashes.map(|length| length as f32).into(), 0.0));
+    let stroke =
+        Stroke { width: pen.width as f32, line_join: LineJoin::Bevel, dash, ..Stroke::default() };
+    if let Some(path) = path(lines) {
+        image.stroke_path(&path, &paint(pen.colour), &stroke, TO_IMAGE, None);
+    }
+}
+
+fn lettering(text: &str, [x, y]: Point, font: Font) -> Option<Path> {
+    let mut letters = Letters { path: PathBuilder::new(), start: -font.lead(text) / font.scale() };
+    for character in text.chars() {
+        let (glyph, advance) = font.glyph(character);
+        font.face().outline_glyph(glyph, &mut letters);
+        letters.start += advance / font.scale();
+    }
+    let (scale, x, y) = (font.scale() as f32, x as f32, y as f32);
+    letters.path.finish()?.transform(if font.upright {
+        Transform::from_row(scale, 0.0, 0.0, -scale, x, y)
+    } else {
+        Transform::from_row(0.0, -scale, -scale, 0.0, x, y)
+    })
+}
+
+/// Collects glyphs' outlines, in the font's units.
+struct Letters {
+    path: PathBuilder,
+    /// Where the current glyph starts.
+    start: f64,
+}
+
+impl ttf_parser::OutlineBuilder for Letters {
+    fn move_to(&mut self, x: f32, y: f32) {
+        self.path.move_to(self.start as f32 + x, y);
+    }
+
+    fn line_to(&mut self, x: f32, y: f32) {
+        self.path.line_to(self.start as f32 + x, y);
+    }
+
+    fn quad_to(&mut self, x1: f32, y1: f32, x: f32, y: f32) {
+        let start = self.start as f32;
+        self.path.quad_to(start + x1, y1, start + x, y);
+    }
+
+    fn curve_to(&mut self, x1: f32, y1: f32, x2: f32, y2: f32, x: f32, y: f32) {
+        let start = self.start as f32;
+        self.path.cubic_to(start + x1, y1, start + x2, y2, start + x, y);
+    }
+
+    fn close(&mut self) {
+        self.path.close();
+    }
+}

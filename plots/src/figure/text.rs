@@ -1,0 +1,115 @@
+//! The built-in font, and the room that text takes in it.
+
+use std::sync::LazyLock;
+
+use ttf_parser::{Face, GlyphId};
+
+use super::colour::{Colour, INK, MUTED};
+use super::geometry::{Point, Rect};
+
+static FACES: LazyLock<[Face<'static>; 2]> = LazyLock::new(|| {
+    [dejavu::sans::regular(), dejavu::sans::bold()]
+        .map(|bytes| Face::parse(bytes, 0).expect("the built-in font is valid"))
+});
+
+/// No text is longer, even if its characters have no width.
+const MAX_CHARACTERS: usize = 200;
+
+/// Which part of a text stands at its point.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Align {
+    Start,
+    Middle,
+    End,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Font {
+    pub size: f64,
+    pub bold: bool,
+    pub colour: Colour,
+    pub align: Align,
+    /// Otherwise it reads from the bottom up.
+    pub upright: bool,
+}
+
+impl Font {
+    pub(crate) const BODY: Self =
+        Self { size: 12.0, bold: false, colour: INK, align: Align::Start, upright: true };
+    pub(crate) const TITLE: Self = Self { size: 15.0, bold: true, ..Self::BODY };
+    pub(crate) const HEADING: Self = Self { bold: true, ..Self::BODY };
+    pub(crate) const NOTE: Self = Self { colour: MUTED, ..Self::BODY };
+    pub(crate) const SMALL: Self = Self { size: 11.0, ..Self::BODY };
+
+    pub(crate) fn aligned(self, align: Align) -> Self {
+        Self { align, ..self }
+    }
+
+    pub(crate) fn coloured(self, colour: Colour) -> Self {
+        Self { colour, ..self }
+    }
+
+    pub(super) fn face(self) -> &'static Face<'static> {
+        &FACES[usize::from(self.bold)]
+    }
+
+    /// Pixels per unit of the font's outlines.
+    pub(super) fn scale(self) -> f64 {
+        self.size / f64::from(self.face().units_per_em())
+    }
+
+    /// A character's glyph and how far it advances. One that the font lacks gets a whole em, as in a viewer's fonts.
+    pub(super) fn glyph(self, character: char) -> (GlyphId, f64) {
+        let face = self.face();
+        let found = face.glyph_index(printable(character));
+        let advance = found.and_then(|glyph| face.glyph_hor_advance(glyph));
+        let advance = advance.map_or(self.size, |units| f64::from(units) * self.scale());
+        (found.unwrap_or_default(), advance)
+    }
+
+    pub(crate) fn width(self, text: &str) -> f64 {
+        text.chars().map(|character| self.glyph(character).1).sum()
+    }
+
+    /// How far before its point a text starts.
+    pub(super) fn lead(self, text: &str) -> f64 {
+        match self.align {
+            Align::Start => 0.0,
+            Align::Middle => self.width(text) / 2.0,
+            Align::End => self.width(text),
+        }
+    }
+
+    /// The room that upright text takes.
+    pub(crate) fn bounds(self, text: &str, [x, y]: Point) -> Rect {
+        let width = self.width(text);
+        Rect::around([x - self.lead(text) + width / 2.0, y], width + 4.0, self.size + 3.0)
+    }
+
+    /// The text, with its middle left out if it is too wide: names often differ only at their ends.
+    pub(crate) fn fit(self, text: &str, width: f64) -> String {
+        if text.chars().nth(MAX_CHARACTERS).is_none() && self.width(text) <= width {
+            return text.chars().map(printable).collect();
+        }
+        let take = |characters: &mut dyn Iterator<Item = char>| -> Vec<char> {
+            let mut room = (width - self.width("…")) / 2.0;
+            let fits = |&character: &char| {
+                room -= self.glyph(character).1;
+                room >= 0.0
+            };
+            characters.take(MAX_CHARACTERS / 2 - 1).map(printable).take_while(fits).collect()
+        };
+        let (head, tail) = (take(&mut text.chars()), take(&mut text.chars().rev()));
+        head.into_iter().chain(['…']).chain(tail.into_iter().rev()).collect()
+    }
+}
+
+/// Replaces what XML forbids or a viewer would act on.
+pub(super) fn printable(character: char) -> char {
+    match character {
+        _ if character.is_whitespace() => ' ',
+        _ if character.is_control() => '\u{fffd}',
+        '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}' => '\u{fffd}',
+        _ => character,
+    }
+}
