@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::time::{Instant, SIMULTANEOUS, Timebase};
+use crate::time::{Instant, SIMULTANEOUS};
 use crate::{Change, LinkId, NodeId, Seconds};
 
 /// Something that interrupts the engines.
@@ -24,36 +24,31 @@ pub(super) enum Action {
 }
 
 /// Actions in order of time, and at one time in the order that they were added.
+#[derive(Default)]
 pub(super) struct Agenda {
-    timebase: Timebase,
-    actions: BTreeMap<(u64, usize), Action>,
+    actions: BTreeMap<(u64, usize), (Instant, Action)>,
     added: usize,
 }
 
 impl Agenda {
-    pub(super) fn new(timebase: Timebase) -> Self {
-        Self { timebase, actions: BTreeMap::new(), added: 0 }
-    }
-
     /// A number that no action added so far has had.
     pub(super) fn serial(&self) -> usize {
         self.added
     }
 
-    pub(super) fn add(&mut self, time: Seconds, action: Action) {
+    pub(super) fn add(&mut self, time: Instant, action: Action) {
         // Numbers that are not negative sort like their bits.
-        self.actions.insert((time.0.abs().to_bits(), self.added), action);
+        self.actions.insert(((time.whole + time.part).abs().to_bits(), self.added), (time, action));
         self.added += 1;
     }
 
     pub(super) fn next_time(&self) -> Option<Instant> {
-        let (&(bits, _), _) = self.actions.first_key_value()?;
-        Some(self.timebase.instant(Seconds(f64::from_bits(bits))))
+        self.actions.first_key_value().map(|(_, &(time, _))| time)
     }
 
     /// The next action, if its time has come.
     pub(super) fn pop_due(&mut self, now: Instant) -> Option<Action> {
         self.next_time().filter(|time| time.since(now) <= SIMULTANEOUS)?;
-        self.actions.pop_first().map(|(_, action)| action)
+        self.actions.pop_first().map(|(_, (_, action))| action)
     }
 }

@@ -36,7 +36,7 @@ impl Simulation<'_> {
                 let end = Seconds(self.now().0 + length);
                 self.window_open = true;
                 self.course.last_at_least(end);
-                self.agenda.add(end, Action::CloseWindow);
+                self.agenda.add(self.instant(end), Action::CloseWindow);
             }
             Action::CloseWindow => self.window_open = false,
         }
@@ -142,8 +142,7 @@ impl Simulation<'_> {
             let wire = &mut self.fabric.wires[link.index()];
             (wire.latency, wire.stretching) = (latency, true);
             self.fabric.stretching.insert(link.0, Stretching { since: now, slope: growth / span });
-            self.agenda
-                .add(timebase.seconds(now.plus(span)), Action::Stretched { link, to, serial });
+            self.agenda.add(now.plus(span).tidied(), Action::Stretched { link, to, serial });
             return ControlFlow::Continue(());
         }
         self.set_latency(link, to);
@@ -179,7 +178,7 @@ impl Simulation<'_> {
         let origins = self.fabric.stations.iter().map(|station| Frames(station.count_at(now) + 1));
         self.lsn = Some(Lsn::captured(origins.collect(), links));
         if self.settings.waves.as_ref().is_some_and(|window| window.from == Moment::Settled) {
-            self.agenda.add(time, Action::OpenWindow);
+            self.agenda.add(now, Action::OpenWindow);
         }
     }
 

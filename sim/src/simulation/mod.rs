@@ -99,7 +99,7 @@ impl<'a> Simulation<'a> {
             settings: settings.clone(),
             trial,
             load,
-            agenda: Agenda::new(fabric.timebase),
+            agenda: Agenda::default(),
             fabric,
             phase: PhaseEngine::new(Some(pulp::Arch::new())),
             frame: None,
@@ -157,8 +157,10 @@ impl<'a> Simulation<'a> {
     /// Brings up the links that run from the start, and fills the agenda.
     fn plan(&mut self) -> Result<(), SetupError> {
         let network = self.network;
+        let timebase = self.fabric.timebase;
+        let mut schedule = |time, action| self.agenda.add(timebase.instant(time), action);
         self.course.last_at_least(self.trial.least);
-        network.events().iter().for_each(|e| self.agenda.add(e.at, Action::Change(e.change)));
+        network.events().iter().for_each(|e| schedule(e.at, Action::Change(e.change)));
         let mut starts = Vec::with_capacity(network.node_count());
         for (id, station) in (0..).map(NodeId).zip(&mut self.fabric.stations) {
             starts.push(network.node(id).start);
@@ -175,7 +177,7 @@ impl<'a> Simulation<'a> {
             match network.control(id).law {
                 Law::Reframe(Moment::Settled) => self.reframers.push(id),
                 Law::Reframe(Moment::At(time)) => {
-                    self.agenda.add(time, Action::Reframe(id));
+                    schedule(time, Action::Reframe(id));
                     self.course.reframed(time);
                 }
                 _ => {}
@@ -186,18 +188,18 @@ impl<'a> Simulation<'a> {
             let first_light = Self::first_light(link, |node| starts[node.index()]);
             self.last_start = later(self.last_start, first_light);
             if first_light.0 > 0.0 {
-                self.agenda.add(first_light, Action::Connect(LinkId(id)));
+                schedule(first_light, Action::Connect(LinkId(id)));
             } else {
                 let lead = self.fabric.lead_at(id, self.fabric.now);
                 self.fabric.wires[id as usize].open(lead);
             }
         }
-        self.fabric.stability.stirred(self.instant(self.last_start));
+        self.fabric.stability.stirred(timebase.instant(self.last_start));
         if let Moment::At(time) = self.settings.recenter {
-            self.agenda.add(time, Action::Centre);
+            schedule(time, Action::Centre);
         }
         if let Some(Moment::At(time)) = self.settings.waves.as_ref().map(|window| window.from) {
-            self.agenda.add(time, Action::OpenWindow);
+            schedule(time, Action::OpenWindow);
         }
         Ok(())
     }
@@ -208,10 +210,7 @@ impl<'a> Simulation<'a> {
             let flow = match self.agenda.pop_due(self.fabric.now) {
                 Some(action) => self.act(action, payload),
                 None => match self.waits().find(|&wait| self.has_reached(self.end_of(wait))) {
-                    Some(wait) => {
-                        self.settle(wait);
-                        ControlFlow::Continue(())
-                    }
+                    Some(wait) => self.settle(wait, payload),
                     None => break,
                 },
             };
@@ -243,22 +242,22 @@ impl<'a> Simulation<'a> {
         Some(self.instant(later(deadline, self.course.least())))
     }
 
-    fn settle(&mut self, wait: Wait) {
-        let now = self.now();
+    fn settle(&mut self, wait: Wait, payload: &mut Carried<'_, '_>) -> ControlFlow<Halt> {
         match wait {
             Wait::First => {
-                self.course.settled = Some(now);
+                self.course.settled = Some(self.now());
                 for node in std::mem::take(&mut self.reframers) {
-                    self.agenda.add(now, Action::Reframe(node));
+                    self.act(Action::Reframe(node), payload)?;
                 }
                 let from = self.settings.waves.as_ref().map(|window| window.from);
                 if from == Some(Moment::Settled) && self.settings.recenter == Moment::Never {
-                    self.agenda.add(now, Action::OpenWindow);
+                    self.act(Action::OpenWindow, payload)?;
                 }
             }
-            Wait::Centring => self.agenda.add(now, Action::Centre),
+            Wait::Centring => self.act(Action::Centre, payload)?,
             Wait::End => self.course.rest(),
         }
+        ControlFlow::Continue(())
     }
 
     /// Runs an engine until something may be due, or until `limit`.
@@ -291,7 +290,9 @@ impl<'a> Simulation<'a> {
             flow
         };
         self.heed(flow);
-        if !self.ended && observer.progress(self.now(), horizon).is_break() {
+        if !self.ended
+            && observer.progress(self.fabric.timebase.seconds(self.fabric.now), horizon).is_break()
+        {
             self.heed(ControlFlow::Break(Halt::Interrupted));
         }
     }
@@ -301,8 +302,8 @@ impl<'a> Simulation<'a> {
         match flow {
             ControlFlow::Continue(()) => {}
             ControlFlow::Break(Halt::Interrupted) => self.interrupted = true,
-            ControlFlow::Break(Halt::Breach(Breach { time, kind })) => {
-                self.faults.push(Fault { time: self.fabric.timebase.seconds(time), kind });
+            ControlFlow::Break(Halt::Breach(Breach { kind, .. })) => {
+                self.faults.push(Fault { time: self.now(), kind });
             }
         }
     }
@@ -318,11 +319,16 @@ impl<'a> Simulation<'a> {
         time.since(self.fabric.now) <= SIMULTANEOUS
     }
 
+    /// The present, without the last digit, so that a time that was asked for reads as it was given.
     fn now(&self) -> Seconds {
-        self.fabric.timebase.seconds(self.fabric.now)
+        let exact = self.fabric.timebase.seconds(self.fabric.now);
+        format!("{:.14e}", exact.0).parse().map_or(exact, Seconds)
     }
 
     fn instant(&self, time: Seconds) -> Instant {
         self.fabric.timebase.instant(time)
     }
 }
+
+#[cfg(test)]
+mod tests;

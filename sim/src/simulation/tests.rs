@@ -1,0 +1,39 @@
+//! The fast path against the engine's spans, on every instruction set that this machine has.
+
+use pulp::Arch;
+
+use super::*;
+use crate::{Control, Link, Node, Ppm, draw_offset};
+
+/// A ring with chords, whose gain is high enough for many leads to be in doubt.
+fn network() -> Network {
+    let control = Control { kp: 4e-6, step: Ppm(0.0), ..Control::default() };
+    let mut network = Network::new(control);
+    for id in (0..101).map(NodeId) {
+        network.add_node(Node::new("", draw_offset(1, id, Ppm(3000.0))));
+    }
+    for (a, b) in (0..101).flat_map(|a| [(a, (a + 1) % 101), (a, a * a % 101)]) {
+        network.add_links([Link::new(NodeId(a), NodeId(b)), Link::new(NodeId(b), NodeId(a))]);
+    }
+    network
+}
+
+#[test]
+fn every_instruction_set_gives_the_results_of_the_spans() {
+    let network = network();
+    let settings = Settings { window: Seconds(0.01), percentiles: true, ..Settings::default() };
+    let settings = Settings { duration: Some(Seconds(0.3)), ..settings };
+    let with = |arch| {
+        let mut simulation = Simulation::new(&network, &settings).unwrap();
+        simulation.phase = PhaseEngine::new(arch);
+        simulation.finish(&mut ())
+    };
+    let expected = with(None);
+    assert!(expected.recentered.is_some() && expected.faults.is_empty(), "{:?}", expected.faults);
+    let mut sets = vec![Arch::Scalar, Arch::new()];
+    #[cfg(target_arch = "x86_64")]
+    sets.extend(pulp::x86::V3::try_new().map(Arch::V3));
+    for arch in sets {
+        assert!(with(Some(arch)) == expected, "{arch:?}");
+    }
+}
