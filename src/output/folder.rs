@@ -20,6 +20,7 @@ const FINGERPRINTED_BYTES: u64 = 1 << 20;
 /// An output folder with files waiting to be [committed](Self::commit).
 pub(crate) struct Folder {
     path: PathBuf,
+    manifest: &'static str,
     /// The files that the run reads.
     inputs: Vec<PathBuf>,
     /// The fingerprint of each file of the previous run.
@@ -32,6 +33,15 @@ pub(crate) struct Folder {
 impl Folder {
     /// Makes the folder if need be, and waits until no other run is writing to it.
     pub(crate) fn open(path: &Path, inputs: &[PathBuf]) -> Result<Self, Failure> {
+        Self::open_as(path, inputs, MANIFEST)
+    }
+
+    /// The same for a set of files with its own manifest, which leaves those of a run alone.
+    pub(crate) fn open_as(
+        path: &Path,
+        inputs: &[PathBuf],
+        manifest: &'static str,
+    ) -> Result<Self, Failure> {
         fs::create_dir_all(path).map_err(|cause| Failure::writing(path, cause))?;
         let lock = File::open(path).ok();
         if let Some(lock) = &lock
@@ -43,13 +53,14 @@ impl Folder {
         let folder = Self {
             path: path.to_owned(),
             inputs: inputs.iter().filter_map(|input| input.canonicalize().ok()).collect(),
-            earlier: read_manifest(&path.join(MANIFEST)),
+            earlier: read_manifest(&path.join(manifest)),
+            manifest,
             staged: Mutex::default(),
             _lock: lock,
         };
         folder.remove_partial_files();
         // Finds out before a long run whether the folder can be written to at all.
-        let probe = folder.partial(MANIFEST);
+        let probe = folder.partial(manifest);
         File::create(&probe).map_err(|cause| Failure::writing(path, cause))?;
         Ok(folder)
     }
@@ -131,8 +142,9 @@ impl Folder {
         let new = moves.iter().filter_map(|(name, partial)| Some((name, fingerprint(partial)?)));
         let entries = new.chain(kept.into_iter().map(|name| (name, self.earlier[name].clone())));
         let manifest: String = entries.map(|(name, print)| format!("{print} {name}\n")).collect();
-        let staged_manifest = self.partial(MANIFEST);
-        fs::write(&staged_manifest, manifest).map_err(|cause| self.failure(MANIFEST, cause))?;
+        let staged_manifest = self.partial(self.manifest);
+        fs::write(&staged_manifest, manifest)
+            .map_err(|cause| self.failure(self.manifest, cause))?;
 
         for (name, partial) in &moves {
             remarks.extend(self.place(name, partial).map_err(|cause| self.failure(name, cause))?);
@@ -144,8 +156,8 @@ impl Folder {
                 let _ = fs::remove_dir(parent); // only succeeds once it is empty
             }
         }
-        let placed = fs::rename(staged_manifest, self.path.join(MANIFEST));
-        placed.map_err(|cause| self.failure(MANIFEST, cause))?;
+        let placed = fs::rename(staged_manifest, self.path.join(self.manifest));
+        placed.map_err(|cause| self.failure(self.manifest, cause))?;
         Ok(remarks)
     }
 
@@ -200,11 +212,16 @@ fn read_manifest(path: &Path) -> BTreeMap<String, String> {
     entries.map(|(print, name)| (name.to_owned(), print.to_owned())).collect()
 }
 
-/// A plain file's length and the FNV-1a hash of its start.
+/// A plain file's length and the hash of its start.
 fn fingerprint(path: &Path) -> Option<String> {
     let length = path.symlink_metadata().ok().filter(fs::Metadata::is_file)?.len();
     let mut start = Vec::new();
     File::open(path).ok()?.take(FINGERPRINTED_BYTES).read_to_end(&mut start).ok()?;
+    Some(format!("{:016x}-{length}", hash(&start)))
+}
+
+/// The FNV-1a hash, which stays the same from release to release.
+pub(crate) fn hash(bytes: &[u8]) -> u64 {
     let mix = |hash: u64, byte: &u8| (hash ^ u64::from(*byte)).wrapping_mul(0x100_0000_01b3);
-    Some(format!("{:016x}-{length}", start.iter().fold(0xcbf2_9ce4_8422_2325, mix)))
+    bytes.iter().fold(0xcbf2_9ce4_8422_2325, mix)
 }

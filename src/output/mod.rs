@@ -1,9 +1,17 @@
 //! The files of a run.
 
+mod figures;
 mod folder;
+mod stream;
 mod tables;
+mod waves;
 
-pub(crate) use folder::Folder;
+use rayon::prelude::*;
+
+use figures::{PLOTS, Plot};
+pub(crate) use folder::{Folder, hash};
+pub(crate) use stream::Stream;
+pub(crate) use waves::{Trail, Waves};
 
 use crate::failure::Failure;
 use crate::report::{Report, html, json};
@@ -13,9 +21,26 @@ pub(crate) const PAGE: &str = "report.html";
 
 /// Writes every output that applies, and says which of the user's files were in the way.
 pub(crate) fn write(report: &Report, folder: Folder) -> Result<Vec<String>, Failure> {
-    folder.write_bytes(PAGE, html::page(report, &[]))?;
-    write_data(report, &folder)?;
+    let plots = PLOTS.par_iter().with_max_len(1).map(|plot| write_plot(report, &folder, plot));
+    let (figures, data) = rayon::join(|| plots.collect::<Vec<_>>(), || write_data(report, &folder));
+    data?;
+    let figures: Vec<_> =
+        figures.into_iter().filter_map(Result::transpose).collect::<Result<_, _>>()?;
+    folder.write_bytes(PAGE, html::page(report, &figures))?;
     folder.commit()
+}
+
+/// Writes a plot in both formats, if it applies, and gives it for the page.
+fn write_plot(
+    report: &Report,
+    folder: &Folder,
+    plot: &Plot,
+) -> Result<Option<html::Figure>, Failure> {
+    let Some(figure) = (plot.draw)(report) else { return Ok(None) };
+    let svg = figure.svg();
+    folder.write_bytes(&format!("{}.svg", plot.name), &svg)?;
+    folder.write_bytes(&format!("{}.png", plot.name), figure.png())?;
+    Ok(Some(html::Figure { caption: plot.caption, svg }))
 }
 
 fn write_data(report: &Report, folder: &Folder) -> Result<(), Failure> {

@@ -85,9 +85,10 @@ pub(super) fn calendar(
     Ok(())
 }
 
-/// The graph with every link's settings stated, so that it reads back as the same network.
+/// The graph with every link's settings stated, so that it reads back as the same network. A very
+/// large one is not exported.
 pub(super) fn stated_graph(report: &Report) -> Option<topologies::Graph> {
-    let mut graph = report.scenario.graph.clone()?;
+    let mut graph = report.scenario.is_small().then(|| report.scenario.graph.clone())?;
     for (index, link) in report.scenario.network.links().enumerate() {
         let stated = graph.properties_mut(index);
         if report.has_physics() {

@@ -1,9 +1,19 @@
 //! From a scenario to its report: boot, map, run the program, and see what to advise.
 
+mod watcher;
+
+use sim::predict::Prediction;
+use sim::{Outcome, Settings, SetupError, Simulation};
+
 use crate::failure::Failure;
+use crate::interrupt;
 use crate::output::Folder;
 use crate::report::Report;
 use crate::scenario::{Platform, Scenario};
+use watcher::Watcher;
+
+/// With up to this many nodes, a prediction costs next to nothing.
+const CHEAP_PREDICTION: usize = 256;
 
 /// What to do with a scenario.
 #[derive(Clone, Copy)]
@@ -35,10 +45,56 @@ pub(crate) enum Detail<'a> {
     Files(&'a Folder),
 }
 
-/// Runs a scenario. It prints nothing but the progress bar, and stops early after Ctrl-C.
-pub(crate) fn run(scenario: Scenario, _request: &Request<'_>) -> Result<Report, Failure> {
-    match scenario.platform {
-        Platform::Logical(_) => Ok(Report::new(scenario, sim::Outcome::default())),
-        _ => Err(Failure::new("this build has no engine yet")),
+impl<'a> Request<'a> {
+    fn folder(&self) -> Option<&'a Folder> {
+        if let Detail::Files(folder) = self.detail { Some(folder) } else { None }
     }
+
+    /// The scenario's settings, recording no more than is wanted.
+    fn settings(&self, scenario: &Scenario) -> Settings {
+        let mut settings = scenario.settings.clone();
+        settings.series = self.folder().is_some();
+        settings.percentiles = matches!(self.detail, Detail::Report | Detail::Files(_));
+        settings
+    }
+}
+
+/// Runs a scenario. It prints nothing but the progress bar, and stops early after Ctrl-C.
+pub(crate) fn run(scenario: Scenario, request: &Request<'_>) -> Result<Report, Failure> {
+    let settings = request.settings(&scenario);
+    let mut watcher = Watcher::new(&scenario, request)?;
+    let mut origins = Vec::new();
+    let outcome = match scenario.platform {
+        Platform::Logical(_) => Outcome::default(),
+        Platform::Ffp => return Err(Failure::new("this build has no FFP yet")),
+        Platform::Bittide => {
+            let refuse = |cause: SetupError| scenario.refuse(&[], cause);
+            let mut simulation = Simulation::new(&scenario.network, &settings).map_err(refuse)?;
+            simulation.boot(&mut watcher);
+            if request.folder().is_some() && scenario.is_small() {
+                origins = simulation.lsn().map_or(Vec::new(), |lsn| lsn.origins().to_vec());
+            }
+            simulation.finish(&mut watcher)
+        }
+    };
+    let window = watcher.close_window()?;
+    let explains = matches!(scenario.platform, Platform::Bittide)
+        && !matches!(request.detail, Detail::Verdict);
+    watcher.stage = "trying what would hold";
+    let advice =
+        explains.then(|| sim::advise(&scenario.network, &settings, &outcome, &mut watcher));
+    drop(watcher);
+
+    let mut report = Report::new(scenario, outcome);
+    report.advice.extend(advice.iter().flatten().map(ToString::to_string));
+    if window.is_none() && request.folder().is_some() && settings.waves.is_some() {
+        report.warnings.push("the run ended before the wave window opened".to_owned());
+    }
+    (report.origins, report.window) = (origins, window);
+    let is_cheap = report.totals.nodes <= CHEAP_PREDICTION;
+    let is_wanted = settings.percentiles || !report.outcome.faults.is_empty();
+    if explains && (is_cheap || (is_wanted && !interrupt::requested())) {
+        report.add_prediction(Prediction::of(&report.scenario.network));
+    }
+    Ok(report)
 }

@@ -184,7 +184,7 @@ fn channels(program: &ProgramReport) -> String {
             ("Hit at", &|row| row.hit_s.map(time)),
             ("Median time in flight", &|row| row.message_latency_s.map(|it| time(it.p50))),
         ],
-        is_bad: &|row| row.slack.is_none_or(|slack| slack < 0) || row.hit_s.is_some(),
+        is_bad: &|row| row.is_failing(),
     }
     .render()
 }

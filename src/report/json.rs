@@ -180,6 +180,8 @@ fn predicted<'a>(
         time_constant_s: Option<f64>,
         links: Option<L>,
         resistance_distances: &'a Option<Vec<Vec<f64>>>,
+        warnings: Vec<&'static str>,
+        omissions: Vec<String>,
     }
     #[derive(Serialize)]
     struct Row {
@@ -199,6 +201,8 @@ fn predicted<'a>(
         time_constant_s: prediction.time_constant.map(|time| time.0),
         links: rows,
         resistance_distances: &prediction.resistance_distances,
+        warnings: prediction.warnings.iter().map(|warning| warning.kind()).collect(),
+        omissions: prediction.omissions.iter().map(ToString::to_string).collect(),
     }
 }
 

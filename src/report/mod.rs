@@ -9,14 +9,17 @@ pub(crate) mod summary;
 mod totals;
 pub(crate) mod words;
 
+use std::collections::{BTreeMap, BTreeSet, BinaryHeap};
+
 use sim::predict::Prediction;
 use sim::{Frames, LinkId, NodeId, Outcome};
 
-pub(crate) use problem::Problem;
+pub(crate) use problem::{Problem, links_of};
 use program::ProgramReport;
 pub(crate) use totals::{Range, Totals};
 
 use crate::failure::Verdict;
+use crate::output::Trail;
 use crate::scenario::{Platform, Scenario};
 
 /// A scenario and all that running it found. Rows for nodes and links are made only when a form
@@ -27,6 +30,8 @@ pub(crate) struct Report {
     pub(crate) outcome: Outcome,
     /// Each node's first count after the centring instant, if that was asked for.
     pub(crate) origins: Vec<Frames>,
+    /// The levels of the links in the wave window, if one was recorded.
+    pub(crate) window: Option<BTreeMap<LinkId, Trail>>,
     pub(crate) totals: Totals,
     pub(crate) problems: Vec<Problem>,
     /// What to change so that the design holds.
@@ -58,6 +63,7 @@ impl Report {
             totals: Totals::of(&scenario, &outcome),
             problems: faults.map(|fault| Problem::of_fault(fault, &scenario)).collect(),
             origins: Vec::new(),
+            window: None,
             advice: Vec::new(),
             warnings: scenario.warnings.clone(),
             notes: scenario.notes.clone(),
@@ -67,6 +73,13 @@ impl Report {
             scenario,
             outcome,
         }
+    }
+
+    /// Takes in a prediction and what it warns of.
+    pub(crate) fn add_prediction(&mut self, prediction: Prediction) {
+        let name = |node| self.scenario.network.name(node);
+        self.warnings.extend(prediction.warnings.iter().map(|warning| warning.describe(&name)));
+        self.prediction = Some(prediction);
     }
 
     pub(crate) fn verdict(&self) -> Verdict {
@@ -109,21 +122,32 @@ impl Report {
         Some(self.logical_latency(id)? + origin(link.from) - origin(link.to))
     }
 
+    /// The links that a fault concerns.
+    pub(crate) fn faulty_links(&self) -> BTreeSet<LinkId> {
+        self.outcome.faults.iter().flat_map(links_of).collect()
+    }
+
     /// Up to `count` links, worst first: those with a fault, then those whose buffers came nearest
     /// to a limit, then those whose counters went furthest.
     pub(crate) fn worst_links(&self, count: usize) -> Vec<LinkId> {
-        let mut faulty: Vec<_> = self.outcome.faults.iter().flat_map(problem::links_of).collect();
-        faulty.sort_unstable();
-        let mut worst = std::collections::BinaryHeap::with_capacity(count + 1);
-        for (index, link) in self.scenario.network.links().enumerate() {
-            let id = LinkId(index as u32);
-            let seen = self.outcome.links.get(index).copied().unwrap_or_default();
+        self.worst_links_among((0..self.totals.links as u32).map(LinkId), count)
+    }
+
+    pub(crate) fn worst_links_among(
+        &self,
+        links: impl Iterator<Item = LinkId>,
+        count: usize,
+    ) -> Vec<LinkId> {
+        let faulty = self.faulty_links();
+        let mut worst = BinaryHeap::with_capacity(count + 1);
+        for id in links {
+            let seen = self.outcome.links.get(id.index()).copied().unwrap_or_default();
             let room = |it: sim::Occupancy| {
-                i64::from(it.min).min(i64::from(link.buffer) - i64::from(it.max))
+                let depth = self.scenario.network.link(id).buffer;
+                i64::from(it.min).min(i64::from(depth) - i64::from(it.max))
             };
             let reach = seen.counter.max.0.max(-seen.counter.min.0);
-            let is_sound = faulty.binary_search(&id).is_err();
-            let rank = (is_sound, seen.occupancy.map_or(i64::MAX, room), -reach, id);
+            let rank = (!faulty.contains(&id), seen.occupancy.map_or(i64::MAX, room), -reach, id);
             if worst.len() < count || worst.peek().is_some_and(|least_bad| rank < *least_bad) {
                 worst.push(rank);
             }

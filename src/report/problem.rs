@@ -36,7 +36,7 @@ impl Problem {
 }
 
 /// The links that a fault concerns.
-pub(super) fn links_of(fault: &Fault) -> Vec<LinkId> {
+pub(crate) fn links_of(fault: &Fault) -> Vec<LinkId> {
     match &fault.kind {
         FaultKind::Overflow(link)
         | FaultKind::Underflow(link)
@@ -60,8 +60,9 @@ fn describe(fault: &FaultKind, time: Seconds, scenario: &Scenario) -> (&'static 
             ("underflow", format!("the buffer of link {link} ran empty at {time}"))
         }
         FaultKind::NotSettled(link) => {
-            let last =
-                |link| format!("; the counter of link {} moved last", scenario.link_name(link));
+            let last = |link| {
+                format!("; the ends of link {} differ most in frequency", scenario.link_name(link))
+            };
             let last = link.map(last).unwrap_or_default();
             ("not_settled", format!("the network had not settled by {time}{last}"))
         }

@@ -76,6 +76,14 @@ pub(crate) struct ChannelOverBoots {
     pub(crate) smallest_delay: u64,
 }
 
+impl ChannelReport {
+    /// Whether it has no route, is late in any boot, or crosses a link that went down.
+    pub(crate) fn is_failing(&self) -> bool {
+        let slack = self.boots.map(|boots| boots.worst_slack).or(self.slack);
+        slack.is_none_or(|slack| slack < 0) || self.hit_s.is_some()
+    }
+}
+
 impl ProgramReport {
     /// The verdict on a plan that has not been run.
     pub(crate) fn new(scenario: &Scenario, workload: Workload, plan: Plan) -> Self {

@@ -57,6 +57,18 @@ impl Document {
         assigned.map_err(|cause| self.refuse(vec![Mistake::new(place, cause)]))
     }
 
+    /// Puts a value at a dotted path. Its errors point to where the value was written.
+    pub(crate) fn put(&mut self, path: &str, item: Item) -> Result<(), Failure> {
+        let place = item.place;
+        let assigned = assign(&mut self.root, Kind::Table(keys::SCENARIO), path, item);
+        assigned.map_err(|cause| self.refuse(vec![Mistake::new(place, cause)]))
+    }
+
+    /// Whether every key is known and every value suits its key, though required keys may lack.
+    pub(crate) fn is_valid_but_for_lacks(&self) -> bool {
+        super::validate::is_valid_but_for_lacks(&self.root)
+    }
+
     /// The keys and values, before validation.
     pub(crate) fn root(&self) -> &Table {
         &self.root

@@ -24,12 +24,11 @@ use topologies::Graph;
 
 pub(crate) use document::Document;
 use graph::Wiring;
-pub(crate) use mistake::nearest;
-use mistake::{Mistake, Place};
+pub(crate) use mistake::{Mistake, Place, nearest};
 pub(crate) use program::Application;
-pub(crate) use replay::quoted;
+pub(crate) use replay::{quoted, toml_text};
 pub(crate) use schema::schema;
-use tree::{Item, Table};
+pub(crate) use tree::{Item, Table, Value};
 
 use crate::failure::Failure;
 use crate::input::Text;
@@ -38,6 +37,8 @@ use crate::input::Text;
 pub(crate) const DETAIL_LIMIT: usize = 200_000;
 /// The nodes that a wave window records unless it names its own.
 const DEFAULT_WAVE_NODES: usize = 8;
+/// The most changes of a clock or a level in a wave window: some gigabytes of `waves.vcd`.
+const MAX_WAVE_CHANGES: f64 = 5e8;
 
 /// A scenario that is ready to run.
 pub(crate) struct Scenario {
@@ -45,8 +46,8 @@ pub(crate) struct Scenario {
     pub(crate) network: Network,
     pub(crate) settings: Settings,
     pub(crate) application: Option<Application>,
-    /// For drawing and exporting, within the [`DETAIL_LIMIT`]. Its indices are the network's ids.
-    pub(crate) graph: Option<Graph>,
+    /// For drawing and exporting. Its indices are the network's ids.
+    pub(crate) graph: Graph,
     /// What is doubtful about the design.
     pub(crate) warnings: Vec<String>,
     /// What reading the topology tidied up.
@@ -84,11 +85,10 @@ impl Scenario {
             return Err(document.refuse(resolver.mistakes));
         };
         let network = resolver.network(&wiring);
-        let settings = resolver.settings(&wiring);
+        let settings = resolver.settings(&wiring, &network);
         let platform = resolver.platform(&wiring);
         let pins = resolver.pins(&wiring);
-        let is_small = network.node_count().max(network.link_count()) <= DETAIL_LIMIT;
-        let graph = is_small.then_some(wiring.graph);
+        let graph = wiring.graph;
         if !resolver.mistakes.is_empty() {
             return Err(document.refuse(resolver.mistakes));
         }
@@ -107,6 +107,11 @@ impl Scenario {
             document,
             root,
         })
+    }
+
+    /// Whether the network is within the [`DETAIL_LIMIT`].
+    pub(crate) fn is_small(&self) -> bool {
+        self.network.node_count().max(self.network.link_count()) <= DETAIL_LIMIT
     }
 
     /// The scenario file and the files that it names.
@@ -212,7 +217,7 @@ impl<'a> Resolver<'a> {
         network
     }
 
-    fn settings(&mut self, wiring: &Wiring) -> Settings {
+    fn settings(&mut self, wiring: &Wiring, network: &Network) -> Settings {
         let (run, boot) = (self.root.section("run"), self.root.section("boot"));
         let mut settings = Settings::default();
         settings.seed = self.seed();
@@ -226,11 +231,11 @@ impl<'a> Resolver<'a> {
         settings.margin = boot.count("margin").unwrap_or(settings.margin);
         settings.window = boot.seconds("window").unwrap_or(settings.window);
         let waves = self.root.get("waves").and_then(Item::table);
-        settings.waves = waves.map(|waves| self.wave_window(waves, wiring));
+        settings.waves = waves.map(|waves| self.wave_window(waves, wiring, network));
         settings
     }
 
-    fn wave_window(&mut self, waves: &Table, wiring: &Wiring) -> WaveWindow {
+    fn wave_window(&mut self, waves: &Table, wiring: &Wiring, network: &Network) -> WaveWindow {
         let mut nodes: Vec<_> = match waves.get("nodes") {
             Some(names) => {
                 names.elements().iter().filter_map(|name| self.accept(wiring.node(name))).collect()
@@ -245,7 +250,19 @@ impl<'a> Resolver<'a> {
             self.refuse(Mistake::new(waves.place_of("nodes"), "`waves.nodes` names no node"));
         }
         let from = waves.get("from").map_or(Moment::Settled, moment);
-        WaveWindow::new(from, waves.seconds("length").unwrap_or_default(), nodes)
+        let length = waves.seconds("length").unwrap_or_default();
+        let is_watched = |node: &NodeId| nodes.binary_search(node).is_ok();
+        let tickers = network.links().map(|link| link.to).filter(is_watched).chain(nodes.clone());
+        let changes: f64 =
+            tickers.map(|node| 2.0 * network.node(node).frequency.0 * length.0).sum();
+        if changes > MAX_WAVE_CHANGES {
+            let cause = format!(
+                "the wave window would hold {changes:.1e} changes, past the limit of {MAX_WAVE_CHANGES:e}"
+            );
+            let help = "shorten `waves.length`, or name fewer `waves.nodes`";
+            self.refuse(Mistake::new(waves.place_of("length"), cause).help(help));
+        }
+        WaveWindow::new(from, length, nodes)
     }
 
     fn platform(&mut self, wiring: &Wiring) -> Platform {

@@ -1,15 +1,14 @@
 //! A scenario written out with every default and drawn value, so that it replays.
 
 use std::collections::BTreeMap;
-use std::fmt::Write;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use sim::NodeId;
 
-use super::keys::{self, Kind};
+use super::keys::{self, Keys, Kind};
 use super::mistake::Place;
-use super::tree::{Item, Table, Value};
+use super::tree::{Entry, Item, Table, Value};
 use super::{DETAIL_LIMIT, Platform, Scenario};
 use crate::input::Text;
 
@@ -28,26 +27,21 @@ impl Scenario {
     pub(crate) fn replay(&self, free_name: &dyn Fn(&str) -> String) -> Replay {
         let mut root = self.root.clone();
         self.fill_in(&mut root);
-        let mut writer =
-            Writer { scenario: self, free_name, copies: Vec::new(), files: BTreeMap::new() };
+        let mut copier =
+            Copier { scenario: self, free_name, copies: Vec::new(), files: BTreeMap::new() };
+        copier.redirect(&mut root, keys::SCENARIO);
         let mut text = String::new();
-        for key in keys::all(keys::SCENARIO) {
-            match (root.get(key.name), key.kind) {
-                (None, _) => {}
-                (Some(_), Kind::List(kind)) => {
-                    for table in root.sections(key.name) {
-                        let _ = write!(text, "\n[[{}]]\n{}", key.name, writer.lines(table, *kind));
-                    }
-                }
-                (Some(Item { value: Value::Table(table), .. }), kind) => {
-                    let _ = write!(text, "\n[{}]\n{}", key.name, writer.lines(table, kind));
-                }
-                (Some(item), kind) => {
-                    let _ = writeln!(text, "{} = {}", key.name, writer.value(item, kind));
-                }
+        for entry in &root.entries {
+            let lines = |table| pairs(table).map(|pair| pair + "\n").collect::<String>();
+            let name = &entry.key;
+            match &entry.item.value {
+                Value::Table(table) => text += &format!("\n[{name}]\n{}", lines(table)),
+                Value::List(_) => text
+                    .extend(root.sections(name).map(|it| format!("\n[[{name}]]\n{}", lines(it)))),
+                _ => text += &format!("{name} = {}\n", toml_text(&entry.item)),
             }
         }
-        Replay { text, files: writer.files }
+        Replay { text, files: copier.files }
     }
 
     /// Adds the values that were drawn or derived. In a very large network the seed stands for them.
@@ -83,7 +77,8 @@ impl Scenario {
     }
 }
 
-struct Writer<'a> {
+/// Takes copies of the files that a scenario names.
+struct Copier<'a> {
     scenario: &'a Scenario,
     free_name: &'a dyn Fn(&str) -> String,
     /// The name of each original's copy.
@@ -91,37 +86,21 @@ struct Writer<'a> {
     files: BTreeMap<String, Arc<Text>>,
 }
 
-impl Writer<'_> {
-    fn lines(&mut self, table: &Table, kind: Kind) -> String {
-        self.pairs(table, kind).into_iter().map(|pair| pair + "\n").collect()
-    }
-
-    fn pairs(&mut self, table: &Table, kind: Kind) -> Vec<String> {
-        let pairs = table.entries.iter().map(|entry| {
-            let known =
-                if let Kind::Table(keys) = kind { keys::find(keys, &entry.key) } else { None };
-            let key = known.map_or_else(|| quoted(&entry.key), |key| key.name.to_owned());
-            format!("{key} = {}", self.value(&entry.item, known.map_or(Kind::Any, |key| key.kind)))
-        });
-        pairs.collect()
-    }
-
-    fn value(&mut self, item: &Item, kind: Kind) -> String {
-        match &item.value {
-            Value::Text(_) if matches!(kind, Kind::Path) => quoted(&self.copy(item)),
-            Value::Text(text) | Value::Quantity(text, _) => quoted(text),
-            Value::Boolean(value) => value.to_string(),
-            Value::Integer(value) => value.to_string(),
-            Value::Float(value) => format!("{value:?}").to_lowercase(),
-            Value::Table(table) => format!("{{ {} }}", self.pairs(table, kind).join(", ")),
-            Value::List(items) => {
-                let values: Vec<_> = items.iter().map(|item| self.value(item, Kind::Any)).collect();
-                if values.len() <= PER_LINE {
-                    return format!("[{}]", values.join(", "));
+impl Copier<'_> {
+    /// Makes every path within the table lead to a copy.
+    fn redirect(&mut self, table: &mut Table, keys: Keys) {
+        for Entry { key, item, .. } in &mut table.entries {
+            match (keys::find(keys, key).map(|key| key.kind), &mut item.value) {
+                (Some(Kind::Path), _) => item.value = Value::Text(self.copy(item).into()),
+                (Some(Kind::Table(keys)), Value::Table(inner)) => self.redirect(inner, keys),
+                (Some(Kind::List(Kind::Table(keys))), Value::List(items)) => {
+                    for item in Arc::make_mut(items) {
+                        if let Value::Table(inner) = &mut item.value {
+                            self.redirect(inner, keys);
+                        }
+                    }
                 }
-                let lines =
-                    values.chunks(PER_LINE).map(|line| format!("    {},\n", line.join(", ")));
-                format!("[\n{}]", lines.collect::<String>())
+                _ => {}
             }
         }
     }
@@ -144,6 +123,34 @@ impl Writer<'_> {
         self.copies.push((path, name.clone()));
         name
     }
+}
+
+/// The value as TOML.
+pub(crate) fn toml_text(item: &Item) -> String {
+    match &item.value {
+        Value::Text(text) | Value::Quantity(text, _) => quoted(text),
+        Value::Boolean(value) => value.to_string(),
+        Value::Integer(value) => value.to_string(),
+        Value::Float(value) => format!("{value:?}").to_lowercase(),
+        Value::Table(table) => format!("{{ {} }}", pairs(table).collect::<Vec<_>>().join(", ")),
+        Value::List(items) => {
+            let values: Vec<_> = items.iter().map(toml_text).collect();
+            if values.len() <= PER_LINE {
+                return format!("[{}]", values.join(", "));
+            }
+            let lines = values.chunks(PER_LINE).map(|line| format!("    {},\n", line.join(", ")));
+            format!("[\n{}]", lines.collect::<String>())
+        }
+    }
+}
+
+/// Each `key = value` of a table.
+fn pairs(table: &Table) -> impl Iterator<Item = String> {
+    table.entries.iter().map(|Entry { key, item, .. }| {
+        let is_bare =
+            !key.is_empty() && key.bytes().all(|it| it.is_ascii_alphanumeric() || it == b'_');
+        format!("{} = {}", if is_bare { key.to_string() } else { quoted(key) }, toml_text(item))
+    })
 }
 
 /// The text as a TOML string.

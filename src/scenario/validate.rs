@@ -21,12 +21,20 @@ pub(crate) fn validate(root: &Table) -> Result<Table, Vec<Mistake>> {
         let mistake = Mistake::new(root.place_of("format"), cause);
         return Err(vec![mistake.help("install a newer bittide-sim")]);
     }
-    let mut validator = Validator { mistakes: Vec::new(), depth_in_lists: 0 };
+    let mut validator = Validator::default();
     let table = validator.table(root, keys::SCENARIO, "");
     if validator.mistakes.is_empty() { Ok(table) } else { Err(validator.mistakes) }
 }
 
+pub(super) fn is_valid_but_for_lacks(root: &Table) -> bool {
+    let mut validator = Validator { allows_lacks: true, ..Validator::default() };
+    validator.table(root, keys::SCENARIO, "");
+    validator.mistakes.is_empty()
+}
+
+#[derive(Default)]
 struct Validator {
+    allows_lacks: bool,
     mistakes: Vec<Mistake>,
     depth_in_lists: usize,
 }
@@ -47,7 +55,7 @@ impl Validator {
                 let item = self.item(&item, key.kind, &join(path, key.name));
                 let place = written.map_or(Place::Nowhere, |entry| entry.place);
                 entries.push(Entry { key: key.name.into(), place, item });
-            } else if key.required && unknown.is_empty() {
+            } else if key.required && unknown.is_empty() && !self.allows_lacks {
                 let cause = format!("`{path}` needs the key `{}`", key.name);
                 self.mistakes.push(Mistake::new(table.place, cause).help(key.help));
             }

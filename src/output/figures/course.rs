@@ -1,0 +1,173 @@
+//! Levels and frequencies against time.
+
+use plots::{Axis, Chart, Figure, Panel, Series};
+use sim::{FaultKind, Frames, LinkId, Seconds, Span, Stretch};
+
+use crate::report::{Range, Report};
+use crate::scenario::Platform;
+
+/// The most buffers in the plot of the wave window.
+const WINDOW_PANELS: usize = 4;
+/// The most events that are marked in a panel.
+const MOST_MARKS: usize = 6;
+
+/// Boot counters and real occupancies, which differ too much to share a scale.
+pub(super) fn occupancy(report: &Report) -> Option<Figure> {
+    report.has_physics().then_some(())?;
+    let series = &report.outcome.series;
+    let mut chart = Chart::new("Buffers");
+    let (booting, centred) = eras(report);
+    for (stretches, is_centred) in [(booting, false), (centred, true)] {
+        let (title, name) = match report.scenario.platform {
+            Platform::Ffp => ("Tokens waiting at the receiver", "Occupancy"),
+            _ if is_centred => ("Real buffers, once centred", "Occupancy"),
+            _ => ("Counters, while booting", "Counter"),
+        };
+        let panel = chart.panel(Axis::seconds("Time"), Axis::new(name, "frames").whole());
+        panel.title(title);
+        let faulty = report.faulty_links();
+        for (index, link) in series.links.iter().enumerate() {
+            let name = report.scenario.link_name(*link);
+            let levels = Series::envelope(name, points(stretches, |it| it.levels[index]));
+            panel.series(if faulty.contains(link) { levels.highlighted() } else { levels });
+        }
+        panel.extremes("least and greatest", points(stretches, |it| it.all_levels));
+        if is_centred {
+            mark_limits(panel, report);
+        }
+        mark_instants(panel, report, stretches);
+    }
+    Some(chart.draw())
+}
+
+pub(super) fn frequency(report: &Report) -> Option<Figure> {
+    report.has_physics().then_some(())?;
+    let series = &report.outcome.series;
+    let mut chart = Chart::new("Clock frequencies");
+    let panel = chart.panel(Axis::seconds("Time"), Axis::new("From nominal", "ppm"));
+    for (index, node) in series.nodes.iter().enumerate() {
+        let frequencies = points(&series.stretches, |it| it.frequencies[index]);
+        panel.series(Series::envelope(report.scenario.network.name(*node), frequencies));
+    }
+    panel.extremes("least and greatest", points(&series.stretches, |it| it.all_frequencies));
+    if let Some(predicted) = report.prediction.as_ref().and_then(|it| it.final_frequency) {
+        panel.limit(predicted.0, "predicted");
+    }
+    mark_instants(panel, report, &series.stretches);
+    Some(chart.draw())
+}
+
+pub(super) fn window(report: &Report) -> Option<Figure> {
+    let trails = report.window.as_ref().filter(|trails| !trails.is_empty())?;
+    let mut chart = Chart::new("Buffers, frame by frame");
+    for link in report.worst_links_among(trails.keys().copied(), WINDOW_PANELS) {
+        let points = &trails[&link].points;
+        let span = Range::of(points.iter().map(|[time, _]| *time))?;
+        let centring = report.outcome.recentered.filter(|time| time.0 <= span.max);
+        let name = if centring.is_some() { "Occupancy" } else { "Counter" };
+        let panel = chart.panel(Axis::seconds("Time"), Axis::new(name, "frames").whole());
+        panel.title(format!("Link {}", report.scenario.link_name(link)));
+        panel.series(Series::steps("", points.iter().copied()));
+        if let Some(time) = centring.filter(|time| time.0 > span.min * (1.0 + 1e-14)) {
+            panel.instant(time.0, "centred");
+        }
+        if let Some((time, label, limit)) =
+            breach(report, link).filter(|it| it.0.0 <= span.max * (1.0 + 1e-14))
+        {
+            panel
+                .failure(time.0, label)
+                .limit(limit.0 as f64, if limit.0 == 0 { "empty" } else { "full" });
+        }
+    }
+    Some(chart.draw())
+}
+
+/// When and how this link's buffer failed, and the limit that it passed.
+fn breach(report: &Report, link: LinkId) -> Option<(Seconds, &'static str, Frames)> {
+    report.outcome.faults.iter().find_map(|fault| {
+        let limit = match fault.kind {
+            FaultKind::Overflow(it) if it == link => report.scenario.network.link(link).buffer,
+            FaultKind::Underflow(it) if it == link => 0,
+            _ => return None,
+        };
+        Some((fault.time, super::label(&fault.kind), Frames(limit.into())))
+    })
+}
+
+/// The stretches before centring, and those after.
+fn eras(report: &Report) -> (&[Stretch], &[Stretch]) {
+    let stretches = &report.outcome.series.stretches;
+    stretches.split_at(stretches.partition_point(|stretch| !stretch.centred))
+}
+
+/// A point for each stretch. The outermost also reach to the ends of the time that is covered.
+fn points(stretches: &[Stretch], span: impl Fn(&Stretch) -> Option<Span>) -> Vec<[f64; 3]> {
+    let point = |time: f64, stretch| {
+        span(stretch).map_or([time, f64::NAN, f64::NAN], |span| [time, span.min, span.max])
+    };
+    let middles = stretches.iter().map(|it| point(it.from.0.midpoint(it.to.0), it));
+    let first = stretches.first().map(|it| point(it.from.0, it));
+    let last = stretches.last().map(|it| point(it.to.0, it));
+    first.into_iter().chain(middles).chain(last).collect()
+}
+
+/// Marks empty and full, unless the buffers are so deep that this would flatten the curves.
+fn mark_limits(panel: &mut Panel, report: &Report) {
+    let Some(held) = report.totals.occupancy else { return };
+    let depths = Range::of(report.scenario.network.links().map(|link| link.buffer));
+    let Some(depths) = depths else { return };
+    let (min, max) = (f64::from(held.min), f64::from(held.max));
+    let reach = (20.0 * (max - min)).max(64.0);
+    let full = |depth: u32| match depths.min == depths.max {
+        true => (depth, "full".to_owned()),
+        false => (depth, format!("full ({depth})")),
+    };
+    let mut limits = vec![(0, "empty".to_owned()), full(depths.min), full(depths.max)];
+    limits.dedup();
+    for (limit, label) in limits {
+        if (min - reach..=max + reach).contains(&f64::from(limit)) {
+            panel.limit(limit.into(), label);
+        }
+    }
+}
+
+/// Marks what happened during these stretches.
+fn mark_instants(panel: &mut Panel, report: &Report, stretches: &[Stretch]) {
+    let (Some(first), Some(last)) = (stretches.first(), stretches.last()) else { return };
+    let outcome = &report.outcome;
+    let is_last = outcome.series.stretches.last().is_some_and(|it| std::ptr::eq(it, last));
+    let end = if is_last { f64::INFINITY } else { last.to.0 * (1.0 + 1e-12) };
+    let is_within = |time: Seconds| time.0 > first.from.0 * (1.0 + 1e-12) && time.0 <= end;
+
+    let boot = match (outcome.settled, outcome.recentered) {
+        (settled, centred) if settled == centred => vec![(settled, "settled, centred")],
+        (settled, centred) => vec![(settled, "settled"), (centred, "centred")],
+    };
+    let mut marks: Vec<_> =
+        boot.into_iter().filter_map(|(time, label)| Some((time?, label))).collect();
+    let events = report.scenario.network.events().iter().filter(|it| it.at <= outcome.simulated);
+    let mut events: Vec<_> =
+        events.filter_map(|it| Some((it.at, event_label(it.change)?))).collect();
+    events.dedup();
+    marks.extend(events.into_iter().filter(|mark| is_within(mark.0)).take(MOST_MARKS));
+    for (time, label) in marks.into_iter().filter(|mark| is_within(mark.0)) {
+        panel.instant(time.0, label);
+    }
+
+    let faults = outcome.faults.iter().rev().filter(|fault| is_within(fault.time));
+    let mut faults: Vec<_> = faults.map(|fault| (fault.time, super::label(&fault.kind))).collect();
+    faults.dedup();
+    for (time, label) in faults.into_iter().take(MOST_MARKS) {
+        panel.failure(time.0, label);
+    }
+}
+
+/// Links that go down are faults, and are marked as those.
+fn event_label(change: sim::Change) -> Option<&'static str> {
+    match change {
+        sim::Change::Offset(..) => Some("frequency step"),
+        sim::Change::Latency { .. } => Some("latency change"),
+        sim::Change::Up(_) => Some("link up"),
+        _ => None,
+    }
+}

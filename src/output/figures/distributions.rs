@@ -1,0 +1,57 @@
+//! Slack by channel, and the distributions of occupancy and of message latency.
+
+use plots::{Axis, Chart, Figure, Series, SlackChart};
+
+use crate::report::Report;
+
+pub(super) fn slack(report: &Report) -> Option<Figure> {
+    let program = report.program.as_ref()?;
+    program.tightest()?;
+    let title = report.boots.as_ref().map_or("Slack by channel".to_owned(), |boots| {
+        format!("Worst slack by channel over {} boots", boots.count)
+    });
+    let mut chart = SlackChart::new(title, Axis::new("Slack", "frames").whole());
+    for channel in &program.channels {
+        if let Some(slack) = channel.boots.map(|boots| boots.worst_slack).or(channel.slack) {
+            chart.bar(&channel.name, slack as f64);
+        }
+    }
+    Some(chart.draw())
+}
+
+pub(super) fn occupancy(report: &Report) -> Option<Figure> {
+    let shares =
+        report.outcome.occupancy_shares.iter().map(|(level, share)| [level.0 as f64, *share]);
+    let axis = Axis::new("Occupancy", "frames").whole();
+    histogram("Distribution of occupancy", axis, "Share of samples", shares.collect())
+}
+
+pub(super) fn message_latency(report: &Report) -> Option<Figure> {
+    let run = report.program.as_ref()?.run.as_ref()?;
+    let shares = run.message_latencies.iter().map(|(time, share)| [time.0, *share]);
+    let axis = Axis::seconds("Time in flight");
+    histogram("Distribution of message latency", axis, "Share of values", shares.collect())
+}
+
+/// Ascending values with their shares, the median and the 99th percentile marked.
+fn histogram(title: &str, axis: Axis, share: &str, shares: Vec<[f64; 2]>) -> Option<Figure> {
+    let percentile = |wanted: f64| {
+        let mut below = 0.0;
+        let reaching = shares.iter().find(|[_, share]| {
+            below += share;
+            below >= wanted
+        });
+        reaching.map(|[value, _]| *value)
+    };
+    let (median, high) = (percentile(0.5)?, percentile(0.99)?);
+    let mut chart = Chart::new(title);
+    let panel = chart.panel(axis, Axis::new(share, "%"));
+    panel
+        .series(Series::histogram("", shares.iter().map(|[value, share]| [*value, 100.0 * share])));
+    if median == high {
+        panel.instant(median, "p50, p99");
+    } else {
+        panel.instant(median, "p50").instant(high, "p99");
+    }
+    Some(chart.draw())
+}

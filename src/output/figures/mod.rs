@@ -1,0 +1,75 @@
+//! The plots of a report.
+
+mod course;
+mod distributions;
+mod topology;
+
+use plots::Figure;
+use sim::FaultKind;
+
+use crate::report::Report;
+
+/// One kind of plot.
+pub(super) struct Plot {
+    /// The stem of its files.
+    pub(super) name: &'static str,
+    pub(super) caption: &'static str,
+    /// Draws it, if it applies to the report.
+    pub(super) draw: fn(&Report) -> Option<Figure>,
+}
+
+/// Every plot, in the order of the page.
+pub(super) const PLOTS: &[Plot] = &[
+    Plot {
+        name: "occupancy",
+        caption: "Before centring a link has only a counter of how far its sender is ahead. From then \
+                  on it has a real buffer, which must stay between empty and full.",
+        draw: course::occupancy,
+    },
+    Plot {
+        name: "frequency",
+        caption: "Each node's frequency: its oscillator's error plus its correction.",
+        draw: course::frequency,
+    },
+    Plot {
+        name: "topology",
+        caption: "The network, with the threads on its nodes and their channels' routes. Whatever \
+                  failed is red.",
+        draw: topology::topology,
+    },
+    Plot {
+        name: "slack",
+        caption: "How long before it is due each channel's value arrives. Below 0 it is late.",
+        draw: distributions::slack,
+    },
+    Plot {
+        name: "window",
+        caption: "The wave window, frame by frame: a level rises as a frame arrives and falls as the \
+                  receiver ticks. The buffers nearest to a limit are shown.",
+        draw: course::window,
+    },
+    Plot {
+        name: "occupancy_histogram",
+        caption: "How full the buffers were, over all links and control samples since centring.",
+        draw: distributions::occupancy,
+    },
+    Plot {
+        name: "latency_histogram",
+        caption: "The wall-clock time from sending a value to its arrival, over the values that \
+                  crossed a link.",
+        draw: distributions::message_latency,
+    },
+];
+
+/// A fault in a word or two.
+fn label(fault: &FaultKind) -> &'static str {
+    match fault {
+        FaultKind::Overflow(_) => "overflow",
+        FaultKind::Underflow(_) => "underflow",
+        FaultKind::NotSettled(_) => "not settled",
+        FaultKind::Diverged(_) => "diverged",
+        FaultKind::LinkDown(_) => "link down",
+        FaultKind::Deadlock(_) => "deadlock",
+        _ => "fault",
+    }
+}

@@ -1,0 +1,144 @@
+//! The signals of a value change dump: a scope for each node, with its clock, its correction, its
+//! buffers and the channels that it sends on.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::io::{self, Write};
+
+use sim::{LinkId, NodeId, Ppm, Seconds, Wave, WaveWindow};
+use vcd::{IdCode, TimescaleUnit, Value, VarType};
+
+use crate::scenario::Scenario;
+
+/// Each unit of time with how many of it make a second, the coarsest first.
+const UNITS: [(TimescaleUnit, f64); 5] = [
+    (TimescaleUnit::MS, 1e3),
+    (TimescaleUnit::US, 1e6),
+    (TimescaleUnit::NS, 1e9),
+    (TimescaleUnit::PS, 1e12),
+    (TimescaleUnit::FS, 1e15),
+];
+/// The fewest units of time in a tick.
+const RESOLUTION: f64 = 100.0;
+
+pub(super) struct Signals<W: Write> {
+    output: W,
+    watched: Vec<NodeId>,
+    unit: (TimescaleUnit, f64),
+    timestamp: Option<u64>,
+    clocks: BTreeMap<NodeId, Clock>,
+    levels: BTreeMap<LinkId, IdCode>,
+}
+
+struct Clock {
+    edge: IdCode,
+    count: IdCode,
+    correction: IdCode,
+    /// The correction in steps, and the size of one, if it is stepped.
+    steps: Option<(IdCode, Ppm)>,
+}
+
+impl<W: Write> Signals<W> {
+    pub(super) fn new(output: W, scenario: &Scenario, window: &WaveWindow) -> Self {
+        let frequencies = window.nodes.iter().map(|&node| scenario.network.node(node).frequency.0);
+        let needed = RESOLUTION * frequencies.fold(0.0, f64::max);
+        let unit = UNITS.into_iter().find(|unit| unit.1 >= needed).unwrap_or(UNITS[4]);
+        let (clocks, levels) = Default::default();
+        Self { output, watched: window.nodes.clone(), unit, timestamp: None, clocks, levels }
+    }
+
+    pub(super) fn into_output(self) -> W {
+        self.output
+    }
+
+    /// Writes the header.
+    pub(super) fn declare(&mut self, scenario: &Scenario) -> io::Result<()> {
+        let network = &scenario.network;
+        let mut incoming: BTreeMap<_, _> =
+            self.watched.iter().map(|&it| (it, Vec::new())).collect();
+        for (id, link) in (0..).map(LinkId).zip(network.links()) {
+            incoming.entry(link.to).and_modify(|links| links.push((id, link.from)));
+        }
+        let mut dump = vcd::Writer::new(&mut self.output);
+        dump.version("bittide-sim")?;
+        dump.timescale(1, self.unit.0)?;
+        dump.add_module("network")?;
+        let mut scopes = Names::default();
+        for (node, links) in incoming {
+            dump.add_module(&scopes.add("node_", &network.name(node)))?;
+            let edge = dump.add_wire(1, "clk")?;
+            let count = integer(&mut dump, "ticks")?;
+            let correction = real(&mut dump, "correction_ppm")?;
+            let step = Some(network.control(node).step).filter(|step| step.0 > 0.0);
+            let steps = step.map(|_| integer(&mut dump, "steps")).transpose()?.zip(step);
+            self.clocks.insert(node, Clock { edge, count, correction, steps });
+            let mut names = Names::default();
+            for (link, from) in links {
+                let name = names.add("occupancy_from_", &network.name(from));
+                self.levels.insert(link, integer(&mut dump, &name)?);
+            }
+            dump.upscope()?;
+        }
+        dump.upscope()?;
+        dump.enddefinitions()
+    }
+
+    pub(super) fn change(&mut self, time: Seconds, wave: Wave<'_>) -> io::Result<()> {
+        let mut dump = vcd::Writer::new(&mut self.output);
+        let timestamp = (time.0 * self.unit.1).round() as u64;
+        if self.timestamp < Some(timestamp) {
+            self.timestamp = Some(timestamp);
+            dump.timestamp(timestamp)?;
+        }
+        match wave {
+            Wave::Tick(node, count) => {
+                dump.change_scalar(self.clocks[&node].edge, true)?;
+                dump.change_vector(self.clocks[&node].count, bits(count.0))
+            }
+            Wave::HalfTick(node) => dump.change_scalar(self.clocks[&node].edge, false),
+            Wave::Correction(node, correction) => {
+                let clock = &self.clocks[&node];
+                dump.change_real(clock.correction, (correction.0 * 1e9).round() / 1e9)?;
+                clock.steps.map_or(Ok(()), |(steps, step)| {
+                    dump.change_vector(steps, bits((correction.0 / step.0).round() as i64))
+                })
+            }
+            Wave::Level(link, Some(level)) => dump.change_vector(self.levels[&link], bits(level.0)),
+            Wave::Level(link, None) => dump.change_vector(self.levels[&link], [Value::X]),
+            _ => Ok(()),
+        }
+    }
+}
+
+fn integer(dump: &mut vcd::Writer<impl Write>, name: &str) -> io::Result<IdCode> {
+    dump.add_var(VarType::Integer, 64, name, None)
+}
+
+fn real(dump: &mut vcd::Writer<impl Write>, name: &str) -> io::Result<IdCode> {
+    dump.add_var(VarType::Real, 64, name, None)
+}
+
+/// The number in two's complement, without leading zeros.
+fn bits(number: i64) -> impl Iterator<Item = Value> {
+    let length = (i64::BITS - number.leading_zeros()).max(1);
+    (0..length).rev().map(move |bit| Value::from(number >> bit & 1 == 1))
+}
+
+/// The identifiers of one scope, all distinct and free of anything that a reader would act on.
+#[derive(Default)]
+struct Names(BTreeSet<String>);
+
+impl Names {
+    fn add(&mut self, prefix: &str, name: &str) -> String {
+        let safe = |letter: char| if letter.is_alphanumeric() { letter } else { '_' };
+        let letters = name.chars().filter(|&letter| letter != ']').take(100).map(safe);
+        let base: String = prefix.chars().chain(letters).collect();
+        let mut name = base.clone();
+        for number in 2.. {
+            if self.0.insert(name.clone()) {
+                break;
+            }
+            name = format!("{base}_{number}");
+        }
+        name
+    }
+}
