@@ -6,6 +6,8 @@ use std::time::Instant;
 
 use plots::{Axis, Chart, Figure, HeatMap, NetworkMap, Series, SlackChart, Timeline};
 
+type Draw = fn() -> Figure;
+
 /// A number from 0 to 1 that depends on nothing but the key.
 fn noise(key: u32) -> f64 {
     let mixed = (u64::from(key) + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
@@ -76,7 +78,7 @@ fn statistics() -> Figure {
 fn slack() -> Figure {
     let mut chart = SlackChart::new("Slack of each channel", Axis::new("Slack", "frames").whole());
     for channel in 0..9 {
-        chart.bar(format!("orders[{channel}]"), (80.0 * noise(channel) - 25.0).round());
+        chart.bar(format!("orders[{channel}]"), (80.0 * noise(channel) - 35.0).round());
     }
     chart.draw()
 }
@@ -149,7 +151,7 @@ fn scattered(count: u32) -> Figure {
 
 fn main() -> std::io::Result<()> {
     let folder = std::env::args().skip(1).find(|word| !word.starts_with('-')).map(PathBuf::from);
-    let gallery: [(&str, fn() -> Figure); 19] = [
+    let gallery: [(&str, Draw); 19] = [
         ("buffers-6", || buffers(6)),
         ("buffers-56", || buffers(56)),
         ("buffers-500", || buffers(500)),

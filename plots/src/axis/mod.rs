@@ -82,7 +82,15 @@ impl Axis {
         } else if fixed.is_some() {
             [low, high]
         } else {
-            [low - free[0] * (high - low), high + free[1] * (high - low)]
+            // A flicker between two whole values should not fill the plot.
+            let room = |share: f64| {
+                (share * (high - low)).max(if self.whole && !self.log && share > 0.05 {
+                    1.0
+                } else {
+                    0.0
+                })
+            };
+            [low - room(free[0]), high + room(free[1])]
         };
         let ticks::Ticks { marks, unit } = ticks::choose(self, scale.ends, run);
         scale.ticks =

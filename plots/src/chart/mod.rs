@@ -34,6 +34,8 @@ pub struct Panel {
     title: String,
     x: Axis,
     y: Axis,
+    /// How many series were offered. Colours go by that order, so they agree between panels.
+    offered: usize,
     plain: Vec<Series>,
     highlighted: Vec<Series>,
     extremes: Option<Series>,
@@ -54,6 +56,7 @@ impl Chart {
             title: String::new(),
             x,
             y,
+            offered: 0,
             plain: Vec::new(),
             highlighted: Vec::new(),
             extremes: None,
@@ -104,7 +107,9 @@ impl Panel {
     }
 
     /// Adds a series, unless it has no finite point.
-    pub fn series(&mut self, series: Series) -> &mut Self {
+    pub fn series(&mut self, mut series: Series) -> &mut Self {
+        series.rank = self.offered;
+        self.offered += 1;
         if series.has_data() {
             let stands_out = series.highlighted && self.highlighted.len() < MAX_HIGHLIGHTED;
             if stands_out { &mut self.highlighted } else { &mut self.plain }.push(series);
@@ -144,6 +149,11 @@ impl Panel {
         self.plain.len() > MAX_LINES
     }
 
+    /// Whether lines may share a colour.
+    fn crowded(&self) -> bool {
+        self.offered > colour::DISTINCT
+    }
+
     fn all_series(&self) -> impl Iterator<Item = &Series> {
         self.plain
             .iter()
@@ -169,12 +179,12 @@ impl Panel {
 
     /// Each series that is drawn by itself, with its colour and the width of its line.
     fn styled(&self) -> impl Iterator<Item = (&Series, Colour, f64)> {
-        let crowded = self.plain.len() > colour::DISTINCT;
+        let crowded = self.crowded();
         let strength = if self.highlighted.is_empty() { 1.0 } else { 0.6 };
-        let plain = self.plain.iter().filter(|_| !self.banded()).enumerate();
+        let plain = self.plain.iter().filter(|_| !self.banded());
         plain
-            .map(move |(index, series)| {
-                (series, Colour::nth(index).tint(strength), if crowded { 0.8 } else { 1.4 })
+            .map(move |series| {
+                (series, Colour::nth(series.rank).tint(strength), if crowded { 0.8 } else { 1.4 })
             })
             .chain(self.highlighted.iter().map(|series| (series, colour::FAILURE, 1.8)))
     }
@@ -184,18 +194,14 @@ impl Panel {
         if self.banded() {
             bands::explain(&mut legend, self.plain.len(), self.extremes.as_ref());
         }
-        let unnamed = if self.banded() || self.plain.len() <= colour::DISTINCT {
-            0
-        } else {
-            self.plain.len()
-        };
+        let unnamed = if self.banded() || !self.crowded() { 0 } else { self.plain.len() };
         for (series, colour, _) in self.styled().skip(unnamed) {
             legend.add(series.mark(colour), &series.name);
         }
-        if unnamed > 0 {
-            let (first, last) = (&self.plain[0].name, &self.plain[unnamed - 1].name);
-            let name = format!("{unnamed} series, from {first} to {last}");
-            legend.add(Mark::Spectrum, if first.is_empty() { "" } else { &name });
+        if let Some(first) = self.plain[..unnamed].first().filter(|first| !first.name.is_empty()) {
+            let others =
+                if unnamed > 1 { format!(" and {} others", unnamed - 1) } else { String::new() };
+            legend.add(Mark::Spectrum, &format!("{}{others}", first.name));
         }
         legend
     }

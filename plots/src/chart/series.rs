@@ -15,6 +15,8 @@ const MAX_ERROR_BARS: usize = 60;
 pub struct Series {
     pub(super) name: String,
     pub(super) highlighted: bool,
+    /// Its place among the series of its panel.
+    pub(super) rank: usize,
     kind: Kind,
     /// `[x, low, high]`, in order of x.
     points: Vec<[f64; 3]>,
@@ -42,7 +44,7 @@ fn is_finite(point: &[f64; 3]) -> bool {
 
 impl Series {
     fn new(name: impl Into<String>, kind: Kind, points: Vec<[f64; 3]>) -> Self {
-        Self { name: name.into(), highlighted: false, kind, points }
+        Self { name: name.into(), highlighted: false, rank: 0, kind, points }
     }
 
     /// A line through points `[x, y]`.

@@ -37,14 +37,18 @@ pub(super) fn png(figure: &Figure) -> Option<Vec<u8>> {
 fn encode(image: Pixmap) -> Result<Vec<u8>, png::EncodingError> {
     let mut file = Vec::new();
     let mut encoder = png::Encoder::new(&mut file, image.width(), image.height());
-    encoder.set_color(png::ColorType::Rgba);
-    encoder.set_compression(png::Compression::Fast);
+    encoder.set_color(png::ColorType::Rgb);
+    encoder.set_deflate_compression(png::DeflateCompression::Level(1));
     encoder.set_filter(png::Filter::Up);
     let (xppu, yppu) = (PIXELS_PER_METRE, PIXELS_PER_METRE);
     encoder.set_pixel_dims(Some(png::PixelDimensions { xppu, yppu, unit: png::Unit::Meter }));
     let mut writer = encoder.write_header()?;
     // Every pixel is opaque, so the premultiplied values are the plain ones.
-    writer.write_image_data(image.data())?;
+    let mut pixels = vec![[0; 3]; image.pixels().len()];
+    for (rgb, rgba) in pixels.iter_mut().zip(image.data().chunks_exact(4)) {
+        rgb.copy_from_slice(&rgba[..3]);
+    }
+    writer.write_image_data(pixels.as_flattened())?;
     writer.finish()?;
     Ok(file)
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::page::Page;
 use super::{MAX_NAMED, NetworkMap};
-use crate::figure::geometry::{between, direction, distance};
+use crate::figure::geometry::{between, direction, distance, shortened};
 use crate::figure::{Align, Figure, Font, Point, Rect, colour};
 
 /// Threads are named if they occupy at most this many nodes.
@@ -13,6 +13,8 @@ const MAX_THREAD_LINES: usize = 4;
 const LONGEST: f64 = 130.0;
 /// Labels keep clear of lines if there are at most this many.
 const MAX_AVOIDED_LINES: usize = 600;
+/// How far a label may stand from its dot. Beyond the first, a leader joins them.
+const REMOVES: [f64; 3] = [1.5, 14.0, 30.0];
 const THREAD: Font =
     Font { bold: true, colour: colour::ACCENT, align: Align::Middle, ..Font::SMALL };
 
@@ -27,6 +29,15 @@ pub(super) fn margins(map: &NetworkMap) -> [f64; 2] {
         .fold(0.0, f64::max);
     let lines = threads.iter().map(Vec::len).max().unwrap_or(0);
     [40.0 + 0.6 * widest, 40.0 + 11.0 * lines as f64]
+}
+
+/// The size at which every node's name fits inside a dot, if that is legible.
+pub(super) fn size_inside(map: &NetworkMap, radius: f64) -> Option<f64> {
+    let count = Some(map.positions.len()).filter(|&count| count <= MAX_NAMED)?;
+    let widths = (0..count as u32)
+        .map(|node| Font::SMALL.width(&Font::SMALL.fit(&map.name_of(node), LONGEST)));
+    let shrink = (1.6 * radius / widths.fold(Font::SMALL.size, f64::max)).min(1.0);
+    Some(Font::SMALL.size * shrink).filter(|&size| size >= 7.5)
 }
 
 fn thread_lines(map: &NetworkMap, node: u32) -> Vec<String> {
@@ -54,10 +65,7 @@ pub(super) fn draw(figure: &mut Figure, map: &NetworkMap, page: &Page, routes: &
         .map(|node| (node, Font::SMALL.fit(&map.name_of(node), LONGEST)))
         .collect();
 
-    let widest =
-        names.iter().map(|(_, name)| Font::SMALL.width(name)).fold(Font::SMALL.size, f64::max);
-    let inner_size = Font::SMALL.size * (1.6 * page.radius / widest).min(1.0);
-    let inside = count <= MAX_NAMED && inner_size >= 7.5;
+    let inner_size = size_inside(map, page.radius);
     let outer =
         Font { size: if count > 60 { 9.0 } else { 11.0 }, ..Font::SMALL.aligned(Align::Middle) };
     let mut ground = Ground::new(page, routes);
@@ -65,12 +73,8 @@ pub(super) fn draw(figure: &mut Figure, map: &NetworkMap, page: &Page, routes: &
         let dot = page.dots[page.dot_of(node) as usize];
         let mut lines: Vec<(String, Font)> =
             thread_lines(map, node).into_iter().map(|line| (line, THREAD)).collect();
-        if inside {
-            figure.text(
-                &name,
-                dot,
-                Font { size: inner_size, colour: map.fill(node).contrasting(), ..outer },
-            );
+        if let Some(size) = inner_size {
+            figure.text(&name, dot, Font { size, colour: map.fill(node).contrasting(), ..outer });
         } else {
             lines.insert(0, (name, outer));
         }
@@ -82,7 +86,11 @@ pub(super) fn draw(figure: &mut Figure, map: &NetworkMap, page: &Page, routes: &
         else {
             continue;
         };
-        figure.rect(room, colour::PAPER.faded(0.75));
+        figure.rect(room, colour::PAPER.faded(0.8));
+        let edge = [dot[0].clamp(room.left, room.right), dot[1].clamp(room.top, room.bottom)];
+        if distance(dot, edge) > page.radius + 6.0 {
+            figure.lines([shortened(&[edge, dot], page.radius.max(3.5))], colour::INK.pen(0.7));
+        }
         let mut top = room.top;
         for (text, font) in lines {
             figure.text(&text, [room.centre()[0], top + font.size / 2.0 + 1.0], font);
@@ -120,13 +128,14 @@ impl<'a> Ground<'a> {
     /// Takes the best place beside a dot. Only an essential label may cover other dots and labels.
     fn claim(&mut self, dot: Point, width: f64, height: f64, essential: bool) -> Option<Rect> {
         let Page { area, radius, .. } = *self.page;
-        let near = Rect::around(dot, 2.0 * (width + radius + 8.0), 2.0 * (height + radius + 8.0));
+        let reach = radius + REMOVES[2] + 8.0;
+        let near = Rect::around(dot, 2.0 * (width + reach), 2.0 * (height + reach));
         let within =
             |room: Rect, point: Point, size: f64| room.overlaps(Rect::around(point, size, size));
         let ink: Vec<_> = self.ink.iter().filter(|ink| within(near, ink.0, 1.0)).collect();
         let outwards = direction(area.centre(), dot);
-        let judge = |[x, y]: Point| {
-            let gap = (radius.max(3.5) + 1.5) * if x * y == 0.0 { 1.0 } else { 0.72 };
+        let judge = |([x, y], remove): (Point, f64)| {
+            let gap = (radius.max(3.5) + remove) * if x * y == 0.0 { 1.0 } else { 0.72 };
             let room = Rect::around(
                 [dot[0] + x * (gap + width / 2.0), dot[1] + y * (gap + height / 2.0)],
                 width,
@@ -137,7 +146,9 @@ impl<'a> Ground<'a> {
                 || room.top < area.top
                 || room.bottom > area.bottom;
             let dots = self.page.dots.iter().filter(|&&other| {
-                other != dot && radius >= 3.0 && within(room, other, 1.6 * radius)
+                other != dot
+                    && self.page.dots.len() <= MAX_NAMED
+                    && within(room, other, 1.6 * radius)
             });
             let labels = self.labels.iter().filter(|label| label.overlaps(room));
             let clashes = 100 * usize::from(off_page) + dots.count() + 5 * labels.count();
@@ -146,7 +157,7 @@ impl<'a> Ground<'a> {
             let [dx, dy] = direction([0.0; 2], [x, y]);
             (
                 clashes,
-                hidden + 0.3 * (x * y).abs() - 0.5 * (dx * outwards[0] + dy * outwards[1]),
+                hidden + remove + 0.3 * (x * y).abs() - 0.5 * (dx * outwards[0] + dy * outwards[1]),
                 room,
             )
         };
@@ -160,8 +171,15 @@ impl<'a> Ground<'a> {
             [-1.0, 1.0],
             [-1.0, -1.0],
         ];
+        // Among small, unnamed dots, only a leader shows which one is meant.
+        let removes = if essential {
+            &REMOVES[usize::from(self.page.dots.len() > MAX_NAMED)..]
+        } else {
+            &REMOVES[..1]
+        };
+        let places = removes.iter().flat_map(|&remove| sides.map(|side| (side, remove)));
         let (clashes, _, room) =
-            sides.into_iter().map(judge).min_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)))?;
+            places.map(judge).min_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)))?;
         (clashes == 0 || essential).then(|| {
             self.labels.push(room);
             room

@@ -137,6 +137,9 @@ impl NetworkMap {
         let mut figure = Figure::new(&self.title);
         let points = layout::complete(&self.positions, &self.links);
         let mut page = Page::new(points, &self.links, labels::margins(self));
+        if labels::size_inside(self, page.radius).is_none() {
+            page.radius = page.radius.min(7.5);
+        }
         figure.caption(&self.summary(&page), Font::NOTE);
         self.legend().draw(&mut figure, MARGIN);
         page.move_down(figure.extend(page.area.height()));

@@ -9,7 +9,7 @@ const MAX_DOTS: usize = 2500;
 const CELL: f64 = 13.0;
 const MAX_WIRES: usize = 6000;
 /// A sample of the wires is drawn if together they are longer than this.
-const MAX_INK: f64 = 400_000.0;
+const MAX_INK: f64 = 300_000.0;
 /// Wires bend around dots if there are at most this many pairs of the two.
 const MAX_BEND_CHECKS: usize = 3_000_000;
 /// Crowded dots are moved apart if there are at most this many.

@@ -1,0 +1,8 @@
+//! Tests that read the drawn figures back, as a reader would: against their own axes.
+
+mod axes;
+mod charts;
+mod grids;
+mod networks;
+mod picture;
+mod robustness;
