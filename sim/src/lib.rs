@@ -4,6 +4,7 @@ mod advice;
 mod clock;
 mod control;
 mod engine;
+mod ffp;
 mod lsn;
 pub mod mapping;
 mod network;
@@ -22,6 +23,7 @@ mod units;
 
 pub use advice::{Advice, advise};
 pub use control::{Control, Controller, Law, Moment, Sample};
+pub use ffp::Ffp;
 pub use lsn::{LogicalLink, Lsn, LsnError};
 pub use network::{Change, Drift, Event, Link, Network, Node};
 pub use observer::{Observer, Wave};

@@ -117,7 +117,7 @@ fn moment(moment: Moment) -> Rule {
 }
 
 /// Refuses values that make no sense.
-pub(super) fn sense(network: &Network, settings: &Settings) -> Result<(), SetupError> {
+pub(crate) fn sense(network: &Network, settings: &Settings) -> Result<(), SetupError> {
     let has_node = |node: NodeId| (node.index() < network.node_count(), KNOWN);
     let has_link = |link: LinkId| (link.index() < network.link_count(), KNOWN);
     require(&[(network.node_count() > 0, "it has no nodes")], || "the network".into())?;

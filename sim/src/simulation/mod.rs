@@ -14,6 +14,7 @@ use std::ops::ControlFlow;
 use agenda::{Action, Agenda};
 use check::Load;
 pub use check::SetupError;
+pub(crate) use check::sense;
 use course::{Course, Wait, later};
 
 use crate::engine::{Audience, Breach, Fabric, FrameEngine, Halt, PhaseEngine, reaches};

@@ -1,7 +1,9 @@
 //! Tests of the crate through its public interface, a file per behaviour.
 
+mod dice;
 mod engines;
 mod faults;
+mod ffp;
 mod figures;
 mod mapping;
 mod networks;

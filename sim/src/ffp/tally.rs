@@ -1,0 +1,94 @@
+//! What is recorded of an FFP run.
+
+use super::clock::Clock;
+use super::firings::Firings;
+use crate::record::Records;
+use crate::time::Instant;
+use crate::{
+    Extent, Frames, Link, LinkId, LinkOutcome, NodeId, NodeOutcome, Occupancy, Outcome, Seconds,
+    Settings,
+};
+
+/// Samples the whole network at instants that never fall.
+pub(super) struct Tally {
+    /// Copies of the clocks, which are read at the samples while the originals run ahead.
+    clocks: Vec<Clock>,
+    occupancies: Vec<Occupancy>,
+    records: Records,
+    /// The shortest time between samples, by which longer ones are weighted.
+    step: f64,
+    latest: f64,
+}
+
+impl Tally {
+    pub(super) fn new(clocks: Vec<Clock>, links: &[Link], settings: &Settings, step: f64) -> Self {
+        let mut records = Records::new(settings, clocks.len(), links.len(), Seconds(step));
+        records.centre(Instant::default(), Seconds(0.0));
+        let filled = |link: &Link| {
+            let fill = link.fill as i32;
+            Occupancy { min: fill, max: fill, last: fill, percentiles: None }
+        };
+        Self { clocks, occupancies: links.iter().map(filled).collect(), records, step, latest: 0.0 }
+    }
+
+    /// The first clock to leave its range of frequency by `time`, and when it does.
+    pub(super) fn divergence(&mut self, time: f64) -> Option<(f64, NodeId)> {
+        let diverged = self.clocks.iter_mut().zip(0..).filter_map(|(clock, node)| {
+            clock.read(time);
+            Some((clock.diverged.filter(|&at| at <= time)?, NodeId(node)))
+        });
+        diverged.min_by(|one, other| one.0.total_cmp(&other.0))
+    }
+
+    /// `counts` are the nodes' latest firings at `time`.
+    pub(super) fn sample(&mut self, time: f64, counts: &[Frames], links: &[Link], all: &Firings) {
+        let weight = ((time - self.latest) / self.step).round().clamp(1.0, 1e9) as u64;
+        self.latest = time;
+        for ((id, link), occupancy) in (0..).map(LinkId).zip(links).zip(&mut self.occupancies) {
+            let gained = all.delivered(id, link, time) as i64 - (counts[link.to.index()].0 + 1);
+            let level = (i64::from(link.fill) + gained).clamp(0, link.buffer.into());
+            occupancy.last = level as i32;
+            occupancy.min = occupancy.min.min(occupancy.last);
+            occupancy.max = occupancy.max.max(occupancy.last);
+            self.records.tally(id, level, weight);
+            self.records.levels(id, level, level);
+        }
+        let Some(series) = &mut self.records.series else { return };
+        for (clock, node) in self.clocks.iter_mut().zip(0..) {
+            if let (_, Some(frequency)) = clock.read(time) {
+                series.frequencies(NodeId(node), frequency, frequency);
+            }
+        }
+        series.pass(Seconds(time));
+    }
+
+    /// The outcome as of the latest sample, without faults.
+    pub(super) fn outcome(mut self, counts: &[Frames], links: &[Link], all: &Firings) -> Outcome {
+        let end = self.latest;
+        let node = |(clock, count): (&mut Clock, &Frames)| {
+            let ((edges, frequency), ticks) = (clock.read(end), (count.0 + 1) as u64);
+            NodeOutcome { frequency, ticks, stalls: edges.saturating_sub(ticks) }
+        };
+        let percentiles = self.records.percentiles.as_ref();
+        let link = |((id, link), occupancy): ((LinkId, &Link), &Occupancy)| {
+            let fill = Frames(link.fill.into());
+            let [min, max, last] = [occupancy.min, occupancy.max, occupancy.last]
+                .map(|level| Frames(level.into()) - fill);
+            let percentiles = percentiles.and_then(|all| all.of(id, fill.0));
+            LinkOutcome {
+                latency: all.wire(id).map_or(link.latency, |wire| Seconds(wire.latency_at(end))),
+                logical_latency: Some(fill),
+                counter: Extent { min, max, last },
+                occupancy: Some(Occupancy { percentiles, ..*occupancy }),
+            }
+        };
+        Outcome {
+            simulated: Seconds(end),
+            nodes: self.clocks.iter_mut().zip(counts).map(node).collect(),
+            links: (0..).map(LinkId).zip(links).zip(&self.occupancies).map(link).collect(),
+            occupancy_shares: percentiles.map(|all| all.shares()).unwrap_or_default(),
+            series: self.records.series.map(|all| all.finish(Seconds(end))).unwrap_or_default(),
+            ..Outcome::default()
+        }
+    }
+}
