@@ -66,33 +66,17 @@ pub fn advise(
     outcome: &Outcome,
     observer: &mut dyn Observer,
 ) -> Vec<Advice> {
-    let breached = match outcome.faults.last().map(|fault| &fault.kind) {
-        Some(FaultKind::Overflow(_) | FaultKind::Underflow(_)) => true,
-        Some(FaultKind::NotSettled(_) | FaultKind::Diverged(_)) => false,
-        _ => return vec![],
-    };
-    let mut settings = settings.clone();
-    (settings.series, settings.percentiles, settings.waves) = (false, false, None);
-    settings.engine = Engine::Phase;
-    let Ok(failed) = Simulation::new(network, &settings) else { return vec![] };
-    let affordable = Seconds(TRIAL_BUDGET / failed.samples_per_second());
-    drop(failed);
-    let cut_off = Seconds(affordable.0.max(outcome.simulated.0 * 1.01));
-    let mut bench = Bench {
-        network,
-        settings,
-        cut_off,
-        failed_at: outcome.simulated,
-        observer,
-        stopped: false,
-    };
+    if matches!(last_fault(outcome), None | Some(FaultKind::LinkDown(_) | FaultKind::Deadlock(_))) {
+        return vec![];
+    }
+    let Some(mut bench) = Bench::new(network, settings, outcome, observer) else { return vec![] };
     let mut advice = vec![];
-    if breached {
+    if is_breached(outcome) {
         advice.extend(bench.depth());
         advice.extend(bench.centre_later());
     }
     // A dozen trials are too many for a run that is itself beyond the budget.
-    if outcome.simulated.0 <= affordable.0 {
+    if bench.cheap {
         let mut holds = |trial| bench.run(trial, None).is_some_and(|outcome| held(&outcome));
         let gain = GAIN_FACTORS
             .into_iter()
@@ -108,6 +92,41 @@ pub fn advise(
     advice
 }
 
+/// The buffer depth, centred half full, that a run needs; none if it never centred its buffers.
+/// After an overflow or underflow, this repeats the run with bottomless buffers.
+pub fn needed_depth(
+    network: &Network,
+    settings: &Settings,
+    outcome: &Outcome,
+    observer: &mut dyn Observer,
+) -> Option<u32> {
+    let half = if is_breached(outcome) {
+        let mut bench = Bench::new(network, settings, outcome, observer)?;
+        half_depth(network, &bench.run(Trial { bottomless: true, ..Trial::default() }, None)?)
+    } else {
+        half_depth(network, outcome)
+    };
+    u32::try_from(2 * half?).ok()
+}
+
+/// The furthest that any buffer was seen from its fill, and one frame for between samples.
+fn half_depth(network: &Network, outcome: &Outcome) -> Option<i64> {
+    let swings = outcome.links.iter().zip(network.links()).filter_map(|(outcome, link)| {
+        let (seen, fill) = (outcome.occupancy?, i64::from(link.fill));
+        let (low, high) = (seen.min.min(seen.last), seen.max.max(seen.last));
+        Some((fill - i64::from(low)).max(i64::from(high) - fill))
+    });
+    Some(swings.max()? + 1)
+}
+
+fn is_breached(outcome: &Outcome) -> bool {
+    matches!(last_fault(outcome), Some(FaultKind::Overflow(_) | FaultKind::Underflow(_)))
+}
+
+fn last_fault(outcome: &Outcome) -> Option<&FaultKind> {
+    outcome.faults.last().map(|fault| &fault.kind)
+}
+
 /// Runs variations of one failed run.
 struct Bench<'a> {
     network: &'a Network,
@@ -116,9 +135,27 @@ struct Bench<'a> {
     failed_at: Seconds,
     observer: &'a mut dyn Observer,
     stopped: bool,
+    /// Whether the failed run was within the budget.
+    cheap: bool,
 }
 
-impl Bench<'_> {
+impl<'a> Bench<'a> {
+    fn new(
+        network: &'a Network,
+        settings: &Settings,
+        failed: &Outcome,
+        observer: &'a mut dyn Observer,
+    ) -> Option<Self> {
+        let (series, percentiles, engine) = (false, false, Engine::Phase);
+        let settings = Settings { series, percentiles, engine, waves: None, ..settings.clone() };
+        let affordable =
+            TRIAL_BUDGET / Simulation::new(network, &settings).ok()?.samples_per_second();
+        let failed_at = failed.simulated;
+        let (cut_off, cheap) =
+            (Seconds(affordable.max(failed_at.0 * 1.01)), failed_at.0 <= affordable);
+        Some(Self { network, settings, cut_off, failed_at, observer, stopped: false, cheap })
+    }
+
     /// A trial that lasts at least as long as the failed run; none once the observer has had enough.
     fn run(&mut self, trial: Trial, recenter: Option<Moment>) -> Option<Outcome> {
         let mut settings = self.settings.clone();
@@ -133,17 +170,11 @@ impl Bench<'_> {
 
     fn depth(&mut self) -> Option<Advice> {
         let free = self.run(Trial { bottomless: true, ..Trial::default() }, None)?;
-        let swings = free.links.iter().zip(self.network.links()).filter_map(|(outcome, link)| {
-            let (seen, fill) = (outcome.occupancy?, i64::from(link.fill));
-            let (low, high) = (seen.min.min(seen.last), seen.max.max(seen.last));
-            Some((fill - i64::from(low)).max(i64::from(high) - fill))
-        });
-        // Between two samples a buffer goes a frame further, or more if the clocks are far apart.
-        let mut half = swings.max()? + 1;
+        let mut half = half_depth(self.network, &free)?;
         for _ in 0..4 {
             let frames = u32::try_from(2 * half).ok()?;
             let outcome = self.run(Trial { buffer: Some(frames), ..Trial::default() }, None)?;
-            match outcome.faults.last().map(|fault| &fault.kind) {
+            match last_fault(&outcome) {
                 Some(FaultKind::Overflow(_) | FaultKind::Underflow(_)) => half += 1 + half / 8,
                 Some(FaultKind::Diverged(_)) => return None,
                 _ => {

@@ -4,6 +4,7 @@
 //! from `delay` ticks after sample `m − 1` until `delay` ticks after sample `m`. The sample's time
 //! is kept as a lag behind its nominal time, so that no large number is ever rounded.
 
+use crate::real::Real;
 use crate::time::{Instant, SIMULTANEOUS};
 
 /// Adding this rounds a number below 2^51 to an integer, which then sits in the low bits.
@@ -17,11 +18,11 @@ pub(crate) fn nearest(value: f64) -> i64 {
 
 /// One piece of the curve.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Piece {
+pub(crate) struct Piece<R = f64> {
     /// The reference ticks by which its sample is later than nominal.
-    pub(crate) lag: f64,
+    pub(crate) lag: R,
     /// Own ticks per reference tick.
-    pub(crate) rate: f64,
+    pub(crate) rate: R,
 }
 
 /// When a node samples and when its corrections apply.
@@ -38,11 +39,17 @@ pub(crate) struct Cadence {
 impl Cadence {
     /// The piece after `piece`, and the rounding error that its lag leaves for the next sum.
     #[inline(always)]
-    pub(crate) fn next(self, piece: Piece, residue: f64, rate: f64) -> (Piece, f64) {
-        let length = self.delay / piece.rate + (self.period - self.delay) / rate;
-        let growth = (length - self.stride) - residue;
+    pub(crate) fn next<R: Real>(self, piece: Piece<R>, residue: R, rate: R) -> (Piece<R>, R) {
+        let (delay, rest) = (rate.constant(self.delay), rate.constant(self.period - self.delay));
+        let length = delay / piece.rate + rest / rate;
+        let growth = (length - rate.constant(self.stride)) - residue;
         let lag = piece.lag + growth;
         (Piece { lag, rate }, (lag - piece.lag) - growth)
+    }
+
+    /// The same line, through the sample that many periods earlier.
+    fn earlier(self, Piece { lag, rate }: Piece, periods: f64) -> Piece {
+        Piece { lag: lag - periods * (self.period / rate - self.stride), rate }
     }
 }
 
@@ -111,15 +118,28 @@ impl Clock {
         self.upcoming -= 1;
     }
 
-    /// Moves on to sample `upcoming`, knowing only the last two pieces.
-    pub(crate) fn resume(&mut self, upcoming: i64, before: Piece, newest: Piece, residue: f64) {
-        let mask = self.pieces.len() - 1;
-        let growth = self.cadence.period / before.rate - self.cadence.stride;
-        for age in 0..mask as i64 {
-            let piece = Piece { lag: before.lag - age as f64 * growth, rate: before.rate };
-            self.pieces[(upcoming - 1 - age) as usize & mask] = piece;
+    /// The piece that many samples before the newest; extrapolated beyond those that are kept.
+    #[inline]
+    pub(crate) fn aged(&self, age: usize) -> Piece {
+        let (number, oldest) = (self.upcoming - age as i64, self.oldest());
+        match number < oldest {
+            true => self.cadence.earlier(self.piece(oldest), (oldest - number) as f64),
+            false => self.piece(number),
         }
-        self.pieces[upcoming as usize & mask] = newest;
+    }
+
+    /// Moves on to sample `upcoming`, given the last few pieces from the newest on.
+    pub(crate) fn resume(
+        &mut self,
+        upcoming: i64,
+        mut pieces: impl Iterator<Item = Piece>,
+        residue: f64,
+    ) {
+        let (mask, mut piece) = (self.pieces.len() - 1, self.newest());
+        for age in 0..=mask {
+            piece = pieces.next().unwrap_or_else(|| self.cadence.earlier(piece, 1.0));
+            self.pieces[(upcoming as usize).wrapping_sub(age) & mask] = piece;
+        }
         (self.upcoming, self.residue) = (upcoming, residue);
     }
 

@@ -14,6 +14,7 @@ mod outcome;
 mod payload;
 pub mod predict;
 mod random;
+mod real;
 mod record;
 mod settings;
 mod simulation;
@@ -21,7 +22,7 @@ mod stability;
 mod time;
 mod units;
 
-pub use advice::{Advice, advise};
+pub use advice::{Advice, advise, needed_depth};
 pub use control::{Control, Controller, Law, Moment, Sample};
 pub use ffp::Ffp;
 pub use lsn::{LogicalLink, Lsn, LsnError};

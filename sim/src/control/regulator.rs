@@ -3,35 +3,36 @@
 use std::collections::VecDeque;
 
 use super::{Control, Controller, Law, Sample};
+use crate::real::Real;
 use crate::{Frames, Hertz, NodeId, Ppm, Seconds};
 
 /// The constants of a controller. Every built-in law is `kp · r + ki · I + bias`.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Tuning {
-    pub(crate) kp: f64,
-    pub(crate) ki: f64,
+pub(crate) struct Tuning<R = f64> {
+    pub(crate) kp: R,
+    pub(crate) ki: R,
     /// The nominal seconds between samples.
-    pub(crate) interval: f64,
+    pub(crate) interval: R,
     /// The size of a step, or 0.
-    pub(crate) step: f64,
+    pub(crate) step: R,
     /// The largest level either way.
-    pub(crate) reach: f64,
+    pub(crate) reach: R,
     /// The correction that reframing latched.
-    pub(crate) bias: f64,
+    pub(crate) bias: R,
 }
 
 /// What a controller remembers from one sample to the next.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Memory {
-    pub(crate) integral: f64,
+pub(crate) struct Memory<R = f64> {
+    pub(crate) integral: R,
     /// The correction: in steps if it has them, else as a fraction.
-    pub(crate) level: f64,
+    pub(crate) level: R,
 }
 
-impl Tuning {
+impl<R: Real> Tuning<R> {
     /// The memory after a sample whose counters add up to `sum`.
     #[inline(always)]
-    pub(crate) fn update(self, memory: Memory, sum: f64) -> Memory {
+    pub(crate) fn update(self, memory: Memory<R>, sum: R) -> Memory<R> {
         let integral = memory.integral + sum * self.interval;
         let wanted = self.kp * sum + self.ki * integral + self.bias;
         Memory { integral, level: self.approach(memory.level, wanted) }
@@ -39,18 +40,18 @@ impl Tuning {
 
     /// The fractional correction that a level stands for.
     #[inline(always)]
-    pub(crate) fn correction(self, level: f64) -> f64 {
-        level * if self.step > 0.0 { self.step } else { 1.0 }
+    pub(crate) fn correction(self, level: R) -> R {
+        level * level.constant(0.0).if_below(self.step, self.step, level.constant(1.0))
     }
 
     #[inline(always)]
-    fn approach(self, level: f64, wanted: f64) -> f64 {
+    fn approach(self, level: R, wanted: R) -> R {
+        let (zero, one) = (level.constant(0.0), level.constant(1.0));
         let gap = wanted - level * self.step;
-        let up = if gap > 0.0 { 1.0 } else { 0.0 };
-        let down = if gap < 0.0 { 1.0 } else { 0.0 };
-        let level = if self.step > 0.0 { level + (up - down) } else { wanted };
-        let level = if level > self.reach { self.reach } else { level };
-        if level < -self.reach { -self.reach } else { level }
+        let sign = zero.if_below(gap, one, gap.if_below(zero, zero - one, zero));
+        let level = zero.if_below(self.step, level + sign, wanted);
+        let level = self.reach.if_below(level, self.reach, level);
+        level.if_below(zero - self.reach, zero - self.reach, level)
     }
 }
 

@@ -7,13 +7,16 @@ use crate::{Control, Link, Node, Ppm, draw_offset};
 
 /// A ring with chords, whose gain is high enough for many leads to be in doubt.
 fn network() -> Network {
-    let control = Control { kp: 4e-6, step: Ppm(0.0), ..Control::default() };
+    let control = Control { kp: 2e-6, step: Ppm(0.0), ..Control::default() };
     let mut network = Network::new(control);
     for id in (0..101).map(NodeId) {
         network.add_node(Node::new("", draw_offset(1, id, Ppm(3000.0))));
     }
     for (a, b) in (0..101).flat_map(|a| [(a, (a + 1) % 101), (a, a * a % 101)]) {
-        network.add_links([Link::new(NodeId(a), NodeId(b)), Link::new(NodeId(b), NodeId(a))]);
+        // Some links are several periods long, and some end near the edge of a piece.
+        let latency = Seconds(if a % 10 == 0 { f64::from(a) * 1e-5 } else { 144e-9 });
+        let link = |from, to| Link { latency, ..Link::new(NodeId(from), NodeId(to)) };
+        network.add_links([link(a, b), link(b, a)]);
     }
     network
 }

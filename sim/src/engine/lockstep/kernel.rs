@@ -1,95 +1,40 @@
-//! One round of samples for a range of blocks, written so that the compiler vectorises it.
-//!
-//! Only additions, multiplications, divisions and comparisons decide a result, and these round
-//! alike on every instruction set.
+//! One round of samples for a range of blocks, in vector instructions.
 
 use std::array::from_fn;
+use std::collections::VecDeque;
 
+use pulp::{Simd, WithSimd};
+
+use super::bounds::{Bounds, Hull};
 use super::layout::{LANES, Lanes, Senders, Source, Tables};
+use super::octet::Octet;
+use super::pieces::Pieces;
+use super::state::{Block, Recall, Shape, Slot, Tunings};
 use crate::clock::{Cadence, Piece, ROUNDER};
-use crate::control::{Memory, Tuning};
+use crate::real::Real;
 
-/// The leads of the links of one slot.
-#[derive(Clone, Copy, Default)]
-#[repr(align(64))]
-pub(super) struct Slot {
-    /// Those of the latest round. They join the other fields only once that round is certain.
-    pub(super) last: [i32; LANES],
-    pub(super) low: [i32; LANES],
-    pub(super) high: [i32; LANES],
-    /// The stability detector's references.
-    pub(super) reference: [i32; LANES],
-}
-
-/// What changes in eight nodes at each sample, besides their pieces.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Recall {
-    pub(super) residue: Lanes,
-    pub(super) integral: Lanes,
-    pub(super) level: Lanes,
-}
-
-/// Eight nodes.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Block {
-    /// Before an even and before an odd round, so that a round can be done again.
-    pub(super) recall: [Recall; 2],
-    pub(super) free_rate: Lanes,
-    /// The sum of the leads at which the counters are 0.
-    pub(super) zero: Lanes,
-    /// The extremes of the rates since they were last recorded.
-    pub(super) slowest: Lanes,
-    pub(super) fastest: Lanes,
-}
-
-/// Where the constants of a block are.
-#[derive(Clone, Copy)]
-pub(super) struct Shape {
-    pub(super) start: u32,
-    pub(super) end: u32,
-    pub(super) tunings: u32,
-}
-
-impl Shape {
-    #[inline(always)]
-    pub(super) fn slots(self) -> std::ops::Range<usize> {
-        self.start as usize..self.end as usize
+/// For each mask, −1 in its lanes and 0 in the others.
+static MASKS: [Lanes; 256] = {
+    let (mut masks, mut bit) = ([Lanes([0.0; LANES]); 256], 0);
+    while bit < 256 * LANES {
+        masks[bit / LANES].0[bit % LANES] = -(((bit / LANES) >> (bit % LANES) & 1) as f64);
+        bit += 1;
     }
-}
-
-/// The [`Tuning`] of eight nodes.
-#[derive(PartialEq)]
-pub(super) struct Tunings([Lanes; 6]);
-
-impl Tunings {
-    pub(super) fn new(lanes: [Tuning; LANES]) -> Self {
-        let fields = lanes.map(|t| [t.kp, t.ki, t.interval, t.step, t.reach, t.bias]);
-        Self(from_fn(|field| Lanes(from_fn(|lane| fields[lane][field]))))
-    }
-
-    #[inline(always)]
-    pub(super) fn lane(&self, lane: usize) -> Tuning {
-        let [kp, ki, interval, step, reach, bias] = &self.0;
-        let (kp, ki, interval) = (kp.0[lane], ki.0[lane], interval.0[lane]);
-        Tuning { kp, ki, interval, step: step.0[lane], reach: reach.0[lane], bias: bias.0[lane] }
-    }
-}
+    masks
+};
 
 /// What every part of a round reads.
 #[derive(Clone, Copy)]
 pub(super) struct Round<'a> {
     pub(super) cadence: Cadence,
     pub(super) parity: usize,
-    /// Every node's newest piece, by position.
-    pub(super) lags: &'a [f64],
-    pub(super) rates: &'a [f64],
-    /// The lags of the round before, by block.
-    pub(super) older_lags: &'a [[f64; LANES]],
+    /// Every node's pieces, by age.
+    pub(super) history: &'a VecDeque<Pieces>,
     pub(super) sources: &'a [Source],
     pub(super) shapes: &'a [Shape],
     pub(super) tables: &'a Tables,
     pub(super) tunings: &'a [Tunings],
-    /// The most by which this round is assumed to change a rate, as a share of the rate.
+    /// The most by which a rate is assumed to change from piece to piece, as a share of the rate.
     pub(super) leeway: f64,
     /// A phase that could be further than this from the nearest count is in doubt.
     pub(super) certain: f64,
@@ -108,103 +53,8 @@ pub(super) struct Part<'a> {
     pub(super) rates: &'a mut [[f64; LANES]],
 }
 
-/// The least and the greatest of some values.
-#[derive(Clone, Copy)]
-pub(super) struct Hull {
-    pub(super) low: f64,
-    pub(super) high: f64,
-}
-
-impl Hull {
-    pub(super) const EMPTY: Self = Self { low: f64::INFINITY, high: f64::NEG_INFINITY };
-
-    #[inline(always)]
-    pub(super) fn of(value: f64) -> Self {
-        Self { low: value, high: value }
-    }
-
-    #[inline(always)]
-    pub(super) fn join(self, other: Self) -> Self {
-        Self { low: least(self.low, other.low), high: most(self.high, other.high) }
-    }
-
-    pub(super) fn width(self) -> f64 {
-        self.high - self.low
-    }
-}
-
-/// What a round did to the nodes as a whole.
-#[derive(Clone, Copy)]
-pub(super) struct Summary {
-    pub(super) lags: Hull,
-    pub(super) rates: Hull,
-    /// The largest change of a rate.
-    pub(super) change: f64,
-    /// The greatest lag of a sample of the round before at which a link strayed.
-    pub(super) stirred: f64,
-}
-
-impl Summary {
-    #[inline(always)]
-    pub(super) fn join(self, other: Self) -> Self {
-        Self {
-            lags: self.lags.join(other.lags),
-            rates: self.rates.join(other.rates),
-            change: most(self.change, other.change),
-            stirred: most(self.stirred, other.stirred),
-        }
-    }
-}
-
-impl Slot {
-    pub(super) const UNSEEN: Self = Self {
-        last: [0; LANES],
-        low: [i32::MAX; LANES],
-        high: [i32::MIN; LANES],
-        reference: [0; LANES],
-    };
-
-    /// Records the last leads, and marks the lanes that strayed from their references.
-    #[inline(always)]
-    pub(super) fn fold(&mut self, margin: i32, strayed: &mut [i32; LANES]) {
-        let Self { last, low, high, reference } = *self;
-        let far: [i32; LANES] =
-            from_fn(|i| -i32::from(last[i].wrapping_sub(reference[i]).wrapping_abs() > margin));
-        self.low = from_fn(|i| low[i].min(last[i]));
-        self.high = from_fn(|i| high[i].max(last[i]));
-        self.reference = from_fn(|i| (last[i] & far[i]) | (reference[i] & !far[i]));
-        *strayed = from_fn(|i| strayed[i] | far[i]);
-    }
-}
-
-impl Block {
-    #[inline(always)]
-    pub(super) fn track(&mut self, rates: &[f64; LANES]) {
-        self.slowest = Lanes(from_fn(|i| least(self.slowest.0[i], rates[i])));
-        self.fastest = Lanes(from_fn(|i| most(self.fastest.0[i], rates[i])));
-    }
-}
-
-/// One node's sample: its new piece, residue and memory, given the sum of its leads.
-#[inline(always)]
-pub(super) fn steer(
-    round: &Round<'_>,
-    block: &Block,
-    tuning: Tuning,
-    lane: usize,
-    piece: Piece,
-    leads: f64,
-) -> (Piece, f64, Memory) {
-    let recall = &block.recall[round.parity & 1];
-    let memory = Memory { integral: recall.integral.0[lane], level: recall.level.0[lane] };
-    let memory = tuning.update(memory, leads - block.zero.0[lane]);
-    let rate = block.free_rate.0[lane] + tuning.correction(memory.level);
-    let (piece, residue) = round.cadence.next(piece, recall.residue.0[lane], rate);
-    (piece, residue, memory)
-}
-
 impl Part<'_> {
-    /// Splits the part so that the first half has about this share of the work.
+    /// Splits the part so that the first half has about this share of the links.
     pub(super) fn split(self, shapes: &[Shape], share: f64) -> (Self, Self) {
         let shapes = &shapes[self.first_block..][..self.blocks.len()];
         let offset = shapes.first().map_or(0, |shape| shape.start as usize);
@@ -226,122 +76,156 @@ impl Part<'_> {
             },
         )
     }
+}
 
-    /// Samples every node of the part, taking each sender's newest piece to go on unchanged.
-    /// `doubts` gains each block in which that could have altered a lead, with a mask of the lanes.
+/// Samples every node of a part, taking the piece that each link reads to go on unchanged.
+pub(super) struct Sweep<'a> {
+    pub(super) round: &'a Round<'a>,
+    pub(super) part: Part<'a>,
+    /// Gains the position of each node with a lead that the following piece could have altered.
+    pub(super) doubts: &'a mut Vec<u32>,
+}
+
+/// What a sweep found.
+#[derive(Clone, Copy)]
+pub(super) struct Swept {
+    /// On the next pieces.
+    pub(super) bounds: Bounds,
+    /// The greatest lag of a sample of the round before at which a link strayed.
+    pub(super) stirred: f64,
+}
+
+impl WithSimd for Sweep<'_> {
+    type Output = Swept;
+
     #[inline(always)]
-    pub(super) fn sweep(self, round: &Round<'_>, doubts: &mut Vec<(u32, u8)>) -> Summary {
-        let offset = round.shapes.get(self.first_block).map_or(0, |shape| shape.start as usize);
-        let [mut low_lag, mut low_rate] = [[f64::INFINITY; LANES]; 2];
-        let [mut high_lag, mut high_rate, mut stirred] = [[f64::NEG_INFINITY; LANES]; 3];
-        let mut change = [0.0; LANES];
-        let outputs = self.blocks.iter_mut().zip(self.lags).zip(self.rates);
-        for (number, ((block, next_lags), next_rates)) in (self.first_block..).zip(outputs) {
-            let (shape, own) = (round.shapes[number], (number + 1) * LANES);
-            let (lags, rates) = (run(round.lags, own), run(round.rates, own));
-            let (start, end) = (shape.start as usize, shape.end as usize);
-            let slots = &mut self.slots[start - offset..end - offset];
-            let (leads, doubt, strayed) = read(round, &lags, &round.sources[start..end], slots);
+    fn with_simd<S: Simd>(self, simd: S) -> Swept {
+        match S::F64_LANES {
+            8 => self.run(Octet::<S, 1>::splat(simd, 0.0)),
+            4 => self.run(Octet::<S, 2>::splat(simd, 0.0)),
+            2 => self.run(Octet::<S, 4>::splat(simd, 0.0)),
+            _ => self.run(Octet::<S, 8>::splat(simd, 0.0)),
+        }
+    }
+}
 
-            let older = &round.older_lags[number];
-            stirred = from_fn(|i| {
-                most(stirred[i], if strayed[i] != 0 { older[i] } else { f64::NEG_INFINITY })
-            });
+impl Sweep<'_> {
+    #[inline(always)]
+    fn run<S: Simd, const N: usize>(self, zero: Octet<S, N>) -> Swept {
+        let (round, part) = (*self.round, self.part);
+        let (newest, older_lags) = (round.history[0].flat(), round.history[1].lags.blocks());
+        let shapes = &round.shapes[part.first_block..];
+        let (never, mut slots) = (zero.constant(f64::NEG_INFINITY), part.slots);
+        let [mut low_lag, mut low_rate] = [zero.constant(f64::INFINITY); 2];
+        let ([mut high_lag, mut high_rate, mut stirred], mut change) = ([never; 3], zero);
+
+        let outputs = part.blocks.iter_mut().zip(part.lags).zip(part.rates);
+        for ((number, shape), ((block, next_lags), next_rates)) in
+            (part.first_block..).zip(shapes).zip(outputs)
+        {
+            let position = (number + 1) * LANES;
+            let own = run(zero, newest, position);
+            let (mut leads, mut doubt, mut strayed) = (zero, zero, [0; LANES]);
+            let own_slots;
+            (own_slots, slots) = slots.split_at_mut(shape.slots().len());
+            for (source, slot) in round.sources[shape.slots()].iter().zip(own_slots) {
+                let sender = senders(zero, &round, newest, source);
+                let latencies = zero.load(&round.tables.latencies[source.latencies as usize].0);
+                let phase = sender.rate * ((own.lag - latencies) - sender.lag);
+                let shifted = phase + zero.constant(ROUNDER);
+                let lead = shifted - zero.constant(ROUNDER);
+                leads = leads + lead;
+                doubt = doubt.max((phase - lead).abs() + zero.constant(round.leeway) * phase);
+                if let Some(margin) = round.fold {
+                    slot.fold(margin, &mut strayed);
+                }
+                let bits: [u64; LANES] = pulp::bytemuck::cast(shifted.lanes());
+                slot.last = from_fn(|lane| bits[lane] as i32);
+            }
+
+            let strayed = zero.load(&from_fn(|lane| f64::from(strayed[lane])));
+            stirred = stirred.max(strayed.if_below(zero, zero.load(&older_lags[number]), never));
             if round.track_rates && round.fold.is_some() {
-                block.track(&rates);
+                block.track(&own.rate.lanes());
             }
-            let tunings = &round.tunings[shape.tunings as usize];
-            let (mut next, [mut new_lags, mut new_rates]) = (Recall::default(), [[0.0; LANES]; 2]);
-            for i in 0..LANES {
-                let piece = Piece { lag: lags[i], rate: rates[i] };
-                let (piece, residue, memory) =
-                    steer(round, block, tunings.lane(i), i, piece, leads[i]);
-                (new_lags[i], new_rates[i], next.residue.0[i]) = (piece.lag, piece.rate, residue);
-                (next.integral.0[i], next.level.0[i]) = (memory.integral, memory.level);
-            }
-            block.recall[(round.parity + 1) & 1] = next;
-            (*next_lags, *next_rates) = (new_lags, new_rates);
+            let (next, residue, memory) = block.steer(
+                (round.cadence, round.parity),
+                &round.tunings[shape.tunings as usize],
+                (own, leads),
+                #[inline(always)]
+                |lanes| zero.load(&lanes.0),
+            );
+            block.recall[!round.parity & 1] = Recall {
+                residue: Lanes(residue.lanes()),
+                integral: Lanes(memory.integral.lanes()),
+                level: Lanes(memory.level.lanes()),
+            };
+            (*next_lags, *next_rates) = (next.lag.lanes(), next.rate.lanes());
 
-            low_lag = from_fn(|i| least(low_lag[i], new_lags[i]));
-            high_lag = from_fn(|i| most(high_lag[i], new_lags[i]));
-            low_rate = from_fn(|i| least(low_rate[i], new_rates[i]));
-            high_rate = from_fn(|i| most(high_rate[i], new_rates[i]));
-            change = from_fn(|i| most(change[i], (new_rates[i] - rates[i]).abs()));
-            let mask = (0..LANES).fold(0, |mask, i| mask | u8::from(doubt[i] > round.certain) << i);
-            if mask != 0 {
-                doubts.push((number as u32, mask));
+            (low_lag, high_lag) = (low_lag.min(next.lag), high_lag.max(next.lag));
+            (low_rate, high_rate) = (low_rate.min(next.rate), high_rate.max(next.rate));
+            change = change.max((next.rate - own.rate).abs());
+            if doubt.greatest() > round.certain {
+                list(self.doubts, position, &doubt.lanes(), round.certain);
             }
         }
-        Summary {
-            lags: Hull { low: reduce(low_lag, least), high: reduce(high_lag, most) },
-            rates: Hull { low: reduce(low_rate, least), high: reduce(high_rate, most) },
-            change: reduce(change, most),
-            stirred: reduce(stirred, most),
+        let lags = Hull { low: low_lag.least(), high: high_lag.greatest() };
+        let rates = Hull { low: low_rate.least(), high: high_rate.greatest() };
+        Swept {
+            bounds: Bounds { lags, rates, change: change.greatest() },
+            stirred: stirred.greatest(),
         }
     }
 }
 
-/// Reads the links of a block. Gives for each lane the sum of its leads, how far any phase could
-/// be from its count, and whether a link strayed in the round before.
+#[cold]
+fn list(doubts: &mut Vec<u32>, position: usize, doubt: &[f64; LANES], certain: f64) {
+    doubts.extend(
+        (0..LANES).filter(|&lane| doubt[lane] > certain).map(|lane| (position + lane) as u32),
+    );
+}
+
+/// The pieces that a slot reads.
 #[inline(always)]
-fn read(
+fn senders<S: Simd, const N: usize>(
+    zero: Octet<S, N>,
     round: &Round<'_>,
-    own: &[f64; LANES],
-    sources: &[Source],
-    slots: &mut [Slot],
-) -> ([f64; LANES], [f64; LANES], [i32; LANES]) {
-    let (mut sum, mut doubt, mut strayed) = ([0.0; LANES], [0.0; LANES], [0; LANES]);
-    for (source, slot) in sources.iter().zip(slots) {
-        let lags = senders(round.lags, round.tables, source.senders);
-        let rates = senders(round.rates, round.tables, source.senders);
-        let latencies = &round.tables.latencies[source.latencies as usize].0;
-        let phase: [f64; LANES] = from_fn(|i| rates[i] * ((own[i] - latencies[i]) - lags[i]));
-        let shifted: [f64; LANES] = from_fn(|i| phase[i] + ROUNDER);
-        let lead: [f64; LANES] = from_fn(|i| shifted[i] - ROUNDER);
-        sum = from_fn(|i| sum[i] + lead[i]);
-        doubt = from_fn(|i| most(doubt[i], (phase[i] - lead[i]).abs() + round.leeway * phase[i]));
-        if let Some(margin) = round.fold {
-            slot.fold(margin, &mut strayed);
-        }
-        slot.last = from_fn(|i| shifted[i].to_bits() as i32);
-    }
-    (sum, doubt, strayed)
-}
-
-#[inline(always)]
-fn senders(values: &[f64], tables: &Tables, senders: Senders) -> [f64; LANES] {
-    match senders {
-        Senders::Run(first) => run(values, first as usize),
+    newest: Piece<&[f64]>,
+    source: &Source,
+) -> Piece<Octet<S, N>> {
+    let pieces = if source.age == 0 { newest } else { round.history[source.age as usize].flat() };
+    match source.senders {
+        Senders::Run(first) => run(zero, pieces, first as usize),
         Senders::Blend { runs, mask } => {
-            let (one, other) = (run(values, runs[0] as usize), run(values, runs[1] as usize));
-            from_fn(|i| if u64::from(mask) & 1 << i == 0 { one[i] } else { other[i] })
+            let (one, other) =
+                (run(zero, pieces, runs[0] as usize), run(zero, pieces, runs[1] as usize));
+            let mask = zero.load(&MASKS[usize::from(mask)].0);
+            let lag = mask.if_below(zero, other.lag, one.lag);
+            Piece { lag, rate: mask.if_below(zero, other.rate, one.rate) }
         }
         Senders::Scattered(row) => {
-            let positions = &tables.scattered[row as usize];
-            from_fn(|i| values[positions[i] as usize])
+            let positions = &round.tables.scattered[row as usize];
+            let lag = zero.load(&from_fn(|lane| pieces.lag[positions[lane] as usize]));
+            Piece { lag, rate: zero.load(&from_fn(|lane| pieces.rate[positions[lane] as usize])) }
+        }
+        Senders::Mixed(row) => {
+            let [lags, rates] = gather(round.history, &round.tables.mixed[row as usize]);
+            Piece { lag: zero.load(&lags), rate: zero.load(&rates) }
         }
     }
 }
 
-#[inline(always)]
-fn run(values: &[f64], first: usize) -> [f64; LANES] {
-    let values = &values[first..first + LANES];
-    from_fn(|i| values[i])
+fn gather(history: &VecDeque<Pieces>, places: &[(u32, u32); LANES]) -> [[f64; LANES]; 2] {
+    let pieces = places.map(|(age, position)| history[age as usize].get(position as usize));
+    [pieces.map(|piece| piece.lag), pieces.map(|piece| piece.rate)]
 }
 
 #[inline(always)]
-fn reduce(values: [f64; LANES], pick: impl Fn(f64, f64) -> f64) -> f64 {
-    let half: [f64; 4] = from_fn(|i| pick(values[i], values[i + 4]));
-    pick(pick(half[0], half[2]), pick(half[1], half[3]))
-}
-
-/// Unlike `f64::min`, this is one instruction.
-#[inline(always)]
-fn least(one: f64, other: f64) -> f64 {
-    if one < other { one } else { other }
-}
-
-#[inline(always)]
-fn most(one: f64, other: f64) -> f64 {
-    if one > other { one } else { other }
+fn run<S: Simd, const N: usize>(
+    zero: Octet<S, N>,
+    pieces: Piece<&[f64]>,
+    first: usize,
+) -> Piece<Octet<S, N>> {
+    let (lags, rates) = (&pieces.lag[first..first + LANES], &pieces.rate[first..first + LANES]);
+    Piece { lag: zero.load(&lags.as_chunks().0[0]), rate: zero.load(&rates.as_chunks().0[0]) }
 }

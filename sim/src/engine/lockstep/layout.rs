@@ -6,8 +6,8 @@
 
 use std::collections::HashMap;
 
+use super::ages::Ages;
 use crate::engine::fabric::Fabric;
-use crate::time::SIMULTANEOUS;
 
 pub(super) const LANES: usize = 8;
 /// Stands for the link of a lane that has none. It reads its own clock, so its lead is always 0.
@@ -24,12 +24,15 @@ pub(super) enum Senders {
     Blend { runs: [u32; 2], mask: u8 },
     /// The lanes listed in this row of [`Tables::scattered`].
     Scattered(u32),
+    /// The ages and lanes listed in this row of [`Tables::mixed`].
+    Mixed(u32),
 }
 
 /// What a slot reads.
 #[derive(Clone, Copy)]
 pub(super) struct Source {
     pub(super) senders: Senders,
+    pub(super) age: u32,
     /// The row of [`Tables::latencies`].
     pub(super) latencies: u32,
 }
@@ -42,18 +45,29 @@ pub(super) struct Lanes(pub(super) [f64; LANES]);
 /// What slots refer to.
 #[derive(Default)]
 pub(super) struct Tables {
-    /// Each latency less the time within which things are simultaneous.
+    /// What each link's age leaves of its latency.
     pub(super) latencies: Vec<Lanes>,
     pub(super) scattered: Vec<[u32; LANES]>,
+    pub(super) mixed: Vec<[(u32, u32); LANES]>,
 }
 
 impl Tables {
+    /// The age of the piece that one lane of a slot reads.
+    #[inline]
+    pub(super) fn age(&self, source: Source, lane: usize) -> usize {
+        match source.senders {
+            Senders::Mixed(row) => self.mixed[row as usize][lane].0 as usize,
+            _ => source.age as usize,
+        }
+    }
+
     /// The position of the sender of one lane of a slot.
-    pub(super) fn sender(&self, senders: Senders, lane: usize) -> usize {
-        match senders {
+    pub(super) fn sender(&self, source: Source, lane: usize) -> usize {
+        match source.senders {
             Senders::Run(first) => first as usize + lane,
             Senders::Blend { runs, mask } => runs[usize::from(mask >> lane & 1)] as usize + lane,
             Senders::Scattered(row) => self.scattered[row as usize][lane] as usize,
+            Senders::Mixed(row) => self.mixed[row as usize][lane].1 as usize,
         }
     }
 }
@@ -65,8 +79,8 @@ struct Group {
 }
 
 /// Lays out one block after another.
-#[derive(Default)]
 pub(super) struct Planner {
+    ages: Ages,
     pub(super) tables: Tables,
     rows: HashMap<[u64; LANES], u32>,
     latest_row: u32,
@@ -75,6 +89,11 @@ pub(super) struct Planner {
 }
 
 impl Planner {
+    pub(super) fn new(ages: Ages) -> Self {
+        let (tables, rows) = Default::default();
+        Self { ages, tables, rows, latest_row: 0, entries: vec![], groups: vec![] }
+    }
+
     /// The links of each slot of the block whose lanes, from `first` on, simulate `nodes`.
     pub(super) fn slots(
         &mut self,
@@ -133,25 +152,32 @@ impl Planner {
 
     /// How to read the senders of a slot of the block whose first lane is `first`.
     pub(super) fn source(&mut self, fabric: &Fabric, first: usize, links: [u32; LANES]) -> Source {
-        let wire = |lane: usize| fabric.wires.get(links[lane] as usize);
-        let positions: [u32; LANES] = std::array::from_fn(|lane| {
-            LANES as u32 + wire(lane).map_or((first + lane) as u32, |wire| wire.from)
-        });
-        let starts: [u32; LANES] = std::array::from_fn(|lane| positions[lane] - lane as u32);
-        let mask =
-            (0..LANES).fold(0, |mask, lane| mask | u8::from(starts[lane] != starts[0]) << lane);
+        let (mut places, mut latencies) = ([(0, 0); LANES], Lanes::default());
+        for (lane, link) in links.into_iter().enumerate() {
+            let wire = fabric.wires.get(link as usize);
+            let (age, remainder) = wire.map_or((0, 0.0), |wire| self.ages.split(wire.latency));
+            let sender = wire.map_or((first + lane) as u32, |wire| wire.from);
+            (places[lane], latencies.0[lane]) = ((age, LANES as u32 + sender), remainder);
+        }
+        let (age, latencies) = (places[0].0, self.row_of(latencies));
+        if places.iter().any(|place| place.0 != age) {
+            self.tables.mixed.push(places);
+            let senders = Senders::Mixed(self.tables.mixed.len() as u32 - 1);
+            return Source { senders, age: 0, latencies };
+        }
+        let starts: [u32; LANES] = std::array::from_fn(|lane| places[lane].1 - lane as u32);
         let senders = match starts.iter().find(|&&start| start != starts[0]) {
             None => Senders::Run(starts[0]),
-            Some(&other) if starts.iter().all(|start| [starts[0], other].contains(start)) => {
+            Some(&other) if starts.iter().all(|&start| start == starts[0] || start == other) => {
+                let mask = (0..LANES).map(|lane| u8::from(starts[lane] == other) << lane).sum();
                 Senders::Blend { runs: [starts[0], other], mask }
             }
             Some(_) => {
-                self.tables.scattered.push(positions);
+                self.tables.scattered.push(places.map(|place| place.1));
                 Senders::Scattered(self.tables.scattered.len() as u32 - 1)
             }
         };
-        let latency = |lane| wire(lane).map_or(0.0, |wire| wire.latency) - SIMULTANEOUS;
-        Source { senders, latencies: self.row_of(Lanes(std::array::from_fn(latency))) }
+        Source { senders, age, latencies }
     }
 
     fn row_of(&mut self, latencies: Lanes) -> u32 {

@@ -1,58 +1,53 @@
 //! The phase engine's fast path: whole rounds, in each of which every node takes one sample.
 //!
 //! It applies while all nodes share a nominal frequency, period and delay, use built-in laws, and
-//! are within a period of each other, latency included. The topology, latencies, gains and drift
-//! may be anything. It takes only rounds in which nothing can go wrong, and leaves the rest to
-//! the engine's spans, whose results it matches bit for bit.
+//! are well within a period of each other. The topology, latencies, gains and drift may be
+//! anything. It takes only rounds in which nothing can go wrong, and leaves the rest to the
+//! engine's spans, whose results it matches.
 
+mod ages;
+mod bounds;
 mod kernel;
 mod layout;
+mod octet;
 mod packed;
 mod pieces;
 mod round;
+mod spell;
+mod state;
 
 use std::ops::ControlFlow;
 
-use kernel::Hull;
+use ages::Ages;
+use bounds::{Bounds, Hull, Recent};
 use packed::{NARROW, Packed};
 use pulp::Arch;
 use round::{Order, Rounds};
+use spell::Spell;
 
 use super::fabric::Fabric;
 use super::guard::Guard;
 use super::{Halt, Progress};
 use crate::time::Instant;
 
-/// Packing and unpacking the state only pays for at least this many rounds.
-const FEWEST_ROUNDS: f64 = 4.0;
+/// Packing and unpacking the state only pays for this many rounds, and one for each kept piece.
+const FEWEST_ROUNDS: usize = 2;
 /// How many slots' samples pass between two reports of progress.
 const WORK_PER_REPORT: usize = 1 << 20;
 
-/// Runs a fabric round by round whenever it can. It must be made anew when links change.
+/// Runs a fabric round by round whenever it can. It must forget when links or laws change.
 pub(crate) struct Lockstep {
     arch: Arch,
-    /// The longest latency in reference ticks if the network suits; unknown until first asked.
-    reach: Option<Option<f64>>,
+    suits: Option<bool>,
+    ages: Option<Ages>,
     laid_out: Option<(Packed, Rounds)>,
-}
-
-/// An unbroken series of rounds.
-struct Spell<'a> {
-    fabric: &'a mut Fabric,
-    packed: &'a mut Packed,
-    rounds: &'a mut Rounds,
-    /// The next round.
-    order: Order,
-    /// The rates of the pieces before the newest.
-    older_rates: Hull,
-    reach: f64,
-    headroom: f64,
-    until: Instant,
+    /// The sample before which it is not worth trying again.
+    retry: i64,
 }
 
 impl Lockstep {
     pub(crate) fn new(arch: Arch) -> Self {
-        Self { arch, reach: None, laid_out: None }
+        Self { arch, suits: None, ages: None, laid_out: None, retry: 0 }
     }
 
     pub(crate) fn forget(&mut self) {
@@ -67,22 +62,20 @@ impl Lockstep {
         until: Instant,
         progress: Progress<'_>,
     ) -> ControlFlow<Halt> {
-        let reach = *self.reach.get_or_insert_with(|| reach_if_suited(fabric));
-        let start = reach.and_then(|reach| Some((reach, start(fabric, guard, reach, until)?)));
-        let Some((reach, (spare, order))) = start else { return ControlFlow::Continue(()) };
+        let Some((order, ages, kept)) = self.start(fabric, guard, until) else {
+            return ControlFlow::Continue(());
+        };
         let (packed, rounds) = self.laid_out.get_or_insert_with(|| {
-            let packed = Packed::new(fabric, spare);
+            let packed = Packed::new(fabric, ages);
             let rounds = Rounds::new(&packed, self.arch);
             (packed, rounds)
         });
         packed.load(fabric, order.index);
-        let (older_rates, headroom) = (order.rates, guard.headroom);
-        let mut spell =
-            Spell { fabric, packed, rounds, order, older_rates, reach, headroom, until };
-        let batch = WORK_PER_REPORT / (spell.packed.slots.len() + spell.packed.blocks.len()) + 1;
+        let (batch, parallel) = (WORK_PER_REPORT / packed.work() + 1, rounds.is_parallel());
+        let (recent, headroom) = (Recent::new(ages.depth(), kept), guard.headroom);
+        let mut spell = Spell { fabric, packed, rounds, ages, order, recent, headroom, until };
         let mut flow = ControlFlow::Continue(());
         while flow.is_continue() {
-            let parallel = spell.rounds.is_parallel();
             let mut rounds = || (0..batch).all(|_| spell.round());
             // Inside the pool, handing a part to another thread needs no system call.
             if !(if parallel { rayon::scope(|_| rounds()) } else { rounds() }) {
@@ -98,113 +91,61 @@ impl Lockstep {
         }
         flow
     }
+
+    /// The first round and bounds on the kept pieces, if enough rounds are likely to follow.
+    fn start(
+        &mut self,
+        fabric: &Fabric,
+        guard: &Guard,
+        until: Instant,
+    ) -> Option<(Order, Ages, Bounds)> {
+        let first = &fabric.running().next()?.1.clock;
+        let (cadence, index) = (first.cadence, first.upcoming());
+        let depth = self.ages.map_or(2, |ages| ages.depth());
+        let span = (FEWEST_ROUNDS + depth) as f64 * cadence.stride;
+        if until.since(fabric.now) < span
+            || guard.headroom < guard.movement(span)
+            || index < self.retry
+            || !*self.suits.get_or_insert_with(|| suits(fabric))
+        {
+            return None;
+        }
+        let mut lags = Hull::EMPTY;
+        for (_, station) in fabric.running() {
+            let clock = Some(&station.clock).filter(|clock| clock.upcoming() == index)?;
+            lags = lags.join(Hull::of(clock.newest().lag));
+        }
+        let mut ages = *self.ages.get_or_insert_with(|| Ages::new(fabric, cadence, lags.width()));
+        self.retry = index + ages.depth() as i64;
+        let mut kept = kept(fabric, ages);
+        if !ages.hold(kept) && ages.is_outgrown(kept.lags.width()) {
+            ages = Ages::new(fabric, cadence, kept.lags.width());
+            (self.ages, self.laid_out, kept) = (Some(ages), None, self::kept(fabric, ages));
+        }
+        let track_rates = fabric.records.series.is_some();
+        ages.hold(kept).then_some((
+            Order { cadence, index, lags, fold: None, track_rates },
+            ages,
+            kept,
+        ))
+    }
 }
 
-fn reach_if_suited(fabric: &Fabric) -> Option<f64> {
-    let cadence = fabric.running().next()?.1.clock.cadence;
-    let alike = fabric.running().all(|(_, station)| {
-        station.clock.cadence == cadence && station.pace == 1.0 && station.regulator.is_plain()
+fn suits(fabric: &Fabric) -> bool {
+    let mut cadences = fabric.running().map(|(_, station)| station.clock.cadence);
+    let Some(cadence) = cadences.next() else { return false };
+    cadences.all(|other| other == cadence)
+        && fabric.running().all(|(_, station)| station.pace == 1.0 && station.regulator.is_plain())
+        && cadence.period < NARROW as f64
+        && fabric.stability.margin < NARROW
+        && fabric.stretching.is_empty()
+}
+
+/// Bounds on the pieces that rounds would start from.
+fn kept(fabric: &Fabric, ages: Ages) -> Bounds {
+    let bounds = fabric.running().flat_map(|(_, station)| {
+        (0..ages.depth())
+            .map(|age| Bounds::of(station.clock.aged(age), station.clock.aged(age + 1)))
     });
-    let narrow = cadence.period < NARROW as f64 && fabric.stability.margin < NARROW;
-    let live = fabric.wires.iter().filter(|wire| wire.live);
-    let reach = live.map(|wire| wire.latency).fold(0.0, f64::max);
-    (alike && narrow && fabric.stretching.is_empty() && reach < cadence.period).then_some(reach)
-}
-
-/// A running node and the first round, if enough rounds are likely to follow it.
-fn start(fabric: &Fabric, guard: &Guard, reach: f64, until: Instant) -> Option<(usize, Order)> {
-    let (spare, first) = fabric.running().next()?;
-    let (cadence, index) = (first.clock.cadence, first.clock.upcoming());
-    let span = FEWEST_ROUNDS * cadence.stride;
-    if until.since(fabric.now) < span || guard.headroom < guard.movement(span) {
-        return None;
-    }
-    let (mut lags, mut rates) = (Hull::EMPTY, Hull::EMPTY);
-    for (_, station) in fabric.running() {
-        let clock = Some(&station.clock).filter(|clock| clock.upcoming() == index)?;
-        let (low, high) = clock.rate_range();
-        (lags, rates) = (lags.join(Hull::of(clock.newest().lag)), rates.join(Hull { low, high }));
-    }
-    let track_rates = fabric.records.series.is_some();
-    let order = Order { cadence, index, lags, rates, fold: None, track_rates };
-    is_close(order, reach).then_some((spare, order))
-}
-
-/// Whether every sample of a round reads its sender's newest piece or the next.
-fn is_close(Order { cadence, lags, rates, .. }: Order, reach: f64) -> bool {
-    (lags.width() + reach) * rates.high + cadence.delay + 1.0 < cadence.period
-}
-
-impl Spell<'_> {
-    /// Takes the next round, unless it would pass the end or might hold a fault.
-    #[inline]
-    fn round(&mut self) -> bool {
-        let Order { cadence, index, lags, rates, .. } = self.order;
-        let end = self.sample_time(index, lags.high);
-        if end.since(self.until) > 0.0 || !is_close(self.order, self.reach) {
-            return false;
-        }
-        self.packed.drift(self.fabric, index, self.rounds.is_parallel());
-        let next = self.rounds.run(self.packed, self.order);
-        self.note_stray(next.stirred);
-        self.order.fold = None;
-
-        let spread = self.older_rates.join(rates).join(next.rates).width();
-        let apart = cadence.stride + next.lags.low - lags.high > 1.0;
-        let sane = next.rates.low > 0.0 && next.rates.high < 2.0;
-        if !(sane && apart && self.is_safe(spread * end.since(self.fabric.now))) {
-            return false;
-        }
-        self.packed.commit();
-        let fold = Some(self.fabric.stability.margin as i32);
-        self.order =
-            Order { index: index + 1, lags: next.lags, rates: next.rates, fold, ..self.order };
-        (self.older_rates, self.fabric.now) = (rates, end);
-
-        let weight = self.fabric.records.weight(index, cadence.stride);
-        if weight > 0 {
-            self.packed.tally(self.fabric, weight);
-        }
-        let series = self.fabric.records.series.as_ref();
-        if series.is_some_and(|series| series.is_due(self.fabric.timebase.seconds(end))) {
-            self.harvest();
-        }
-        true
-    }
-
-    /// Whether no buffer reached a limit in a round in which levels moved at most this far.
-    #[inline]
-    fn is_safe(&mut self, movement: f64) -> bool {
-        let mut left = self.headroom - movement;
-        if left <= 0.0 {
-            // A level is within a frame of the occupancy.
-            left = self.packed.least_room(self.fabric) as f64 - 1.0 - movement;
-        }
-        if left > 0.0 {
-            self.headroom = left;
-        }
-        left > 0.0
-    }
-
-    /// Records every round that has been taken.
-    fn harvest(&mut self) {
-        if let Some(margin) = self.order.fold.take() {
-            let stirred = self.packed.fold(margin);
-            self.note_stray(stirred);
-        }
-        self.packed.harvest(self.fabric);
-        self.fabric.reach(self.fabric.now);
-    }
-
-    /// Tells the stability detector of the latest stray sample in the last round taken, if any.
-    #[inline]
-    fn note_stray(&mut self, lag: f64) {
-        if lag.is_finite() {
-            self.fabric.stability.stirred(self.sample_time(self.order.index - 1, lag));
-        }
-    }
-
-    fn sample_time(&self, index: i64, lag: f64) -> Instant {
-        Instant { whole: index as f64 * self.order.cadence.stride, part: lag }
-    }
+    bounds.fold(Bounds::EMPTY, Bounds::join)
 }

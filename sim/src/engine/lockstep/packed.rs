@@ -1,12 +1,14 @@
 //! The fabric's state in packed arrays, and its way there and back.
 
 use std::array::from_fn;
+use std::collections::VecDeque;
 
 use rayon::prelude::*;
 
-use super::kernel::{Block, Recall, Shape, Slot, Tunings};
+use super::ages::Ages;
 use super::layout::{LANES, Lanes, NO_LINK, Planner, Source, Tables};
 use super::pieces::Pieces;
+use super::state::{Block, Recall, Shape, Slot, Tunings};
 use crate::control::Memory;
 use crate::engine::fabric::{Fabric, Station};
 use crate::time::Instant;
@@ -24,6 +26,7 @@ pub(super) struct Packed {
     nodes: Vec<u32>,
     repeats: Vec<usize>,
     drifts: bool,
+    period: i64,
     links: Vec<[u32; LANES]>,
     pub(super) sources: Vec<Source>,
     pub(super) shapes: Vec<Shape>,
@@ -31,20 +34,21 @@ pub(super) struct Packed {
     pub(super) tunings: Vec<Tunings>,
     pub(super) blocks: Vec<Block>,
     pub(super) slots: Vec<Slot>,
-    pub(super) before: Pieces,
-    pub(super) newest: Pieces,
+    /// By age.
+    pub(super) history: VecDeque<Pieces>,
     /// What the round in hand makes of the newest pieces.
     pub(super) next: Pieces,
 }
 
 impl Packed {
-    /// Lays out a fabric in which `spare` is a running node.
-    pub(super) fn new(fabric: &Fabric, spare: usize) -> Self {
+    /// Lays out a fabric that has a running node.
+    pub(super) fn new(fabric: &Fabric, ages: Ages) -> Self {
+        let spare = fabric.running().next().map_or(0, |(node, _)| node);
         let count = fabric.stations.len().div_ceil(LANES);
         let runs = |node| fabric.stations.get(node).is_some_and(|s: &Station| s.stopped.is_none());
         let node = |lane| if runs(lane) { lane as u32 } else { spare as u32 };
         let nodes: Vec<u32> = (0..count * LANES).map(node).collect();
-        let (mut planner, mut tunings) = (Planner::default(), Vec::<Tunings>::new());
+        let (mut planner, mut tunings) = (Planner::new(ages), Vec::<Tunings>::new());
         let (mut links, mut sources, mut shapes) = (vec![], vec![], Vec::with_capacity(count));
         for (block, lanes) in nodes.chunks(LANES).enumerate() {
             let start = links.len();
@@ -63,25 +67,30 @@ impl Packed {
         Self {
             repeats: (0..nodes.len()).filter(|&lane| !runs(lane)).collect(),
             nodes,
+            period: fabric.stations[spare].clock.cadence.period as i64,
             drifts: fabric.running().any(|(_, station)| station.oscillator.drifts()),
-            slots: vec![Slot::default(); links.len()],
+            slots: vec![Slot::UNSEEN; links.len()],
             links,
             sources,
             shapes,
             tables: planner.tables,
             tunings,
             blocks: vec![Block::default(); count],
-            before: Pieces::new(count),
-            newest: Pieces::new(count),
+            history: (0..ages.depth()).map(|_| Pieces::new(count)).collect(),
             next: Pieces::new(count),
         }
+    }
+
+    /// How much there is to do in a round.
+    pub(super) fn work(&self) -> usize {
+        self.slots.len() + self.blocks.len()
     }
 
     /// Accepts the round in hand.
     #[inline]
     pub(super) fn commit(&mut self) {
-        std::mem::swap(&mut self.before, &mut self.newest);
-        std::mem::swap(&mut self.newest, &mut self.next);
+        self.history.rotate_right(1);
+        std::mem::swap(&mut self.history[0], &mut self.next);
     }
 
     /// Copies the fabric, all of whose running nodes are about to take sample `index`.
@@ -89,8 +98,10 @@ impl Packed {
         for number in 0..self.blocks.len() {
             let station = |i: usize| &fabric.stations[self.nodes[number * LANES + i] as usize];
             let lanes = |value: fn(&Station) -> f64| Lanes(from_fn(|i| value(station(i))));
-            self.newest.lags.blocks_mut()[number] = lanes(|station| station.clock.newest().lag).0;
-            self.newest.rates.blocks_mut()[number] = lanes(|station| station.clock.newest().rate).0;
+            for (age, pieces) in self.history.iter_mut().enumerate() {
+                (0..LANES)
+                    .for_each(|i| pieces.set((number + 1) * LANES + i, station(i).clock.aged(age)));
+            }
             let mut block = Block {
                 free_rate: lanes(|station| 1.0 + station.oscillator.offset.fraction()),
                 slowest: Lanes([f64::INFINITY; LANES]),
@@ -102,13 +113,16 @@ impl Packed {
                 level: lanes(|station| station.regulator.memory.level),
             };
             for at in self.shapes[number].slots() {
-                let wires = self.links[at].map(|link| fabric.wires.get(link as usize));
-                let reference = wires
-                    .map(|w| w.map_or(0, |w| w.reference.clamp(-2 * NARROW, 2 * NARROW) as i32));
-                self.slots[at] = Slot { reference, ..Slot::UNSEEN };
-                for (zero, wire) in block.zero.0.iter_mut().zip(wires) {
-                    *zero += wire.map_or(0.0, |wire| wire.zero as f64);
+                let mut slot = Slot::UNSEEN;
+                for (lane, &link) in
+                    self.links[at].iter().enumerate().filter(|lane| *lane.1 != NO_LINK)
+                {
+                    let (wire, base) = (&fabric.wires[link as usize], self.base(at, lane));
+                    slot.reference[lane] =
+                        (wire.reference - base).clamp(-2 * NARROW, 2 * NARROW) as i32;
+                    block.zero.0[lane] += (wire.zero - base) as f64;
                 }
+                self.slots[at] = slot;
             }
             self.blocks[number] = block;
         }
@@ -120,7 +134,7 @@ impl Packed {
         if !self.drifts {
             return;
         }
-        let (timebase, newest) = (fabric.timebase, &self.newest);
+        let (timebase, newest) = (fabric.timebase, &self.history[0]);
         let update = |(number, (block, stations)): (usize, (&mut Block, &mut [Station]))| {
             for (lane, station) in
                 stations.iter_mut().enumerate().filter(|(_, s)| s.stopped.is_none())
@@ -153,8 +167,8 @@ impl Packed {
         for number in 0..self.blocks.len() {
             let (slots, mut strayed) = (self.shapes[number].slots(), [0; LANES]);
             self.slots[slots].iter_mut().for_each(|slot| slot.fold(margin, &mut strayed));
-            self.blocks[number].track(&self.newest.rates.blocks()[number]);
-            let lags = self.before.lags.blocks()[number].into_iter().zip(strayed);
+            self.blocks[number].track(&self.history[0].rates.blocks()[number]);
+            let lags = self.history[1].lags.blocks()[number].into_iter().zip(strayed);
             stirred =
                 lags.filter(|lane| lane.1 != 0).fold(stirred, |latest, lane| latest.max(lane.0));
         }
@@ -163,12 +177,12 @@ impl Packed {
 
     /// Hands the extremes and references of the recorded rounds to the fabric.
     pub(super) fn harvest(&mut self, fabric: &mut Fabric) {
-        self.each_link(|link, slot, lane| {
-            let (low, high) = (slot.low[lane].into(), slot.high[lane].into());
+        self.each_link(|link, base, slot, lane| {
+            let (low, high) = (base + i64::from(slot.low[lane]), base + i64::from(slot.high[lane]));
             if low <= high {
                 let wire = &mut fabric.wires[link.index()];
                 wire.observe(low, high);
-                wire.reference = slot.reference[lane].into();
+                wire.reference = base + i64::from(slot.reference[lane]);
                 fabric.records.levels(link, wire.level(low), wire.level(high));
             }
         });
@@ -191,8 +205,8 @@ impl Packed {
 
     /// Counts the latest round's occupancies towards the percentiles.
     pub(super) fn tally(&self, fabric: &mut Fabric, weight: u64) {
-        self.each_link(|link, slot, lane| {
-            let occupancy = fabric.wires[link.index()].level(slot.last[lane].into());
+        self.each_link(|link, base, slot, lane| {
+            let occupancy = fabric.wires[link.index()].level(base + i64::from(slot.last[lane]));
             fabric.records.tally(link, occupancy, weight);
         });
     }
@@ -200,9 +214,9 @@ impl Packed {
     /// How near to a limit any occupancy was in the latest round.
     pub(super) fn least_room(&self, fabric: &Fabric) -> i64 {
         let mut room = i64::MAX;
-        self.each_link(|link, slot, lane| {
+        self.each_link(|link, base, slot, lane| {
             let wire = &fabric.wires[link.index()];
-            let occupancy = wire.level(slot.last[lane].into());
+            let occupancy = wire.level(base + i64::from(slot.last[lane]));
             room = room.min(occupancy).min(i64::from(wire.capacity) - occupancy);
         });
         room
@@ -215,21 +229,27 @@ impl Packed {
         {
             let (recall, lane) =
                 (&self.blocks[node / LANES].recall[index as usize & 1], node % LANES);
-            let (before, newest) = (self.before.get(node + LANES), self.newest.get(node + LANES));
-            station.clock.resume(index, before, newest, recall.residue.0[lane]);
+            let pieces = self.history.iter().map(|pieces| pieces.get(node + LANES));
+            station.clock.resume(index, pieces, recall.residue.0[lane]);
             let (integral, level) = (recall.integral.0[lane], recall.level.0[lane]);
             station.regulator.memory = Memory { integral, level };
         }
     }
 
-    /// Visits every live link once.
+    /// What the leads in one lane of a slot are counted from: the sample of the piece that it reads.
     #[inline]
-    fn each_link(&self, mut visit: impl FnMut(LinkId, &Slot, usize)) {
+    fn base(&self, at: usize, lane: usize) -> i64 {
+        -(self.tables.age(self.sources[at], lane) as i64) * self.period
+    }
+
+    /// Visits every live link once, with the base of its leads.
+    #[inline]
+    fn each_link(&self, mut visit: impl FnMut(LinkId, i64, &Slot, usize)) {
         for (number, nodes) in self.nodes.chunks(LANES).enumerate() {
             for at in self.shapes[number].slots() {
                 for (lane, &link) in self.links[at].iter().enumerate() {
                     if link != NO_LINK && nodes[lane] as usize == number * LANES + lane {
-                        visit(LinkId(link), &self.slots[at], lane);
+                        visit(LinkId(link), self.base(at, lane), &self.slots[at], lane);
                     }
                 }
             }

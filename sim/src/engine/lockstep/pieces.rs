@@ -14,6 +14,13 @@ impl Pieces {
         Self { lags: Column::new(blocks), rates: Column::new(blocks) }
     }
 
+    /// By position.
+    #[inline(always)]
+    pub(super) fn flat(&self) -> Piece<&[f64]> {
+        Piece { lag: self.lags.flat(), rate: self.rates.flat() }
+    }
+
+    #[inline]
     pub(super) fn get(&self, position: usize) -> Piece {
         Piece { lag: self.lags.flat()[position], rate: self.rates.flat()[position] }
     }

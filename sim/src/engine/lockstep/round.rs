@@ -1,21 +1,22 @@
 //! One exact round: a sweep that guesses, spread over threads, then a check of what it guessed.
 //!
-//! A node that samples late in a round may see a neighbour whose correction from the same round
-//! already applies. The sweep ignores that correction. Given a bound on how much a round changes
-//! a rate, it marks the few leads that the correction could alter, and those are done again in
-//! order of time. If the round then turns out to break the bound, it is repeated with a wider one.
+//! A node that samples late in a round may see a neighbour whose next correction already applies.
+//! The sweep ignores that correction. Given a bound on how much a rate changes, it marks the few
+//! leads that the correction could alter, and those are done again in order of time. If the round
+//! then turns out to break the bound, it is repeated with a wider one.
 
-use pulp::{Arch, Simd, WithSimd};
+use pulp::Arch;
 
-use super::kernel::{Hull, Part, Round, Summary, steer};
+use super::bounds::{Bounds, Hull, most};
+use super::kernel::{Part, Round, Sweep, Swept};
 use super::layout::LANES;
 use super::packed::Packed;
 use crate::clock::{Cadence, Piece, nearest};
 
-/// A thread is worth its synchronisation only with at least this many slots.
-const SLOTS_PER_THREAD: usize = 1500;
+/// A thread is worth its synchronisation only with at least this many slots and blocks.
+const WORK_PER_THREAD: usize = 1500;
 /// The bound on changes of rate is this many times the largest that was recently seen.
-const SAFETY: f64 = 3.0;
+const SAFETY: f64 = 2.0;
 const DECAY: f64 = 0.98;
 const LEAST_LEEWAY: f64 = 1e-12;
 
@@ -24,9 +25,8 @@ const LEAST_LEEWAY: f64 = 1e-12;
 pub(super) struct Order {
     pub(super) cadence: Cadence,
     pub(super) index: i64,
-    /// The lags and rates of the newest pieces.
+    /// The lags of the round's samples.
     pub(super) lags: Hull,
-    pub(super) rates: Hull,
     /// The stability margin, if the round before is still to be recorded.
     pub(super) fold: Option<i32>,
     pub(super) track_rates: bool,
@@ -36,54 +36,47 @@ pub(super) struct Order {
 pub(super) struct Rounds {
     arch: Arch,
     leeway: f64,
-    /// Those of each thread's part.
-    doubts: Vec<Vec<(u32, u8)>>,
-    /// The lag and position of each node that is in doubt.
-    queue: Vec<(f64, usize)>,
+    /// The positions in doubt, for each thread's part.
+    doubts: Vec<Vec<u32>>,
 }
 
 impl Rounds {
     pub(super) fn new(packed: &Packed, arch: Arch) -> Self {
-        let parts = (packed.slots.len() + packed.blocks.len()) / SLOTS_PER_THREAD;
+        let parts = packed.work() / WORK_PER_THREAD;
         let parts = if parts > 1 { parts.min(rayon::current_num_threads()) } else { 1 };
-        Self { arch, leeway: LEAST_LEEWAY, doubts: vec![vec![]; parts], queue: vec![] }
+        Self { arch, leeway: LEAST_LEEWAY, doubts: vec![vec![]; parts] }
     }
 
     pub(super) fn is_parallel(&self) -> bool {
         self.doubts.len() > 1
     }
 
-    /// Puts each node's next piece in `packed.next`. The hulls may be wider than they need be.
+    /// Puts each node's next piece in `packed.next`, given bounds on the pieces that are kept.
     #[inline]
-    pub(super) fn run(&mut self, packed: &mut Packed, mut order: Order) -> Summary {
+    pub(super) fn run(&mut self, packed: &mut Packed, mut order: Order, kept: Bounds) -> Swept {
         let mut stirred = f64::NEG_INFINITY;
         loop {
-            let mut summary = self.attempt(packed, order);
-            stirred = stirred.max(summary.stirred);
-            let change = summary.change / order.rates.low;
+            let swept = self.attempt(packed, order, kept);
+            stirred = most(stirred, swept.stirred);
+            let change = most(swept.bounds.change, kept.change) / kept.rates.low;
             let held = change <= self.leeway;
-            self.leeway = (self.leeway * DECAY).max(change * SAFETY).max(LEAST_LEEWAY);
-            // A rate that is not a number holds no bound; the caller finds that it has diverged.
+            self.leeway = most(most(self.leeway * DECAY, change * SAFETY), LEAST_LEEWAY);
+            // No bound holds an endless change; the caller finds that the round has diverged.
             if held || !change.is_finite() {
-                summary.stirred = stirred;
-                return summary;
+                return Swept { stirred, ..swept };
             }
             order.fold = None;
         }
     }
 
     #[inline]
-    fn attempt(&mut self, packed: &mut Packed, order: Order) -> Summary {
-        let Packed {
-            sources, shapes, tables, tunings, blocks, slots, before, newest, next, ..
-        } = packed;
-        let largest = order.lags.low.abs().max(order.lags.high.abs()) + order.cadence.stride;
+    fn attempt(&mut self, packed: &mut Packed, order: Order, kept: Bounds) -> Swept {
+        let Packed { sources, shapes, tables, tunings, blocks, slots, history, next, .. } = packed;
+        let largest = most(-kept.lags.low, kept.lags.high) + order.cadence.stride;
         let round = Round {
             cadence: order.cadence,
             parity: order.index as usize & 1,
-            lags: newest.lags.flat(),
-            rates: newest.rates.flat(),
-            older_lags: before.lags.blocks(),
+            history,
             sources,
             shapes,
             tables,
@@ -95,55 +88,60 @@ impl Rounds {
         };
         let (lags, rates) = (next.lags.blocks_mut(), next.rates.blocks_mut());
         let whole = Part { first_block: 0, blocks, slots, lags, rates };
-        let mut summary = spread(self.arch, &round, whole, &mut self.doubts);
+        let mut swept = spread(self.arch, &round, whole, &mut self.doubts);
 
-        for (block, mask) in self.doubts.iter_mut().flat_map(|doubts| doubts.drain(..)) {
-            let positions = (0..LANES).filter(|lane| mask >> lane & 1 == 1);
-            let positions = positions.map(|lane| (block as usize + 1) * LANES + lane);
-            self.queue.extend(positions.map(|position| (round.lags[position], position)));
-        }
-        self.queue.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-        for (_, position) in self.queue.drain(..) {
-            let (number, lane) = (position / LANES - 1, position % LANES);
-            let (own, mut leads) = (newest.get(position), 0);
-            for at in shapes[number].slots() {
-                let sender = tables.sender(sources[at].senders, lane);
-                let sent = own.lag - tables.latencies[sources[at].latencies as usize].0[lane];
-                let lead = exact_lead(order.cadence, sent, newest.get(sender), next.get(sender));
-                slots[at].last[lane] = lead as i32;
-                leads += lead;
+        if let [doubts, others @ ..] = &mut self.doubts[..] {
+            others.iter_mut().for_each(|other| doubts.append(other));
+            if !doubts.is_empty() {
+                let lags = packed.history[0].lags.flat();
+                doubts.sort_unstable_by(|&a, &b| lags[a as usize].total_cmp(&lags[b as usize]));
+                let redone =
+                    doubts.drain(..).map(|position| redo(packed, order, position as usize));
+                swept.bounds = redone.fold(swept.bounds, Bounds::join);
             }
-            let tuning = tunings[shapes[number].tunings as usize].lane(lane);
-            let (piece, residue, memory) =
-                steer(&round, &blocks[number], tuning, lane, own, leads as f64);
-            let recall = &mut blocks[number].recall[round.parity ^ 1];
-            (recall.residue.0[lane], recall.integral.0[lane]) = (residue, memory.integral);
-            recall.level.0[lane] = memory.level;
-            next.set(position, piece);
-            let (lags, rates) = (Hull::of(piece.lag), Hull::of(piece.rate));
-            summary = summary.join(Summary {
-                lags,
-                rates,
-                change: (piece.rate - own.rate).abs(),
-                ..summary
-            });
         }
-        summary
+        swept
     }
 }
 
-/// The lead of a link whose frames left at lag `sent`, from the sender's two pieces in the round.
-fn exact_lead(cadence: Cadence, sent: f64, newest: Piece, next: Piece) -> i64 {
-    let phase = newest.rate * (sent - newest.lag);
+/// Samples one node exactly, once all that sample before it are certain.
+fn redo(packed: &mut Packed, Order { cadence, index, .. }: Order, position: usize) -> Bounds {
+    let (number, lane, parity) = (position / LANES - 1, position % LANES, index as usize & 1);
+    let (shape, own, mut leads) = (packed.shapes[number], packed.history[0].get(position), 0);
+    for at in shape.slots() {
+        let source = packed.sources[at];
+        let (age, sender) = (packed.tables.age(source, lane), packed.tables.sender(source, lane));
+        let following = age.checked_sub(1).map_or(&packed.next, |age| &packed.history[age]);
+        let sent = own.lag - packed.tables.latencies[source.latencies as usize].0[lane];
+        let lead =
+            exact_lead(cadence, sent, packed.history[age].get(sender), following.get(sender));
+        packed.slots[at].last[lane] = lead as i32;
+        leads += lead;
+    }
+    let (block, tunings) = (&mut packed.blocks[number], &packed.tunings[shape.tunings as usize]);
+    let (piece, residue, memory) =
+        block.steer((cadence, parity), tunings, (own, leads as f64), |lanes| lanes.0[lane]);
+    let recall = &mut block.recall[parity ^ 1];
+    recall.residue.0[lane] = residue;
+    (recall.integral.0[lane], recall.level.0[lane]) = (memory.integral, memory.level);
+    packed.next.set(position, piece);
+    Bounds::of(piece, own)
+}
+
+/// The lead of a link whose frames left at lag `sent`, in one of two pieces of the sender.
+fn exact_lead(cadence: Cadence, sent: f64, first: Piece, second: Piece) -> i64 {
+    let phase = first.rate * (sent - first.lag);
     // The pieces meet half-way between two ticks, so near there either gives the same count.
     match phase > cadence.delay + 0.25 {
-        true => cadence.period as i64 + nearest(next.rate * ((sent - next.lag) - cadence.stride)),
+        true => {
+            cadence.period as i64 + nearest(second.rate * ((sent - second.lag) - cadence.stride))
+        }
         false => nearest(phase),
     }
 }
 
 /// Sweeps a part on as many threads as there are lists of doubts.
-fn spread(arch: Arch, round: &Round<'_>, part: Part<'_>, doubts: &mut [Vec<(u32, u8)>]) -> Summary {
+fn spread(arch: Arch, round: &Round<'_>, part: Part<'_>, doubts: &mut [Vec<u32>]) -> Swept {
     if let [doubts] = doubts {
         return arch.dispatch(Sweep { round, part, doubts });
     }
@@ -154,21 +152,5 @@ fn spread(arch: Arch, round: &Round<'_>, part: Part<'_>, doubts: &mut [Vec<(u32,
         || spread(arch, round, left, left_doubts),
         || spread(arch, round, right, right_doubts),
     );
-    left.join(right)
-}
-
-/// A sweep, compiled once for each instruction set.
-struct Sweep<'a> {
-    round: &'a Round<'a>,
-    part: Part<'a>,
-    doubts: &'a mut Vec<(u32, u8)>,
-}
-
-impl WithSimd for Sweep<'_> {
-    type Output = Summary;
-
-    #[inline(always)]
-    fn with_simd<S: Simd>(self, _: S) -> Summary {
-        self.part.sweep(&{ *self.round }, self.doubts)
-    }
+    Swept { bounds: left.bounds.join(right.bounds), stirred: most(left.stirred, right.stirred) }
 }

@@ -1,0 +1,64 @@
+//! Which of its sender's pieces a link reads. A link shorter than a period reads the newest; a
+//! longer one reads a piece as many rounds old as its latency has periods: its *age*.
+
+use super::bounds::{Bounds, Hull};
+use crate::clock::Cadence;
+use crate::engine::fabric::Fabric;
+use crate::time::SIMULTANEOUS;
+
+/// The ages of a network's links.
+#[derive(Clone, Copy)]
+pub(super) struct Ages {
+    cadence: Cadence,
+    /// How far a receiver may be ahead of its sender and still read the piece of the link's age.
+    allowance: f64,
+    oldest: usize,
+    /// What the ages leave of the latencies.
+    remainders: Hull,
+}
+
+impl Ages {
+    /// For nodes whose samples are at most `spread` reference ticks apart.
+    pub(super) fn new(fabric: &Fabric, cadence: Cadence, spread: f64) -> Self {
+        let allowance = allowance(cadence, spread);
+        let mut ages = Self { cadence, allowance, oldest: 0, remainders: Hull::of(0.0) };
+        for wire in fabric.wires.iter().filter(|wire| wire.live) {
+            let (age, remainder) = ages.split(wire.latency);
+            ages.oldest = ages.oldest.max(age as usize);
+            ages.remainders = ages.remainders.join(Hull::of(remainder));
+        }
+        ages
+    }
+
+    /// Whether [`new`](Self::new) would now leave much more room.
+    pub(super) fn is_outgrown(&self, spread: f64) -> bool {
+        allowance(self.cadence, spread) > 1.5 * self.allowance
+    }
+
+    /// A latency's age, and the rest of it less the time within which things are simultaneous.
+    #[inline]
+    pub(super) fn split(&self, latency: f64) -> (u32, f64) {
+        let Cadence { delay, stride, .. } = self.cadence;
+        let padded = latency + delay + self.allowance;
+        let age = if padded < stride { 0 } else { (padded / stride) as u32 };
+        (age, (latency - f64::from(age) * stride) - SIMULTANEOUS)
+    }
+
+    /// How many pieces of each node are kept: one more than is read, for whoever goes on afterwards.
+    pub(super) fn depth(&self) -> usize {
+        self.oldest + 2
+    }
+
+    /// Whether every sample of a round falls in the piece of its link's age or in the next.
+    #[inline]
+    pub(super) fn hold(&self, Bounds { lags, rates, .. }: Bounds) -> bool {
+        let Cadence { period, delay, .. } = self.cadence;
+        (lags.width() + self.remainders.high) * rates.high + delay + 1.0 < period
+            && (lags.width() - self.remainders.low) * rates.high + 1.0 < period
+    }
+}
+
+/// A wide allowance means reading far beyond a piece, and so more leads in doubt.
+fn allowance(Cadence { period, delay, .. }: Cadence, spread: f64) -> f64 {
+    (period / 64.0 + 2.0 * spread).min((period - delay) / 2.0)
+}

@@ -1,0 +1,118 @@
+//! The packed state of eight nodes and of eight links.
+
+use std::array::from_fn;
+
+use super::layout::{LANES, Lanes};
+use crate::clock::{Cadence, Piece};
+use crate::control::{Memory, Tuning};
+use crate::real::Real;
+
+/// The leads of the links of one slot.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+pub(super) struct Slot {
+    /// Those of the latest round. They join the other fields only once that round is certain.
+    pub(super) last: [i32; LANES],
+    pub(super) low: [i32; LANES],
+    pub(super) high: [i32; LANES],
+    /// The stability detector's references.
+    pub(super) reference: [i32; LANES],
+}
+
+impl Slot {
+    pub(super) const UNSEEN: Self = Self {
+        last: [0; LANES],
+        low: [i32::MAX; LANES],
+        high: [i32::MIN; LANES],
+        reference: [0; LANES],
+    };
+
+    /// Records the last leads, and marks with −1 the lanes that strayed from their references.
+    #[inline(always)]
+    pub(super) fn fold(&mut self, margin: i32, strayed: &mut [i32; LANES]) {
+        let Self { last, low, high, reference } = *self;
+        let far: [i32; LANES] =
+            from_fn(|i| -i32::from(last[i].wrapping_sub(reference[i]).wrapping_abs() > margin));
+        self.low = from_fn(|i| low[i].min(last[i]));
+        self.high = from_fn(|i| high[i].max(last[i]));
+        self.reference = from_fn(|i| (last[i] & far[i]) | (reference[i] & !far[i]));
+        *strayed = from_fn(|i| strayed[i] | far[i]);
+    }
+}
+
+/// What changes in eight nodes at each sample, besides their pieces.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Recall {
+    pub(super) residue: Lanes,
+    pub(super) integral: Lanes,
+    pub(super) level: Lanes,
+}
+
+/// Eight nodes.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Block {
+    /// Before an even and before an odd round, so that a round can be done again.
+    pub(super) recall: [Recall; 2],
+    pub(super) free_rate: Lanes,
+    /// The sum of the leads at which the counters are 0.
+    pub(super) zero: Lanes,
+    /// The extremes of the rates since they were last recorded.
+    pub(super) slowest: Lanes,
+    pub(super) fastest: Lanes,
+}
+
+impl Block {
+    #[inline(always)]
+    pub(super) fn track(&mut self, rates: &[f64; LANES]) {
+        let (Lanes(low), Lanes(high)) = (self.slowest, self.fastest);
+        self.slowest = Lanes(from_fn(|i| low[i].if_below(rates[i], low[i], rates[i])));
+        self.fastest = Lanes(from_fn(|i| high[i].if_below(rates[i], rates[i], high[i])));
+    }
+
+    /// A sample of the lanes that `pick` chooses, given the sum of their leads: the next piece,
+    /// residue and memory.
+    #[inline(always)]
+    pub(super) fn steer<R: Real>(
+        &self,
+        (cadence, parity): (Cadence, usize),
+        Tunings([kp, ki, interval, step, reach, bias]): &Tunings,
+        (piece, leads): (Piece<R>, R),
+        pick: impl Fn(&Lanes) -> R,
+    ) -> (Piece<R>, R, Memory<R>) {
+        let (kp, ki, interval) = (pick(kp), pick(ki), pick(interval));
+        let tuning =
+            Tuning { kp, ki, interval, step: pick(step), reach: pick(reach), bias: pick(bias) };
+        let recall = &self.recall[parity & 1];
+        let memory = Memory { integral: pick(&recall.integral), level: pick(&recall.level) };
+        let memory = tuning.update(memory, leads - pick(&self.zero));
+        let rate = pick(&self.free_rate) + tuning.correction(memory.level);
+        let (piece, residue) = cadence.next(piece, pick(&recall.residue), rate);
+        (piece, residue, memory)
+    }
+}
+
+/// Where the slots and constants of a block are.
+#[derive(Clone, Copy)]
+pub(super) struct Shape {
+    pub(super) start: u32,
+    pub(super) end: u32,
+    pub(super) tunings: u32,
+}
+
+impl Shape {
+    #[inline(always)]
+    pub(super) fn slots(self) -> std::ops::Range<usize> {
+        self.start as usize..self.end as usize
+    }
+}
+
+/// The [`Tuning`] of eight nodes.
+#[derive(PartialEq)]
+pub(super) struct Tunings([Lanes; 6]);
+
+impl Tunings {
+    pub(super) fn new(lanes: [Tuning; LANES]) -> Self {
+        let fields = lanes.map(|t| [t.kp, t.ki, t.interval, t.step, t.reach, t.bias]);
+        Self(from_fn(|field| Lanes(from_fn(|lane| fields[lane][field]))))
+    }
+}

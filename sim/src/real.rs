@@ -1,0 +1,27 @@
+//! Arithmetic that reads the same for one number and for a vector of them, so that each equation
+//! of the model is written once. Every operation rounds alike on every instruction set.
+
+use std::ops::{Add, Div, Mul, Sub};
+
+/// A number, or several side by side.
+pub(crate) trait Real:
+    Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self>
+{
+    /// A constant of the same kind as `self`.
+    fn constant(self, value: f64) -> Self;
+
+    /// `then` where `self` is below `bound`, and `otherwise` elsewhere.
+    fn if_below(self, bound: Self, then: Self, otherwise: Self) -> Self;
+}
+
+impl Real for f64 {
+    #[inline(always)]
+    fn constant(self, value: f64) -> Self {
+        value
+    }
+
+    #[inline(always)]
+    fn if_below(self, bound: Self, then: Self, otherwise: Self) -> Self {
+        if self < bound { then } else { otherwise }
+    }
+}
