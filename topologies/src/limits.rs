@@ -15,7 +15,7 @@ const MAX_FILE_EDGES: usize = 10_000_000;
 const MAX_NESTING: usize = 100;
 
 /// The longest name of a node in a file, in bytes.
-const MAX_NAME_BYTES: usize = 1000;
+pub(crate) const MAX_NAME_BYTES: usize = 1000;
 
 pub(crate) fn check_nesting(depth: usize) -> Result<()> {
     if depth > MAX_NESTING {

@@ -94,10 +94,13 @@ impl Shape {
     }
 }
 
-/// The third dimension recedes obliquely, within one cell of the other two.
+/// The third dimension recedes obliquely: within one cell of the other two while nodes can be told apart, and in a
+/// larger grid as far as shows its shape.
 fn in_grid(node: u32, sides: &[u32]) -> [f64; 2] {
     let side = |from_end: usize| sides.iter().rev().nth(from_end).copied().unwrap_or(1);
-    let depth = f64::from(node / side(0) / side(1)) / f64::from(side(2));
+    let layer = f64::from(node / side(0) / side(1));
+    let depth =
+        if side(0) * side(1) * side(2) <= 250 { layer / f64::from(side(2)) } else { 0.47 * layer };
     [f64::from(node % side(0)) + 0.85 * depth, 0.6 * depth - f64::from(node / side(0) % side(1))]
 }
 

@@ -36,7 +36,7 @@ pub(super) fn size_inside(map: &NetworkMap, radius: f64) -> Option<f64> {
     let count = Some(map.positions.len()).filter(|&count| count <= MAX_NAMED)?;
     let widths = (0..count as u32)
         .map(|node| Font::SMALL.width(&Font::SMALL.fit(&map.name_of(node), LONGEST)));
-    let shrink = (1.6 * radius / widths.fold(Font::SMALL.size, f64::max)).min(1.0);
+    let shrink = (1.45 * radius / widths.fold(Font::SMALL.size, f64::max)).min(1.0);
     Some(Font::SMALL.size * shrink).filter(|&size| size >= 7.5)
 }
 

@@ -37,7 +37,7 @@ impl Page {
         let spacing = typical_spacing(&dots);
         let radius = match dots.len() {
             count @ ..=MAX_SEPARATED => {
-                (0.3 * spacing).clamp(if count <= 60 { 5.0 } else { 3.0 }, 14.0)
+                (0.34 * spacing).clamp(if count <= 60 { 5.0 } else { 3.0 }, 14.0)
             }
             _ => (0.24 * spacing).clamp(1.0, 6.0),
         };

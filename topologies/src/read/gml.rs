@@ -5,7 +5,7 @@ use super::draft::Draft;
 use super::entities;
 use crate::error::{Error, Result, shown};
 use crate::graph::LinkProperties;
-use crate::limits::check_nesting;
+use crate::limits::{MAX_NAME_BYTES, check_nesting};
 
 struct Entry<'a> {
     key: &'a str,
@@ -115,6 +115,16 @@ impl<'a> Parser<'a> {
         }
     }
 
+    /// Graphviz leaves quotes within a text as they are. If a word follows this one, the text ends with the line.
+    fn beyond_inner_quote(&self, after: usize) -> usize {
+        let rest = &self.rest[after..];
+        if rest.starts_with(|c: char| c.is_whitespace() || c == ']') {
+            return 0;
+        }
+        let end = rest.bytes().take(MAX_NAME_BYTES).position(|byte| byte == b'\n');
+        end.map(|end| rest[..end].trim_end()).filter(|line| line.ends_with('"')).map_or(0, str::len)
+    }
+
     fn value(&mut self, key: &str, line: usize, depth: usize) -> Result<Value<'a>> {
         match self.peek() {
             None | Some(']') => {
@@ -128,6 +138,7 @@ impl<'a> Parser<'a> {
                 let length = self.rest[1..]
                     .find('"')
                     .ok_or_else(|| Error::at(line, "this quote is never closed"))?;
+                let length = length + self.beyond_inner_quote(length + 2);
                 Ok(Value::Text(&self.take(length + 2)[1..=length]))
             }
             Some(_) => Ok(Value::Text(self.word())),
@@ -184,6 +195,10 @@ fn add_node(draft: &mut Draft, node: &Entry) -> Result<u32> {
         attributes.set_on_screen(graphics.text("x"), graphics.text("y"));
     }
     node.for_each_text(|key, value| attributes.set(key, value))?;
+    // NetworkX writes a list by repeating its key.
+    if let [x, y, ..] = node.all("pos").filter_map(Entry::as_text).collect::<Vec<_>>()[..] {
+        attributes.set("pos", &format!("{x},{y}"))?;
+    }
     let id = node
         .text("id")
         .or(node.text("label"))

@@ -161,8 +161,12 @@ impl<'a> Parser<'a> {
             return self.name("a value").map(drop);
         }
         let (operator, other) = if self.directed { ("->", "--") } else { ("--", "->") };
+        let mut edges = self.draft.edges.len() as u64;
         while self.eat(operator)? {
-            chain.push(self.operand(scope, mentioned)?);
+            let heads = self.operand(scope, mentioned)?;
+            edges += chain[chain.len() - 1].len() as u64 * heads.len() as u64;
+            check_file_edges(edges).map_err(|cause| cause.on_line(line))?;
+            chain.push(heads);
         }
         if self.is_at(other) {
             let kind = if self.directed { "digraph" } else { "graph" };
@@ -186,7 +190,6 @@ impl<'a> Parser<'a> {
     }
 
     fn join(&mut self, tails: &Nodes, heads: &Nodes, attributes: EdgeAttributes) -> Result<()> {
-        check_file_edges(self.draft.edges.len() as u64 + tails.len() as u64 * heads.len() as u64)?;
         for &from in tails.iter().take_while(|_| !heads.is_empty()) {
             for &to in heads.iter() {
                 let arrows = attributes.arrows.unwrap_or([false, self.directed]);
