@@ -1,4 +1,41 @@
 //! The bittide network model: clocks, links, control, engines, mapping and prediction.
+//!
+//! Describe a [`Network`], say how to run it in [`Settings`], and a [`Simulation`] gives an
+//! [`Outcome`]. Here two nodes whose oscillators are 16 ppm apart meet in the middle:
+//!
+//! ```
+//! use sim::{Control, Link, Network, Node, Ppm, Settings, Simulation};
+//!
+//! let mut network = Network::new(Control::default());
+//! let fast = network.add_node(Node::new("fast", Ppm(12.0)));
+//! let slow = network.add_node(Node::new("slow", Ppm(-4.0)));
+//! network.add_links([Link::new(fast, slow), Link::new(slow, fast)]);
+//!
+//! let mut simulation = Simulation::new(&network, &Settings::default())?;
+//! simulation.boot(&mut ());
+//! let lsn = simulation.lsn().expect("the buffers have been centred");
+//! let round_trip: i64 = lsn.links().iter().map(|link| link.latency.0).sum();
+//! assert!((67..=69).contains(&round_trip));
+//!
+//! let outcome = simulation.finish(&mut ());
+//! assert!(outcome.faults.is_empty());
+//! assert!(outcome.nodes.iter().all(|node| (node.frequency.unwrap().0 - 4.0).abs() < 0.1));
+//! # Ok::<(), sim::SetupError>(())
+//! ```
+//!
+//! The [`Lsn`] that a boot captures is a plain value, on which [`mapping`] places and judges a
+//! program. [`Ffp`] builds one from blocking queues instead, [`predict`] gives the steady state
+//! without a run, and [`Controller`] takes a control law of your own.
+//!
+//! # Guarantees
+//!
+//! - Counts are right to the frame, and the first overflow or underflow is timed to its frame.
+//! - Results depend on neither the [`Engine`], the number of threads nor the instruction set.
+//! - Everything random follows from [`Settings::seed`].
+//! - Memory follows the network's size, not the run's length.
+//! - Nothing here touches a file, a socket or the terminal.
+//!
+//! Jitter, bit errors and link training are not simulated.
 
 mod advice;
 mod clock;
