@@ -186,11 +186,22 @@ impl Clock {
 
     /// When the clock reaches `count`; extrapolated outside the kept pieces.
     pub(crate) fn time_of(&self, count: i64) -> Instant {
-        let period = self.cadence.period as i64;
-        let number = (count - 1 - self.cadence.delay as i64).div_euclid(period) + 1;
-        let number = number.clamp(self.oldest(), self.upcoming);
-        let ticks = (count - number * period) as f64 - 0.5;
+        let number = self.number_of(count);
+        let ticks = (count - number * self.cadence.period as i64) as f64 - 0.5;
         self.sample_time(number).plus(ticks / self.piece(number).rate)
+    }
+
+    /// The rate at which the clock reaches `count`, and the last count that it reaches at that rate.
+    pub(crate) fn run_from(&self, count: i64) -> (f64, i64) {
+        let (number, Cadence { period, delay, .. }) = (self.number_of(count), self.cadence);
+        (self.piece(number).rate, number * period as i64 + delay as i64)
+    }
+
+    /// The kept piece in which, or nearest to which, the clock reaches `count`.
+    fn number_of(&self, count: i64) -> i64 {
+        let Cadence { period, delay, .. } = self.cadence;
+        let number = (count - 1 - delay as i64).div_euclid(period as i64) + 1;
+        number.clamp(self.oldest(), self.upcoming)
     }
 
     #[inline]

@@ -50,24 +50,24 @@ pub(crate) struct Breach {
     pub(crate) kind: FaultKind,
 }
 
-/// Links grouped by one of their ends, each group in the order of ids.
+/// Links grouped by receiver, each group in the order of ids.
 pub(crate) struct Adjacency {
     starts: Vec<u32>,
     links: Vec<u32>,
 }
 
 impl Adjacency {
-    pub(crate) fn new(node_count: usize, wires: &[Wire], end: impl Fn(&Wire) -> u32) -> Self {
+    fn new(node_count: usize, wires: &[Wire]) -> Self {
         let mut starts = vec![0u32; node_count + 2];
         for wire in wires {
-            starts[end(wire) as usize + 2] += 1;
+            starts[wire.to as usize + 2] += 1;
         }
         for node in 2..starts.len() {
             starts[node] += starts[node - 1];
         }
         let mut links = vec![0; wires.len()];
         for (link, wire) in wires.iter().enumerate() {
-            let next = &mut starts[end(wire) as usize + 1];
+            let next = &mut starts[wire.to as usize + 1];
             links[*next as usize] = link as u32;
             *next += 1;
         }
@@ -141,7 +141,7 @@ impl Fabric {
         Self {
             timebase,
             now: Instant::default(),
-            incoming: Adjacency::new(stations.len(), &wires, |wire| wire.to),
+            incoming: Adjacency::new(stations.len(), &wires),
             stretching: BTreeMap::new(),
             stability: Stability::new(settings.margin),
             records: Records::new(settings, stations.len(), wires.len(), shortest),

@@ -4,12 +4,13 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
 
 use proptest::prelude::*;
-use proptest::test_runner::{RngSeed, TestRng};
+use proptest::test_runner::RngSeed;
 use sim::{
     Change, Control, Controller, Drift, Engine, Event, Frames, Hertz, Law, Link, LinkId, Moment,
     Network, Node, NodeId, Outcome, Ppm, Sample, Seconds, Settings, Ticks, WaveWindow,
 };
 
+use crate::dice::Dice;
 use crate::networks::{complete, counters_only, network, offsets, run, torus};
 use crate::yardstick;
 
@@ -26,25 +27,14 @@ fn config(cases: u32) -> ProptestConfig {
     }
 }
 
-/// Draws small, quick and often awkward scenarios.
-struct Dice(TestRng);
-
+/// Small, quick and often awkward scenarios.
 impl Dice {
-    fn new(seed: u64) -> Self {
-        let seed = [seed.to_le_bytes(); 4].concat();
-        Self(TestRng::from_seed(proptest::test_runner::RngAlgorithm::ChaCha, &seed))
-    }
-
-    fn below(&mut self, bound: usize) -> usize {
-        self.0.next_u32() as usize % bound
+    fn index(&mut self, bound: usize) -> usize {
+        self.below(bound as u64) as usize
     }
 
     fn up_to(&mut self, bound: f64) -> f64 {
-        f64::from(self.0.next_u32()) / f64::from(u32::MAX) * bound
-    }
-
-    fn pick<T: Clone>(&mut self, choices: &[T]) -> T {
-        choices[self.below(choices.len())].clone()
+        self.below(1 << 32) as f64 / 2f64.powi(32) * bound
     }
 
     fn control(&mut self, length: f64) -> Control {
@@ -67,9 +57,9 @@ impl Dice {
     }
 
     fn scenario(&mut self, replace: impl Fn(&mut Control)) -> (Network, Settings) {
-        let (length, count) = (6000.0 * TICK, 1 + self.below(11));
+        let (length, count) = (6000.0 * TICK, 1 + self.index(11));
         // Tidy numbers make ticks, samples and arrivals coincide.
-        let (tidy, varied) = (self.below(4) == 0, self.below(3) == 0);
+        let (tidy, varied) = (self.index(4) == 0, self.index(3) == 0);
         let time = |dice: &mut Self, most: f64| {
             let ticks = dice.up_to(most / TICK);
             Seconds(if tidy { (ticks * 2.0).floor() / 2.0 } else { ticks } * TICK)
@@ -80,17 +70,17 @@ impl Dice {
         for index in 0..count {
             let offset = if tidy { self.pick(&[0.0, 0.0, 1000.0]) } else { self.up_to(4e3) - 2e3 };
             let mut node = Node::new(index.to_string(), Ppm(offset));
-            if varied && self.below(3) == 0 {
+            if varied && self.index(3) == 0 {
                 node.start = time(self, length / 2.0);
                 node.frequency = Hertz(self.pick(&[125e6, 125e6, 125.1e6, 100e6]));
             }
             let id = network.add_node(node);
-            if varied && self.below(3) == 0 {
+            if varied && self.index(3) == 0 {
                 let mut control = self.control(length);
                 replace(&mut control);
                 network.set_control(id, control);
             }
-            if !tidy && self.below(3) == 0 {
+            if !tidy && self.index(3) == 0 {
                 let mut drift = Drift::default();
                 (drift.ramp, drift.wander) = (Ppm(self.up_to(1e7)), Ppm(self.up_to(2e4)));
                 drift.thermal = Some((Ppm(self.up_to(300.0)), Seconds(length / 3.0)));
@@ -99,17 +89,17 @@ impl Dice {
         }
         let (longest, buffer) =
             (self.pick(&[0.0, 3.0, 20.0, 20.0, 500.0]) * TICK, self.pick(&[2, 8, 32, 200]));
-        for _ in 0..self.below(3 * count) + 1 {
+        for _ in 0..self.index(3 * count) + 1 {
             let mut link =
-                Link::new(NodeId(self.below(count) as u32), NodeId(self.below(count) as u32));
+                Link::new(NodeId(self.index(count) as u32), NodeId(self.index(count) as u32));
             (link.latency, link.buffer, link.fill) = (time(self, longest), buffer, buffer / 2);
             network.add_link(link);
             (link.from, link.to) = (link.to, link.from);
-            network.add_links((self.below(5) > 0).then_some(link));
+            network.add_links((self.index(5) > 0).then_some(link));
         }
         for _ in 0..self.pick(&[0, 0, 1, 5]) {
-            let node = NodeId(self.below(count) as u32);
-            let link = LinkId(self.below(network.link_count().min(3)) as u32);
+            let node = NodeId(self.index(count) as u32);
+            let link = LinkId(self.index(network.link_count().min(3)) as u32);
             let (to, over) =
                 (time(self, 30.0 * TICK), Seconds(self.pick(&[0.0, 9.0, 900.0]) * TICK));
             let offset = Change::Offset(node, Ppm(self.up_to(2e3)));
@@ -123,7 +113,7 @@ impl Dice {
             network.add_event(Event { at: time(self, length), change: self.pick(&changes) });
         }
         let mut settings = counters_only(length);
-        (settings.seed, settings.percentiles) = (self.below(100) as u64, true);
+        (settings.seed, settings.percentiles) = (self.index(100) as u64, true);
         (settings.margin, settings.window) = (self.pick(&[1, 4]), Seconds(length / 5.0));
         let early = Moment::At(time(self, length / 2.0));
         settings.recenter = self.pick(&[Moment::Never, Moment::At(Seconds(0.0)), early]);

@@ -14,8 +14,10 @@ struct Frame {
 }
 
 /// The frames of one link.
-#[derive(Default)]
 pub(super) struct Queue {
+    pub(super) link: u32,
+    /// In reference ticks, unless it is changing.
+    latency: Option<f64>,
     frames: VecDeque<Frame>,
     /// How many of the frames are in the buffer.
     held: usize,
@@ -23,8 +25,8 @@ pub(super) struct Queue {
     capacity: Option<usize>,
     /// The frames that have arrived less the receiver's ticks.
     pub(super) lead: i64,
-    /// Whether arrivals cannot wait until the receiver next looks.
-    pub(super) urgent: bool,
+    /// The stamp of the frame that the receiver took last.
+    pub(super) taken: i64,
 }
 
 impl Queue {
@@ -36,16 +38,23 @@ impl Queue {
         let sent = fabric.stations[wire.from as usize].count_at(now);
         let frame = |stamp| Frame { stamp, arrival: arrival(fabric, link, stamp, now) };
         Self {
+            link,
+            latency: (!wire.stretching).then_some(wire.latency),
             frames: (arrived - held + 1..=sent).map(frame).collect(),
             held: held as usize,
             capacity: wire.centred.then_some(wire.capacity as usize),
             lead,
-            urgent: false,
+            taken: arrived - held,
         }
     }
 
+    /// The sender ticks, `time` reference ticks after `origin`.
     #[inline]
-    pub(super) fn send(&mut self, stamp: i64, arrival: f64) {
+    pub(super) fn send(&mut self, stamp: i64, time: f64, origin: Instant, fabric: &Fabric) {
+        let arrival = match self.latency {
+            Some(latency) => time + latency,
+            None => arrival(fabric, self.link, stamp, origin),
+        };
         self.frames.push_back(Frame { stamp, arrival });
     }
 
@@ -61,12 +70,16 @@ impl Queue {
         Some(arrival)
     }
 
-    /// The receiver ticks, and takes a frame if the buffer has one.
+    /// The receiver ticks. Tells whether the buffer had a frame for it.
     #[inline]
-    pub(super) fn take(&mut self) -> Option<i64> {
+    pub(super) fn take(&mut self) -> bool {
         self.lead -= 1;
-        self.held = self.held.checked_sub(1)?;
-        self.frames.pop_front().map(|frame| frame.stamp)
+        let frame = if self.held > 0 { self.frames.pop_front() } else { None };
+        frame.map(|frame| (self.held, self.taken) = (self.held - 1, frame.stamp)).is_some()
+    }
+
+    pub(super) fn is_centred(&self) -> bool {
+        self.capacity.is_some()
     }
 
     /// The stamp of the first frame for which the buffer had no room.
@@ -77,8 +90,8 @@ impl Queue {
 
     /// How many more frames may arrive before one overflows.
     #[inline]
-    pub(super) fn room(&self) -> f64 {
-        self.capacity.map_or(f64::INFINITY, |capacity| capacity as f64 - self.held as f64)
+    pub(super) fn room(&self) -> usize {
+        self.capacity.map_or(usize::MAX, |capacity| capacity.saturating_sub(self.held))
     }
 
     /// Counts time from that many reference ticks later.
@@ -88,7 +101,8 @@ impl Queue {
 }
 
 /// When a frame arrives, in reference ticks from `origin`.
-pub(super) fn arrival(fabric: &Fabric, link: u32, stamp: i64, origin: Instant) -> f64 {
+#[cold]
+fn arrival(fabric: &Fabric, link: u32, stamp: i64, origin: Instant) -> f64 {
     match fabric.stretching_of(link) {
         Some(change) if change.slope >= 1.0 => f64::INFINITY,
         _ => fabric.arrival_of(link, stamp).since(origin),

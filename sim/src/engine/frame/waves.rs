@@ -29,29 +29,29 @@ impl WaveClock {
 
 impl FrameEngine {
     pub(super) fn introduce(&mut self, fabric: &Fabric, audience: &mut Audience<'_, '_>) {
-        for node in 0..self.watched.len() {
-            if self.watched[node] {
+        for node in 0..self.runners.len() {
+            if self.runners[node].watched {
                 self.waves.show(audience.observer, fabric, self.origin, correction(fabric, node));
                 for &link in fabric.incoming.of(node) {
-                    let wave = level(fabric, link, self.queues[link as usize].lead);
+                    let wave = level(fabric, link, fabric.lead_at(link, fabric.now));
                     self.waves.show(audience.observer, fabric, self.origin, wave);
                 }
             }
         }
     }
 
-    pub(super) fn show(&mut self, fabric: &Fabric, entry: Entry, audience: &mut Audience<'_, '_>) {
+    pub(super) fn show(&mut self, fabric: &Fabric, entry: &Entry, audience: &mut Audience<'_, '_>) {
         let (time, id) = (self.origin.plus(entry.time), NodeId(entry.node as u32));
         let mut show = |wave| self.waves.show(audience.observer, fabric, time, wave);
         match entry.beat {
-            Beat::Tick => show(Wave::Tick(id, Frames(self.counts[entry.node]))),
+            Beat::Tick => show(Wave::Tick(id, Frames(self.runners[entry.node].count))),
             Beat::Half | Beat::Sample => show(Wave::HalfTick(id)),
         }
         if entry.beat == Beat::Sample {
             show(correction(fabric, entry.node));
         }
-        for link in fabric.live_into(entry.node) {
-            show(level(fabric, link, self.queues[link as usize].lead));
+        for queue in &self.queues[self.runners[entry.node].incoming.clone()] {
+            show(level(fabric, queue.link, queue.lead));
         }
     }
 
