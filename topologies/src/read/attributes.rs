@@ -76,7 +76,7 @@ impl NodeAttributes {
     /// Takes a position from a drawing whose y runs downwards.
     pub(super) fn set_on_screen(&mut self, x: Option<&str>, y: Option<&str>) {
         let number = |text: Option<&str>| parse_float(text?, Mark::Either).ok();
-        (self.x, self.y) = (number(x), number(y).map(|y| -y));
+        (self.x, self.y) = (number(x), number(y).map(|y| 0.0 - y));
     }
 }
 
