@@ -174,6 +174,31 @@ mod tests {
     }
 
     #[test]
+    fn any_bytes_give_tidy_text_or_a_refusal() {
+        let pieces: [&[u8]; 12] = [
+            b"a",
+            b"\r",
+            b"\n",
+            b"\0",
+            b"\x1a",
+            b"\xff\xfe",
+            b"\xfe\xff",
+            b"\xef\xbb\xbf",
+            b"\xc3",
+            b"\xb6",
+            b"\xd8",
+            b"<?xml encoding='sjis'?>",
+        ];
+        for code in 0..pieces.len().pow(4) {
+            let bytes =
+                (0..4).flat_map(|place| pieces[code / pieces.len().pow(place) % pieces.len()]);
+            if let Ok(Text { text, .. }) = decode(bytes.copied().collect()) {
+                assert!(!text.contains(['\r', '\0']) && !text.starts_with('\u{feff}'), "{text:?}");
+            }
+        }
+    }
+
+    #[test]
     fn what_is_not_text_is_refused() {
         for (bytes, cause) in [
             (&b"PK\x03\x04\x14\0"[..], "save the sheet as CSV"),

@@ -57,7 +57,12 @@ fn linear(axis: &Axis, [low, high]: [f64; 2], most: f64) -> Ticks {
     let step = round_step((high - low) / most).max(f64::from(axis.whole));
     // Labels that would share most of their digits count from a round origin.
     let shared_digits = exponent(low.abs().max(high.abs())) - exponent(step);
-    let origin = if shared_digits > if axis.whole { 10 } else { 5 } {
+    let most_shared = match axis.unit {
+        _ if axis.whole => 10,
+        Unit::Seconds => 3,
+        Unit::Named(_) => 5,
+    };
+    let origin = if shared_digits > most_shared {
         let grain = power_of_ten(exponent(high - low) + 1);
         ((low + step) / grain).floor() * grain
     } else {
@@ -75,7 +80,10 @@ fn linear(axis: &Axis, [low, high]: [f64; 2], most: f64) -> Ticks {
     };
     let unit = match axis.unit {
         _ if origin == 0.0 => unit.to_owned(),
-        Unit::Seconds => format!("{unit} after {} s", rounded(origin, 14)),
+        Unit::Seconds => {
+            let (power, larger) = unit_for(axis, origin.abs());
+            format!("{unit} after {} {larger}", rounded(origin / power_of_ten(power), 14))
+        }
         Unit::Named(_) => format!("{unit} above {}", rounded(origin, 14)).trim_start().to_owned(),
     };
     Ticks {

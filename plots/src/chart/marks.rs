@@ -30,16 +30,28 @@ fn placed(guides: &[Guide], scale: &Scale, length: f64) -> Vec<Guide> {
     groups.map(merge).collect()
 }
 
-pub(super) fn draw_limits(figure: &mut Figure, frame: &Frame, limits: &[Guide]) {
-    let Rect { left, right, bottom, .. } = frame.area;
+/// `hides` tells how many series pass through a rectangle.
+pub(super) fn draw_limits(
+    figure: &mut Figure,
+    frame: &Frame,
+    limits: &[Guide],
+    hides: impl Fn(Rect) -> usize,
+) {
+    let Rect { left, right, top, bottom } = frame.area;
     let mut labelled = f64::MAX;
     for Guide { at, label, .. } in placed(limits, &frame.y, frame.area.height()) {
         let y = bottom - at;
         figure.line([left, y], [right, y], colour::INK.pen(1.0).dashed(6.0, 4.0));
         if labelled - y >= ROW {
-            // The label goes on the side that faces the middle, at the start, where a failing series is not yet.
-            let aside = if y < frame.area.centre()[1] { 9.0 } else { -9.0 };
-            figure.tag(&label, [left + 8.0, y + aside], Font::SMALL);
+            let inwards = if y < top.midpoint(bottom) { 9.0 } else { -9.0 };
+            let last = right - 16.0 - Font::SMALL.width(&label);
+            let places = [inwards, -inwards]
+                .into_iter()
+                .flat_map(|aside| [left + 8.0, last, left.midpoint(last)].map(|x| [x, y + aside]));
+            let places = places.filter(|at| (top + 5.0..bottom - 7.0).contains(&at[1]));
+            if let Some(at) = places.min_by_key(|&at| hides(Font::SMALL.bounds(&label, at))) {
+                figure.tag(&label, at, Font::SMALL);
+            }
             labelled = y;
         }
     }

@@ -180,7 +180,7 @@ impl Panel {
     /// Each series that is drawn by itself, with its colour and the width of its line.
     fn styled(&self) -> impl Iterator<Item = (&Series, Colour, f64)> {
         let crowded = self.crowded();
-        let strength = if self.highlighted.is_empty() { 1.0 } else { 0.6 };
+        let strength = if self.highlighted.is_empty() { 1.0 } else { 0.8 };
         let plain = self.plain.iter().filter(|_| !self.banded());
         plain
             .map(move |series| {
@@ -217,7 +217,8 @@ impl Panel {
         for (series, colour, width) in self.styled() {
             series.draw(figure, &frame, colour.pen(width), self.plain.len());
         }
-        marks::draw_limits(figure, &frame, &self.limits);
+        let hides = |room| self.all_series().filter(|series| series.crosses(&frame, room)).count();
+        marks::draw_limits(figure, &frame, &self.limits, hides);
         flags.draw(figure, &frame);
     }
 }

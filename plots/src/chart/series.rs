@@ -1,8 +1,8 @@
 //! One series: its points, and how each kind is drawn.
 
 use super::{histogram, thin};
-use crate::axis::Frame;
-use crate::figure::{Colour, Figure, Pen, Point, colour};
+use crate::axis::{Frame, extent};
+use crate::figure::{Colour, Figure, Pen, Point, Rect, colour};
 use crate::legend::Mark;
 
 /// Intervals at more points than this are drawn as a band.
@@ -114,6 +114,17 @@ impl Series {
         let points =
             self.points.iter().chain(curve).filter(move |point| (from..=to).contains(&point[0]));
         points.flat_map(|&[_, low, high]| [low, high])
+    }
+
+    /// Whether the series comes into this part of the page.
+    pub(super) fn crosses(&self, frame: &Frame, room: Rect) -> bool {
+        let points = self.course();
+        let index = |edge: f64| points.partition_point(|point| frame.across(point[0]) < edge);
+        let near =
+            &points[index(room.left).saturating_sub(1)..points.len().min(index(room.right) + 1)];
+        let heights = extent(near.iter().flat_map(|point| [point[1], point[2]]));
+        heights
+            .is_some_and(|[low, high]| frame.down(high) < room.bottom && frame.down(low) > room.top)
     }
 
     pub(super) fn mark(&self, colour: Colour) -> Mark {

@@ -15,6 +15,7 @@ fn times_get_the_unit_that_suits_them() {
     let time = |from, to| texts(Axis::seconds("Time"), from, to);
     assert_eq!(time(0.0, 2.4), "Time (s) 0.0 0.5 1.0 1.5 2.0");
     assert_eq!(time(0.0, 0.03), "Time (ms) 0 5 10 15 20 25 30");
+    assert_eq!(time(9e-3, 9.0006e-3), "Time (ns after 9 ms) 0 100 200 300 400 500 600");
     assert_eq!(time(2.5, 2.5 + 3e-7), "Time (ns after 2.5 s) 0 50 100 150 200 250 300");
 }
 

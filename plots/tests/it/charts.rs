@@ -65,7 +65,7 @@ fn a_series_keeps_its_colour_when_an_earlier_one_is_highlighted_or_empty() {
     let picture = drawn(|panel| panel.series(Series::line("", [])).series(line()));
     assert_eq!(picture.paths("#e69f00").len(), 1);
     let picture = drawn(|panel| panel.series(line().highlighted()).series(line()));
-    assert_eq!((picture.paths(RED).len(), picture.paths("#f0c566").len()), (1, 1));
+    assert_eq!((picture.paths(RED).len(), picture.paths("#ebb233").len()), (1, 1));
 }
 
 #[test]
@@ -77,6 +77,15 @@ fn limits_and_instants_are_in_range_and_labelled() {
     assert!(picture.has("full") && picture.has("30") && picture.has("overflow"));
     assert_eq!(picture.at("settled, centred")[0], picture.at("1.0")[0]);
     assert_eq!(picture.paths(RED)[0][0][0], picture.at("3.0")[0]);
+}
+
+#[test]
+fn a_limit_s_label_keeps_clear_of_the_series() {
+    let ringing = |step: i32| [f64::from(step), (-0.9_f64).powi(step)];
+    let picture = drawn(|panel| {
+        panel.series(Series::line("", (0..100).map(ringing))).limit(0.0, "predicted")
+    });
+    assert!(picture.at("predicted")[0] > 400.0);
 }
 
 #[test]
