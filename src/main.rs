@@ -12,6 +12,7 @@ mod pipeline;
 mod progress;
 mod report;
 mod scenario;
+mod sweep;
 mod terminal;
 
 use std::process::ExitCode;

@@ -35,6 +35,8 @@ enum Command {
     Run(run::Arguments),
     /// Boot a network and check the mapping without running the program, or compile a .tt file
     Check(check::Arguments),
+    /// Run the [sweep] grid of seeds and settings, alone or under mpirun or Slurm
+    Sweep(crate::sweep::Arguments),
     /// Write a commented example, ready to run
     New(new::Arguments),
     /// Print the JSON Schema of scenarios, for editors
@@ -54,6 +56,7 @@ pub(crate) fn run(words: Vec<OsString>) -> Result<Verdict, Failure> {
     match Command::parse_from(with_command_first(words)) {
         Command::Run(arguments) => run::run(&arguments),
         Command::Check(arguments) => check::run(&arguments),
+        Command::Sweep(arguments) => crate::sweep::run(&arguments),
         Command::New(arguments) => new::run(&arguments),
         Command::Schema => terminal::print(&scenario::schema()).map(|()| Verdict::Holds),
         Command::Completions { shell } => {

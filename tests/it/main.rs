@@ -2,3 +2,4 @@
 
 mod scenario_errors;
 mod support;
+mod sweep;

@@ -1,0 +1,225 @@
+//! The `[sweep]` table: which runs there are, and in what order.
+
+use std::collections::BTreeSet;
+
+use rayon::prelude::*;
+
+use super::range::{self, Unit};
+use crate::failure::Failure;
+use crate::output::hash;
+use crate::report::words::grouped;
+use crate::scenario::{Document, Item, Mistake, Place, Scenario, Table, Value, toml_text};
+use crate::terminal;
+
+/// The most combinations of varied values.
+pub(super) const MAX_POINTS: usize = 100_000;
+/// The most runs in a sweep.
+const MAX_RUNS: usize = 100_000_000;
+
+/// A scenario with its points, each of which is run with every seed. The seed changes fastest,
+/// then the last key.
+pub(super) struct Grid {
+    document: Document,
+    pub(super) keys: Vec<Key>,
+    seeds: Seeds,
+    pub(super) force: bool,
+    /// Differs between sweeps whose rows may differ.
+    pub(super) fingerprint: u64,
+}
+
+/// A varied key.
+pub(super) struct Key {
+    pub(super) name: String,
+    pub(super) values: Vec<Item>,
+}
+
+enum Seeds {
+    Counted { first: u64, count: usize },
+    Listed(Vec<u64>),
+}
+
+impl Key {
+    /// A value as a table shows it, and as `--set` takes it.
+    pub(super) fn label(&self, value: usize) -> String {
+        let item = &self.values[value];
+        let is_plain =
+            |text: &&str| text.trim() == *text && Item::parse(text, item.place).is_none();
+        item.text().filter(is_plain).map_or_else(|| toml_text(item), str::to_owned)
+    }
+
+    /// The values as numbers, if all measure the same.
+    pub(super) fn numbers(&self) -> Option<(Vec<f64>, Unit)> {
+        let (_, unit) = Unit::read(self.values.first()?)?;
+        let number = |item| Unit::read(item).filter(|it| it.1 == unit).map(|it| it.0);
+        Some((self.values.iter().map(number).collect::<Option<_>>()?, unit))
+    }
+}
+
+impl Grid {
+    /// Reads `[sweep]` and checks the scenario at every point, so that a mistake shows at once.
+    pub(super) fn read(document: Document, force: bool) -> Result<Self, Failure> {
+        let (keys, seeds) = layout(&document).map_err(|mistake| document.refuse(vec![mistake]))?;
+        let mut grid = Self { document, keys, seeds, force, fingerprint: 0 };
+        grid.scenario(0)?.remarks.iter().for_each(terminal::tell);
+        let refusal = |point| grid.scenario(point * grid.seed_count()).err();
+        (1..grid.points()).into_par_iter().find_map_first(refusal).map_or(Ok(()), Err)?;
+        grid.fingerprint = fingerprint(&grid.document, force)?;
+        Ok(grid)
+    }
+
+    pub(super) fn document(&self) -> &Document {
+        &self.document
+    }
+
+    pub(super) fn has_duration(&self) -> bool {
+        let is_varied = self.keys.iter().any(|key| key.name == "run.duration");
+        is_varied || self.document.root().section("run").get("duration").is_some()
+    }
+
+    pub(super) fn points(&self) -> usize {
+        self.keys.iter().map(|key| key.values.len()).product()
+    }
+
+    pub(super) fn seed_count(&self) -> usize {
+        self.seeds.count()
+    }
+
+    pub(super) fn runs(&self) -> usize {
+        self.points() * self.seed_count()
+    }
+
+    pub(super) fn seed(&self, run: usize) -> u64 {
+        let position = run % self.seed_count();
+        match &self.seeds {
+            Seeds::Counted { first, .. } => first + position as u64,
+            Seeds::Listed(seeds) => seeds[position],
+        }
+    }
+
+    /// Which of its values a key has at a point.
+    pub(super) fn value_at(&self, point: usize, key: usize) -> usize {
+        let later: usize = self.keys[key + 1..].iter().map(|key| key.values.len()).product();
+        point / later % self.keys[key].values.len()
+    }
+
+    /// The label of each key's value at a point.
+    pub(super) fn labels(&self, point: usize) -> impl Iterator<Item = String> {
+        self.keys.iter().enumerate().map(move |(index, key)| key.label(self.value_at(point, index)))
+    }
+
+    /// What `--set` must be given to replay a run.
+    pub(super) fn assignments(&self, run: usize) -> Vec<String> {
+        let pairs = self.keys.iter().zip(self.labels(run / self.seed_count()));
+        let pairs = pairs.map(|(key, label)| format!("{}={label}", key.name));
+        pairs.chain([format!("run.seed={}", self.seed(run))]).collect()
+    }
+
+    /// The scenario of one run.
+    pub(super) fn scenario(&self, run: usize) -> Result<Scenario, Failure> {
+        let mut document = self.document.clone();
+        for (index, key) in self.keys.iter().enumerate() {
+            let value = self.value_at(run / self.seed_count(), index);
+            document.put(&key.name, key.values[value].clone())?;
+        }
+        let seed = Item { value: Value::Integer(self.seed(run) as i64), place: Place::Nowhere };
+        document.put("run.seed", seed)?;
+        Scenario::new(&document)
+    }
+}
+
+impl Seeds {
+    fn count(&self) -> usize {
+        match self {
+            Self::Counted { count, .. } => *count,
+            Self::Listed(seeds) => seeds.len(),
+        }
+    }
+
+    fn read(sweep: &Table, first: u64) -> Result<Self, Mistake> {
+        let whole = |item: &Item| item.integer().and_then(|it| u64::try_from(it).ok());
+        let seeds = match sweep.get("seeds") {
+            None => Some(Self::Counted { first, count: 1 }),
+            Some(Item { value: Value::List(items), .. }) => {
+                let seeds = items.iter().map(whole).collect::<Option<Vec<_>>>();
+                seeds.filter(|all| BTreeSet::from_iter(all).len() == all.len()).map(Self::Listed)
+            }
+            Some(count) => whole(count).filter(|count| first + count <= 1 << 63).map(|count| {
+                Self::Counted { first, count: count.try_into().unwrap_or(usize::MAX) }
+            }),
+        };
+        seeds.filter(|seeds| seeds.count() > 0).ok_or_else(|| {
+            let cause = "`sweep.seeds` must be a count from 1 on, or a list of different seeds";
+            Mistake::new(sweep.place_of("seeds"), cause)
+        })
+    }
+}
+
+fn layout(document: &Document) -> Result<(Vec<Key>, Seeds), Mistake> {
+    let Some(written) = document.root().get("sweep") else {
+        return Err(Mistake::new(Place::Nowhere, "the scenario has no [sweep] table")
+            .help("add one with `seeds` or `vary`, or give --set sweep.seeds=100"));
+    };
+    let sweep = document.root().section("sweep");
+    let mut keys = Vec::new();
+    gather(document, sweep.section("vary"), "", &mut keys)?;
+    let seeds = Seeds::read(sweep, document.root().section("run").count("seed").unwrap_or(1))?;
+    let points = keys.iter().fold(1, |points: usize, key| points.saturating_mul(key.values.len()));
+    for (count, limit, what) in
+        [(points, MAX_POINTS, "points"), (points.saturating_mul(seeds.count()), MAX_RUNS, "runs")]
+    {
+        if count > limit {
+            let cause = format!("this sweep is past the limit of {} {what}", grouped(limit));
+            return Err(Mistake::new(written.place, cause));
+        }
+    }
+    Ok((keys, seeds))
+}
+
+/// Collects the keys under `vary`, whose dots TOML may have turned into nested tables.
+fn gather(
+    document: &Document,
+    table: &Table,
+    prefix: &str,
+    keys: &mut Vec<Key>,
+) -> Result<(), Mistake> {
+    for entry in &table.entries {
+        let (name, place) = (format!("{prefix}{}", entry.key), entry.place);
+        let accepts = |item: &Item| {
+            let mut trial = document.clone();
+            trial.put(&name, item.clone()).is_ok() && trial.is_valid_but_for_lacks()
+        };
+        let values = match entry.item.table() {
+            Some(range) if range::is_range(range) => range::values(range, &accepts)?,
+            Some(inner) if !inner.entries.is_empty() => {
+                gather(document, inner, &format!("{name}."), keys)?;
+                continue;
+            }
+            Some(_) => Vec::new(),
+            None => entry.item.elements().to_vec(),
+        };
+        let refuse = |cause: &str| Err(Mistake::new(place, format!("`{name}` {cause}")));
+        match name.as_str() {
+            "seed" | "run.seed" => {
+                return refuse("cannot be varied: `sweep.seeds` gives the seeds");
+            }
+            _ if name.split('.').next() == Some("sweep") => return refuse("cannot be varied"),
+            _ if name.contains('=') => return refuse("is not a key of a scenario"),
+            _ if values.is_empty() => return refuse("is given no values"),
+            _ if keys.iter().any(|key| key.name == name) => return refuse("is varied twice"),
+            _ => keys.push(Key { name, values }),
+        }
+    }
+    Ok(())
+}
+
+/// Covers the values of the scenario and the content of the files that it names, but neither its
+/// comments nor where it is kept.
+fn fingerprint(document: &Document, force: bool) -> Result<u64, Failure> {
+    let root = Item { value: Value::Table(document.root().clone()), place: Place::Nowhere };
+    let mut text = format!("{} {force} {}", env!("CARGO_PKG_VERSION"), toml_text(&root));
+    for path in document.inputs().iter().filter(|path| *path != document.path()) {
+        let unread = |cause| Failure::new(format_args!("cannot read {}: {cause}", path.display()));
+        text += &format!(" {}", hash(&std::fs::read(path).map_err(unread)?));
+    }
+    Ok(hash(text.as_bytes()))
+}

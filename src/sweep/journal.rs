@@ -1,0 +1,214 @@
+//! The finished runs on disk: a file for each share, to which each run adds a line.
+//!
+//! No two processes write to one file, so they need nothing in common but the folder. A line ends
+//! in a checksum; one that a kill or a full disk has torn does not count, and its run is repeated.
+
+use std::collections::BTreeMap;
+use std::fs::{self, File, TryLockError};
+use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use super::grid::Grid;
+use super::row::Row;
+use super::share::Share;
+use super::table::Table;
+use crate::failure::Failure;
+use crate::output::hash;
+use crate::report::words::{counted, grouped, listed};
+
+/// The folder of the journals, within the output folder.
+const FOLDER: &str = "sweep_runs";
+/// A journal's first line is this, which holds the format's version, and the sweep's fingerprint.
+const HEADING: &str = "bittide-sim sweep journal 1";
+/// More bytes than any line has.
+const LONGEST_LINE: u64 = 1024;
+/// A line survives the process at once, and the machine within about this time.
+const SYNC_INTERVAL: Duration = Duration::from_secs(2);
+
+/// The journals of one sweep.
+pub(super) struct Journals {
+    folder: PathBuf,
+    heading: String,
+    runs: usize,
+}
+
+/// Which runs the journals hold.
+pub(super) struct Stock {
+    done: Vec<bool>,
+    shares: Vec<Share>,
+}
+
+/// The journal that this process adds to.
+pub(super) struct Journal {
+    file: File,
+    path: PathBuf,
+    synced: Instant,
+}
+
+impl Journals {
+    pub(super) fn new(output: &Path, grid: &Grid) -> Self {
+        let heading = format!("{HEADING} {:016x}\n", grid.fingerprint);
+        Self { folder: output.join(FOLDER), heading, runs: grid.runs() }
+    }
+
+    /// Refuses a folder that holds runs of another sweep.
+    pub(super) fn take_stock(&self) -> Result<Stock, Failure> {
+        let mut done = vec![false; self.runs];
+        let shares = self.read(&mut |run, _| {
+            done[run] = true;
+            Ok(())
+        })?;
+        Ok(Stock { done, shares })
+    }
+
+    pub(super) fn copy_to(&self, table: &Table) -> Result<(), Failure> {
+        self.read(&mut |run, row| table.put(run, &row)).map(drop)
+    }
+
+    /// Starts a share's journal, or carries on with it.
+    pub(super) fn open(&self, share: Share) -> Result<Journal, Failure> {
+        let path = self.folder.join(format!("share-{}-of-{}.log", share.index, share.count));
+        let failure = |cause| Failure::writing(&path, cause);
+        fs::create_dir_all(&self.folder).map_err(failure)?;
+        let file =
+            File::options().read(true).append(true).create(true).open(&path).map_err(failure)?;
+        // Some network file systems have no locks; the checksums still guard each line there.
+        if let Err(TryLockError::WouldBlock) = file.try_lock() {
+            let cause = format!("another process is already adding to {}", path.display());
+            return Err(Failure::new(cause));
+        }
+        let resumes = self.has_heading(&path, &mut BufReader::new(&file))?;
+        let prepare = |mut file: &File| {
+            if !resumes {
+                return file.set_len(0).and_then(|()| file.write_all(self.heading.as_bytes()));
+            }
+            let mut last = [0];
+            file.seek(SeekFrom::End(-1)).and_then(|_| file.read_exact(&mut last))?;
+            if last == *b"\n" { Ok(()) } else { file.write_all(b"\n") }
+        };
+        prepare(&file).map_err(failure)?;
+        Ok(Journal { file, path, synced: Instant::now() })
+    }
+
+    /// Hands over every sound line, and tells which shares have a journal.
+    fn read(
+        &self,
+        each: &mut dyn FnMut(usize, Row) -> Result<(), Failure>,
+    ) -> Result<Vec<Share>, Failure> {
+        let entries = match fs::read_dir(&self.folder) {
+            Err(cause) if cause.kind() == io::ErrorKind::NotFound => return Ok(Vec::new()),
+            entries => entries.map_err(|cause| unreadable(&self.folder, &cause))?,
+        };
+        let mut paths = BTreeMap::new();
+        for entry in entries {
+            let path = entry.map_err(|cause| unreadable(&self.folder, &cause))?.path();
+            paths.extend(share_of(&path).filter(|_| path.is_file()).map(|share| (share, path)));
+        }
+        for path in paths.values() {
+            let mut file =
+                BufReader::new(File::open(path).map_err(|cause| unreadable(path, &cause))?);
+            let mut more = self.has_heading(path, &mut file)?;
+            while more {
+                let line = next_line(path, &mut file)?;
+                if let Some((run, row)) = parse(&line).filter(|(run, _)| *run < self.runs) {
+                    each(run, row)?;
+                }
+                more = !line.is_empty();
+            }
+        }
+        Ok(paths.into_keys().collect())
+    }
+
+    /// Reads the first line. False if it has not been written in full, and nothing after it.
+    fn has_heading(&self, path: &Path, file: &mut impl BufRead) -> Result<bool, Failure> {
+        let line = next_line(path, file)?;
+        if self.heading.starts_with(&line.replace("\r\n", "\n")) {
+            return Ok(line.ends_with('\n'));
+        }
+        Err(Failure::rendered(format!(
+            "error: {} holds runs of a different scenario\n  note: a key, a --set, --force, a file \
+             that the scenario names or the version of bittide-sim differs\n  help: choose another \
+             --out, or delete {} to start afresh",
+            path.display(),
+            self.folder.display()
+        )))
+    }
+}
+
+impl Stock {
+    pub(super) fn has(&self, run: usize) -> bool {
+        self.done[run]
+    }
+
+    /// What is missing, as the rest of a sentence about the folder.
+    pub(super) fn gaps(&self) -> Option<String> {
+        let all = self.done.len();
+        let lacking = |share: Share| share.runs(all).filter(|&run| !self.has(run)).count();
+        let missing = Some(lacking(Share::WHOLE)).filter(|&missing| missing > 0)?;
+        let mut text = format!("lacks {} of the sweep's {}", grouped(missing), counted(all, "run"));
+        if let Some(count) = self.shares.last().map(|share| share.count).filter(|&count| count > 1)
+        {
+            let shares = (0..count).map(|index| Share { count, index });
+            let (begun, absent): (Vec<_>, Vec<_>) = (shares.filter(|&share| lacking(share) > 0))
+                .partition(|share| self.shares.binary_search(share).is_ok());
+            for (state, shares) in [("missing", absent), ("unfinished", begun)] {
+                if !shares.is_empty() {
+                    let names = listed(shares.iter().map(Share::to_string), 40);
+                    text += &format!(
+                        "\n  {state} share{}: {names}",
+                        if shares.len() > 1 { "s" } else { "" }
+                    );
+                }
+            }
+        }
+        Some(
+            text + "\n  help: the same command without --merge runs what is missing, alone or under a launcher",
+        )
+    }
+}
+
+impl Journal {
+    pub(super) fn append(&mut self, run: usize, row: &Row) -> Result<(), Failure> {
+        let text = format!("{run},{row}");
+        let line = format!("{text},{:016x}\n", hash(text.as_bytes()));
+        self.file
+            .write_all(line.as_bytes())
+            .map_err(|cause| Failure::writing(&self.path, cause))?;
+        if self.synced.elapsed() < SYNC_INTERVAL { Ok(()) } else { self.sync() }
+    }
+
+    pub(super) fn close(mut self) -> Result<(), Failure> {
+        self.sync()
+    }
+
+    fn sync(&mut self) -> Result<(), Failure> {
+        self.file.sync_data().map_err(|cause| Failure::writing(&self.path, cause))?;
+        self.synced = Instant::now();
+        Ok(())
+    }
+}
+
+fn share_of(path: &Path) -> Option<Share> {
+    let name = path.file_name()?.to_str()?.strip_prefix("share-")?.strip_suffix(".log")?;
+    name.replace("-of-", "/").parse().ok()
+}
+
+/// The next line with its line break; empty at the end of the file.
+fn next_line(path: &Path, file: &mut impl BufRead) -> Result<String, Failure> {
+    let mut bytes = Vec::new();
+    let read = file.take(LONGEST_LINE).read_until(b'\n', &mut bytes);
+    read.map(|_| String::from_utf8_lossy(&bytes).into_owned())
+        .map_err(|cause| unreadable(path, &cause))
+}
+
+fn parse(line: &str) -> Option<(usize, Row)> {
+    let (text, checksum) = line.trim_end().rsplit_once(',')?;
+    let (run, row) =
+        text.split_once(',').filter(|_| checksum == format!("{:016x}", hash(text.as_bytes())))?;
+    Some((run.parse().ok()?, Row::parse(row)?))
+}
+
+fn unreadable(path: &Path, cause: &io::Error) -> Failure {
+    Failure::new(format_args!("cannot read {}: {cause}", path.display()))
+}
