@@ -1,6 +1,7 @@
 //! The Laplacian of a directed graph, as packed lists of neighbours.
 
 use std::borrow::Cow;
+use std::sync::OnceLock;
 
 use nalgebra::DMatrix;
 
@@ -43,6 +44,8 @@ pub(super) struct Laplacian {
     pub(super) senders: Lists,
     /// None if every link has its reverse, so that these are the senders.
     receivers: Option<Lists>,
+    /// The nodes that node 0 reaches, nearest first, and the most hops to any of them.
+    reach: OnceLock<(Vec<u32>, usize)>,
 }
 
 impl Laplacian {
@@ -50,7 +53,7 @@ impl Laplacian {
     pub(super) fn new(size: usize, links: impl Iterator<Item = (u32, u32)> + Clone) -> Self {
         let senders = Lists::new(size, links.clone().map(|(from, to)| (to, from)));
         let receivers = Some(Lists::new(size, links)).filter(|receivers| *receivers != senders);
-        Self { senders, receivers }
+        Self { senders, receivers, reach: OnceLock::new() }
     }
 
     pub(super) fn size(&self) -> usize {
@@ -117,12 +120,19 @@ impl Laplacian {
 
     /// The most hops from node 0 to any node, if it reaches all.
     pub(super) fn depth(&self) -> Option<usize> {
-        let (order, depth) = self.spread(0, &mut vec![false; self.size()]);
-        (order.len() == self.size()).then_some(depth)
+        let (order, depth) = self.reach();
+        (order.len() == self.size()).then_some(*depth)
+    }
+
+    fn reach(&self) -> &(Vec<u32>, usize) {
+        self.reach.get_or_init(|| self.spread(0, &mut vec![false; self.size()]))
     }
 
     /// All nodes in breadth-first order from one that reaches all, if there is one.
     pub(super) fn order_from_root(&self) -> Option<Vec<u32>> {
+        if self.depth().is_some() {
+            return Some(self.reach().0.clone());
+        }
         let mut seen = vec![false; self.size()];
         let mut root = 0;
         for node in 0..self.size() {
