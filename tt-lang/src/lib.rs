@@ -1,1 +1,109 @@
-//! The Timetide language: compiler, centralised run, verifier and translators.
+//! Timetide, a language for distributed programs whose channels have fixed logical delays.
+//!
+//! [`compile`] turns text into a [`Program`]: threads, and channels with one thread at each end.
+//! An [`Execution`] runs them all on one clock and gives the trace.
+//!
+//! ```
+//! use tt_lang::{Execution, Inputs, Options, compile};
+//!
+//! let text = "
+//!     input step : int;
+//!     output doubled : int;
+//!     channel total : int delay 3;
+//!     var sum = 0 in
+//!         task(period=4, duration=1): sum = sum + step; send total(sum); end task
+//!     end var
+//!     <>
+//!     task(period=4, duration=2): if fresh(total) { send doubled(2 * total); } end task";
+//! let program = compile(text, &Options::new("sum.tt"))?;
+//! assert_eq!(program.threads().len(), 2);
+//!
+//! let mut inputs = Inputs::default();
+//! inputs.insert(&program, 0, "step", "21")?;
+//! let trace = Execution::new(&program, &inputs, 7).into_csv()?;
+//! assert_eq!(trace, "channel,sent,received,value\ntotal,1,4,21\ntotal,5,,42\ndoubled,6,,42\n");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! To distribute a program, carry the values yourself: drive an [`Actor`] for each thread if you
+//! keep the time, or a [`Lookahead`] if nobody does.
+//!
+//! # Guarantees
+//!
+//! - **One trace.** However the threads are interleaved, they send the same values at the same
+//!   ticks, as long as each value is posted before the reaction that should see it. Maths is done
+//!   in software, so this holds across machines too.
+//! - **Any text is answered.** It compiles, or gives [`Diagnostics`] with the source and the likely
+//!   fix. What is too deep or too large is refused with the limit that it exceeds.
+//! - **Every reaction ends**, and a run's memory does not grow with its length.
+//! - **No I/O.** Native code runs only if the caller passes it to [`Program::link`].
+//!
+//! ```
+//! let errors = tt_lang::compile("output total : int;\nsend totl(1);", &tt_lang::Options::new("a.tt"));
+//! assert_eq!(
+//!     errors.unwrap_err().to_string(),
+//!     "error: unknown channel `totl`
+//!  --> a.tt:2:6
+//! 2 | send totl(1);
+//!   |      ^^^^
+//! help: did you mean `total`?"
+//! );
+//! ```
+
+#![deny(clippy::print_stdout, clippy::print_stderr)]
+
+mod code;
+mod diagnostic;
+mod elaborate;
+mod ir;
+mod json;
+mod limit;
+mod machine;
+mod operator;
+mod problem;
+mod program;
+mod run;
+mod syntax;
+mod types;
+
+pub use diagnostic::{Diagnostic, Diagnostics, Place, Severity, Span};
+pub use json::ValueError;
+pub use machine::Fault;
+pub use program::{Channel, Host, HostFunction, Program, Role, Thread, Timing};
+pub use run::{
+    Actor, Execution, InputError, Inputs, Lookahead, Progress, Row, RuntimeError, TRACE_HEADER,
+    Violation,
+};
+pub use types::{Field, Record, Type};
+
+/// How to compile a text.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Options {
+    /// The name of the text in messages.
+    pub file: String,
+    /// The top module. Without it: `toplevel`, else the only module that nothing runs.
+    pub top: Option<String>,
+    /// Names and JSON values that replace constants of the file or the top module, or give the top
+    /// module's `input const`s. The last for a name holds.
+    pub constants: Vec<(String, String)>,
+}
+
+impl Options {
+    /// The usual top module, and the constants as written.
+    pub fn new(file: impl Into<String>) -> Self {
+        Self { file: file.into(), top: None, constants: Vec::new() }
+    }
+}
+
+/// Compiles a program, or says what is wrong with it.
+pub fn compile(text: &str, options: &Options) -> Result<Program, Diagnostics> {
+    let describe = |problems| problem::describe(&options.file, text, problems);
+    let refuse = |problems| Diagnostics(describe(problems));
+    let file = syntax::parse(text).map_err(refuse)?;
+    let (mut program, warnings) = elaborate::elaborate(&file, options).map_err(refuse)?;
+    program.generate().map_err(|problem| refuse(vec![problem]))?;
+    (program.file, program.text) = (options.file.clone(), text.into());
+    program.warnings = describe(warnings);
+    Ok(program)
+}

@@ -1,0 +1,285 @@
+//! Bytecode for expressions.
+
+use super::{Generator, Label, Op, Operands, Slot, Test, slot_of};
+use crate::ir::{ChannelRef, Expr, ExprKind};
+use crate::operator::{Binary, Unary};
+use crate::{Span, Type};
+
+/// Where a value lies: at `base`, plus what `offset` holds, plus a last index not applied yet.
+#[derive(Clone, Copy)]
+pub(super) struct Address {
+    pub base: Slot,
+    pub offset: Option<Slot>,
+    pub last: Option<Indexing>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Indexing {
+    pub index: Slot,
+    pub len: u32,
+    pub stride: u32,
+    pub span: Span,
+}
+
+impl Address {
+    fn at(base: Slot) -> Self {
+        Self { base, offset: None, last: None }
+    }
+
+    /// The slot, if it is known before the run.
+    pub(super) fn fixed(self) -> Option<Slot> {
+        (self.offset.is_none() && self.last.is_none()).then_some(self.base)
+    }
+}
+
+impl<'p> Generator<'p> {
+    /// A slot that holds the value: its own if it has one, else one taken from the stack.
+    pub(super) fn value(&mut self, expr: &'p Expr) -> Slot {
+        let address = self.address(expr);
+        address.fixed().unwrap_or_else(|| {
+            let to = self.allocate(expr.ty.words());
+            self.load(to, address, expr.ty.words());
+            to
+        })
+    }
+
+    pub(super) fn address(&mut self, expr: &'p Expr) -> Address {
+        match &expr.kind {
+            ExprKind::Const(words) => Address::at(self.constant(words)),
+            ExprKind::Variable(variable) => Address::at(self.variables[*variable]),
+            ExprKind::Field(record, field) => {
+                let address = self.address(record);
+                Address {
+                    base: address.base + record.ty.fields()[*field].offset as Slot,
+                    ..address
+                }
+            }
+            ExprKind::Index(array, index) => {
+                let address = self.address(array);
+                let stride = expr.ty.words();
+                self.indexed(address, index, array.ty.words() / stride, stride, expr.span)
+            }
+            ExprKind::Read(channel) => {
+                let mut address = self.flag(channel);
+                if self.latches.is_none() {
+                    let offset = self.offset(&mut address);
+                    self.emit(Op::Take { inlet: address.base, offset });
+                }
+                Address { base: address.base + 1, ..address }
+            }
+            ExprKind::Fresh(channel) if self.latches.is_some() => self.flag(channel),
+            _ => {
+                let to = self.allocate(expr.ty.words());
+                self.compute(to, expr);
+                Address::at(to)
+            }
+        }
+    }
+
+    fn indexed(
+        &mut self,
+        mut address: Address,
+        index: &'p Expr,
+        len: usize,
+        stride: usize,
+        span: Span,
+    ) -> Address {
+        if let Some(at) = index.word().filter(|&at| at < len as u64) {
+            return Address { base: address.base + (at as usize * stride) as Slot, ..address };
+        }
+        if address.last.is_some() {
+            self.offset(&mut address);
+        }
+        let (index, len, stride) = (self.value(index), len as u32, stride as u32);
+        Address { last: Some(Indexing { index, len, stride, span }), ..address }
+    }
+
+    /// Applies the last index, and gives a slot that holds the whole offset.
+    pub(super) fn offset(&mut self, address: &mut Address) -> Slot {
+        let plus = address.offset.unwrap_or_else(|| self.scalar(0));
+        let Some(Indexing { index, len, stride, span }) = address.last.take() else { return plus };
+        let to = self.allocate(1);
+        self.emit_at(Op::Scale { to, plus, index, len, stride }, span);
+        address.offset = Some(to);
+        to
+    }
+
+    /// One of a row of inlets, latches or outlets that starts at `base`, each with a header.
+    pub(super) fn port(&mut self, channel: &'p ChannelRef, base: Slot, header: usize) -> Address {
+        let Some(index) = channel.index() else { return Address::at(base) };
+        let candidates = channel.candidates();
+        let words = candidates.clone().next().map_or(0, |c| self.program.channels[c].ty.words());
+        self.indexed(Address::at(base), index, candidates.len(), header + words, index.span)
+    }
+
+    /// The flag of a channel's latch in a task, else that of its inlet. The value follows it.
+    fn flag(&mut self, channel: &'p ChannelRef) -> Address {
+        let first = channel.candidates().start;
+        let base = match &self.latches {
+            Some((channels, slots)) => slot_of(channels, first, |at| slots[at]),
+            None => self.inlet(first),
+        };
+        self.port(channel, base, 1)
+    }
+
+    pub(super) fn inlet(&self, channel: usize) -> Slot {
+        slot_of(&self.thread.inputs, channel, |at| self.code.inlets[at].slot)
+    }
+
+    fn load(&mut self, to: Slot, mut address: Address, words: usize) {
+        match address {
+            Address { base, offset: None, last: None } => self.copy(to, base, words),
+            Address { base: from, offset: None, last: Some(last) } if words == 1 => {
+                let Indexing { index, len, stride, span } = last;
+                self.emit_at(Op::Get { to, from, index, len, stride }, span);
+            }
+            Address { base: from, .. } => {
+                let offset = self.offset(&mut address);
+                self.emit(Op::Load { to, from, offset, words: words as u32 });
+            }
+        }
+    }
+
+    /// Puts the value at `to`. Unless it is an aggregate written out, `to` is written last.
+    pub(super) fn compute(&mut self, to: Slot, expr: &'p Expr) {
+        self.briefly(|this| match &expr.kind {
+            ExprKind::Const(words) if words.len() > 1 && words.iter().all(|&word| word == 0) => {
+                this.emit(Op::Clear { to, words: words.len() as u32 });
+            }
+            ExprKind::Fresh(channel) if this.latches.is_none() => {
+                let mut address = this.flag(channel);
+                let offset = this.offset(&mut address);
+                this.emit(Op::Peek { to, inlet: address.base, offset });
+            }
+            ExprKind::Unary(operator, operand) => {
+                let (from, float) = (this.value(operand), operand.ty == Type::Float);
+                this.emit_at(Op::Unary { operator: *operator, float, to, from }, expr.span);
+            }
+            ExprKind::Binary(Binary::And | Binary::Or, ..) => this.truth(to, expr),
+            ExprKind::Binary(operator, left, right) => {
+                let operands = Operands { to, left: this.value(left), right: this.value(right) };
+                this.emit_at(arithmetic(*operator, left.ty == Type::Float, operands), expr.span);
+            }
+            ExprKind::Aggregate(parts) => this.row(to, parts),
+            ExprKind::Call(function, arguments) => {
+                let result = this.call(*function, arguments);
+                this.copy(to, result, expr.ty.words());
+            }
+            ExprKind::Host(function, arguments) => this.host(to, *function, arguments, expr),
+            _ => {
+                let address = this.address(expr);
+                this.load(to, address, expr.ty.words());
+            }
+        });
+    }
+
+    /// Puts values one after another.
+    fn row(&mut self, mut to: Slot, parts: &'p [Expr]) {
+        for part in parts {
+            self.compute(to, part);
+            to += part.ty.words() as Slot;
+        }
+    }
+
+    /// Calls a function, and gives the slot of its result, which its next call overwrites.
+    fn call(&mut self, function: usize, arguments: &'p [Expr]) -> Slot {
+        let frame = self.frames[&function];
+        let mut parameter = frame.result + self.program.functions[function].result.words() as Slot;
+        let mut calls = false;
+        for argument in arguments.iter().skip(1) {
+            argument.walk(&mut |node| calls |= matches!(node.kind, ExprKind::Call(..)));
+        }
+        let simple = |first: &Expr| !matches!(first.kind, ExprKind::Aggregate(_));
+        if !calls && arguments.first().is_none_or(simple) {
+            self.row(parameter, arguments);
+        } else {
+            // An argument may call this function too, so none is placed until all are known.
+            let values: Vec<_> = arguments.iter().map(|argument| self.value(argument)).collect();
+            for (from, argument) in values.into_iter().zip(arguments) {
+                self.copy(parameter, from, argument.ty.words());
+                parameter += argument.ty.words() as Slot;
+            }
+        }
+        self.emit(Op::Call { link: frame.link, target: frame.entry });
+        frame.result
+    }
+
+    fn host(&mut self, to: Slot, function: usize, arguments: &'p [Expr], call: &Expr) {
+        let words = arguments.iter().map(|argument| argument.ty.words()).sum();
+        let (from, result) = (self.allocate(words), self.allocate(call.ty.words()));
+        if self.exceeded.is_none() {
+            self.row(from, arguments);
+        }
+        let (function, results, words) = (function as u32, call.ty.words() as u32, words as u32);
+        self.emit_at(Op::Host { function, to: result, results, from, words }, call.span);
+        self.copy(to, result, call.ty.words());
+    }
+
+    fn truth(&mut self, to: Slot, condition: &'p Expr) {
+        let (no, yes) = (self.scalar(0), self.scalar(1));
+        let fails = self.jumps_if(false, condition);
+        self.copy(to, yes, 1);
+        let done = self.emit(Op::Jump(0));
+        self.land(fails);
+        self.copy(to, no, 1);
+        self.land([done]);
+    }
+
+    /// The jumps, still to be aimed, that are taken if the condition has this value.
+    pub(super) fn jumps_if(&mut self, sense: bool, condition: &'p Expr) -> Vec<Label> {
+        self.briefly(|this| match &condition.kind {
+            ExprKind::Const(words) if (words[0] != 0) == sense => vec![this.emit(Op::Jump(0))],
+            ExprKind::Const(_) => Vec::new(),
+            ExprKind::Unary(Unary::Not, operand) => this.jumps_if(!sense, operand),
+            ExprKind::Binary(operator @ (Binary::And | Binary::Or), left, right) => {
+                let decisive = *operator == Binary::Or;
+                let mut early = this.jumps_if(decisive, left);
+                let late = this.jumps_if(sense, right);
+                if sense == decisive {
+                    early.extend(late);
+                    return early;
+                }
+                this.land(early);
+                late
+            }
+            ExprKind::Binary(operator, left, right) if left.ty != Type::Float => {
+                let (left, right) = (this.value(left), this.value(right));
+                vec![this.emit(comparison(*operator, sense, left, right))]
+            }
+            _ => {
+                let (value, zero) = (this.value(condition), this.scalar(0));
+                vec![this.emit(comparison(Binary::NotEqual, sense, value, zero))]
+            }
+        })
+    }
+}
+
+fn arithmetic(operator: Binary, float: bool, operands: Operands) -> Op {
+    match (operator, float) {
+        (Binary::Add, false) => Op::Add(operands),
+        (Binary::Subtract, false) => Op::Subtract(operands),
+        (Binary::Multiply, false) => Op::Multiply(operands),
+        (Binary::Divide, false) => Op::Divide(operands),
+        (Binary::Modulo, false) => Op::Modulo(operands),
+        (Binary::Hash, _) => Op::Hash(operands),
+        (Binary::Add, true) => Op::AddFloats(operands),
+        (Binary::Subtract, true) => Op::SubtractFloats(operands),
+        (Binary::Multiply, true) => Op::MultiplyFloats(operands),
+        (_, false) => Op::OnInts(operator, operands),
+        (_, true) => Op::OnFloats(operator, operands),
+    }
+}
+
+/// A jump that is taken if a comparison of ints has this value.
+pub(super) fn comparison(operator: Binary, sense: bool, left: Slot, right: Slot) -> Op {
+    let test = Test { left, right, target: 0 };
+    let swapped = Test { left: right, right: left, target: 0 };
+    match (operator, sense) {
+        (Binary::Equal, true) | (Binary::NotEqual, false) => Op::IfEqual(test),
+        (Binary::Equal, false) | (Binary::NotEqual, true) => Op::IfNotEqual(test),
+        (Binary::Less, true) | (Binary::GreaterOrEqual, false) => Op::IfLess(test),
+        (Binary::LessOrEqual, true) | (Binary::Greater, false) => Op::IfLessOrEqual(test),
+        (Binary::Greater, true) | (Binary::LessOrEqual, false) => Op::IfLess(swapped),
+        _ => Op::IfLessOrEqual(swapped),
+    }
+}

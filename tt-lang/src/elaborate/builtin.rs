@@ -1,0 +1,143 @@
+//! The types, constants and functions that every program has, unless it declares their names.
+
+use super::Elaborator;
+use super::expression::{binary, unary};
+use super::scope::Entity;
+use crate::ir::Expr;
+use crate::operator::{Binary, Math, Unary};
+use crate::problem::Problem;
+use crate::syntax::ast::{Argument, Name};
+use crate::{Span, Type};
+
+const TYPES: [(&str, Type); 5] = [
+    ("int", Type::Int),
+    ("integer", Type::Int),
+    ("float", Type::Float),
+    ("bool", Type::Bool),
+    ("boolean", Type::Bool),
+];
+
+#[derive(Clone, Copy)]
+pub(super) enum Builtin {
+    Int,
+    Float,
+    Abs,
+    Len,
+    Clamp,
+    Hash,
+    Random,
+    Extreme(Binary),
+    OfOneFloat(Math),
+    OfTwoFloats(Binary),
+}
+
+fn functions() -> impl Iterator<Item = (&'static str, Builtin)> {
+    let own = [
+        ("int", Builtin::Int),
+        ("float", Builtin::Float),
+        ("abs", Builtin::Abs),
+        ("len", Builtin::Len),
+        ("clamp", Builtin::Clamp),
+        ("hash", Builtin::Hash),
+        ("random", Builtin::Random),
+        ("min", Builtin::Extreme(Binary::Min)),
+        ("max", Builtin::Extreme(Binary::Max)),
+        ("pow", Builtin::OfTwoFloats(Binary::Pow)),
+        ("atan2", Builtin::OfTwoFloats(Binary::Atan2)),
+        ("hypot", Builtin::OfTwoFloats(Binary::Hypot)),
+    ];
+    own.into_iter().chain(Math::all().map(|math| (math.name(), Builtin::OfOneFloat(math))))
+}
+
+pub(super) fn function(name: &str) -> Option<Builtin> {
+    functions().find(|&(known, _)| known == name).map(|(_, builtin)| builtin)
+}
+
+/// The built-in type or constant of this name.
+pub(super) fn named<'a>(name: Name<'_>) -> Option<Entity<'a>> {
+    if name.text == "PI" {
+        let pi = std::f64::consts::PI.to_bits();
+        return Some(Entity::Constant(Expr::scalar(pi, Type::Float, name.span)));
+    }
+    TYPES.into_iter().find(|&(known, _)| known == name.text).map(|(_, ty)| Entity::Type(ty))
+}
+
+/// The built-in names to suggest for an unknown one of this kind.
+pub(super) fn names<'a>(kind: &str) -> Vec<&'a str> {
+    match kind {
+        "type" => TYPES.into_iter().map(|(name, _)| name).collect(),
+        "function" => functions().map(|(name, _)| name).chain(["fresh", "sync"]).collect(),
+        _ => vec!["PI", "true", "false", "nothing"],
+    }
+}
+
+/// The arguments that `hash` and `random` take at most.
+const MOST_HASHED: usize = 8;
+
+impl<'a> Elaborator<'a> {
+    pub(super) fn builtin(
+        &mut self,
+        builtin: Builtin,
+        name: Name<'a>,
+        arguments: &'a [Argument<'a>],
+        span: Span,
+    ) -> Option<Expr> {
+        let expected = match builtin {
+            Builtin::Hash | Builtin::Random => arguments.len().clamp(1, MOST_HASHED),
+            Builtin::Clamp => 3,
+            Builtin::Extreme(_) | Builtin::OfTwoFloats(_) => 2,
+            _ => 1,
+        };
+        self.positional(name, arguments, expected, span)?;
+        let operands = self.all(arguments, |this, Argument { value, .. }| match builtin {
+            Builtin::Len => this.length(value),
+            Builtin::Hash | Builtin::Random => this.typed(value, &Type::Int),
+            Builtin::Float | Builtin::OfOneFloat(_) | Builtin::OfTwoFloats(_) => {
+                this.typed(value, &Type::Float)
+            }
+            _ => this.number(value),
+        })?;
+        let mut operands = operands.into_iter();
+        let first = operands.next()?;
+        let ty = first.ty.clone();
+        let int = |n| Expr::scalar(n, Type::Int, span);
+        Some(match builtin {
+            Builtin::Int if ty == Type::Float => unary(Unary::ToInt, first, Type::Int, span),
+            Builtin::Int | Builtin::Float | Builtin::Len => Expr { span, ..first },
+            Builtin::Abs => unary(Unary::Abs, first, ty, span),
+            Builtin::OfOneFloat(math) => unary(Unary::Math(math), first, ty, span),
+            Builtin::Extreme(operator) | Builtin::OfTwoFloats(operator) => {
+                self.balanced(operator, first, operands.next()?, span)?
+            }
+            Builtin::Clamp => {
+                let raised = self.balanced(Binary::Max, first, operands.next()?, span)?;
+                self.balanced(Binary::Min, raised, operands.next()?, span)?
+            }
+            Builtin::Hash | Builtin::Random => {
+                let stir = |state, word| binary(Binary::Hash, state, word, span);
+                let hash = operands.fold(stir(int(0), first), stir);
+                if matches!(builtin, Builtin::Hash) {
+                    return Some(hash);
+                }
+                let top_53_bits = binary(Binary::Divide, hash, int(1 << 10), span);
+                let scale = Expr::scalar((f64::EPSILON / 2.0).to_bits(), Type::Float, span);
+                self.balanced(Binary::Multiply, top_53_bits, scale, span)?
+            }
+        })
+    }
+
+    /// The size of an array, which is not evaluated.
+    fn length(&mut self, array: &'a crate::syntax::ast::Expr<'a>) -> Option<Expr> {
+        let len = match self.channel_count(array) {
+            Some(len) => len,
+            None => match self.expression(array)?.ty {
+                Type::Array(_, len) => len,
+                found => {
+                    return self
+                        .fail(array.span, Problem::Unsuitable { wanted: "an array", found });
+                }
+            },
+        };
+        Some(Expr::scalar(len as u64, Type::Int, array.span))
+    }
+}

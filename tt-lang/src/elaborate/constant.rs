@@ -1,0 +1,165 @@
+//! What is known at compile time: constants and types.
+
+use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+use super::Elaborator;
+use super::scope::Entity;
+use crate::ir::{Expr, ExprKind};
+use crate::limit::{Limit, MOST_TICKS};
+use crate::problem::Problem;
+use crate::syntax::ast::{self, Name, TypeName, Typed};
+use crate::{Span, Type, code, machine};
+
+impl<'a> Elaborator<'a> {
+    /// Evaluates an expression to a `Const`, of the type given if one is.
+    pub(super) fn constant(
+        &mut self,
+        source: &'a ast::Expr<'a>,
+        ty: Option<&Type>,
+        what: &'static str,
+    ) -> Option<Expr> {
+        let before = self.context.steps;
+        let expr = self.expression_of(source, ty)?;
+        let steps = self.context.steps - before;
+        if matches!(expr.kind, ExprKind::Const(_)) {
+            return Some(expr);
+        }
+        if !self.is_closed(&expr) {
+            return self.fail(source.span, Problem::NotConstant(what));
+        }
+        if self.context.around.dead {
+            return Some(Expr::zero(expr.ty, expr.span));
+        }
+        self.constant_steps = self.constant_steps.saturating_add(steps);
+        self.within(Limit::Steps, self.constant_steps, source.span)?;
+        let (code, result) = match code::generate_constant(&self.program, &expr) {
+            Ok(generated) => generated,
+            Err(limit) => return self.fail(source.span, Problem::Limit(limit)),
+        };
+        self.grow(code.ops.len() + code.memory.len() / 8, source.span)?;
+        match machine::evaluate(&code) {
+            Ok(memory) => {
+                let kind = ExprKind::Const(memory[result..][..expr.ty.words()].into());
+                Some(Expr { kind, ..expr })
+            }
+            Err(trap) => self.fail(trap.span, Problem::Fault(trap.fault)),
+        }
+    }
+
+    /// Whether an expression depends on nothing that only a run knows.
+    pub(super) fn is_closed(&self, expr: &Expr) -> bool {
+        let mut closed = true;
+        expr.walk(&mut |node| match node.kind {
+            ExprKind::Variable(_) | ExprKind::Read(_) | ExprKind::Fresh(_) | ExprKind::Host(..) => {
+                closed = false;
+            }
+            ExprKind::Call(function, _) => closed &= !self.costs[function].calls_host,
+            _ => {}
+        });
+        closed
+    }
+
+    pub(super) fn words(
+        &mut self,
+        source: &'a ast::Expr<'a>,
+        ty: &Type,
+        what: &'static str,
+    ) -> Option<Arc<[u64]>> {
+        match self.constant(source, Some(ty), what)?.kind {
+            ExprKind::Const(words) => Some(words),
+            _ => None,
+        }
+    }
+
+    pub(super) fn integer(
+        &mut self,
+        source: &'a ast::Expr<'a>,
+        what: &'static str,
+        range: RangeInclusive<i64>,
+    ) -> Option<i64> {
+        let value = self.words(source, &Type::Int, what)?[0] as i64;
+        let bound = match range.into_inner() {
+            (least, most) if self.context.around.dead => return Some(value.clamp(least, most)),
+            (least, _) if value < least => format!("at least {least}"),
+            (_, most) if value > most => format!("within the limit of {most}"),
+            _ => return Some(value),
+        };
+        self.fail(source.span, Problem::OutOfRange { what, bound, value })
+    }
+
+    pub(super) fn ticks(
+        &mut self,
+        source: &'a ast::Expr<'a>,
+        what: &'static str,
+        least: i64,
+    ) -> Option<u64> {
+        self.integer(source, what, least..=MOST_TICKS).map(|ticks| ticks as u64)
+    }
+
+    pub(super) fn count(
+        &mut self,
+        source: &'a ast::Expr<'a>,
+        what: &'static str,
+        least: i64,
+    ) -> Option<usize> {
+        let count = self.integer(source, what, least..=i64::MAX)?;
+        Some(usize::try_from(count).unwrap_or(usize::MAX))
+    }
+
+    /// The value that the options give a constant, if they do.
+    pub(super) fn overridden(&mut self, name: Name<'a>, ty: &Type) -> Option<Option<Expr>> {
+        let Some(text) = self.overrides.get(name.text).filter(|_| self.is_outermost()) else {
+            return Some(None);
+        };
+        match ty.parse(text) {
+            Ok(words) => {
+                let kind = ExprKind::Const(words.into());
+                Some(Some(Expr { kind, ty: ty.clone(), span: name.span }))
+            }
+            Err(error) => self.fail(name.span, Problem::BadConstant(name.text.into(), error)),
+        }
+    }
+
+    pub(super) fn type_of(&mut self, name: &'a TypeName<'a>) -> Option<Type> {
+        self.sized(name.base, &name.sizes)
+    }
+
+    pub(super) fn sized(&mut self, base: Name<'a>, sizes: &'a [ast::Expr<'a>]) -> Option<Type> {
+        let mut ty = match self.lookup(base, "type")? {
+            Entity::Type(ty) => ty,
+            other => return self.wrong_kind(base, &other, "a type"),
+        };
+        for size in sizes.iter().rev() {
+            let len = self.count(size, "an array's size", 1)?;
+            ty = self.bounded(Type::Array(ty.into(), len), size.span)?;
+        }
+        Some(ty)
+    }
+
+    pub(super) fn record(&mut self, name: Name<'a>, fields: &'a [Typed<'a>]) -> Option<Type> {
+        let mut seen = BTreeMap::new();
+        let fields =
+            self.all(fields, |this, (field, ty)| match seen.insert(field.text, field.span) {
+                Some(first) => {
+                    this.fail(field.span, Problem::Redeclared { name: field.text.into(), first })
+                }
+                None => Some((field.text, this.type_of(ty)?)),
+            })?;
+        self.grow(fields.len(), name.span)?;
+        self.bounded(Type::record(name.text, fields), name.span)
+    }
+
+    pub(super) fn bounded(&mut self, ty: Type, span: Span) -> Option<Type> {
+        self.within(Limit::TypeDepth, ty.depth(), span)?;
+        self.within(Limit::ValueWords, ty.words(), span)?;
+        Some(ty)
+    }
+
+    pub(super) fn zero(&mut self, ty: Type, span: Span) -> Option<Expr> {
+        self.grow(ty.words() / 4, span)?;
+        self.spend(ty.words() / 8);
+        Some(Expr::zero(ty, span))
+    }
+}

@@ -1,0 +1,177 @@
+//! Modules: choosing the top one and running the others.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::Elaborator;
+use super::port::Binding;
+use super::scope::GLOBAL;
+use crate::diagnostic::{excerpt, nearest};
+use crate::problem::Problem;
+use crate::syntax::ast::{self, Argument, Declared, Direction, File, Module, Name, StmtKind};
+
+#[derive(Default)]
+pub(super) struct Instance<'a> {
+    pub parent: Option<usize>,
+    pub module: &'a str,
+    /// Its position among the instances of this module in the parent.
+    pub ordinal: usize,
+    /// About the length of its full name.
+    pub path_length: usize,
+    /// How often it runs each module.
+    pub runs: BTreeMap<&'a str, usize>,
+    /// How often it declares a channel of each name.
+    pub declarations: BTreeMap<&'a str, usize>,
+    pub inline_threads: usize,
+}
+
+impl<'a> Instance<'a> {
+    pub(super) fn declare(&mut self, channel: &'a str) -> usize {
+        next(self.declarations.entry(channel).or_default())
+    }
+}
+
+pub(super) fn next(counter: &mut usize) -> usize {
+    std::mem::replace(counter, *counter + 1)
+}
+
+fn ports<'a>(module: &'a Module<'a>) -> impl Iterator<Item = &'a str> {
+    let declarations = module.body.declarations.iter();
+    declarations.filter(|each| matches!(each.kind, Declared::Port(_))).map(|port| port.name.text)
+}
+
+impl<'a> Elaborator<'a> {
+    pub(super) fn file(&mut self, file: &'a File<'a>, top: Option<&str>) {
+        for module in &file.modules {
+            if let Some(first) = self.modules.insert(module.name.text, module) {
+                let (name, first) = (module.name.text.into(), first.name.span);
+                self.report(Some(module.name.span), Problem::Redeclared { name, first });
+            }
+        }
+        let Some(top) = self.top(file, top) else { return };
+        self.scope_in(None, |this| {
+            this.declare(&file.globals, Vec::new());
+            this.instantiate(top, None, ports(top).map(|_| Binding::Environment).collect());
+            this.check_overrides(file.globals.iter().chain(&top.body.declarations));
+            this.connect();
+            this.rehearse(file);
+        });
+    }
+
+    fn top(&mut self, file: &'a File<'a>, wanted: Option<&str>) -> Option<&'a Module<'a>> {
+        if let Some(module) = self.modules.get(wanted.unwrap_or("toplevel")) {
+            return Some(module);
+        }
+        let mut run = BTreeSet::new();
+        for module in &file.modules {
+            module.body.any_statement(&mut |statement| {
+                if let StmtKind::Run(name, _) = statement.kind {
+                    run.insert(name.text);
+                }
+                false
+            });
+        }
+        let roots: Vec<_> = file.modules.iter().filter(|m| !run.contains(m.name.text)).collect();
+        let (span, problem) = match (wanted, &roots[..], file.modules.first()) {
+            (_, _, None) => (None, Problem::Empty),
+            (Some(name), ..) => {
+                let nearest = nearest(name, self.modules.keys().copied());
+                (None, Problem::Unknown { kind: "top module", name: excerpt(name), nearest })
+            }
+            // With no root, some module runs itself, and elaborating them will say which.
+            (None, &[only], _) | (None, [], Some(only)) => return Some(only),
+            (None, [_, second, ..], _) => {
+                let names: Vec<_> = roots.iter().map(|m| format!("`{}`", m.name.text)).collect();
+                (Some(second.name.span), Problem::AmbiguousTop(names.join(" or ")))
+            }
+        };
+        self.report(span, problem);
+        None
+    }
+
+    fn check_overrides(&mut self, declarations: impl Iterator<Item = &'a ast::Declaration<'a>>) {
+        let constants = declarations.filter(|declaration| match &declaration.kind {
+            Declared::Port(port) => port.direction == Direction::Constant,
+            kind => matches!(kind, Declared::Constant { .. }),
+        });
+        let known: Vec<_> = constants.map(|constant| constant.name.text).collect();
+        for name in self.overrides.keys().copied().collect::<Vec<_>>() {
+            if !known.contains(&name) {
+                let (name, nearest) = (excerpt(name), nearest(name, known.iter().copied()));
+                self.report(None, Problem::Unknown { kind: "top-level constant", name, nearest });
+            }
+        }
+        self.overrides.clear();
+    }
+
+    /// Checks the modules that have no instance, as far as that can be done without arguments.
+    fn rehearse(&mut self, file: &'a File<'a>) {
+        let (threads, channels) = (self.program.threads.len(), self.program.channels.len());
+        let mut seen = BTreeSet::new();
+        let mut noted = 0;
+        self.rehearsing = true;
+        for module in &file.modules {
+            seen.extend(self.instances[noted..].iter().map(|instance| instance.module));
+            noted = self.instances.len();
+            if !seen.contains(module.name.text) {
+                self.instantiate(
+                    module,
+                    None,
+                    ports(module).map(|_| Binding::Environment).collect(),
+                );
+            }
+        }
+        self.program.threads.truncate(threads);
+        self.program.bodies.truncate(threads);
+        self.program.channels.truncate(channels);
+    }
+
+    fn instantiate(
+        &mut self,
+        module: &'a Module<'a>,
+        parent: Option<usize>,
+        bindings: Vec<Binding>,
+    ) {
+        let mut instance = Instance { parent, module: module.name.text, ..Instance::default() };
+        if let Some(parent) = parent.map(|parent| &mut self.instances[parent]) {
+            instance.ordinal = next(parent.runs.entry(instance.module).or_default());
+            instance.path_length = parent.path_length + instance.module.len() + 4;
+        }
+        if self.grow(4 + instance.path_length / 32, module.name.span).is_none() {
+            return;
+        }
+        let outer = std::mem::replace(&mut self.instance, self.instances.len());
+        self.instances.push(instance);
+        self.scope_in(Some(GLOBAL), |this| {
+            this.declare(&module.body.declarations, bindings);
+            this.arms(&module.body);
+        });
+        self.instance = outer;
+    }
+
+    pub(super) fn run(&mut self, name: Name<'a>, arguments: &'a [Argument<'a>]) -> Option<()> {
+        let Some(&module) = self.modules.get(name.text) else {
+            let nearest = nearest(name.text, self.modules.keys().copied());
+            let problem = Problem::Unknown { kind: "module", name: name.text.into(), nearest };
+            return self.fail(name.span, problem);
+        };
+        let ancestors = std::iter::successors(Some(self.instance), |&at| self.instances[at].parent);
+        let mut path: Vec<_> = ancestors.map(|at| self.instances[at].module).collect();
+        if let Some(at) = path.iter().position(|&running| running == name.text) {
+            path.truncate(at + 1);
+            path.reverse();
+            let (name, span) = (name.text.to_owned(), name.span);
+            let path = format!("{} → {name}", path.join(" → "));
+            return self.fail(span, Problem::RecursiveModule { name, path });
+        }
+        let ports: Vec<_> = ports(module).collect();
+        let bindings = match self.arrange(name, "port", &ports, arguments) {
+            None => vec![Binding::Faulty; ports.len()],
+            Some(actuals) => self.all(actuals, |this, actual| match actual {
+                Some(actual) => Some(this.actual(actual).unwrap_or(Binding::Faulty)),
+                None => Some(Binding::Unbound(name.span)),
+            })?,
+        };
+        self.instantiate(module, Some(self.instance), bindings);
+        Some(())
+    }
+}

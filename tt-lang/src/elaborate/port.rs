@@ -1,0 +1,174 @@
+//! Ports, and what they are bound to.
+
+use super::Elaborator;
+use super::channel::{Wires, split};
+use super::expression::widens;
+use super::scope::Entity;
+use crate::ir::{Expr, ExprKind};
+use crate::problem::Problem;
+use crate::syntax::ast::{self, Direction, Name, Port};
+use crate::{Channel, Role, Span, Type};
+
+/// What a port is connected to.
+#[derive(Clone)]
+pub(super) enum Binding {
+    Environment,
+    /// Nothing, in the `run` at this place.
+    Unbound(Span),
+    Channels(Wires, Span),
+    Constant(Expr),
+    Faulty,
+}
+
+fn describe(ty: &Type, len: Option<usize>) -> String {
+    match len {
+        Some(len) => format!("an array of {len} channels of {ty}"),
+        None => format!("a channel of {ty}"),
+    }
+}
+
+impl<'a> Elaborator<'a> {
+    pub(super) fn actual(&mut self, source: &'a ast::Expr<'a>) -> Option<Binding> {
+        if let Some((name, index)) = split(source)
+            && let Entity::Channels(wires) = self.lookup(name, "name")?
+        {
+            let wires = match (wires.len, index) {
+                (_, None) => wires,
+                (None, Some(_)) => {
+                    return self.fail(source.span, Problem::NotConstant("an argument"));
+                }
+                (Some(len), Some(index)) => {
+                    match self.integer(index, "the channel's index", i64::MIN..=i64::MAX)? {
+                        at if (0..len as i64).contains(&at) => wires.element(at as usize),
+                        at => return self.no_such_element(at, len, index.span),
+                    }
+                }
+            };
+            return Some(Binding::Channels(wires, source.span));
+        }
+        self.constant(source, None, "an argument that is not a channel").map(Binding::Constant)
+    }
+
+    pub(super) fn port(
+        &mut self,
+        name: Name<'a>,
+        port: &'a Port<'a>,
+        binding: Binding,
+    ) -> Option<Entity<'a>> {
+        if port.direction == Direction::Constant {
+            return self.constant_port(name, port, binding).map(Entity::Constant);
+        }
+        let (ty, len) = self.shape(&port.ty)?;
+        let default = |this: &mut Self, value| this.words(value, &ty, "an initial value");
+        let default = self.optional(port.default.as_ref(), default)?;
+        let range = self.optional(port.range.as_ref(), |this, ends| this.range(ends, &ty))?;
+        let is_input = port.direction == Direction::Input;
+        let whole = len.map_or(ty.clone(), |len| Type::Array(ty.clone().into(), len));
+        let outer = match binding {
+            Binding::Faulty => return None,
+            Binding::Environment => {
+                let role = if is_input { Role::Input } else { Role::Output };
+                self.lay(name, Channel { role, range, ..Channel::new(ty.clone(), name.span) }, len)?
+            }
+            Binding::Unbound(span) => {
+                let module = self.instances[self.instance].module.into();
+                let effect =
+                    if is_input { "it receives nothing" } else { "what it sends is dropped" };
+                self.report(
+                    Some(span),
+                    Problem::UnboundPort { module, port: name.text.into(), effect },
+                );
+                if is_input && len != Some(0) {
+                    let whole = self.bounded(whole, name.span)?;
+                    let mut value = self.zero(whole, name.span)?;
+                    if let Some(default) = default {
+                        value.kind = ExprKind::Const(default.repeat(len.unwrap_or(1)).into());
+                    }
+                    return Some(Entity::Tied(value));
+                }
+                Wires { first: None, len, view: None, direction: None, default: None }
+            }
+            Binding::Constant(value) if is_input => {
+                return self.coerce(value, &whole).map(Entity::Tied);
+            }
+            Binding::Constant(value) => {
+                return self.misfit(name, "an output", "a constant", value.span);
+            }
+            Binding::Channels(wires, span) => {
+                self.check_fit(name, is_input, (&ty, len), &wires, span)?;
+                wires
+            }
+        };
+
+        // The innermost input's default holds, else the channel's, else that of an output.
+        let own = self.carried(&outer, &ty).0;
+        let default = self.optional(port.default.as_ref(), |this, value| {
+            this.words(value, &own, "an initial value")
+        })?;
+        if let Some(default) = default.as_ref().filter(|_| !is_input) {
+            self.grow(outer.range().len(), name.span)?;
+            let channels = self.program.channels[outer.range()].iter_mut();
+            channels.filter(|c| c.initial.is_empty()).for_each(|c| c.initial = default.to_vec());
+        }
+        let (direction, default) = (Some(port.direction), default.or(outer.default));
+        Some(Entity::Channels(Wires { view: Some(ty), direction, default, ..outer }))
+    }
+
+    fn constant_port(
+        &mut self,
+        name: Name<'a>,
+        port: &'a Port<'a>,
+        binding: Binding,
+    ) -> Option<Expr> {
+        let ty = self.type_of(&port.ty)?;
+        let default = |this: &mut Self, value| this.constant(value, Some(&ty), "this value");
+        let default = self.optional(port.default.as_ref(), default)?;
+        let (value, span) = match binding {
+            Binding::Faulty => return None,
+            Binding::Constant(value) => return self.coerce(value, &ty),
+            Binding::Channels(_, span) => {
+                return self.misfit(name, "a constant", "a channel", span);
+            }
+            Binding::Environment if self.rehearsing => return None,
+            Binding::Environment => (self.overridden(name, &ty)?.or(default), name.span),
+            Binding::Unbound(span) => (default, span),
+        };
+        let owner = format!("`{}`", self.instances[self.instance].module);
+        value.or_else(|| self.fail(span, Problem::Missing { owner, name: name.text.into() }))
+    }
+
+    fn range(&mut self, [least, most]: &'a [ast::Expr<'a>; 2], ty: &Type) -> Option<(i64, i64)> {
+        if *ty != Type::Int {
+            let problem =
+                Problem::Unsuitable { wanted: "an int to have a range", found: ty.clone() };
+            return self.fail(least.span.to(most.span), problem);
+        }
+        let least = self.integer(least, "the start of a range", i64::MIN..=i64::MAX)?;
+        Some((least, self.integer(most, "the end of this range", least..=i64::MAX)?))
+    }
+
+    fn check_fit(
+        &mut self,
+        port: Name<'a>,
+        is_input: bool,
+        (ty, len): (&Type, Option<usize>),
+        wires: &Wires,
+        span: Span,
+    ) -> Option<()> {
+        if if is_input { !wires.is_readable() } else { !wires.is_writable() } {
+            let expected = if is_input { "an input" } else { "an output" };
+            return self.misfit(port, expected, wires.description(), span);
+        }
+        let view = self.carried(wires, ty).1;
+        let (from, to) = if is_input { (&view, ty) } else { (ty, &view) };
+        if len == wires.len && (from == to || (from.is_scalar() && widens(from, to))) {
+            return Some(());
+        }
+        self.misfit(port, &describe(ty, len), &describe(&view, wires.len), span)
+    }
+
+    fn misfit<T>(&mut self, port: Name<'a>, expected: &str, found: &str, span: Span) -> Option<T> {
+        let (expected, found, declared) = (expected.into(), found.into(), port.span);
+        self.fail(span, Problem::PortMismatch { port: port.text.into(), expected, found, declared })
+    }
+}

@@ -1,0 +1,220 @@
+//! What names mean. Declarations cover their whole block, so each is resolved on its first use.
+
+use std::collections::BTreeMap;
+
+use super::channel::Wires;
+use super::port::Binding;
+use super::{Elaborator, Owner, builtin};
+use crate::diagnostic::nearest;
+use crate::problem::Problem;
+use crate::syntax::ast::{Declaration, Declared, Name};
+use crate::{Span, Type, ir};
+
+#[derive(Default)]
+pub(super) struct Scope<'a> {
+    parent: Option<usize>,
+    names: BTreeMap<&'a str, (Entity<'a>, Span)>,
+}
+
+/// The scope of the file.
+pub(super) const GLOBAL: usize = 0;
+/// The scope of the top module's body.
+const TOP: usize = 1;
+
+#[derive(Clone)]
+pub(super) enum Entity<'a> {
+    /// Not resolved yet. A port comes with its binding.
+    Pending(&'a Declaration<'a>, Option<Box<Binding>>),
+    Resolving,
+    /// Its declaration has an error, so its uses say nothing more.
+    Faulty,
+    Constant(ir::Expr),
+    /// An `input` that is bound to a constant or to nothing: it has a value, and is never fresh.
+    Tied(ir::Expr),
+    Type(Type),
+    Function(usize),
+    Host(usize),
+    Channels(Wires),
+    Variable(Local),
+    /// A variable declared around several threads, of which one may use it.
+    Shared(usize),
+}
+
+#[derive(Clone)]
+pub(super) struct Local {
+    pub context: usize,
+    pub index: usize,
+    pub ty: Type,
+    pub is_counter: bool,
+}
+
+impl Entity<'_> {
+    pub(super) fn description(&self) -> &'static str {
+        match self {
+            Self::Type(_) => "a type",
+            Self::Function(_) | Self::Host(_) => "a function",
+            Self::Channels(wires) => wires.description(),
+            Self::Tied(_) => "an input",
+            Self::Variable(Local { is_counter: true, .. }) => "a loop's counter",
+            Self::Variable(_) | Self::Shared(_) => "a variable",
+            _ => "a constant",
+        }
+    }
+}
+
+impl<'a> Elaborator<'a> {
+    /// Does something in a new scope within `parent`.
+    pub(super) fn scope_in<T>(
+        &mut self,
+        parent: Option<usize>,
+        work: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        self.scopes.push(Scope { parent, names: BTreeMap::new() });
+        let result = self.seen_from(self.scopes.len() - 1, work);
+        self.scopes.pop();
+        result
+    }
+
+    pub(super) fn scoped<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        self.scope_in(Some(self.scope), work)
+    }
+
+    pub(super) fn seen_from<T>(&mut self, scope: usize, work: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.scope, scope);
+        let result = work(self);
+        self.scope = outer;
+        result
+    }
+
+    /// Whether the options may set the constants declared here.
+    pub(super) fn is_outermost(&self) -> bool {
+        self.scope <= TOP
+    }
+
+    pub(super) fn define(&mut self, name: Name<'a>, entity: Entity<'a>) {
+        let names = &mut self.scopes[self.scope].names;
+        if let Some((_, first)) = names.insert(name.text, (entity, name.span)) {
+            self.report(Some(name.span), Problem::Redeclared { name: name.text.into(), first });
+        }
+    }
+
+    pub(super) fn variable(&mut self, name: Name<'a>, ty: Type, is_counter: bool) -> Local {
+        let variables = &mut self.context.variables;
+        variables.push(ir::Variable { name: name.text.into(), ty: ty.clone() });
+        Local { context: self.context.id, index: variables.len() - 1, ty, is_counter }
+    }
+
+    /// Enters and checks declarations. The ports among them take the bindings in turn.
+    pub(super) fn declare(&mut self, declarations: &'a [Declaration<'a>], bindings: Vec<Binding>) {
+        let mut bindings = bindings.into_iter().map(Box::new);
+        for declaration in declarations {
+            let misplaced = match declaration.kind {
+                Declared::Channel(_) if self.context.owner == Owner::Function => {
+                    Some(Problem::Misplaced { what: "a channel", place: "in a function" })
+                }
+                Declared::Port(_) if bindings.len() == 0 => {
+                    Some(Problem::Misplaced { what: "a port", place: "in an inner block" })
+                }
+                _ => None,
+            };
+            let is_port = matches!(declaration.kind, Declared::Port(_));
+            let entity = match misplaced {
+                Some(problem) => self.fail(declaration.name.span, problem),
+                None => {
+                    Some(Entity::Pending(declaration, is_port.then(|| bindings.next()).flatten()))
+                }
+            };
+            self.define(declaration.name, entity.unwrap_or(Entity::Faulty));
+        }
+        for declaration in declarations {
+            self.lookup(declaration.name, "name");
+        }
+    }
+
+    fn visible(&self) -> impl Iterator<Item = usize> {
+        std::iter::successors(Some(self.scope), |&scope| self.scopes[scope].parent)
+    }
+
+    /// The innermost meaning of a name, as it stands.
+    pub(super) fn peek(&self, name: &str) -> Option<(usize, &Entity<'a>)> {
+        self.visible().find_map(|scope| Some((scope, &self.scopes[scope].names.get(name)?.0)))
+    }
+
+    /// The meaning of a name. `kind` is what was hoped for, should there be none.
+    pub(super) fn lookup(&mut self, name: Name<'a>, kind: &'static str) -> Option<Entity<'a>> {
+        match self.peek(name.text).map(|(scope, entity)| (scope, entity.clone())) {
+            Some((scope, Entity::Pending(declaration, binding))) => {
+                self.settle(scope, name.text, Entity::Resolving);
+                let resolve = |this: &mut Self| this.resolve(declaration, binding);
+                let (entity, _) = self.apart(Owner::Declaration, |this| {
+                    this.seen_from(scope, |this| this.nested(name.span, resolve))
+                });
+                self.settle(scope, name.text, entity.clone().unwrap_or(Entity::Faulty));
+                entity
+            }
+            Some((_, Entity::Resolving)) => {
+                self.fail(name.span, Problem::Circular(name.text.into()))
+            }
+            Some((_, Entity::Faulty)) => None,
+            Some((_, entity)) => Some(entity),
+            None => builtin::named(name).or_else(|| self.unknown(name, kind)),
+        }
+    }
+
+    fn settle(&mut self, scope: usize, name: &str, entity: Entity<'a>) {
+        if let Some(entry) = self.scopes[scope].names.get_mut(name) {
+            entry.0 = entity;
+        }
+    }
+
+    fn unknown<T>(&mut self, name: Name<'a>, kind: &'static str) -> Option<T> {
+        if self.halted || self.reported.contains(&(Some(name.span), String::new())) {
+            self.failures += 1;
+            return None;
+        }
+        let declared = self.visible().flat_map(|scope| self.scopes[scope].names.keys().copied());
+        let nearest = nearest(name.text, declared.chain(builtin::names(kind)));
+        self.fail(name.span, Problem::Unknown { kind, name: name.text.into(), nearest })
+    }
+
+    pub(super) fn wrong_kind<T>(
+        &mut self,
+        name: Name<'a>,
+        entity: &Entity<'a>,
+        wanted: &'static str,
+    ) -> Option<T> {
+        let is = entity.description();
+        self.fail(name.span, Problem::WrongKind { name: name.text.into(), is, wanted })
+    }
+
+    fn resolve(
+        &mut self,
+        declaration: &'a Declaration<'a>,
+        binding: Option<Box<Binding>>,
+    ) -> Option<Entity<'a>> {
+        let name = declaration.name;
+        match &declaration.kind {
+            Declared::Port(port) => self.port(name, port, *binding?),
+            Declared::Channel(channel) => self.channel(name, channel).map(Entity::Channels),
+            Declared::Constant { ty, value } => {
+                let ty = self.optional(ty.as_ref(), Self::type_of)?;
+                let own = self.constant(value, ty.as_ref(), "this value")?;
+                Some(Entity::Constant(self.overridden(name, &own.ty)?.unwrap_or(own)))
+            }
+            Declared::Alias(ty) => self.type_of(ty).map(Entity::Type),
+            Declared::Record(fields) => self.record(name, fields).map(Entity::Type),
+            Declared::Function { parameters, result, body } => {
+                self.function(name, parameters, result, body.as_ref())
+            }
+        }
+    }
+
+    /// Checks something that may be left out.
+    pub(super) fn optional<I, T>(
+        &mut self,
+        item: Option<I>,
+        check: impl FnOnce(&mut Self, I) -> Option<T>,
+    ) -> Option<Option<T>> {
+        item.map_or(Some(None), |item| check(self, item).map(Some))
+    }
+}

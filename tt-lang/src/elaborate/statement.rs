@@ -1,0 +1,219 @@
+//! Checks the statements of a thread or a function.
+
+use super::expression::verdict;
+use super::scope::Entity;
+use super::{Elaborator, Owner, Surroundings};
+use crate::ir::{self, Expr, ExprKind, Stmt};
+use crate::problem::Problem;
+use crate::syntax::ast::{self, Argument, Block, Name, StmtKind, Var};
+use crate::{Span, Timing, Type};
+
+/// Whether some path leads through the statements without time passing.
+fn can_be_instant(statements: &[Stmt]) -> bool {
+    statements.iter().all(|statement| match statement {
+        Stmt::Sync(_) | Stmt::Loop(_) | Stmt::Task { .. } => false,
+        Stmt::Block(body) => can_be_instant(body),
+        Stmt::If { then, otherwise, .. } => can_be_instant(then) || can_be_instant(otherwise),
+        Stmt::Abort { immediate, body, .. } => *immediate || can_be_instant(body),
+        _ => true,
+    })
+}
+
+/// The variable under any fields and indices.
+fn root<'a>(target: &ast::Expr<'a>) -> Option<Name<'a>> {
+    match &target.kind {
+        ast::ExprKind::Name(name) => Some(*name),
+        ast::ExprKind::Field(base, _) | ast::ExprKind::Index(base, _) => root(base),
+        _ => None,
+    }
+}
+
+impl<'a> Elaborator<'a> {
+    pub(super) fn block(&mut self, block: &'a Block<'a>) -> Option<Vec<Stmt>> {
+        self.scoped(|this| {
+            this.declare(&block.declarations, Vec::new());
+            match &block.arms[..] {
+                [] => Some(Vec::new()),
+                [only] => this.sequence(only),
+                _ => this.misplaced_threads(block.fork),
+            }
+        })
+    }
+
+    pub(super) fn sequence(&mut self, statements: &'a [ast::Stmt<'a>]) -> Option<Vec<Stmt>> {
+        let (mut checked, mut whole) = (Vec::with_capacity(statements.len()), true);
+        for statement in statements {
+            match self.nested(statement.span, |this| this.statement(statement)) {
+                Some(Stmt::Block(body)) if body.is_empty() => {}
+                Some(statement) => checked.push(statement),
+                None => whole = false,
+            }
+        }
+        whole.then_some(checked)
+    }
+
+    fn statement(&mut self, statement: &'a ast::Stmt<'a>) -> Option<Stmt> {
+        let span = statement.span;
+        self.check_place(statement)?;
+        match &statement.kind {
+            StmtKind::Nothing => Some(Stmt::Block(Vec::new())),
+            StmtKind::Block(body) => self.block(body).map(Stmt::Block),
+            StmtKind::Var(var, None) => self.var(var),
+            StmtKind::Var(var, Some(body)) => self.scoped(|this| {
+                let (first, body) = (this.var(var), this.block(body));
+                Some(Stmt::Block([first?].into_iter().chain(body?).collect()))
+            }),
+            StmtKind::Assign(target, value) => self.assign(target, value),
+            StmtKind::Eval(value) => self.expression(value).map(Stmt::Eval),
+            StmtKind::Send(channel, value) => self.send(channel, value),
+            StmtKind::Return(value) => self.return_statement(value, span),
+            StmtKind::Sync(ticks) => match self.ticks(ticks, "the ticks of `sync`", 0)? {
+                0 => Some(Stmt::Block(Vec::new())),
+                ticks => Some(Stmt::Sync(ticks)),
+            },
+            StmtKind::If(condition, then, otherwise) => {
+                self.conditional(condition, then, otherwise)
+            }
+            StmtKind::Foreach(counter, count, body) => self.foreach(*counter, count, body),
+            StmtKind::Loop(body) => match self.under("under `loop`", false, body)? {
+                body if can_be_instant(&body) => self.fail(span, Problem::InstantLoop),
+                body => Some(Stmt::Loop(body)),
+            },
+            StmtKind::Task(arguments, body) => self.task(arguments, body, span),
+            &StmtKind::Abort { weak, immediate, ref condition, ref body } => {
+                let body = self.under("under `abort`", false, body);
+                let condition = self.typed(condition, &Type::Bool)?;
+                Some(Stmt::Abort { weak, immediate, condition, body: body? })
+            }
+            StmtKind::Pareach(..) | StmtKind::Run(..) => self.misplaced_threads(span),
+        }
+    }
+
+    /// Keeps time out of tasks, and time and channels out of functions.
+    fn check_place(&mut self, statement: &ast::Stmt<'a>) -> Option<()> {
+        let (what, takes_time) = match statement.kind {
+            StmtKind::Sync(_) => ("`sync`", true),
+            StmtKind::Loop(_) => ("`loop`", true),
+            StmtKind::Task(..) => ("`task`", true),
+            StmtKind::Send(..) => ("`send`", false),
+            StmtKind::Abort { .. } => ("`abort`", false),
+            _ => return Some(()),
+        };
+        let place = match self.context.owner {
+            Owner::Function => "in a function",
+            _ if takes_time && self.context.around.in_task => "inside a task",
+            _ => return Some(()),
+        };
+        self.fail(statement.span, Problem::Misplaced { what, place })
+    }
+
+    fn misplaced_threads<T>(&mut self, span: Span) -> Option<T> {
+        let place = match self.context.owner {
+            Owner::Function => "in a function",
+            _ => self.context.around.under.unwrap_or("in sequence with other statements"),
+        };
+        self.fail(span, Problem::MisplacedThreads(place))
+    }
+
+    fn under(&mut self, place: &'static str, dead: bool, body: &'a Block<'a>) -> Option<Vec<Stmt>> {
+        let around = self.context.around;
+        let around = Surroundings { under: Some(place), dead: around.dead || dead, ..around };
+        self.surrounded(around, |this| this.block(body))
+    }
+
+    pub(super) fn initial_value(&mut self, var: &'a Var<'a>) -> Option<Expr> {
+        let ty = self.optional(var.ty.as_ref(), Self::type_of)?;
+        match &var.value {
+            Some(value) => self.expression_of(value, ty.as_ref()),
+            None => self.zero(ty?, var.name.span),
+        }
+    }
+
+    fn var(&mut self, var: &'a Var<'a>) -> Option<Stmt> {
+        let value = self.initial_value(var);
+        let ty = match &value {
+            Some(value) => Some(value.ty.clone()),
+            None => var.ty.as_ref().and_then(|ty| self.type_of(ty)),
+        };
+        let local = ty.map(|ty| self.variable(var.name, ty, false));
+        self.define(var.name, local.clone().map_or(Entity::Faulty, Entity::Variable));
+        Some(Stmt::Let { variable: local?.index, value: value? })
+    }
+
+    fn assign(&mut self, target: &'a ast::Expr<'a>, value: &'a ast::Expr<'a>) -> Option<Stmt> {
+        let target = self.target(target);
+        let value = self.expression_of(value, target.as_ref().map(|target| &target.ty));
+        Some(Stmt::Assign { target: target?, value: value? })
+    }
+
+    fn target(&mut self, target: &'a ast::Expr<'a>) -> Option<Expr> {
+        let Some(name) = root(target) else {
+            return self.fail(target.span, Problem::NotAssignable);
+        };
+        let index = match self.lookup(name, "variable")? {
+            Entity::Variable(local) if !local.is_counter => Some(local.index),
+            Entity::Shared(_) => None,
+            other => return self.wrong_kind(name, &other, "a variable"),
+        };
+        if self.context.around.pipelined.is_some_and(|first| index.is_none_or(|at| at < first)) {
+            return self.fail(name.span, Problem::PipelinedAssignment(name.text.into()));
+        }
+        self.expression(target)
+    }
+
+    fn conditional(
+        &mut self,
+        condition: &'a ast::Expr<'a>,
+        then: &'a Block<'a>,
+        otherwise: &'a Block<'a>,
+    ) -> Option<Stmt> {
+        let condition = self.typed(condition, &Type::Bool);
+        let known = condition.as_ref().and_then(verdict);
+        let then = self.under("under `if`", known == Some(false), then);
+        let otherwise = self.under("under `if`", known == Some(true), otherwise);
+        Some(Stmt::If { condition: condition?, then: then?, otherwise: otherwise? })
+    }
+
+    fn task(
+        &mut self,
+        arguments: &'a [Argument<'a>],
+        body: &'a Block<'a>,
+        span: Span,
+    ) -> Option<Stmt> {
+        let timing = self.timing(arguments, span);
+        let pipelined = timing.is_some_and(|timing| timing.duration > timing.period);
+        let pipelined = pipelined.then_some(self.context.variables.len());
+        let around = Surroundings { in_task: true, pipelined, ..self.context.around };
+        let body = self.surrounded(around, |this| this.under("under `task`", false, body));
+        let (timing, body) = timing.zip(body)?;
+        let mut latched = Vec::new();
+        ir::walk_expressions(&body, &mut |node| {
+            if let ExprKind::Read(channel) | ExprKind::Fresh(channel) = &node.kind {
+                latched.extend(channel.candidates());
+            }
+        });
+        latched.sort_unstable();
+        latched.dedup();
+        if let Owner::Thread(thread) = self.context.owner {
+            let thread = &mut self.program.threads[thread];
+            thread.tasks.push(timing);
+            thread.load += timing.duration as f64 / timing.period as f64;
+        }
+        Some(Stmt::Task { timing, latched, body })
+    }
+
+    fn timing(&mut self, arguments: &'a [Argument<'a>], span: Span) -> Option<Timing> {
+        let (task, names) = (Name { text: "task", span }, ["period", "duration", "offset"]);
+        let values = self.arrange(task, "parameter", &names, arguments)?;
+        let mut ticks = |at: usize, what, least| match values[at] {
+            Some(value) => self.ticks(value, what, least),
+            None if least == 0 => Some(0),
+            None => {
+                self.fail(span, Problem::Missing { owner: "a task".into(), name: names[at].into() })
+            }
+        };
+        let (period, duration) = (ticks(0, "the period", 1), ticks(1, "the duration", 1));
+        let offset = ticks(2, "the offset", 0)?;
+        Some(Timing { period: period?, duration: duration?, offset })
+    }
+}

@@ -1,0 +1,173 @@
+//! What the operators and the built-in functions compute.
+
+use crate::Fault;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Unary {
+    Negate,
+    Not,
+    Abs,
+    ToFloat,
+    /// Truncates; a value that no int holds is an overflow.
+    ToInt,
+    Math(Math),
+}
+
+/// A function from float to float, named as in C.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Math(u8);
+
+type FloatFunction = fn(f64) -> f64;
+
+const MATH: [(&str, FloatFunction); 17] = [
+    ("sqrt", libm::sqrt),
+    ("exp", libm::exp),
+    ("log", libm::log),
+    ("log2", libm::log2),
+    ("log10", libm::log10),
+    ("sin", libm::sin),
+    ("cos", libm::cos),
+    ("tan", libm::tan),
+    ("asin", libm::asin),
+    ("acos", libm::acos),
+    ("atan", libm::atan),
+    ("sinh", libm::sinh),
+    ("cosh", libm::cosh),
+    ("tanh", libm::tanh),
+    ("floor", libm::floor),
+    ("ceil", libm::ceil),
+    ("round", libm::round),
+];
+
+impl Math {
+    pub(crate) fn all() -> impl Iterator<Item = Self> {
+        (0..MATH.len() as u8).map(Self)
+    }
+
+    pub(crate) fn name(self) -> &'static str {
+        MATH[usize::from(self.0)].0
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Binary {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Modulo,
+    Equal,
+    NotEqual,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+    /// Stops early.
+    And,
+    /// Stops early.
+    Or,
+    Min,
+    Max,
+    Pow,
+    Atan2,
+    Hypot,
+    Hash,
+}
+
+impl Unary {
+    /// The result for an operand that is a float or not.
+    #[inline]
+    pub(crate) fn apply(self, float: bool, word: u64) -> Result<u64, Fault> {
+        let (n, x) = (word as i64, f64::from_bits(word));
+        match self {
+            Self::Negate if float => Ok((-x).to_bits()),
+            Self::Negate => exact(n.checked_neg()),
+            Self::Abs if float => Ok(x.abs().to_bits()),
+            Self::Abs => exact(n.checked_abs()),
+            Self::Not => Ok(word ^ 1),
+            Self::ToFloat => Ok((n as f64).to_bits()),
+            Self::ToInt => {
+                exact((i64::MIN as f64..-(i64::MIN as f64)).contains(&x).then_some(x as i64))
+            }
+            Self::Math(math) => Ok(MATH[usize::from(math.0)].1(x).to_bits()),
+        }
+    }
+}
+
+impl Binary {
+    pub(crate) fn is_comparison(self) -> bool {
+        use Binary::*;
+        matches!(self, Equal | NotEqual | Less | LessOrEqual | Greater | GreaterOrEqual)
+    }
+
+    /// The result for operands that are both floats or neither.
+    pub(crate) fn apply(self, float: bool, left: u64, right: u64) -> Result<u64, Fault> {
+        if float { self.on_floats(left, right) } else { self.on_ints(left, right) }
+    }
+
+    #[inline(always)]
+    pub(crate) fn on_ints(self, left: u64, right: u64) -> Result<u64, Fault> {
+        let (a, b) = (left as i64, right as i64);
+        match self {
+            Self::Add => exact(a.checked_add(b)),
+            Self::Subtract => exact(a.checked_sub(b)),
+            Self::Multiply => exact(a.checked_mul(b)),
+            Self::Divide | Self::Modulo if b == 0 => Err(Fault::DivisionByZero),
+            Self::Divide => exact(a.checked_div(b)),
+            Self::Modulo => Ok(a.wrapping_rem(b) as u64),
+            Self::And => Ok(left & right),
+            Self::Or => Ok(left | right),
+            Self::Min => Ok(a.min(b) as u64),
+            Self::Max => Ok(a.max(b) as u64),
+            Self::Hash => Ok(hash(left, right)),
+            _ => Ok(self.compare(a, b).into()),
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn on_floats(self, left: u64, right: u64) -> Result<u64, Fault> {
+        let (a, b) = (f64::from_bits(left), f64::from_bits(right));
+        let result = match self {
+            Self::Add => a + b,
+            Self::Subtract => a - b,
+            Self::Multiply => a * b,
+            Self::Divide | Self::Modulo if b == 0.0 => return Err(Fault::DivisionByZero),
+            Self::Divide => a / b,
+            Self::Modulo => libm::fmod(a, b),
+            Self::Min if b < a => b,
+            Self::Max if b > a => b,
+            Self::Min | Self::Max => a,
+            Self::Pow => libm::pow(a, b),
+            Self::Atan2 => libm::atan2(a, b),
+            Self::Hypot => libm::hypot(a, b),
+            _ => return Ok(self.compare(a, b).into()),
+        };
+        Ok(result.to_bits())
+    }
+
+    #[inline(always)]
+    fn compare<T: PartialOrd>(self, a: T, b: T) -> bool {
+        match self {
+            Self::Equal => a == b,
+            Self::NotEqual => a != b,
+            Self::Less => a < b,
+            Self::LessOrEqual => a <= b,
+            Self::Greater => a > b,
+            _ => a >= b,
+        }
+    }
+}
+
+#[inline(always)]
+fn exact(result: Option<i64>) -> Result<u64, Fault> {
+    result.map(|n| n as u64).ok_or(Fault::Overflow)
+}
+
+/// Stirs `word` into `state` with the SplitMix64 finaliser, and keeps 63 bits.
+#[inline]
+fn hash(state: u64, word: u64) -> u64 {
+    let mut z = state.wrapping_add(word.wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15));
+    z = (z ^ (z >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    z = (z ^ (z >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+    (z ^ (z >> 31)) >> 1
+}

@@ -1,0 +1,172 @@
+//! Everything that the compiler can object to, and the words that it uses.
+
+use crate::limit::Limit;
+use crate::{Diagnostic, Fault, Place, Severity, Span, Type, ValueError};
+
+/// The compiler stops after so many errors, and shows no more warnings than this.
+pub(crate) const MOST_REPORTED: usize = 30;
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum Problem {
+    #[error("expected {expected}, found {found}")]
+    Syntax { expected: String, found: String, help: Option<String> },
+    #[error("`end {found}` closes a `{open}`")]
+    WrongEnd { open: &'static str, found: String, opened: Span },
+    #[error("this `{0}` is never closed")]
+    Unclosed(&'static str),
+    #[error("this number is too large for {0}")]
+    HugeNumber(&'static str),
+    #[error("this exceeds the limit of {} {}", .0.most(), .0.unit())]
+    Limit(Limit),
+
+    #[error("unknown {kind} `{name}`")]
+    Unknown { kind: &'static str, name: String, nearest: Option<String> },
+    #[error("`{owner}` has no {kind} `{name}`")]
+    NoMember { owner: String, kind: &'static str, name: String, nearest: Option<String> },
+    #[error("`{name}` is declared twice")]
+    Redeclared { name: String, first: Span },
+    #[error("`{0}` is given twice")]
+    Repeated(String),
+    #[error("{owner} needs a value for `{name}`")]
+    Missing { owner: String, name: String },
+    #[error("`{name}` is {is}, not {wanted}")]
+    WrongKind { name: String, is: &'static str, wanted: &'static str },
+    #[error("`{0}` is defined in terms of itself")]
+    Circular(String),
+    #[error("no module is clearly the top one: it could be {0}")]
+    AmbiguousTop(String),
+    #[error("the file holds no program")]
+    Empty,
+    #[error("the value given for the constant `{0}` is wrong: {1}")]
+    BadConstant(String, ValueError),
+    #[error("the host function `{0}` has no implementation")]
+    Unlinked(String),
+
+    #[error("expected {expected}, found {found}")]
+    Mismatch { expected: Type, found: Type },
+    #[error("expected {wanted}, found {found}")]
+    Unsuitable { wanted: &'static str, found: Type },
+    #[error("`{name}` takes {expected} argument{}, not {found}", if *.expected == 1 { "" } else { "s" })]
+    Arity { name: String, expected: usize, found: usize },
+    #[error("the port `{port}` is {expected}, but this is {found}")]
+    PortMismatch { port: String, expected: String, found: String, declared: Span },
+    #[error("only a variable, or a field or element of one, can be assigned to")]
+    NotAssignable,
+    #[error("`{0}` can reach its end without returning a value")]
+    NoReturn(String),
+    #[error("{0} must be a constant")]
+    NotConstant(&'static str),
+    #[error("{what} must be {bound}, not {value}")]
+    OutOfRange { what: &'static str, bound: String, value: i64 },
+    #[error("{0} in a constant")]
+    Fault(Fault),
+
+    #[error("this loop has a path with no `sync`, so time might never pass")]
+    InstantLoop,
+    #[error("{what} cannot stand {place}")]
+    Misplaced { what: &'static str, place: &'static str },
+    #[error("threads cannot be started {0}")]
+    MisplacedThreads(&'static str),
+    #[error("the variable `{name}` is used by two threads")]
+    SharedVariable { name: String, first: Span },
+    #[error("a pipelined task cannot assign to `{0}`, which is declared outside it")]
+    PipelinedAssignment(String),
+    #[error("the channel `{channel}` has two {role}s, `{}` and `{}`", .threads[0], .threads[1])]
+    SharedChannel { channel: String, role: &'static str, threads: [String; 2], first: Span },
+    #[error("channels of delay 0 form a cycle: {0}")]
+    ZeroDelayCycle(String),
+    #[error("the module `{name}` runs itself: {path}")]
+    RecursiveModule { name: String, path: String },
+    #[error("a channel of delay {delay} cannot hold {count} initial value{}", if *.count == 1 { "" } else { "s" })]
+    TooManyInitial { delay: u64, count: usize },
+
+    #[error("the port `{port}` of `{module}` is not bound, so {effect}")]
+    UnboundPort { module: String, port: String, effect: &'static str },
+    #[error("the channel `{0}` is read, but no thread sends on it")]
+    NeverSent(String),
+    #[error("`{0}` is not a bool, so it is not a property")]
+    NotAProperty(String),
+}
+
+impl Problem {
+    pub(crate) fn severity(&self) -> Severity {
+        match self {
+            Self::UnboundPort { .. } | Self::NeverSent(_) | Self::NotAProperty(_) => {
+                Severity::Warning
+            }
+            _ => Severity::Error,
+        }
+    }
+
+    fn help(&self) -> Option<String> {
+        let fixed = match self {
+            Self::Syntax { help, .. } => return help.clone(),
+            Self::Unknown { nearest, .. } | Self::NoMember { nearest, .. } => {
+                return nearest.as_ref().map(|name| format!("did you mean `{name}`?"));
+            }
+            Self::WrongEnd { open, .. } => return Some(format!("add `end {open}` before it")),
+            Self::UnboundPort { port, .. } => {
+                return Some(format!("bind it with an argument such as `{port}/{port}`"));
+            }
+            Self::Unclosed("{") => "add `}`",
+            Self::Unclosed("abort") => "add `when` and a condition",
+            Self::Unclosed(open) => return Some(format!("add `end {open}`")),
+            Self::Mismatch { expected: Type::Int, found: Type::Float } => {
+                "a float never becomes an int by itself: write `int(…)` or `int(round(…))`"
+            }
+            Self::Mismatch { expected: Type::Bool, found: Type::Int | Type::Float } => {
+                "compare it, as in `… != 0`"
+            }
+            Self::WrongKind { is: "a channel" | "an output", wanted: "a variable", .. } => {
+                "write to a channel with `send name(value)`"
+            }
+            Self::Circular(_) => "functions are not recursive: repeat with `foreach`",
+            Self::AmbiguousTop(_) => "call one `toplevel`, or name it as the top",
+            Self::Unlinked(_) => "give a library that defines it with `--native`",
+            Self::InstantLoop => "add `sync 1` to the end of its body",
+            Self::Misplaced { place: "inside a task", .. } => {
+                "a task's body runs within one tick, and the task repeats it"
+            }
+            Self::MisplacedThreads(_) => {
+                "threads last for the whole run: put `<>`, not `;`, between this and other statements"
+            }
+            Self::SharedVariable { .. } => "threads share nothing: send the value on a channel",
+            Self::PipelinedAssignment(_) => {
+                "its releases overlap: make the duration at most the period, or keep the state in another thread"
+            }
+            Self::SharedChannel { .. } => "give each thread a channel of its own",
+            Self::ZeroDelayCycle(_) => "give one of them a delay of at least 1",
+            _ => return None,
+        };
+        Some(fixed.into())
+    }
+
+    fn related(&self) -> Option<(&'static str, Span)> {
+        match *self {
+            Self::WrongEnd { opened, .. } => Some(("it starts here", opened)),
+            Self::Redeclared { first, .. } => Some(("the other declaration is here", first)),
+            Self::PortMismatch { declared, .. } => Some(("the port is declared here", declared)),
+            Self::SharedVariable { first, .. } | Self::SharedChannel { first, .. } => {
+                Some(("the other thread uses it here", first))
+            }
+            _ => None,
+        }
+    }
+}
+
+/// A problem and its place, if it has one.
+pub(crate) type Located = (Option<Span>, Problem);
+
+/// Puts problems into words, in the order of the text.
+pub(crate) fn describe(file: &str, text: &str, mut problems: Vec<Located>) -> Vec<Diagnostic> {
+    problems.sort_by_key(|(span, _)| *span);
+    let describe = |(span, problem): Located| Diagnostic {
+        severity: problem.severity(),
+        message: if span.is_some() { problem.to_string() } else { format!("{file}: {problem}") },
+        place: span.map(|span| Place::new(file, text, span)),
+        related: (problem.related().filter(|&(_, other)| Some(other) != span))
+            .map(|(note, other)| (note.into(), Place::new(file, text, other))),
+        help: problem.help(),
+    };
+    problems.into_iter().take(MOST_REPORTED).map(describe).collect()
+}

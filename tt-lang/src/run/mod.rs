@@ -1,0 +1,14 @@
+//! Ways to run a program: all of it in one place, or thread by thread.
+
+mod actor;
+mod calendar;
+mod execution;
+mod inputs;
+mod lookahead;
+mod trace;
+
+pub use actor::{Actor, RuntimeError};
+pub use execution::{Execution, Violation};
+pub use inputs::{InputError, Inputs};
+pub use lookahead::{Lookahead, Progress};
+pub use trace::{Row, TRACE_HEADER};

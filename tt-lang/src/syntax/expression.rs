@@ -1,0 +1,178 @@
+//! Parses expressions, by precedence climbing.
+
+use super::ast::{Argument, Expr, ExprKind};
+use super::parser::{Parsed, Parser};
+use super::token::Kind;
+use crate::Span;
+use crate::limit::Limit;
+use crate::operator::{Binary, Unary};
+use crate::problem::Problem;
+
+/// An infix operator and how tightly it binds.
+fn infix(text: &str) -> Option<(Binary, u8)> {
+    Some(match text {
+        "or" => (Binary::Or, 1),
+        "and" => (Binary::And, 2),
+        "==" => (Binary::Equal, 3),
+        "!=" => (Binary::NotEqual, 3),
+        "<" => (Binary::Less, 3),
+        "<=" => (Binary::LessOrEqual, 3),
+        ">" => (Binary::Greater, 3),
+        ">=" => (Binary::GreaterOrEqual, 3),
+        "+" => (Binary::Add, 4),
+        "-" => (Binary::Subtract, 4),
+        "*" => (Binary::Multiply, 5),
+        "/" => (Binary::Divide, 5),
+        "mod" => (Binary::Modulo, 5),
+        _ => return None,
+    })
+}
+
+impl<'a> Parser<'a> {
+    pub(super) fn expression(&mut self) -> Parsed<Expr<'a>> {
+        self.whole(false)
+    }
+
+    /// An argument of `run`: `actual/port` or `actual`.
+    pub(super) fn binding(&mut self) -> Parsed<Argument<'a>> {
+        let value = self.whole(true)?;
+        let name = if self.eat("/") { Some(self.name("a port's name")?) } else { None };
+        Ok(Argument { name, value })
+    }
+
+    /// An argument of a task or a call: `name = value` or `value`.
+    pub(super) fn argument(&mut self) -> Parsed<Argument<'a>> {
+        let mut name = None;
+        if self.at_name() && matches!(self.ahead(1).text, "=" | ":=" | ":") {
+            name = Some(self.name("a name")?);
+            self.advance();
+        }
+        Ok(Argument { name, value: self.expression()? })
+    }
+
+    /// `name` or `name[index]`.
+    pub(super) fn channel(&mut self) -> Parsed<Expr<'a>> {
+        let name = self.name("a channel's name")?;
+        let channel = self.node(name.span, ExprKind::Name(name))?;
+        if self.at("[") { self.index(channel) } else { Ok(channel) }
+    }
+
+    fn whole(&mut self, in_binding: bool) -> Parsed<Expr<'a>> {
+        let outer = std::mem::replace(&mut self.in_binding, in_binding);
+        let result = self.nested(|parser| parser.operators(0));
+        self.in_binding = outer;
+        result
+    }
+
+    /// A node that reaches from `start` to the last token taken.
+    fn node(&mut self, start: Span, kind: ExprKind<'a>) -> Parsed<Expr<'a>> {
+        let mut height = 0;
+        kind.any_operand(|operand| {
+            height = height.max(operand.height + 1);
+            false
+        });
+        if height > Limit::Nesting.most() {
+            return self.fail(self.previous().span, Problem::Limit(Limit::Nesting));
+        }
+        Ok(Expr { kind, span: start.to(self.previous().span), height })
+    }
+
+    fn operators(&mut self, looser: u8) -> Parsed<Expr<'a>> {
+        let start = self.peek().span;
+        let mut left = self.prefixed()?;
+        while let Some((operator, tightness)) = infix(self.peek().text) {
+            let binds_port = self.in_binding
+                && operator == Binary::Divide
+                && self.ahead(1).kind == Kind::Word
+                && matches!(self.ahead(2).text, "," | ")" | "]");
+            if tightness <= looser || binds_port {
+                break;
+            }
+            self.advance();
+            let right = self.nested(|parser| parser.operators(tightness))?;
+            left = self.node(start, ExprKind::Binary(operator, left.into(), right.into()))?;
+        }
+        Ok(left)
+    }
+
+    fn prefixed(&mut self) -> Parsed<Expr<'a>> {
+        let start = self.peek().span;
+        let operator = match self.peek().text {
+            "-" => Unary::Negate,
+            "!" | "not" => Unary::Not,
+            _ => return self.suffixed(),
+        };
+        self.advance();
+        if operator == Unary::Negate && self.peek().kind == Kind::Int {
+            return self.number(start, "-");
+        }
+        let operand = self.nested(Self::prefixed)?;
+        self.node(start, ExprKind::Unary(operator, operand.into()))
+    }
+
+    fn suffixed(&mut self) -> Parsed<Expr<'a>> {
+        let mut base = self.primary()?;
+        loop {
+            base = if self.at("[") {
+                self.index(base)?
+            } else if self.eat(".") {
+                let field = self.name("a field's name")?;
+                self.node(base.span, ExprKind::Field(base.into(), field))?
+            } else {
+                return Ok(base);
+            };
+        }
+    }
+
+    fn index(&mut self, base: Expr<'a>) -> Parsed<Expr<'a>> {
+        self.expect("[")?;
+        let index = self.expression()?;
+        self.expect("]")?;
+        self.node(base.span, ExprKind::Index(base.into(), index.into()))
+    }
+
+    fn primary(&mut self) -> Parsed<Expr<'a>> {
+        let start = self.peek().span;
+        let kind = if matches!(self.peek().kind, Kind::Int | Kind::Float) {
+            return self.number(start, "");
+        } else if self.eat("(") {
+            let inner = self.expression()?;
+            self.expect(")")?;
+            return Ok(inner);
+        } else if self.eat("[") {
+            ExprKind::Array(self.list("]", Self::expression)?)
+        } else if self.at("true") || self.at("false") {
+            ExprKind::Bool(self.advance().text == "true")
+        } else if self.eat("fresh") {
+            let bracketed = self.eat("(");
+            let channel = self.channel()?;
+            if bracketed {
+                self.expect(")")?;
+            }
+            ExprKind::Fresh(channel.into())
+        } else {
+            let name = self.name("an expression")?;
+            match self.eat("(") {
+                true => ExprKind::Call(name, self.list(")", Self::argument)?),
+                false => ExprKind::Name(name),
+            }
+        };
+        self.node(start, kind)
+    }
+
+    fn number(&mut self, start: Span, sign: &str) -> Parsed<Expr<'a>> {
+        let token = self.advance();
+        let digits = format!("{sign}{}", token.text.replace('_', ""));
+        let (kind, ty) = match token.kind {
+            Kind::Int => (digits.parse().ok().map(ExprKind::Int), "an int"),
+            _ => {
+                let finite = digits.parse().ok().filter(|x: &f64| x.is_finite());
+                (finite.map(ExprKind::Float), "a float")
+            }
+        };
+        match kind {
+            Some(kind) => self.node(start, kind),
+            None => self.fail(token.span, Problem::HugeNumber(ty)),
+        }
+    }
+}

@@ -1,0 +1,212 @@
+//! Parses blocks and statements.
+
+use super::ast::{Block, Declaration, Stmt, StmtKind, Var};
+use super::parser::{Failed, Parsed, Parser};
+use super::token::Kind;
+use crate::Span;
+use crate::problem::Problem;
+
+/// The words that start something with a block in it, after which a fault cannot be skipped.
+const COMPOUND: [&str; 13] = [
+    "{", "var", "if", "else", "foreach", "pareach", "loop", "task", "abort", "weak", "chan",
+    "function", "type",
+];
+
+impl<'a> Parser<'a> {
+    /// Declarations and arms, up to whatever closes them.
+    pub(super) fn block(&mut self) -> Parsed<Block<'a>> {
+        self.nested(Self::arms)
+    }
+
+    fn arms(&mut self) -> Parsed<Block<'a>> {
+        let (mut block, mut arm) = (Block::default(), Vec::new());
+        // After a fault an arm may be empty only because its statement was skipped.
+        let mut skipped = false;
+        loop {
+            while self.eat(";") {}
+            let (forks, start) = (self.at("<>"), self.peek());
+            if forks || self.at_block_end() {
+                if !arm.is_empty() {
+                    block.arms.push(std::mem::take(&mut arm));
+                } else if !skipped && (forks || !block.arms.is_empty()) {
+                    return self.unexpected("a statement on each side of `<>`");
+                }
+                if !self.eat("<>") {
+                    return Ok(block);
+                }
+                if block.arms.len() == 1 {
+                    block.fork = start.span;
+                }
+            } else if self.entry(&mut block.declarations, &mut arm).is_err() {
+                if COMPOUND.contains(&start.text) || self.peek().span == start.span {
+                    return Err(Failed);
+                }
+                self.recover()?;
+                skipped = true;
+            }
+        }
+    }
+
+    /// A declaration or a statement, and the check that it may end here.
+    fn entry(
+        &mut self,
+        declarations: &mut Vec<Declaration<'a>>,
+        arm: &mut Vec<Stmt<'a>>,
+    ) -> Parsed<()> {
+        let span = self.peek().span;
+        let mut closed = false;
+        if self.at_declaration() {
+            self.declaration(declarations)?;
+        } else if self.eat("channel") || self.eat("chan") {
+            let channels = self.channels()?;
+            if self.eat("in") {
+                let mut body = self.closed_block("chan", span)?;
+                body.declarations.splice(..0, channels);
+                arm.push(Stmt { kind: StmtKind::Block(body), span });
+                closed = true;
+            } else {
+                declarations.extend(channels);
+            }
+        } else {
+            let statement = self.statement()?;
+            closed = match statement.kind {
+                StmtKind::Abort { .. } => self.previous().text == "abort",
+                _ => statement.blocks().next().is_some(),
+            };
+            arm.push(statement);
+        }
+        let ends = closed || self.previous().text == "}" || self.at_block_end() || self.at("<>");
+        if ends { Ok(()) } else { self.expect(";") }
+    }
+
+    fn closed_block(&mut self, open: &'static str, opened: Span) -> Parsed<Block<'a>> {
+        let body = self.block()?;
+        self.close(open, opened)?;
+        Ok(body)
+    }
+
+    pub(super) fn braces(&mut self) -> Parsed<Block<'a>> {
+        let opened = self.peek().span;
+        self.expect("{")?;
+        let body = self.block()?;
+        self.closer("}", "{", opened)?;
+        Ok(body)
+    }
+
+    fn closer(&mut self, closer: &str, open: &'static str, opened: Span) -> Parsed<()> {
+        if self.eat(closer) { Ok(()) } else { self.fail(opened, Problem::Unclosed(open)) }
+    }
+
+    fn statement(&mut self) -> Parsed<Stmt<'a>> {
+        let span = self.peek().span;
+        let parse = match self.peek().text {
+            "{" => |parser: &mut Self, _| parser.braces().map(StmtKind::Block),
+            "var" => Self::var,
+            "if" => Self::conditional,
+            "foreach" | "pareach" => Self::each,
+            "loop" | "task" => Self::repetition,
+            "abort" => Self::abort,
+            "weak" if self.ahead(1).text == "abort" => Self::abort,
+            _ => Self::simple,
+        };
+        Ok(Stmt { kind: parse(self, span)?, span })
+    }
+
+    fn simple(&mut self, _: Span) -> Parsed<StmtKind<'a>> {
+        Ok(if self.eat("nothing") {
+            StmtKind::Nothing
+        } else if self.eat("sync") {
+            StmtKind::Sync(self.expression()?)
+        } else if self.eat("return") {
+            StmtKind::Return(self.expression()?)
+        } else if self.eat("send") {
+            let channel = self.channel()?;
+            self.expect("(")?;
+            let value = self.expression()?;
+            self.expect(")")?;
+            StmtKind::Send(channel, value)
+        } else if self.eat("run") {
+            let module = self.name("a module's name")?;
+            let closer = [("(", ")"), ("[", "]")].into_iter().find(|(open, _)| self.eat(open));
+            let arguments = closer.map(|(_, closer)| self.list(closer, Self::binding));
+            StmtKind::Run(module, arguments.transpose()?.unwrap_or_default())
+        } else if self.peek().kind == Kind::Stray || self.at("else") {
+            return self.unexpected("a statement");
+        } else {
+            let target = self.expression()?;
+            match self.value()? {
+                Some(value) => StmtKind::Assign(target, value),
+                None => StmtKind::Eval(target),
+            }
+        })
+    }
+
+    fn var(&mut self, opened: Span) -> Parsed<StmtKind<'a>> {
+        self.advance();
+        let name = self.name("the variable's name")?;
+        let (mut ty, value) = (self.annotation()?, self.value()?);
+        if ty.is_none() {
+            ty = self.annotation()?;
+        }
+        if ty.is_none() && value.is_none() {
+            return self.unexpected("`:` and a type, or `=` and a value");
+        }
+        let body = if self.eat("in") { Some(self.closed_block("var", opened)?) } else { None };
+        Ok(StmtKind::Var(Box::new(Var { name, ty, value }), body))
+    }
+
+    fn conditional(&mut self, _: Span) -> Parsed<StmtKind<'a>> {
+        self.advance();
+        let condition = self.expression()?;
+        let bare = self.eat("then");
+        let then = self.branch(bare)?;
+        if self.at(";") && self.ahead(1).text == "else" {
+            self.advance();
+        }
+        let otherwise = match self.eat("else") {
+            true => self.branch(bare || self.at("if"))?,
+            false => Block::default(),
+        };
+        Ok(StmtKind::If(condition, then, otherwise))
+    }
+
+    /// A block in braces or, where it may be bare, a single statement.
+    fn branch(&mut self, bare: bool) -> Parsed<Block<'a>> {
+        if bare { self.nested(Self::statement).map(Block::of) } else { self.braces() }
+    }
+
+    fn each(&mut self, _: Span) -> Parsed<StmtKind<'a>> {
+        let kind =
+            if self.advance().text == "foreach" { StmtKind::Foreach } else { StmtKind::Pareach };
+        let counter = self.name("the counter's name")?;
+        self.expect("in")?;
+        Ok(kind(counter, self.expression()?, self.braces()?))
+    }
+
+    fn repetition(&mut self, opened: Span) -> Parsed<StmtKind<'a>> {
+        if self.advance().text == "loop" {
+            return self.closed_block("loop", opened).map(StmtKind::Loop);
+        }
+        self.expect("(")?;
+        let arguments = self.list(")", |parser| match parser.ahead(1).text {
+            "=" | ":=" | ":" => parser.argument(),
+            _ => parser.unexpected("`period=`, `duration=` or `offset=`"),
+        })?;
+        self.eat(":");
+        Ok(StmtKind::Task(arguments, self.closed_block("task", opened)?))
+    }
+
+    fn abort(&mut self, opened: Span) -> Parsed<StmtKind<'a>> {
+        let weak = self.eat("weak");
+        self.advance();
+        let body = self.block()?;
+        self.closer("when", "abort", opened)?;
+        let immediate = self.eat("immediate");
+        let condition = self.expression()?;
+        if self.at("end") && self.ahead(1).text == "abort" && !self.line_breaks_before(1) {
+            self.advance();
+            self.advance();
+        }
+        Ok(StmtKind::Abort { weak, immediate, condition, body })
+    }
+}
