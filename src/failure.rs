@@ -40,6 +40,16 @@ impl Failure {
         Self(text.into())
     }
 
+    /// A mistake in a file, on a line counted from 1 if that is known.
+    pub(crate) fn in_file(
+        path: &Path,
+        text: &str,
+        line: Option<usize>,
+        cause: impl Display,
+    ) -> Self {
+        Self(format!("error: {cause}\n{}", crate::scenario::line_of(path, text, line)))
+    }
+
     pub(crate) fn writing(path: &Path, cause: impl Display) -> Self {
         Self::new(format_args!("cannot write {}: {cause}", path.display()))
     }

@@ -57,6 +57,7 @@ mod settings;
 mod simulation;
 mod stability;
 mod time;
+mod traffic;
 mod units;
 
 pub use advice::{Advice, advise, needed_depth};
@@ -72,4 +73,5 @@ pub use random::draw_offset;
 pub use settings::{Engine, Settings, WaveWindow};
 pub use simulation::{SetupError, Simulation};
 pub use topologies::{Hertz, Seconds};
+pub use traffic::{ChannelOutcome, Difference, Flight, Late, Outage, ProgramOutcome, Traffic};
 pub use units::{Frames, LinkId, NodeId, Ppm, Ticks};

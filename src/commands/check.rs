@@ -1,10 +1,14 @@
 //! `check`: the verdict on a scenario without running its program, or on a program alone.
 
-use super::options::ScenarioOptions;
+use super::options::{CompilerOptions, ScenarioOptions, is_program};
 use super::run::Job;
 use crate::failure::{Failure, Verdict};
 use crate::pipeline::{self, Goal};
 use crate::report::summary::summary;
+use crate::report::words::counted;
+use crate::{native, terminal};
+
+const MAX_BOOTS: i64 = 1_000_000;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -17,11 +21,55 @@ Examples:
 pub(crate) struct Arguments {
     #[command(flatten)]
     scenario: ScenarioOptions,
+    /// Boot with N seeds, from the scenario's own on, and give each channel's worst slack
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=MAX_BOOTS))]
+    boots: Option<u32>,
+    #[command(flatten)]
+    compiler: CompilerOptions,
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Result<Verdict, Failure> {
-    let options = &arguments.scenario;
+    let Arguments { scenario: options, boots, compiler } = arguments;
+    if is_program(&options.path) {
+        return compile_only(arguments);
+    }
+    if compiler.top.is_some() || !compiler.constants.is_empty() {
+        let help =
+            "for a scenario, use --set program.top=NAME or --set program.constants.NAME=VALUE";
+        return Err(Failure::new(format_args!(
+            "--top and --const go with a .tt file\n  help: {help}"
+        )));
+    }
     let (job, scenario) = Job::start(options, options.folder())?;
-    let report = pipeline::run(scenario, &job.request(Goal::Check))?;
+    let mut report = pipeline::run(scenario, &job.request(Goal::Check))?;
+    if let Some(count) = boots {
+        pipeline::add_boots(&mut report, *count as usize)?;
+    }
     job.finish(&report, summary)
+}
+
+fn compile_only(
+    Arguments { scenario: options, boots, compiler }: &Arguments,
+) -> Result<Verdict, Failure> {
+    if boots.is_some() || !options.assignments.is_empty() {
+        return Err(Failure::new("--boots and --set go with a scenario, not with a .tt file"));
+    }
+    let mut program = compiler.compile(&options.path)?;
+    if !options.native.libraries.is_empty() {
+        native::link(&mut program, &options.native.libraries)?;
+    }
+    let threads: Vec<_> = program.threads().iter().map(|thread| &thread.name).collect();
+    let channels: Vec<_> = program.channels().iter().map(|channel| &channel.name).collect();
+    let text = if options.json {
+        let warnings: Vec<_> = program.warnings().iter().map(|warning| &warning.message).collect();
+        let report = serde_json::json!({
+            "format": 1, "ok": true, "threads": threads, "channels": channels, "warnings": warnings
+        });
+        format!("{report:#}\n")
+    } else {
+        let (threads, channels) =
+            (counted(threads.len(), "thread"), counted(channels.len(), "channel"));
+        format!("{} compiles: {threads} and {channels}\n", options.path.display())
+    };
+    terminal::print(&text).map(|()| Verdict::Holds)
 }

@@ -1,6 +1,8 @@
 //! The command line. Each command has a file with its `Arguments` and its `run`.
 
 mod check;
+mod exec;
+mod map;
 mod new;
 pub(crate) mod options;
 mod run;
@@ -37,6 +39,10 @@ enum Command {
     Check(check::Arguments),
     /// Run the [sweep] grid of seeds and settings, alone or under mpirun or Slurm
     Sweep(crate::sweep::Arguments),
+    /// Print a compatible [mapping] table, or why there is none
+    Map(map::Arguments),
+    /// Run a program without a network, and print its trace
+    Exec(exec::Arguments),
     /// Write a commented example, ready to run
     New(new::Arguments),
     /// Print the JSON Schema of scenarios, for editors
@@ -57,6 +63,8 @@ pub(crate) fn run(words: Vec<OsString>) -> Result<Verdict, Failure> {
         Command::Run(arguments) => run::run(&arguments),
         Command::Check(arguments) => check::run(&arguments),
         Command::Sweep(arguments) => crate::sweep::run(&arguments),
+        Command::Map(arguments) => map::run(&arguments),
+        Command::Exec(arguments) => exec::run(&arguments),
         Command::New(arguments) => new::run(&arguments),
         Command::Schema => terminal::print(&scenario::schema()).map(|()| Verdict::Holds),
         Command::Completions { shell } => {

@@ -1,9 +1,12 @@
-//! The options that every command on a scenario takes.
+//! The options that commands share.
 
 use std::path::{Path, PathBuf};
 
+use tt_lang::Program;
+
 use crate::failure::Failure;
 use crate::scenario::Document;
+use crate::{native, program, terminal};
 
 /// The most worker threads.
 const MAX_THREADS: i64 = 1024;
@@ -31,6 +34,8 @@ pub(crate) struct ScenarioOptions {
     /// Run the program even if its mapping is not compatible
     #[arg(long)]
     pub(crate) force: bool,
+    #[command(flatten)]
+    pub(crate) native: NativeOptions,
 }
 
 impl ScenarioOptions {
@@ -40,16 +45,88 @@ impl ScenarioOptions {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global();
             pool.map_err(|cause| Failure::new(format_args!("cannot start threads: {cause}")))?;
         }
-        let mut document = Document::read(&self.path)?;
+        if is_program(&self.path) {
+            let path = self.path.display();
+            return Err(Failure::new(format_args!(
+                "{path} is a program, not a scenario\n  help: `bittide-sim exec {path} --ticks 100` \
+                 runs it without a network, and a scenario names it under [program]"
+            )));
+        }
+        let mut document = Document::read(&self.path, self.native.libraries.clone())?;
         self.assignments.iter().try_for_each(|assignment| document.set(assignment))?;
         Ok(document)
     }
 
     /// Where the outputs go, unless none are wanted.
     pub(crate) fn folder(&self) -> Option<PathBuf> {
-        // The stem of `...toml` would lead out of `out`.
-        let stem = self.path.file_stem().filter(|stem| *stem != "." && *stem != "..");
-        let default = || Path::new("out").join(stem.unwrap_or("scenario".as_ref()));
-        (!self.no_output).then(|| self.out.clone().unwrap_or_else(default))
+        (!self.no_output).then(|| self.out.clone().unwrap_or_else(|| default_folder(&self.path)))
     }
+}
+
+/// Where the outputs for the file at `path` go without `--out`.
+pub(super) fn default_folder(path: &Path) -> PathBuf {
+    // The stem of `...toml` would lead out of `out`.
+    let stem = path.file_stem().filter(|stem| *stem != "." && *stem != "..");
+    Path::new("out").join(stem.unwrap_or("scenario".as_ref()))
+}
+
+/// Whether the file's name is that of a Timetide program.
+pub(super) fn is_program(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("tt"))
+}
+
+#[derive(clap::Args)]
+pub(crate) struct ProgramOptions {
+    /// The Timetide program
+    #[arg(value_name = "PROGRAM", value_hint = clap::ValueHint::FilePath)]
+    pub(crate) path: PathBuf,
+    #[command(flatten)]
+    pub(crate) compiler: CompilerOptions,
+    #[command(flatten)]
+    pub(crate) native: NativeOptions,
+}
+
+impl ProgramOptions {
+    /// Compiles the program and prints its warnings.
+    pub(crate) fn compile(&self) -> Result<Program, Failure> {
+        self.compiler.compile(&self.path)
+    }
+
+    /// The same, ready to run: with its `extern function`s found.
+    pub(crate) fn load(&self) -> Result<Program, Failure> {
+        let mut program = self.compile()?;
+        native::link(&mut program, &self.native.libraries)?;
+        Ok(program)
+    }
+}
+
+#[derive(clap::Args)]
+pub(crate) struct CompilerOptions {
+    /// The top module of a .tt file that leaves it open
+    #[arg(long, value_name = "MODULE")]
+    pub(crate) top: Option<String>,
+    /// Give a constant of a .tt file another value
+    #[arg(long = "const", value_name = "NAME=VALUE", value_parser = constant)]
+    pub(crate) constants: Vec<(String, String)>,
+}
+
+impl CompilerOptions {
+    pub(super) fn compile(&self, path: &Path) -> Result<Program, Failure> {
+        let text = program::read(path)?;
+        let program = program::compile(path, &text, self.top.as_deref(), self.constants.clone())?;
+        program.warnings().iter().for_each(terminal::tell);
+        Ok(program)
+    }
+}
+
+fn constant(assignment: &str) -> Result<(String, String), &'static str> {
+    let (name, value) = assignment.split_once('=').ok_or("this needs the form NAME=VALUE")?;
+    Ok((name.trim().to_owned(), value.trim().to_owned()))
+}
+
+#[derive(clap::Args)]
+pub(crate) struct NativeOptions {
+    /// Load a C shared library that supplies the program's extern functions, and so run its code
+    #[arg(long = "native", value_name = "LIBRARY", value_hint = clap::ValueHint::FilePath)]
+    pub(crate) libraries: Vec<PathBuf>,
 }

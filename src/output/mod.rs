@@ -4,13 +4,15 @@ mod figures;
 mod folder;
 mod stream;
 mod tables;
+mod trace;
 mod waves;
 
 use rayon::prelude::*;
 
 use figures::{PLOTS, Plot};
 pub(crate) use folder::{Folder, hash};
-pub(crate) use stream::Stream;
+use stream::Stream;
+pub(crate) use trace::{Opening, Trace};
 pub(crate) use waves::{Trail, Waves};
 
 use crate::failure::Failure;

@@ -88,7 +88,7 @@ pub(super) fn calendar(
 /// The graph with every link's settings stated, so that it reads back as the same network. A very
 /// large one is not exported.
 pub(super) fn stated_graph(report: &Report) -> Option<topologies::Graph> {
-    let mut graph = report.scenario.is_small().then(|| report.scenario.graph.clone())?;
+    let mut graph = report.scenario.is_small().then(|| report.scenario.graph())?;
     for (index, link) in report.scenario.network.links().enumerate() {
         let stated = graph.properties_mut(index);
         if report.has_physics() {

@@ -1,15 +1,21 @@
 //! From a scenario to its report: boot, map, run the program, and see what to advise.
 
+mod boots;
+mod stages;
 mod watcher;
 
+use std::cell::Cell;
+
+use sim::Settings;
 use sim::predict::Prediction;
-use sim::{Outcome, Settings, SetupError, Simulation};
 
 use crate::failure::Failure;
 use crate::interrupt;
 use crate::output::Folder;
 use crate::report::Report;
-use crate::scenario::{Platform, Scenario};
+use crate::scenario::Scenario;
+pub(crate) use boots::add_boots;
+use stages::{Findings, Stages};
 use watcher::Watcher;
 
 /// With up to this many nodes, a prediction costs next to nothing.
@@ -61,25 +67,18 @@ impl<'a> Request<'a> {
 
 /// Runs a scenario. It prints nothing but the progress bar, and stops early after Ctrl-C.
 pub(crate) fn run(scenario: Scenario, request: &Request<'_>) -> Result<Report, Failure> {
-    let settings = request.settings(&scenario);
-    let mut watcher = Watcher::new(&scenario, request)?;
-    let mut origins = Vec::new();
-    let outcome = match scenario.platform {
-        Platform::Logical(_) => Outcome::default(),
-        Platform::Ffp => return Err(Failure::new("this build has no FFP yet")),
-        Platform::Bittide => {
-            let refuse = |cause: SetupError| scenario.refuse(&[], cause);
-            let mut simulation = Simulation::new(&scenario.network, &settings).map_err(refuse)?;
-            simulation.boot(&mut watcher);
-            if request.folder().is_some() && scenario.is_small() {
-                origins = simulation.lsn().map_or(Vec::new(), |lsn| lsn.origins().to_vec());
-            }
-            simulation.finish(&mut watcher)
-        }
-    };
+    if let (Some(application), Goal::Run { .. }) = (&scenario.application, request.goal) {
+        application.linked.clone()?;
+    }
+    let (settings, is_stuck) = (request.settings(&scenario), &Cell::new(false));
+    let mut watcher = Watcher::new(&scenario, request, is_stuck)?;
+    let findings = Findings::default();
+    let mut stages =
+        Stages { scenario: &scenario, request, watcher: &mut watcher, is_stuck, findings };
+    let outcome = stages.run(&settings)?;
+    let Findings { origins, plan, run, opening } = stages.findings;
     let window = watcher.close_window()?;
-    let explains = matches!(scenario.platform, Platform::Bittide)
-        && !matches!(request.detail, Detail::Verdict);
+    let explains = scenario.has_boots() && !matches!(request.detail, Detail::Verdict);
     watcher.stage = "trying what would hold";
     let advice =
         explains.then(|| sim::advise(&scenario.network, &settings, &outcome, &mut watcher));
@@ -87,6 +86,9 @@ pub(crate) fn run(scenario: Scenario, request: &Request<'_>) -> Result<Report, F
 
     let mut report = Report::new(scenario, outcome);
     report.advice.extend(advice.iter().flatten().map(ToString::to_string));
+    if let Some(plan) = plan {
+        report.add_program(plan, run, opening);
+    }
     if window.is_none() && request.folder().is_some() && settings.waves.is_some() {
         report.warnings.push("the run ended before the wave window opened".to_owned());
     }

@@ -1,9 +1,10 @@
 //! What happens on the side while a run goes: the progress bar, Ctrl-C and the wave window.
 
+use std::cell::Cell;
 use std::collections::BTreeMap;
 use std::ops::ControlFlow;
 
-use sim::{LinkId, Observer, Seconds, Wave};
+use sim::{LinkId, NodeId, Observer, Seconds, Wave};
 
 use super::Request;
 use crate::failure::Failure;
@@ -13,26 +14,33 @@ use crate::progress::Progress;
 use crate::scenario::Scenario;
 
 pub(super) struct Watcher<'a> {
-    scenario: &'a Scenario,
     progress: Option<Progress>,
     /// What the bar says is going on.
     pub(super) stage: &'static str,
     waves: Option<Waves<'a>>,
     /// Whether a file could not be written, so that going on is in vain.
-    is_stuck: bool,
+    is_stuck: &'a Cell<bool>,
 }
 
 impl<'a> Watcher<'a> {
-    pub(super) fn new(scenario: &'a Scenario, request: &Request<'a>) -> Result<Self, Failure> {
+    pub(super) fn new(
+        scenario: &'a Scenario,
+        request: &Request<'a>,
+        is_stuck: &'a Cell<bool>,
+    ) -> Result<Self, Failure> {
         let window = request.folder().zip(scenario.settings.waves.as_ref());
         let waves = window.map(|(folder, window)| Waves::create(folder, scenario, window));
         Ok(Self {
-            scenario,
             progress: request.shows_progress.then(Progress::new),
             stage: "simulating",
             waves: waves.transpose()?,
-            is_stuck: false,
+            is_stuck,
         })
+    }
+
+    /// Tells the wave window on which node each thread runs.
+    pub(super) fn place(&mut self, placement: &[NodeId]) {
+        self.waves.iter_mut().for_each(|waves| waves.place(placement));
     }
 
     /// Shows that a share of the stage is done, and tells whether to go on.
@@ -44,7 +52,7 @@ impl<'a> Watcher<'a> {
         if let Some(progress) = &mut self.progress {
             progress.show(share, || format!("{}: {}", self.stage, place()));
         }
-        match self.is_stuck || interrupt::requested() {
+        match self.is_stuck.get() || interrupt::requested() {
             true => ControlFlow::Break(()),
             false => ControlFlow::Continue(()),
         }
@@ -62,8 +70,8 @@ impl Observer for Watcher<'_> {
     }
 
     fn wave(&mut self, time: Seconds, wave: Wave<'_>) {
-        if let Some(waves) = &mut self.waves {
-            self.is_stuck |= waves.record(self.scenario, time, wave).is_err();
+        if self.waves.as_mut().is_some_and(|waves| waves.record(time, wave).is_err()) {
+            self.is_stuck.set(true);
         }
     }
 }

@@ -182,7 +182,7 @@ fn channels(program: &ProgramReport) -> String {
             ("Late values", &|row| row.late.map(grouped)),
             ("Lost values", &|row| row.lost.filter(|&lost| lost > 0).map(grouped)),
             ("Hit at", &|row| row.hit_s.map(time)),
-            ("Median time in flight", &|row| row.message_latency_s.map(|it| time(it.p50))),
+            ("Time in flight", &|row| row.message_latency_s.map(|it| spanned(it, time))),
         ],
         is_bad: &|row| row.is_failing(),
     }

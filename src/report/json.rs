@@ -63,9 +63,12 @@ fn program_fields<M: SerializeMap>(report: &Report, map: &mut M) -> Result<(), M
     let mapping = program.map(|program| {
         Pairs(program.mapping().map(|(thread, node)| (thread, scenario.network.name(node))))
     });
-    map.serialize_entry("compatible", &plan.map(|plan| plan.is_compatible()))?;
+    let in_every_boot = report.boots.as_ref().is_none_or(|boots| boots.is_compatible);
+    map.serialize_entry("compatible", &plan.map(|plan| plan.is_compatible() && in_every_boot))?;
     map.serialize_entry("trace_matches_reference", &run.map(|run| run.difference.is_none()))?;
     map.serialize_entry("trace_difference", &run.and_then(|run| run.difference.as_ref()))?;
+    map.serialize_entry("ticks_run", &run.map(|run| run.ticks))?;
+    map.serialize_entry("values_sent", &run.map(|run| run.values))?;
     map.serialize_entry("placement", &program.map(ProgramReport::method))?;
     map.serialize_entry("frames_per_tick", &plan.map(|plan| plan.frames_per_tick))?;
     map.serialize_entry("tick_rate_hz", &rate(plan.map(|plan| plan.frames_per_tick)))?;

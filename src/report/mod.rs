@@ -3,6 +3,7 @@
 mod facts;
 pub(crate) mod html;
 pub(crate) mod json;
+mod judgement;
 mod problem;
 pub(crate) mod program;
 pub(crate) mod summary;
@@ -53,6 +54,9 @@ pub(crate) struct Boots {
     pub(crate) failed_seeds: Vec<u64>,
     /// The fewest frames per tick that work in every boot.
     pub(crate) smallest_frames_per_tick: Option<u64>,
+    /// Whether the mapping is compatible in every boot that got as far as centring.
+    #[serde(skip)]
+    pub(crate) is_compatible: bool,
 }
 
 impl Report {

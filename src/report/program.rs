@@ -2,9 +2,10 @@
 
 use serde::Serialize;
 use sim::mapping::{Method, Plan, Workload};
-use sim::{Frames, Hertz, NodeId, Seconds};
+use sim::{Frames, Hertz, NodeId, ProgramOutcome, Seconds};
 
 use super::Range;
+use crate::output::Opening;
 use crate::scenario::Scenario;
 
 /// A mapping, its verdict, and what running the program on it showed.
@@ -28,13 +29,15 @@ pub(crate) struct ProgramRun {
     /// Each time from sending to arrival, with its share of the values that crossed a link.
     pub(crate) message_latencies: Vec<(Seconds, f64)>,
     pub(crate) message_latency: Option<Percentiles>,
+    /// The first values, if the trace was written.
+    pub(crate) opening: Option<Opening>,
 }
 
 /// The first row in which two traces differ.
 #[derive(Serialize)]
 pub(crate) struct Difference {
     pub(crate) tick: u64,
-    pub(crate) channel: String,
+    pub(crate) channel: Option<String>,
     pub(crate) message: String,
 }
 
@@ -63,7 +66,7 @@ pub(crate) struct ChannelReport {
     pub(crate) late: Option<u64>,
     pub(crate) lost: Option<u64>,
     pub(crate) hit_s: Option<f64>,
-    pub(crate) message_latency_s: Option<Percentiles>,
+    pub(crate) message_latency_s: Option<Range<f64>>,
     pub(crate) boots: Option<ChannelOverBoots>,
 }
 
@@ -101,6 +104,39 @@ impl ProgramReport {
             ..ChannelReport::default()
         });
         Self { channels: channels.collect(), workload, plan, run: None }
+    }
+
+    /// Takes in what running the program showed.
+    pub(super) fn add_run(&mut self, run: ProgramOutcome, opening: Option<Opening>) {
+        for channel in &mut self.channels {
+            let seen = &run.channels[channel.index];
+            channel.measured_latency =
+                seen.latency.map(|(min, max)| Range { min: min.0, max: max.0 });
+            (channel.late, channel.lost) = (Some(seen.late), Some(seen.lost));
+            channel.hit_s = seen.outage.map(|outage| outage.time.0);
+            channel.message_latency_s =
+                seen.flight.map(|(min, max)| Range { min: min.0, max: max.0 });
+        }
+        let difference = run.difference.map(|it| Difference {
+            tick: it.tick,
+            channel: it.channel.map(|channel| self.workload.channels[channel].name.clone()),
+            message: it.message,
+        });
+        let message_latency = run.flight.map(|it| Percentiles {
+            min: it.min.0,
+            p50: it.p50.0,
+            p99: it.p99.0,
+            max: it.max.0,
+        });
+        let ProgramOutcome { ticks, values, flight_times: message_latencies, .. } = run;
+        self.run = Some(ProgramRun {
+            ticks,
+            values,
+            difference,
+            message_latencies,
+            message_latency,
+            opening,
+        });
     }
 
     /// Each thread's name and node.

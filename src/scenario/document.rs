@@ -22,14 +22,16 @@ pub(crate) struct Document {
 struct Shared {
     path: PathBuf,
     source: Text,
+    libraries: Vec<PathBuf>,
     files: Mutex<BTreeMap<PathBuf, Arc<Text>>>,
 }
 
 impl Document {
-    /// Reads and parses a scenario file.
-    pub(crate) fn read(path: &Path) -> Result<Self, Failure> {
+    /// Reads and parses a scenario file. Only the command line can name native `libraries`.
+    pub(crate) fn read(path: &Path, libraries: Vec<PathBuf>) -> Result<Self, Failure> {
         let source = input::read_text(path).map_err(Failure::new)?;
-        let shared = Arc::new(Shared { path: path.to_owned(), source, files: Mutex::default() });
+        let shared =
+            Arc::new(Shared { path: path.to_owned(), source, libraries, files: Mutex::default() });
         let mut document = Self { shared, root: Table::default(), overrides: Vec::new() };
         let parsed = Table::parse(&document.shared.source.text);
         document.root = parsed.map_err(|mistake| document.refuse(vec![mistake]))?;
@@ -76,6 +78,11 @@ impl Document {
 
     pub(crate) fn path(&self) -> &Path {
         &self.shared.path
+    }
+
+    /// The shared libraries that supply the program's `extern function`s.
+    pub(crate) fn libraries(&self) -> &[PathBuf] {
+        &self.shared.libraries
     }
 
     /// What there is to say about the file's encoding.

@@ -48,12 +48,7 @@ impl Mistake {
         line: Option<usize>,
         cause: impl Display,
     ) -> Self {
-        let name = path.display().to_string();
-        let source = line.map_or(format!("  --> {name}\n"), |line| {
-            let start = text.split_inclusive('\n').take(line.saturating_sub(1)).map(str::len).sum();
-            excerpt(&name, text, start, text.len())
-        });
-        Self { elsewhere: Some(source), ..Self::new(Place::Nowhere, cause) }
+        Self { elsewhere: Some(line_of(path, text, line)), ..Self::new(Place::Nowhere, cause) }
     }
 
     pub(crate) fn help(self, help: impl Display) -> Self {
@@ -129,6 +124,15 @@ impl Sources<'_> {
         }
         block
     }
+}
+
+/// A file's name, and its line if that is known.
+pub(crate) fn line_of(path: &Path, text: &str, line: Option<usize>) -> String {
+    let name = path.display().to_string();
+    line.map_or(format!("  --> {name}\n"), |line| {
+        let start = text.split_inclusive('\n').take(line.saturating_sub(1)).map(str::len).sum();
+        excerpt(&name, text, start, text.len())
+    })
 }
 
 /// The place, and its line with the bytes from `start` to `end` marked.

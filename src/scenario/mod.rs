@@ -24,7 +24,7 @@ use topologies::Graph;
 
 pub(crate) use document::Document;
 use graph::Wiring;
-pub(crate) use mistake::{Mistake, Place, nearest};
+pub(crate) use mistake::{Mistake, Place, line_of, nearest};
 pub(crate) use program::Application;
 pub(crate) use replay::{quoted, toml_text};
 pub(crate) use schema::schema;
@@ -46,8 +46,6 @@ pub(crate) struct Scenario {
     pub(crate) network: Network,
     pub(crate) settings: Settings,
     pub(crate) application: Option<Application>,
-    /// For drawing and exporting. Its indices are the network's ids.
-    pub(crate) graph: Graph,
     /// What is doubtful about the design.
     pub(crate) warnings: Vec<String>,
     /// What reading the topology tidied up.
@@ -88,11 +86,11 @@ impl Scenario {
         let settings = resolver.settings(&wiring, &network);
         let platform = resolver.platform(&wiring);
         let pins = resolver.pins(&wiring);
-        let graph = wiring.graph;
+        drop(wiring);
         if !resolver.mistakes.is_empty() {
             return Err(document.refuse(resolver.mistakes));
         }
-        let application = resolver.application(pins)?;
+        let application = resolver.application(pins, network.node_count())?;
         let Resolver { warnings, notes, remarks, .. } = resolver;
         let document = document.clone();
         Ok(Self {
@@ -100,13 +98,19 @@ impl Scenario {
             network,
             settings,
             application,
-            graph,
             warnings,
             notes,
             remarks,
             document,
             root,
         })
+    }
+
+    /// The network as a graph whose indices are its ids, for drawing and exporting. It is built
+    /// anew, so that a large one takes no memory during the run.
+    pub(crate) fn graph(&self) -> Graph {
+        let wiring = Resolver::new(&self.document, &self.root).wiring();
+        wiring.expect("the same document has given a graph before").graph
     }
 
     /// Whether the network is within the [`DETAIL_LIMIT`].
@@ -139,6 +143,11 @@ impl Scenario {
         document.set(&format!("topology.seed={topology_seed}"))?;
         document.set_from(&format!("run.seed={seed}"), "--boots".to_owned())?;
         Self::new(&document)
+    }
+
+    /// Whether the logical latencies come from booting.
+    pub(crate) fn has_boots(&self) -> bool {
+        matches!(self.platform, Platform::Bittide)
     }
 
     /// Whether `[clock]` lists every offset, so that the seed draws none.

@@ -1,5 +1,6 @@
 //! Runs the binary as a user would, in a folder of its own.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{fs, str};
@@ -11,6 +12,37 @@ use tempfile::TempDir;
 pub(crate) const PAIR: &str = "topology = { kind = \"line\", size = 2 }\n";
 /// A run that is over at once.
 pub(crate) const BRIEF: &str = "run.duration = \"1 ms\"\nboot.recenter = \"never\"\n";
+
+/// `Asker` sends a number, and `Doubler` returns twice the latest one.
+pub(crate) const ECHO: &str = "
+module Asker:
+    input answer : int;
+    output question : int;
+    var n : int = 0 in
+        task(period=4, duration=1): n = n + answer mod 3 + 1; send question(n); end task
+    end var
+end module
+
+module Doubler:
+    input question : int;
+    output answer : int;
+    task(period=2, duration=1): if (fresh(question)) { send answer(2 * question); } end task
+end module
+
+module toplevel:
+    channel there : int delay 3;
+    channel home : int delay 2;
+    run Asker(home, there) <> run Doubler(there, home)
+end module
+";
+
+/// The tables that run [`ECHO`], saved as `echo.tt`, with `Asker` on node 0 and `Doubler` on `node`.
+pub(crate) fn echo_on(node: &str, frames_per_tick: u32) -> String {
+    format!(
+        "[program]\nfile = \"echo.tt\"\nticks = 40\nframes_per_tick = {frames_per_tick}\n\
+         [mapping]\nAsker = \"0\"\nDoubler = \"{node}\"\n"
+    )
+}
 
 /// A path within the repository.
 pub(crate) fn repository(path: &str) -> PathBuf {
@@ -31,6 +63,13 @@ impl Sandbox {
         Self(TempDir::new().expect("a temporary folder"))
     }
 
+    /// A folder that holds [`ECHO`] as `echo.tt`.
+    pub(crate) fn with_echo() -> Self {
+        let sandbox = Self::new();
+        sandbox.write("echo.tt", ECHO);
+        sandbox
+    }
+
     pub(crate) fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }
@@ -47,6 +86,33 @@ impl Sandbox {
         fs::read_to_string(self.path(name)).unwrap_or_else(|cause| panic!("{name}: {cause}"))
     }
 
+    /// The content of every file in a folder and below it, by its path from there.
+    pub(crate) fn files(&self, folder: &str) -> BTreeMap<String, Vec<u8>> {
+        let mut files = BTreeMap::new();
+        for entry in fs::read_dir(self.path(folder)).expect("a folder").flatten() {
+            let name = entry.file_name().to_string_lossy().into_owned();
+            if entry.path().is_dir() {
+                let inner = self.files(&format!("{folder}/{name}")).into_iter();
+                files.extend(inner.map(|(inner, bytes)| (format!("{name}/{inner}"), bytes)));
+            } else {
+                files.insert(name, fs::read(entry.path()).expect("a readable file"));
+            }
+        }
+        files
+    }
+
+    /// Runs a line of a POSIX shell here, with the binary on its `PATH`.
+    #[track_caller]
+    pub(crate) fn shell(&self, line: &str, status: i32) -> Printed {
+        let binary = Path::new(env!("CARGO_BIN_EXE_bittide-sim"));
+        let folder = binary.parent().expect("a folder").display();
+        let path = format!("{folder}:{}", std::env::var("PATH").unwrap_or_default());
+        finished(
+            Command::new("sh").args(["-c", line]).env("PATH", path).current_dir(self.0.path()),
+            status,
+        )
+    }
+
     /// The binary, ready to run here.
     pub(crate) fn command(&self, arguments: &[&str]) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_bittide-sim"));
@@ -57,12 +123,7 @@ impl Sandbox {
     /// Runs the binary and requires the exit status.
     #[track_caller]
     pub(crate) fn run(&self, arguments: &[&str], status: i32) -> Printed {
-        let output = self.command(arguments).output().expect("the binary starts");
-        let text = |bytes: &[u8]| str::from_utf8(bytes).expect("UTF-8").to_owned();
-        let printed = Printed { stdout: text(&output.stdout), stderr: text(&output.stderr) };
-        let shown: String = printed.stdout.chars().take(2000).collect();
-        assert_eq!(output.status.code(), Some(status), "{arguments:?}\n{shown}{}", printed.stderr);
-        printed
+        finished(&mut self.command(arguments), status)
     }
 
     /// Runs the binary with `--json` and parses what it prints.
@@ -84,6 +145,17 @@ impl Sandbox {
         let path = repository(&format!("scenarios/{name}.toml"));
         self.json(&[&[&*path.to_string_lossy(), "--out", "out"], options].concat(), status)
     }
+}
+
+#[track_caller]
+fn finished(command: &mut Command, status: i32) -> Printed {
+    let output = command.output().expect("the command starts");
+    let text = |bytes: &[u8]| str::from_utf8(bytes).expect("UTF-8").to_owned();
+    let printed = Printed { stdout: text(&output.stdout), stderr: text(&output.stderr) };
+    let (arguments, shown) =
+        (command.get_args(), printed.stdout.chars().take(2000).collect::<String>());
+    assert_eq!(output.status.code(), Some(status), "{arguments:?}\n{shown}{}", printed.stderr);
+    printed
 }
 
 /// The elements of a JSON list.

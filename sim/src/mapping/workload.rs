@@ -1,5 +1,7 @@
 //! What a program asks of a network.
 
+use tt_lang::Program;
+
 /// A program's threads and channels, indexed as in the program.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Workload {
@@ -7,6 +9,25 @@ pub struct Workload {
     pub threads: Vec<Thread>,
     /// The channels, with the probes and the top module's ports.
     pub channels: Vec<Channel>,
+}
+
+impl Workload {
+    /// The threads and channels of a program.
+    pub fn of(program: &Program) -> Self {
+        let threads = program.threads().iter().map(|thread| Thread {
+            name: thread.name.clone(),
+            load: thread.load,
+            touches_environment: thread.touches_environment,
+        });
+        let channels = program.channels().iter().map(|channel| Channel {
+            name: channel.name.clone(),
+            delay: channel.delay,
+            writer: channel.writer,
+            reader: channel.reader,
+            bits: channel.ty.bits(),
+        });
+        Self { threads: threads.collect(), channels: channels.collect() }
+    }
 }
 
 /// A thread, as far as mapping is concerned.

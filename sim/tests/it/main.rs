@@ -8,5 +8,6 @@ mod figures;
 mod mapping;
 mod networks;
 mod prediction;
+mod traffic;
 mod waves;
 mod yardstick;

@@ -1,7 +1,7 @@
 //! Levels and frequencies against time.
 
 use plots::{Axis, Chart, Figure, Panel, Series};
-use sim::{FaultKind, Frames, LinkId, Seconds, Span, Stretch};
+use sim::{FaultKind, Frames, Law, LinkId, Moment, Seconds, Span, Stretch};
 
 use crate::report::{Range, Report};
 use crate::scenario::Platform;
@@ -10,6 +10,8 @@ use crate::scenario::Platform;
 const WINDOW_PANELS: usize = 4;
 /// The most events that are marked in a panel.
 const MOST_MARKS: usize = 6;
+/// The fewest stretches that are worth a panel of their own.
+const FEWEST_STRETCHES: usize = 12;
 
 /// Boot counters and real occupancies, which differ too much to share a scale.
 pub(super) fn occupancy(report: &Report) -> Option<Figure> {
@@ -40,21 +42,41 @@ pub(super) fn occupancy(report: &Report) -> Option<Figure> {
     Some(chart.draw())
 }
 
+/// The whole run and, if the clocks met in a small part of it, that part.
 pub(super) fn frequency(report: &Report) -> Option<Figure> {
     report.has_physics().then_some(())?;
     let series = &report.outcome.series;
     let mut chart = Chart::new("Clock frequencies");
-    let panel = chart.panel(Axis::seconds("Time"), Axis::new("From nominal", "ppm"));
-    for (index, node) in series.nodes.iter().enumerate() {
-        let frequencies = points(&series.stretches, |it| it.frequencies[index]);
-        panel.series(Series::envelope(report.scenario.network.name(*node), frequencies));
+    let views = match convergence(&series.stretches) {
+        Some(start) => vec![("As the clocks meet", start), ("The whole run", &series.stretches)],
+        None => vec![("", &series.stretches[..])],
+    };
+    for (title, stretches) in views {
+        let panel = chart.panel(Axis::seconds("Time"), Axis::new("From nominal", "ppm"));
+        panel.title(title);
+        for (index, node) in series.nodes.iter().enumerate() {
+            let name = report.scenario.network.name(*node);
+            let name = if name.parse::<u32>().is_ok() { format!("node {name}") } else { name };
+            panel.series(Series::envelope(name, points(stretches, |it| it.frequencies[index])));
+        }
+        panel.extremes("least and greatest", points(stretches, |it| it.all_frequencies));
+        if let Some(predicted) = report.prediction.as_ref().and_then(|it| it.final_frequency) {
+            panel.limit(predicted.0, "predicted");
+        }
+        mark_instants(panel, report, stretches);
     }
-    panel.extremes("least and greatest", points(&series.stretches, |it| it.all_frequencies));
-    if let Some(predicted) = report.prediction.as_ref().and_then(|it| it.final_frequency) {
-        panel.limit(predicted.0, "predicted");
-    }
-    mark_instants(panel, report, &series.stretches);
     Some(chart.draw())
+}
+
+/// The stretches in which the clocks first meet, if that would be hard to see in the whole run.
+fn convergence(stretches: &[Stretch]) -> Option<&[Stretch]> {
+    let spread =
+        |stretch: &Stretch| stretch.all_frequencies.map_or(0.0, |span| span.max - span.min);
+    let early = stretches.last()?.to.0 / 4.0;
+    let early = &stretches[..stretches.partition_point(|stretch| stretch.to.0 <= early)];
+    let widest = early.iter().map(spread).fold(0.0, f64::max);
+    let apart = early.iter().rposition(|stretch| spread(stretch) > widest / 20.0)?;
+    early.get(..2 * apart).filter(|start| start.len() >= FEWEST_STRETCHES)
 }
 
 pub(super) fn window(report: &Report) -> Option<Figure> {
@@ -148,6 +170,11 @@ fn mark_instants(panel: &mut Panel, report: &Report, stretches: &[Stretch]) {
     let events = report.scenario.network.events().iter().filter(|it| it.at <= outcome.simulated);
     let mut events: Vec<_> =
         events.filter_map(|it| Some((it.at, event_label(it.change)?))).collect();
+    let laws = outcome.series.nodes.iter().map(|&node| report.scenario.network.control(node).law);
+    events.extend(laws.filter_map(|law| match law {
+        Law::Reframe(Moment::At(time)) if time <= outcome.simulated => Some((time, "reframed")),
+        _ => None,
+    }));
     events.dedup();
     marks.extend(events.into_iter().filter(|mark| is_within(mark.0)).take(MOST_MARKS));
     for (time, label) in marks.into_iter().filter(|mark| is_within(mark.0)) {

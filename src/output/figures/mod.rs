@@ -2,6 +2,7 @@
 
 mod course;
 mod distributions;
+mod timeline;
 mod topology;
 
 use plots::Figure;
@@ -41,6 +42,12 @@ pub(super) const PLOTS: &[Plot] = &[
         name: "slack",
         caption: "How long before it is due each channel's value arrives. Below 0 it is late.",
         draw: distributions::slack,
+    },
+    Plot {
+        name: "timeline",
+        caption: "Each task from its release to its results, and each value from its sending until it \
+                  is readable.",
+        draw: timeline::timeline,
     },
     Plot {
         name: "window",

@@ -7,7 +7,7 @@ use crate::report::program::ProgramReport;
 use crate::report::{Report, links_of};
 
 pub(super) fn topology(report: &Report) -> Option<Figure> {
-    let (graph, network) = (&report.scenario.graph, &report.scenario.network);
+    let (graph, network) = (report.scenario.graph(), &report.scenario.network);
     // Of two directions one is enough, which halves the memory that a large network takes.
     let is_drawn = |link: &&topologies::Link| {
         link.from < link.to || graph.find_link(link.to, link.from).is_none()

@@ -6,7 +6,7 @@ mod trail;
 use std::collections::BTreeMap;
 use std::io;
 
-use sim::{LinkId, Seconds, Wave, WaveWindow};
+use sim::{LinkId, NodeId, Seconds, Wave, WaveWindow};
 
 use super::{Folder, Stream};
 use crate::failure::Failure;
@@ -19,7 +19,7 @@ const MOST_TRAILS: usize = 256;
 
 /// Records what happens while the window is open.
 pub(crate) struct Waves<'a> {
-    signals: Signals<Stream<'a>>,
+    signals: Signals<'a, Stream<'a>>,
     length: Seconds,
     trails: BTreeMap<LinkId, Trail>,
     /// The time of the latest change; none until the window opens.
@@ -29,21 +29,21 @@ pub(crate) struct Waves<'a> {
 impl<'a> Waves<'a> {
     pub(crate) fn create(
         folder: &'a Folder,
-        scenario: &Scenario,
+        scenario: &'a Scenario,
         window: &WaveWindow,
     ) -> Result<Self, Failure> {
         let signals = Signals::new(Stream::create(folder, "waves.vcd")?, scenario, window);
         Ok(Self { signals, length: window.length, trails: BTreeMap::new(), latest: None })
     }
 
-    pub(crate) fn record(
-        &mut self,
-        scenario: &Scenario,
-        time: Seconds,
-        wave: Wave<'_>,
-    ) -> io::Result<()> {
+    /// Says on which node each thread runs.
+    pub(crate) fn place(&mut self, placement: &[NodeId]) {
+        self.signals.placement = Some(placement.to_vec());
+    }
+
+    pub(crate) fn record(&mut self, time: Seconds, wave: Wave<'_>) -> io::Result<()> {
         if self.latest.replace(time).is_none() {
-            self.signals.declare(scenario)?;
+            self.signals.declare()?;
         }
         if let Wave::Level(link, level) = wave
             && (self.trails.len() < MOST_TRAILS || self.trails.contains_key(&link))

@@ -1,10 +1,11 @@
-//! The signals of a value change dump: a scope for each node, with its clock, its correction, its
-//! buffers and the channels that it sends on.
+//! The signals of a value change dump: a scope for each node, with its clock, its correction and
+//! its buffers, and one for each channel.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Write};
 
 use sim::{LinkId, NodeId, Ppm, Seconds, Wave, WaveWindow};
+use tt_lang::Type;
 use vcd::{IdCode, TimescaleUnit, Value, VarType};
 
 use crate::scenario::Scenario;
@@ -19,14 +20,26 @@ const UNITS: [(TimescaleUnit, f64); 5] = [
 ];
 /// The fewest units of time in a tick.
 const RESOLUTION: f64 = 100.0;
+/// The most scalars of one value that get a signal.
+const MOST_WORDS: usize = 256;
 
-pub(super) struct Signals<W: Write> {
+pub(super) struct Signals<'a, W: Write> {
+    scenario: &'a Scenario,
+    /// Each thread's node. A window that opens while the network boots does not know it.
+    pub(super) placement: Option<Vec<NodeId>>,
     output: W,
     watched: Vec<NodeId>,
     unit: (TimescaleUnit, f64),
     timestamp: Option<u64>,
     clocks: BTreeMap<NodeId, Clock>,
     levels: BTreeMap<LinkId, IdCode>,
+    channels: BTreeMap<usize, Channel>,
+}
+
+struct Channel {
+    sent: IdCode,
+    /// A signal for each word of a value, and the word's type.
+    words: Vec<(IdCode, Type)>,
 }
 
 struct Clock {
@@ -37,13 +50,14 @@ struct Clock {
     steps: Option<(IdCode, Ppm)>,
 }
 
-impl<W: Write> Signals<W> {
-    pub(super) fn new(output: W, scenario: &Scenario, window: &WaveWindow) -> Self {
+impl<'a, W: Write> Signals<'a, W> {
+    pub(super) fn new(output: W, scenario: &'a Scenario, window: &WaveWindow) -> Self {
         let frequencies = window.nodes.iter().map(|&node| scenario.network.node(node).frequency.0);
         let needed = RESOLUTION * frequencies.fold(0.0, f64::max);
         let unit = UNITS.into_iter().find(|unit| unit.1 >= needed).unwrap_or(UNITS[4]);
-        let (clocks, levels) = Default::default();
-        Self { output, watched: window.nodes.clone(), unit, timestamp: None, clocks, levels }
+        let (placement, timestamp, clocks, levels, channels) = Default::default();
+        let watched = window.nodes.clone();
+        Self { scenario, placement, output, watched, unit, timestamp, clocks, levels, channels }
     }
 
     pub(super) fn into_output(self) -> W {
@@ -51,8 +65,8 @@ impl<W: Write> Signals<W> {
     }
 
     /// Writes the header.
-    pub(super) fn declare(&mut self, scenario: &Scenario) -> io::Result<()> {
-        let network = &scenario.network;
+    pub(super) fn declare(&mut self) -> io::Result<()> {
+        let network = &self.scenario.network;
         let mut incoming: BTreeMap<_, _> =
             self.watched.iter().map(|&it| (it, Vec::new())).collect();
         for (id, link) in (0..).map(LinkId).zip(network.links()) {
@@ -77,6 +91,20 @@ impl<W: Write> Signals<W> {
                 self.levels.insert(link, integer(&mut dump, &name)?);
             }
             dump.upscope()?;
+        }
+        let program = self.scenario.application.as_ref().map(|application| &application.program);
+        let is_watched = |thread: usize| {
+            self.placement.as_ref().is_none_or(|nodes| self.watched.contains(&nodes[thread]))
+        };
+        for (index, channel) in program.into_iter().flat_map(|it| it.channels()).enumerate() {
+            if channel.writer.is_some_and(is_watched) {
+                dump.add_module(&scopes.add("channel_", &channel.name))?;
+                let sent = dump.add_var(VarType::Event, 1, "sent", None)?;
+                let mut signals = Channel { sent, words: Vec::new() };
+                signals.declare(&mut dump, &mut Names::default(), "value", &channel.ty)?;
+                self.channels.insert(index, signals);
+                dump.upscope()?;
+            }
         }
         dump.upscope()?;
         dump.enddefinitions()
@@ -104,8 +132,52 @@ impl<W: Write> Signals<W> {
             }
             Wave::Level(link, Some(level)) => dump.change_vector(self.levels[&link], bits(level.0)),
             Wave::Level(link, None) => dump.change_vector(self.levels[&link], [Value::X]),
+            Wave::Send(channel, value) => {
+                self.channels.get(&channel).map_or(Ok(()), |channel| channel.send(&mut dump, value))
+            }
             _ => Ok(()),
         }
+    }
+}
+
+impl Channel {
+    /// Declares the scalars of a value, in the order of its words.
+    fn declare(
+        &mut self,
+        dump: &mut vcd::Writer<impl Write>,
+        names: &mut Names,
+        name: &str,
+        ty: &Type,
+    ) -> io::Result<()> {
+        let code = match ty {
+            _ if self.words.len() == MOST_WORDS => return Ok(()),
+            Type::Array(element, length) => {
+                let mut indices = 0..MOST_WORDS.min(*length);
+                return indices.try_for_each(|index| {
+                    self.declare(dump, names, &format!("{name}_{index}"), element)
+                });
+            }
+            Type::Record(record) => {
+                let mut fields = record.fields.iter();
+                return fields.try_for_each(|it| {
+                    self.declare(dump, names, &format!("{name}_{}", it.name), &it.ty)
+                });
+            }
+            Type::Bool => dump.add_wire(1, &names.add("", name))?,
+            Type::Float => real(dump, &names.add("", name))?,
+            _ => integer(dump, &names.add("", name))?,
+        };
+        self.words.push((code, ty.clone()));
+        Ok(())
+    }
+
+    fn send(&self, dump: &mut vcd::Writer<impl Write>, value: &[u64]) -> io::Result<()> {
+        dump.change_scalar(self.sent, true)?;
+        self.words.iter().zip(value).try_for_each(|(&(code, ref ty), &word)| match ty {
+            Type::Bool => dump.change_scalar(code, word != 0),
+            Type::Float => dump.change_real(code, f64::from_bits(word)),
+            _ => dump.change_vector(code, bits(word.cast_signed())),
+        })
     }
 }
 

@@ -1,0 +1,238 @@
+//! The threads on their nodes, and whose turn it is.
+
+use tt_lang::{Actor, Inputs, Program, RuntimeError};
+
+use crate::mapping::Plan;
+use crate::{Frames, NodeId};
+
+/// The tick of what will not happen.
+const NEVER: u64 = u64::MAX;
+/// The threads that are passed over at once when none of them is due.
+const BLOCK: usize = 64;
+
+/// A node that has threads.
+struct Host {
+    node: NodeId,
+    /// The count at which it runs tick 0.
+    start: i64,
+    /// Its threads by rank, ascending.
+    threads: Vec<usize>,
+    /// The number of ticks whose counts it has reached.
+    reached: u64,
+    halted: bool,
+}
+
+struct Thread<'a> {
+    actor: Actor<'a>,
+    host: usize,
+    /// The tick of its next reaction.
+    wake: u64,
+}
+
+/// Every thread by its rank, in which the writer of a channel without delay precedes the reader.
+pub(super) struct Crew<'a> {
+    program: &'a Program,
+    threads: Vec<Thread<'a>>,
+    hosts: Vec<Host>,
+    /// By node: its position among the hosts.
+    host_of: Vec<Option<u32>>,
+    /// By thread: its wake, if its node has reached that tick.
+    due: Vec<u64>,
+    /// No entry of `due` in each block is below this.
+    earliest: Vec<u64>,
+    frames_per_tick: u64,
+    ticks: u64,
+    /// No tick from this one on is run. It follows the tick of an error, at which a thread of
+    /// lower rank may still fail on a node that is behind.
+    stop: u64,
+    pub(super) error: Option<RuntimeError>,
+}
+
+impl<'a> Crew<'a> {
+    pub(super) fn new(program: &'a Program, inputs: &Inputs, plan: &Plan, ticks: u64) -> Self {
+        let mut order: Vec<_> = (0..program.threads().len()).collect();
+        order.sort_by_key(|&thread| program.threads()[thread].rank);
+        let (mut hosts, mut host_of) = (Vec::new(), vec![None; plan.starts.len()]);
+        let mut threads = Vec::with_capacity(order.len());
+        for (rank, thread) in order.into_iter().enumerate() {
+            let node = plan.placement[thread];
+            let host = *host_of[node.index()].get_or_insert_with(|| {
+                let start = plan.starts[node.index()].0;
+                hosts.push(Host { node, start, threads: vec![], reached: 0, halted: false });
+                hosts.len() as u32 - 1
+            }) as usize;
+            hosts[host].threads.push(rank);
+            let actor = Actor::new(program, thread, inputs);
+            threads.push(Thread { wake: actor.next_tick().unwrap_or(NEVER), actor, host });
+        }
+        Self {
+            program,
+            due: vec![NEVER; threads.len()],
+            earliest: vec![NEVER; threads.len().div_ceil(BLOCK)],
+            threads,
+            hosts,
+            host_of,
+            frames_per_tick: plan.frames_per_tick,
+            ticks,
+            stop: ticks,
+            error: None,
+        }
+    }
+
+    /// The number of ticks that the run was asked for.
+    pub(super) fn ticks(&self) -> u64 {
+        self.ticks
+    }
+
+    /// The number of ticks that every thread on a running node has completed.
+    pub(super) fn completed(&self) -> u64 {
+        let running = self.threads.iter().map(|it| (it.wake, &self.hosts[it.host]));
+        let done =
+            running.filter(|(_, host)| !host.halted).map(|(wake, host)| wake.min(host.reached));
+        let furthest = || self.hosts.iter().map(|host| host.reached).max().unwrap_or(self.ticks);
+        done.min().unwrap_or_else(furthest).min(self.error.as_ref().map_or(NEVER, |it| it.tick))
+    }
+
+    pub(super) fn completed_by_all(&self) -> u64 {
+        self.hosts.iter().map(|host| host.reached).fold(self.completed(), u64::min)
+    }
+
+    /// The number of ticks that a thread's node has reached, and whether it will reach no more.
+    pub(super) fn progress(&self, rank: usize) -> (u64, bool) {
+        let host = &self.hosts[self.threads[rank].host];
+        (host.reached, host.halted)
+    }
+
+    pub(super) fn last_count(&self, node: NodeId) -> Option<i64> {
+        Some(self.count_of(self.running(node)?, self.stop.checked_sub(1)?))
+    }
+
+    pub(super) fn next_count(&self, node: NodeId) -> Option<i64> {
+        let host = self.running(node)?;
+        let wake = host.threads.iter().map(|&rank| self.threads[rank].wake).min()?;
+        (wake < self.stop).then(|| self.count_of(host, wake))
+    }
+
+    pub(super) fn halt(&mut self, node: NodeId) {
+        if let Some(host) = self.host_of[node.index()] {
+            self.hosts[host as usize].halted = true;
+        }
+    }
+
+    /// Lets each running node go as far as its count.
+    pub(super) fn reach(&mut self, counts: &[Frames]) {
+        for host in self.hosts.iter_mut().filter(|host| !host.halted) {
+            let frames = u64::try_from(counts[host.node.index()].0.saturating_sub(host.start));
+            host.reached = frames.map_or(0, |it| it / self.frames_per_tick + 1).min(self.ticks);
+        }
+        self.schedule();
+    }
+
+    /// Lets each running node go through so many ticks, whatever its count.
+    pub(super) fn allow(&mut self, ticks: u64) {
+        self.hosts.iter_mut().filter(|host| !host.halted).for_each(|host| host.reached = ticks);
+        self.schedule();
+    }
+
+    /// Lets one node go on by a count, and tells which tick that is, if any.
+    #[inline]
+    pub(super) fn step(&mut self, node: NodeId, count: i64) -> Option<u64> {
+        let host = self.running(node)?;
+        let tick = host.reached;
+        if tick >= self.ticks || count < self.count_of(host, tick) {
+            return None;
+        }
+        self.hosts[self.host_of[node.index()]? as usize].reached += 1;
+        Some(tick).filter(|&tick| tick < self.stop)
+    }
+
+    /// The earliest tick at which a thread is due, of those that their nodes have reached.
+    #[inline]
+    pub(super) fn next_tick(&self) -> Option<u64> {
+        self.earliest.iter().copied().min().filter(|&tick| tick < self.stop)
+    }
+
+    /// The next thread from rank `next` on that is due at the [earliest tick](Self::next_tick).
+    #[inline]
+    pub(super) fn next_due(&mut self, tick: u64, next: &mut usize) -> Option<usize> {
+        loop {
+            let rank = *next;
+            if rank.is_multiple_of(BLOCK) || rank == self.due.len() {
+                if let Some(last) = rank.checked_sub(1) {
+                    let due = self.due[last - last % BLOCK..rank].iter();
+                    self.earliest[last / BLOCK] = due.copied().fold(NEVER, u64::min);
+                }
+                let mut blocks = rank.div_ceil(BLOCK)..self.earliest.len();
+                *next = blocks.find(|&block| self.earliest[block] == tick)? * BLOCK;
+            }
+            *next += 1;
+            if self.due[*next - 1] == tick {
+                return Some(*next - 1);
+            }
+        }
+    }
+
+    /// The next of a node's threads, from its `next` one on, that is due at `tick`.
+    pub(super) fn next_due_on(&self, node: NodeId, tick: u64, next: &mut usize) -> Option<usize> {
+        let threads = &self.running(node)?.threads;
+        *next += threads[*next..].iter().position(|&rank| self.threads[rank].wake == tick)? + 1;
+        Some(threads[*next - 1])
+    }
+
+    /// Runs a thread's next reaction, and tells what it sends.
+    #[inline]
+    pub(super) fn react(&mut self, rank: usize, mut sent: impl FnMut(usize, &[u64])) {
+        let thread = &mut self.threads[rank];
+        if let Err(error) = thread.actor.react() {
+            (thread.wake, self.due[rank]) = (NEVER, NEVER);
+            return self.fail(error);
+        }
+        thread.actor.sends().for_each(|(channel, value)| sent(channel, value));
+        thread.wake = thread.actor.next_tick().unwrap_or(NEVER);
+        self.due[rank] = thread.due(&self.hosts);
+    }
+
+    /// Gives a thread a value that it may read from `tick` on.
+    #[inline]
+    pub(super) fn post(&mut self, rank: usize, channel: usize, tick: u64, value: &[u64]) {
+        let thread = &mut self.threads[rank];
+        if tick.max(thread.wake) < self.stop && !self.hosts[thread.host].halted {
+            thread.actor.post(channel, tick, value);
+        }
+    }
+
+    #[cold]
+    fn fail(&mut self, error: RuntimeError) {
+        let order = |error: &RuntimeError| (error.tick, self.program.threads()[error.thread].rank);
+        if self.error.as_ref().is_none_or(|known| order(&error) < order(known)) {
+            (self.stop, self.error) = (error.tick + 1, Some(error));
+        }
+    }
+
+    fn schedule(&mut self) {
+        for (due, thread) in self.due.iter_mut().zip(&self.threads) {
+            *due = thread.due(&self.hosts);
+        }
+        for (earliest, block) in self.earliest.iter_mut().zip(self.due.chunks(BLOCK)) {
+            *earliest = block.iter().copied().fold(NEVER, u64::min);
+        }
+    }
+
+    #[inline]
+    fn running(&self, node: NodeId) -> Option<&Host> {
+        Some(&self.hosts[self.host_of[node.index()]? as usize]).filter(|host| !host.halted)
+    }
+
+    /// The count at which a node runs a tick. One out of reach is capped, so sums cannot overflow.
+    #[inline]
+    fn count_of(&self, host: &Host, tick: u64) -> i64 {
+        host.start + tick.saturating_mul(self.frames_per_tick).min(1 << 61) as i64
+    }
+}
+
+impl Thread<'_> {
+    #[inline]
+    fn due(&self, hosts: &[Host]) -> u64 {
+        if self.wake < hosts[self.host].reached { self.wake } else { NEVER }
+    }
+}

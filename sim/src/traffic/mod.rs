@@ -1,0 +1,296 @@
+//! A program on a network: its threads on their nodes, and their values on the links.
+//!
+//! Threads run in order of tick, as far as their nodes' clocks have got. That order suits any
+//! latencies, also negative ones, because no value is read at an earlier tick than it was sent at.
+
+mod audit;
+mod crew;
+mod flight;
+mod ledger;
+mod links;
+mod outcome;
+mod payload;
+mod words;
+
+use std::ops::ControlFlow;
+
+use tt_lang::{Inputs, Program, Row};
+
+use crate::mapping::Plan;
+use crate::{Ffp, Frames, Lsn, NodeId, Observer, Outcome, Seconds, SetupError, Simulation};
+use audit::Audit;
+use crew::Crew;
+use flight::Flights;
+use ledger::Ledger;
+use links::{Links, Parcel};
+pub use outcome::{ChannelOutcome, Difference, Flight, Late, Outage, ProgramOutcome};
+use words::Words;
+
+/// The reactions between two settlements of the trace, unless many rows have to wait.
+const BATCH: usize = 2048;
+
+/// Tells when a node reaches a count; the logical platform has no such thing.
+type Clocks<'c> = Option<&'c dyn Fn(NodeId, Frames) -> Seconds>;
+
+/// One run of a mapped program, on any platform, checked against the centralised run as it goes.
+///
+/// ```
+/// use std::ops::ControlFlow;
+///
+/// use sim::mapping::{Options, Plan, Workload};
+/// use sim::{Frames, LinkId, LogicalLink, Lsn, NodeId, Traffic};
+///
+/// let text = "channel c : int delay 2; output y : int;
+///     loop send c(7); sync 1; end <> loop send y(c); sync 1; end";
+/// let program = tt_lang::compile(text, &tt_lang::Options::new("relay.tt"))?;
+/// let link = LogicalLink { id: LinkId(0), from: NodeId(0), to: NodeId(1), latency: Frames(3) };
+/// let (lsn, inputs) = (Lsn::new(2, vec![link])?, tt_lang::Inputs::default());
+/// let nodes = [NodeId(0), NodeId(1)];
+/// let plan = Plan::with_placement(&lsn, &Workload::of(&program), &Options::default(), &nodes)?;
+///
+/// // Three frames do not fit into two ticks of one frame, so `y` shows the 7 a tick late.
+/// let mut traffic = Traffic::new(&program, &inputs, &plan, &lsn, 10);
+/// traffic.run_logical(&mut |_| ControlFlow::Continue(()));
+/// let outcome = traffic.finish();
+/// assert_eq!(outcome.channels[0].latency, Some((Frames(3), Frames(3))));
+/// assert_eq!(outcome.channels[0].late, 8);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub struct Traffic<'a> {
+    program: &'a Program,
+    crew: Crew<'a>,
+    links: Links,
+    /// By channel.
+    ledgers: Vec<Ledger>,
+    /// By channel, for those whose values take several frames.
+    words: Vec<Option<Words>>,
+    flights: Flights,
+    audit: Audit<'a>,
+    sink: Option<&'a mut dyn FnMut(Row<'_>)>,
+    /// The channels that the latest reaction sent on.
+    sent: Vec<usize>,
+    /// The work that may still be done before the trace is settled again.
+    credit: usize,
+}
+
+impl<'a> Traffic<'a> {
+    /// Prepares ticks `0 … ticks − 1`. The plan, which need not be compatible, must be for this
+    /// program's [`Workload`](crate::mapping::Workload) and this network.
+    pub fn new(program: &'a Program, inputs: &Inputs, plan: &Plan, lsn: &Lsn, ticks: u64) -> Self {
+        let channels = program.channels().iter().zip(&plan.routes);
+        Self {
+            program,
+            crew: Crew::new(program, inputs, plan, ticks),
+            links: Links::new(plan, lsn),
+            ledgers: program
+                .channels()
+                .iter()
+                .map(|it| Ledger::new(program, it, plan, ticks))
+                .collect(),
+            words: channels.map(|(it, route)| Words::new(&it.ty, route.as_ref()?, plan)).collect(),
+            flights: Flights::new(plan.routes.len()),
+            audit: Audit::new(program, inputs, ticks),
+            sink: None,
+            sent: Vec::new(),
+            credit: BATCH,
+        }
+    }
+
+    /// Has the rows of the trace given to `sink`, in order, while the program runs.
+    pub fn trace_to(&mut self, sink: &'a mut dyn FnMut(Row<'_>)) {
+        self.sink = Some(sink);
+    }
+
+    /// Runs the program without clocks, on links of the stated latencies. `progress` is told how
+    /// many ticks are done, and may end the run.
+    pub fn run_logical(&mut self, progress: &mut dyn FnMut(u64) -> ControlFlow<()>) {
+        self.links.open_as_stated();
+        self.crew.allow(self.crew.ticks());
+        while self.run_batch(None) {
+            let done = self.crew.completed();
+            if progress(done).is_break() {
+                return self.crew.allow(done);
+            }
+        }
+    }
+
+    /// Ends the run, and gives the sink the rest of the trace.
+    pub fn finish(mut self) -> ProgramOutcome {
+        let (ticks, end) = (self.crew.completed_by_all(), self.crew.completed());
+        if self.crew.error.is_some() {
+            // As in the centralised run, what was sent before the error is received after it.
+            self.crew.allow(self.crew.ticks());
+            self.links.lift_limits();
+            self.receive(None);
+        }
+        self.settle(Some(end));
+        self.audit.compare_ends(self.crew.error.as_ref());
+        let channels = self.ledgers.into_iter().zip(&self.flights.extremes);
+        let channels: Vec<_> =
+            channels.map(|(ledger, &flight)| ChannelOutcome { flight, ..ledger.outcome }).collect();
+        ProgramOutcome {
+            ticks,
+            values: channels.iter().map(|channel| channel.values).sum(),
+            channels,
+            difference: self.audit.difference,
+            error: self.crew.error,
+            flight_times: self.flights.shares(),
+            flight: self.flights.percentiles(),
+        }
+    }
+
+    /// Runs threads as far as their nodes allow. True if it broke off to settle the trace.
+    fn run_batch(&mut self, clocks: Clocks<'_>) -> bool {
+        while self.credit > 0 {
+            let Some(tick) = self.crew.next_tick() else { return false };
+            let mut next = 0;
+            while let Some(rank) = self.crew.next_due(tick, &mut next) {
+                self.react(rank, tick, clocks);
+            }
+        }
+        self.settle(None);
+        true
+    }
+
+    /// One reaction, whose values are entered in their ledgers and sent on their way.
+    #[inline]
+    fn react(&mut self, rank: usize, tick: u64, clocks: Clocks<'_>) {
+        self.sent.clear();
+        let (ledgers, sent) = (&mut self.ledgers, &mut self.sent);
+        self.crew.react(rank, |channel, value| {
+            ledgers[channel].enter(tick, value);
+            sent.push(channel);
+        });
+        self.credit = self.credit.saturating_sub(1);
+        for index in 0..self.sent.len() {
+            self.dispatch(self.sent[index], tick, clocks);
+        }
+    }
+
+    /// Sends a channel's newest value.
+    #[inline]
+    fn dispatch(&mut self, channel: usize, tick: u64, clocks: Clocks<'_>) {
+        let ledger = &mut self.ledgers[channel];
+        let Some(ends) = ledger.ends else { return };
+        let Some(hops) = self.links.hops(channel) else { return ledger.lose(ledger.newest()) };
+        let (serial, origin) = (ledger.newest(), ledger.origin(tick));
+        let mut parcel = Parcel::new(channel, serial, origin);
+        if hops == 0 {
+            return self.deliver(&parcel, origin, None, None);
+        }
+        if let Some(time_of) = clocks.filter(|_| Flights::weight(serial) > 0) {
+            parcel.since = Some(time_of(ends.from, Frames(origin)));
+        }
+        let Some(words) = &self.words[channel] else {
+            if let Some(arrival) = self.links.send(parcel, ledger.value(serial)) {
+                self.deliver(&parcel, arrival, None, clocks);
+            }
+            return;
+        };
+        for (word, content) in (0..).zip(words.split(ledger.value(serial))) {
+            parcel.word = word;
+            if let Some(arrival) = self.links.send(parcel, &content) {
+                self.arrive(&parcel, &content, arrival, clocks);
+            }
+        }
+    }
+
+    /// Moves on all that the nodes have taken from the links by now.
+    fn receive(&mut self, clocks: Clocks<'_>) {
+        let mut link = 0;
+        while let Some((parcel, content, arrival)) = self.links.next_arrival(&mut link) {
+            self.arrive(&parcel, &content, arrival, clocks);
+        }
+    }
+
+    /// A frame's content has reached the reader's node, at that node's count `arrival`.
+    fn arrive(&mut self, parcel: &Parcel, content: &[u64], arrival: i64, clocks: Clocks<'_>) {
+        let channel = parcel.channel();
+        match &mut self.words[channel] {
+            None => self.deliver(parcel, arrival, Some(content), clocks),
+            Some(_) if !self.ledgers[channel].is_travelling(parcel.serial) => {}
+            Some(words) => {
+                if let Some((value, arrival)) = words.join(parcel, content, arrival) {
+                    self.deliver(parcel, arrival, Some(&value), clocks);
+                }
+            }
+        }
+    }
+
+    /// Hands a whole value to its reader. One that has waited in no queue is still in the ledger.
+    #[inline]
+    fn deliver(
+        &mut self,
+        parcel: &Parcel,
+        arrival: i64,
+        value: Option<&[u64]>,
+        clocks: Clocks<'_>,
+    ) {
+        let channel = parcel.channel();
+        let ledger = &mut self.ledgers[channel];
+        let Some(ends) = ledger.ends else { return };
+        let (sent, latency) = ledger.arrive(parcel.serial, arrival.wrapping_sub(parcel.origin));
+        let value = value.unwrap_or_else(|| ledger.value(parcel.serial));
+        self.crew.post(ends.reader, channel, ledger.readable(sent, latency), value);
+        if let (Some(since), Some(time_of)) = (parcel.since, clocks)
+            && ledger.is_within_run(sent, latency)
+        {
+            let time = Seconds(time_of(ends.to, Frames(arrival)).0 - since.0);
+            self.flights.record(channel, time, Flights::weight(parcel.serial));
+        }
+    }
+
+    /// Writes off what has been sent on links that are down.
+    fn count_losses(&mut self) {
+        self.links.drop_lost(|parcel| {
+            self.ledgers[parcel.channel()].lose(parcel.serial);
+            if let Some(words) = &mut self.words[parcel.channel()] {
+                words.forget(parcel.serial);
+            }
+        });
+    }
+
+    /// Compares, counts and hands over the rows that can no longer change: at the `end` of a run,
+    /// all that were sent before that tick.
+    fn settle(&mut self, end: Option<u64>) {
+        self.count_losses();
+        self.ledgers.iter_mut().for_each(|ledger| ledger.follow(&self.crew));
+        let open = self.ledgers.iter().filter_map(Ledger::first_open);
+        let before = end.unwrap_or_else(|| open.fold(self.crew.completed(), u64::min));
+        self.audit.compare(&self.ledgers, before);
+        if let Some(sink) = &mut self.sink {
+            let mut rows = Vec::new();
+            for (channel, ledger) in self.ledgers.iter().enumerate() {
+                rows.extend(ledger.rows(channel, before));
+            }
+            rows.sort_by_key(|row| (row.sent, self.program.channels()[row.channel].rank));
+            rows.into_iter().for_each(sink);
+        }
+        let ledgers = self.ledgers.iter_mut().zip(self.program.channels());
+        let waiting: usize = ledgers.map(|(ledger, channel)| ledger.close(before, channel)).sum();
+        self.credit = BATCH + waiting / 2 + self.ledgers.len();
+    }
+}
+
+impl Simulation<'_> {
+    /// Boots the network if need be, and runs a program from the centring instant to its end.
+    /// Nothing runs if the buffers are never centred.
+    pub fn run_program(
+        &mut self,
+        traffic: &mut Traffic<'_>,
+        observer: &mut dyn Observer,
+    ) -> Result<(), SetupError> {
+        self.carry(traffic, observer)
+    }
+}
+
+impl Ffp {
+    /// Runs until the program's end, and for at least the duration.
+    pub fn run_program(
+        self,
+        traffic: &mut Traffic<'_>,
+        observer: &mut dyn Observer,
+    ) -> Result<Outcome, SetupError> {
+        self.drive(Some(traffic), observer)
+    }
+}

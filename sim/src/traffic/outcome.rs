@@ -1,0 +1,101 @@
+//! What running a program found.
+
+use tt_lang::RuntimeError;
+
+use crate::{Frames, LinkId, Seconds};
+
+/// The result of running a program on a network.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ProgramOutcome {
+    /// The ticks that every thread completed. A fault, a stopped node, a run-time error or an
+    /// interruption makes them fewer than were asked for.
+    pub ticks: u64,
+    /// The rows of the trace.
+    pub values: u64,
+    /// The channels, indexed as in the program.
+    pub channels: Vec<ChannelOutcome>,
+    /// Where the trace first differs from the centralised one, within the ticks that were run.
+    pub difference: Option<Difference>,
+    /// The run-time error that ended the program.
+    pub error: Option<RuntimeError>,
+    /// Each time of flight with its share of the values that crossed a link.
+    pub flight_times: Vec<(Seconds, f64)>,
+    /// The same as percentiles; none without clocks.
+    pub flight: Option<Flight>,
+}
+
+/// What became of one channel's values.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct ChannelOutcome {
+    /// How many were sent.
+    pub values: u64,
+    /// The least and greatest latency, from the stamps of those that arrived by the last tick.
+    pub latency: Option<(Frames, Frames)>,
+    /// How many had not arrived when they were due, and were not lost.
+    pub late: u64,
+    /// The first of them.
+    pub first_late: Option<Late>,
+    /// How many were on a link that was down, or had no route.
+    pub lost: u64,
+    /// The first time that a link of the route went down.
+    pub outage: Option<Outage>,
+    /// If the channel is a property: the first tick at which it carried `true`.
+    pub violated: Option<u64>,
+    /// The shortest and longest time of flight.
+    pub flight: Option<(Seconds, Seconds)>,
+}
+
+/// A value that was late.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Late {
+    /// The tick at which it was sent.
+    pub sent: u64,
+    /// The tick from which it should have been readable.
+    pub due: u64,
+    /// The tick from which it was; none if the run ended first.
+    pub received: Option<u64>,
+    /// The value, as JSON.
+    pub value: String,
+}
+
+/// A link that went down under a channel.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Outage {
+    /// The link.
+    pub link: LinkId,
+    /// When it went down.
+    pub time: Seconds,
+    /// The tick at which the first lost value was sent, if any was lost.
+    pub first_lost: Option<u64>,
+}
+
+/// The time from a writer's tick until the whole value is at the reader's node. A channel's first
+/// 4096 values are all timed, and after them an ever thinner sample.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Flight {
+    /// The shortest.
+    pub min: Seconds,
+    /// The median.
+    pub p50: Seconds,
+    /// The 99th percentile.
+    pub p99: Seconds,
+    /// The longest.
+    pub max: Seconds,
+}
+
+/// The first place at which a trace and the centralised one differ.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Difference {
+    /// The tick of sending.
+    pub tick: u64,
+    /// The channel's index; none if only one of the runs ends with an error there.
+    pub channel: Option<usize>,
+    /// What each run has there, as a sentence.
+    pub message: String,
+}

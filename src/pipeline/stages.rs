@@ -1,0 +1,127 @@
+//! The course of a run on each platform: get the logical latencies, judge the mapping, run.
+
+use std::cell::Cell;
+use std::fmt::Display;
+
+use sim::mapping::Plan;
+use sim::{Ffp, Frames, Lsn, Outcome, ProgramOutcome, Settings, SetupError, Simulation, Traffic};
+use tt_lang::Row;
+
+use super::watcher::Watcher;
+use super::{Goal, Request};
+use crate::failure::Failure;
+use crate::output::{Opening, Trace};
+use crate::scenario::{Platform, Scenario};
+
+/// What the stages of a run have found besides the network's outcome.
+#[derive(Default)]
+pub(super) struct Findings {
+    pub(super) origins: Vec<Frames>,
+    pub(super) plan: Option<Plan>,
+    pub(super) run: Option<ProgramOutcome>,
+    pub(super) opening: Option<Opening>,
+}
+
+/// A run under way.
+pub(super) struct Stages<'a, 'w> {
+    pub(super) scenario: &'a Scenario,
+    pub(super) request: &'a Request<'a>,
+    pub(super) watcher: &'w mut Watcher<'a>,
+    /// Set when the trace cannot be written; the watcher then ends the run.
+    pub(super) is_stuck: &'a Cell<bool>,
+    pub(super) findings: Findings,
+}
+
+impl<'a> Stages<'a, '_> {
+    pub(super) fn run(&mut self, settings: &Settings) -> Result<Outcome, Failure> {
+        match &self.scenario.platform {
+            Platform::Bittide => self.on_bittide(settings),
+            Platform::Ffp => self.on_ffp(settings),
+            Platform::Logical(lsn) => self.on_logical(lsn),
+        }
+    }
+
+    fn on_bittide(&mut self, settings: &Settings) -> Result<Outcome, Failure> {
+        let scenario = self.scenario;
+        let mut simulation =
+            Simulation::new(&scenario.network, settings).map_err(|it| self.refuse(it))?;
+        self.watcher.stage = "booting";
+        simulation.boot(self.watcher);
+        let exports = self.request.folder().is_some() && scenario.is_small();
+        if let Some(lsn) =
+            (exports || scenario.application.is_some()).then(|| simulation.lsn()).flatten()
+        {
+            self.findings.origins = lsn.origins().to_vec();
+            self.carry(&lsn, |traffic, watcher| simulation.run_program(traffic, watcher))?;
+        }
+        self.watcher.stage = "simulating";
+        Ok(simulation.finish(self.watcher))
+    }
+
+    fn on_ffp(&mut self, settings: &Settings) -> Result<Outcome, Failure> {
+        let scenario = self.scenario;
+        let start = || Ffp::new(&scenario.network, settings);
+        if scenario.application.is_some() {
+            let ffp = start().map_err(|cause| self.refuse(cause))?;
+            if let Some(outcome) =
+                self.carry(&ffp.lsn(), |traffic, watcher| ffp.run_program(traffic, watcher))?
+            {
+                return Ok(outcome);
+            }
+        }
+        start().and_then(|ffp| ffp.run(self.watcher)).map_err(|cause| self.refuse(cause))
+    }
+
+    fn on_logical(&mut self, lsn: &Lsn) -> Result<Outcome, Failure> {
+        let ticks = self.scenario.application.as_ref().map_or(0, |application| application.ticks);
+        let mut outcome = Outcome::default();
+        self.carry(lsn, |traffic, watcher| {
+            traffic.run_logical(&mut |done| {
+                let flow = watcher
+                    .reached(done as f64 / ticks as f64, || format!("tick {done} of {ticks}"));
+                outcome.interrupted = flow.is_break();
+                flow
+            });
+            Ok(())
+        })?;
+        Ok(outcome)
+    }
+
+    /// Judges the mapping of the program, if there is one, and has `drive` run it if it should run.
+    fn carry<T>(
+        &mut self,
+        lsn: &Lsn,
+        drive: impl FnOnce(&mut Traffic<'_>, &mut Watcher<'a>) -> Result<T, SetupError>,
+    ) -> Result<Option<T>, Failure> {
+        let Some(application) = &self.scenario.application else { return Ok(None) };
+        let plan = Plan::new(lsn, &application.workload, &application.options);
+        let plan = plan.map_err(|cause| self.scenario.refuse(&["program"], cause))?;
+        let plan = self.findings.plan.insert(plan);
+        if !matches!(self.request.goal, Goal::Run { force } if force || plan.is_compatible()) {
+            return Ok(None);
+        }
+        let mut trace =
+            self.request.folder().map(|folder| Trace::create(folder, application)).transpose()?;
+        let is_traced = trace.is_some();
+        let mut write = |row: Row<'_>| {
+            if trace.as_mut().is_some_and(|trace| trace.add(&row).is_err()) {
+                self.is_stuck.set(true);
+            }
+        };
+        let mut traffic =
+            Traffic::new(&application.program, &application.inputs, plan, lsn, application.ticks);
+        if is_traced {
+            traffic.trace_to(&mut write);
+        }
+        self.watcher.stage = "running the program";
+        self.watcher.place(&plan.placement);
+        let driven = drive(&mut traffic, self.watcher);
+        self.findings.run = Some(traffic.finish());
+        self.findings.opening = trace.map(Trace::finish).transpose()?;
+        driven.map(Some).map_err(|cause| self.refuse(cause))
+    }
+
+    fn refuse(&self, cause: impl Display) -> Failure {
+        self.scenario.refuse(&[], cause)
+    }
+}

@@ -1,0 +1,146 @@
+//! The problems and the advice that follow from a mapping and from running the program on it.
+
+use sim::mapping::Plan;
+use sim::{ChannelOutcome, ProgramOutcome};
+
+use super::program::ProgramReport;
+use super::words::{counted, grouped};
+use super::{Problem, Report};
+use crate::output::Opening;
+use crate::program::error_in_brief;
+use crate::scenario::{Application, Scenario};
+
+impl Report {
+    /// Takes in the verdict on the mapping, and the run if there was one.
+    pub(crate) fn add_program(
+        &mut self,
+        plan: Plan,
+        run: Option<ProgramOutcome>,
+        opening: Option<Opening>,
+    ) {
+        let scenario = &self.scenario;
+        let Some(application) = &scenario.application else { return };
+        self.problems.extend(mapping_problems(scenario, application, &plan));
+        let mut program = ProgramReport::new(scenario, application.workload.clone(), plan);
+        self.advice.extend(mapping_advice(scenario, &program));
+        if let Some(run) = run {
+            self.problems.extend(run_problems(scenario, application, &run));
+            if self.problems.is_empty() && !self.outcome.interrupted {
+                self.problems.extend(shortfall(application, &run));
+            }
+            program.add_run(run, opening);
+        }
+        self.program = Some(program);
+    }
+}
+
+fn mapping_problems(scenario: &Scenario, application: &Application, plan: &Plan) -> Vec<Problem> {
+    let (workload, name) = (&application.workload, |node| scenario.network.name(node));
+    let problems = plan.problems.iter().map(|problem| Problem {
+        link: problem.link().map(|link| scenario.ends(link.id)),
+        channel: problem.channel().map(|channel| workload.channels[channel].name.clone()),
+        ..Problem::new(problem.kind(), problem.describe(plan, workload, &name))
+    });
+    problems.collect()
+}
+
+fn mapping_advice(scenario: &Scenario, program: &ProgramReport) -> Vec<String> {
+    let plan = &program.plan;
+    let mut advice = Vec::new();
+    if plan.staggered_would_work {
+        advice.push("`align = \"staggered\"` would work".to_owned());
+    }
+    let is_timing =
+        |problem: &sim::mapping::Problem| matches!(problem.kind(), "incompatible" | "bandwidth");
+    let longer = plan.smallest_frames_per_tick.filter(|&frames| frames != plan.frames_per_tick);
+    if let Some(frames) = longer.filter(|_| plan.problems.iter().any(is_timing)) {
+        let rate = program
+            .tick_rate(scenario, frames)
+            .map(|rate| format!(", at a tick rate of {rate:.4}"));
+        advice.push(format!(
+            "`frames_per_tick = {frames}` would put every channel on time{}",
+            rate.unwrap_or_default()
+        ));
+    }
+    advice
+}
+
+fn run_problems(
+    scenario: &Scenario,
+    application: &Application,
+    run: &ProgramOutcome,
+) -> Vec<Problem> {
+    let channels = application.program.channels().iter().zip(&run.channels);
+    let mut found = Vec::new();
+    for (channel, seen) in channels {
+        let name = &channel.name;
+        let violated = seen.violated.map(|tick| {
+            (
+                tick,
+                Problem::new(
+                    "violated",
+                    format!("the property `{name}` was violated at tick {tick}"),
+                ),
+            )
+        });
+        let problems =
+            [outage(scenario, name, seen), lateness(name, seen), violated].into_iter().flatten();
+        found.extend(
+            problems
+                .map(|(tick, problem)| (tick, Problem { channel: Some(name.clone()), ..problem })),
+        );
+    }
+    if let Some(error) = &run.error {
+        found.push((
+            error.tick,
+            Problem::new("runtime_error", error_in_brief(&application.program, error)),
+        ));
+    }
+    found.sort_by_key(|(tick, _)| *tick);
+    found.into_iter().map(|(_, problem)| problem).collect()
+}
+
+/// The problem, and the tick by which it is sorted.
+fn lateness(name: &str, seen: &ChannelOutcome) -> Option<(u64, Problem)> {
+    let first = seen.first_late.as_ref()?;
+    let arrival = first
+        .received
+        .map_or("had not arrived by the end".to_owned(), |tick| format!("arrived for tick {tick}"));
+    let message = format!(
+        "channel `{name}` had {}: the first, {}, sent at tick {} and due at {}, {arrival}",
+        counted(seen.late, "late value"),
+        first.value,
+        first.sent,
+        first.due
+    );
+    Some((first.due, Problem::new("late", message)))
+}
+
+fn outage(scenario: &Scenario, name: &str, seen: &ChannelOutcome) -> Option<(u64, Problem)> {
+    let outage = seen.outage?;
+    let loss = outage.first_lost.map_or("lost no value".to_owned(), |tick| {
+        format!("lost {}, the first sent at tick {tick}", counted(seen.lost, "value"))
+    });
+    let link = scenario.link_name(outage.link);
+    let message =
+        format!("channel `{name}` was cut at {} with link {link}, and {loss}", outage.time);
+    let problem = Problem {
+        time_s: Some(outage.time.0),
+        link: Some(scenario.ends(outage.link)),
+        ..Problem::outage(message)
+    };
+    Some((outage.first_lost.unwrap_or_default(), problem))
+}
+
+/// A run that differs from the centralised one never holds, even where nothing else explains why.
+fn shortfall(application: &Application, run: &ProgramOutcome) -> Option<Problem> {
+    let unfinished = (run.ticks < application.ticks).then(|| {
+        format!(
+            "the program completed only {} of its {}",
+            grouped(run.ticks),
+            counted(application.ticks, "tick")
+        )
+    });
+    let message = run.difference.as_ref().map(|it| it.message.clone()).or(unfinished)?;
+    Some(Problem::new("late", message))
+}
