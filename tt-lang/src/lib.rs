@@ -65,6 +65,7 @@ mod program;
 mod run;
 mod syntax;
 mod types;
+pub mod verify;
 
 pub use diagnostic::{Diagnostic, Diagnostics, Place, Severity, Span};
 pub use json::ValueError;

@@ -1,0 +1,179 @@
+//! What is asked of the verifier, and what it answers.
+
+use std::sync::Arc;
+
+use crate::{Diagnostic, Inputs, RuntimeError};
+
+/// How far a search may go.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Limits {
+    /// How many ticks to cover. Without a number, a search ends after a fixed amount of work.
+    pub ticks: Option<u64>,
+    /// The most bytes that states may take: 10⁹ by default.
+    pub memory: u64,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self { ticks: None, memory: 1_000_000_000 }
+    }
+}
+
+/// How far the present search has got. A program may take several.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// How near it is to the first of its limits, from 0 to 1.
+    pub share: f64,
+    /// The tick that it is at.
+    pub tick: u64,
+    /// The states that it has met.
+    pub states: u64,
+    /// The bytes that it keeps them in. A program without inputs needs to keep next to none.
+    pub bytes: u64,
+}
+
+/// What the verifier found.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Report {
+    /// Each property, in the order of the channels.
+    pub properties: Vec<Property>,
+    /// The verdict on "no run-time error occurs".
+    pub errors: Verdict,
+    /// Whether, beyond a bound on that verdict, an integer overflow is the only error possible.
+    pub only_overflow_remains: bool,
+    /// The first value lost on each lossy channel, in the order of the channels.
+    pub losses: Vec<Loss>,
+    /// How far the other channels were found to lose nothing; none if they never do.
+    pub losses_bound: Option<Bound>,
+    /// The states met by the search that met the most.
+    pub states: u64,
+    /// The bytes that it kept them in.
+    pub bytes: u64,
+}
+
+/// A channel on which `true` must never be sent.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Property {
+    /// The channel.
+    pub channel: usize,
+    /// Whether it holds. A run-time error violates every property that has held until then.
+    pub verdict: Verdict,
+}
+
+/// Whether something holds, whatever the inputs.
+#[derive(Clone, Debug)]
+pub enum Verdict {
+    /// It does, for all time.
+    Proved,
+    /// It does not.
+    Violated(Arc<Counterexample>),
+    /// It does as far as the search went.
+    Bounded(Bound),
+}
+
+/// Where a search was cut short.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Bound {
+    /// How many ticks it covered in full.
+    pub ticks: u64,
+    /// What ended it.
+    pub limit: Limit,
+}
+
+/// What can end a search.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Limit {
+    /// [`Limits::ticks`].
+    Ticks,
+    /// [`Limits::memory`], or the system's own.
+    Memory,
+    /// The fixed amount of work that applies without [`Limits::ticks`].
+    Work,
+    /// The caller, when told of progress.
+    Interrupted,
+    /// A run-time error, past which nothing is looked for.
+    Error,
+}
+
+/// A shortest run that ends in a violation.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Counterexample {
+    /// The tick of the violation.
+    pub tick: u64,
+    /// The inputs with which an [`Execution`](crate::Execution) of `tick + 1` ticks shows it.
+    pub inputs: Inputs,
+    /// The run-time error, if that is the violation.
+    pub error: Option<RuntimeError>,
+    /// The last few inputs and sends that can bear on it, in order.
+    pub account: Vec<Event>,
+    /// How many more came before those.
+    pub omitted: u64,
+}
+
+/// A value that is sent, or put in by the environment.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Event {
+    /// When.
+    pub tick: u64,
+    /// On which channel.
+    pub channel: usize,
+    /// The value.
+    pub value: Vec<u64>,
+}
+
+/// A value that is overwritten before its reader has seen it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Loss {
+    /// Its channel.
+    pub channel: usize,
+    /// The value.
+    pub value: Vec<u64>,
+    /// The tick at which it became readable.
+    pub arrived: u64,
+    /// The tick at which the next one did.
+    pub overwritten: u64,
+}
+
+/// A request that the verifier cannot answer.
+#[derive(Clone, Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// An input that the program reads does not say which values it can carry.
+    #[error("{0}")]
+    NoRange(Box<Diagnostic>),
+    /// A chain names no thread at all.
+    #[error("a chain needs at least one thread")]
+    EmptyChain,
+    /// A chain names a thread that the program does not have.
+    #[error("there is no thread `{name}`{}", did_you_mean(.nearest))]
+    UnknownThread {
+        /// The name.
+        name: String,
+        /// The most similar name of a thread.
+        nearest: Option<String>,
+    },
+    /// A thread of a chain has no task whose releases are known.
+    #[error("thread `{0}` has no task that begins at a fixed tick")]
+    NoTask(String),
+    /// A task of a chain reads nothing from the one before it.
+    #[error("the task of `{to}` reads no channel that `{from}` writes")]
+    NoChannel {
+        /// The earlier thread.
+        from: String,
+        /// The later thread.
+        to: String,
+    },
+}
+
+fn did_you_mean(nearest: &Option<String>) -> String {
+    nearest.as_ref().map_or_else(String::new, |name| format!("; did you mean `{name}`?"))
+}

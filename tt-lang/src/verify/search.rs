@@ -1,0 +1,126 @@
+//! What the searches with and without inputs share: what to look for, and when to stop.
+
+use std::collections::BTreeSet;
+use std::ops::ControlFlow;
+
+use super::system::{Offer, Signal, System};
+use super::{Limit, Progress};
+
+/// The work after which a search ends if no number of ticks is given: while a property waits on it,
+/// and while only losses and run-time errors do.
+const PROPERTY_WORK: u64 = 8_000_000_000;
+const OTHER_WORK: u64 = 200_000_000;
+/// The work between two reports of progress.
+const REPORT_WORK: u64 = 2_000_000;
+
+/// Something that a search has come upon.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Finding {
+    Error,
+    Violation(usize),
+    Loss(usize),
+}
+
+/// The tick of a finding, and what the environment did until then.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct Witness {
+    pub(super) tick: u64,
+    pub(super) offers: Vec<(u64, Offer)>,
+}
+
+pub(super) struct Outcome {
+    pub(super) findings: Vec<(Finding, Witness)>,
+    /// What ended the search before it had met every state.
+    pub(super) limit: Option<Limit>,
+    /// Its tick is the first that was not covered in full.
+    pub(super) reached: Progress,
+}
+
+/// By channel: whether its first violation, and its first loss, is still looked for.
+pub(super) struct Wanted {
+    pub(super) violation: Vec<bool>,
+    pub(super) loss: Vec<bool>,
+}
+
+pub(super) struct Watch<'a> {
+    pub(super) wanted: Wanted,
+    /// The properties that no smaller slice can decide.
+    pub(super) waiting: BTreeSet<usize>,
+    /// Whether losses or run-time errors wait on this search.
+    pub(super) others_wait: bool,
+    /// The first tick not to cover, and why.
+    pub(super) horizon: (u64, Limit),
+    pub(super) limits_work: bool,
+    pub(super) memory: u64,
+    pub(super) report: &'a mut dyn FnMut(Progress) -> ControlFlow<()>,
+    pub(super) reported_at: u64,
+}
+
+impl Watch<'_> {
+    /// Runs a tick and lists what is new in it. Tells whether the run goes on.
+    pub(super) fn step(
+        &mut self,
+        system: &mut System<'_>,
+        offers: &[Offer],
+        new: &mut Vec<Finding>,
+    ) -> bool {
+        let (tick, wanted) = (system.next_tick().unwrap_or(0), &self.wanted);
+        new.clear();
+        let result = system.step(offers, |signal| match signal {
+            Signal::Sent { channel, value: [1] } if wanted.violation[channel] => {
+                new.push(Finding::Violation(channel));
+            }
+            Signal::Arrived { channel, overwrites: true, .. } if wanted.loss[channel] => {
+                new.push(Finding::Loss(channel));
+            }
+            _ => {}
+        });
+        if result.is_err() {
+            new.clear();
+            new.extend((self.horizon != (tick + 1, Limit::Error)).then_some(Finding::Error));
+            self.horizon = (tick + 1, Limit::Error);
+        }
+        for &finding in new.iter() {
+            match finding {
+                Finding::Violation(channel) => {
+                    self.wanted.violation[channel] = false;
+                    self.waiting.remove(&channel);
+                }
+                Finding::Loss(channel) => self.wanted.loss[channel] = false,
+                Finding::Error => {}
+            }
+        }
+        result.is_ok()
+    }
+
+    /// Tells when the search is to end. `progress` is asked for only now and then.
+    #[inline]
+    pub(super) fn check(
+        &mut self,
+        work: u64,
+        progress: impl FnOnce() -> Progress,
+    ) -> Result<(), Limit> {
+        if self.waiting.is_empty() && !self.others_wait {
+            return Err(Limit::Work);
+        }
+        if work.abs_diff(self.reported_at) < REPORT_WORK {
+            return Ok(());
+        }
+        self.reported_at = work;
+        let mut progress = progress();
+        let allowed = if self.waiting.is_empty() { OTHER_WORK } else { PROPERTY_WORK };
+        let (done, all) =
+            if self.limits_work { (work, allowed) } else { (progress.tick, self.horizon.0) };
+        progress.share =
+            (done as f64 / all as f64).max(progress.bytes as f64 / self.memory as f64).min(1.0);
+        if (self.report)(progress).is_break() {
+            Err(Limit::Interrupted)
+        } else if progress.bytes > self.memory {
+            Err(Limit::Memory)
+        } else if self.limits_work && work > allowed {
+            Err(Limit::Work)
+        } else {
+            Ok(())
+        }
+    }
+}
