@@ -166,7 +166,7 @@ fn a_forced_run_is_the_centralised_run_of_the_delays_that_would_do() {
 
             let parting = (0..run.trace.len().max(intended.len()))
                 .find(|&at| run.trace.get(at) != intended.get(at));
-            let place = |at| {
+            let place = |at: usize| {
                 run.trace
                     .get(at)
                     .into_iter()
