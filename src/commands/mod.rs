@@ -6,6 +6,7 @@ mod map;
 mod new;
 pub(crate) mod options;
 mod run;
+mod verify;
 
 use std::ffi::OsString;
 use std::path::Path;
@@ -43,6 +44,8 @@ enum Command {
     Map(map::Arguments),
     /// Run a program without a network, and print its trace
     Exec(exec::Arguments),
+    /// Prove or refute a program's properties
+    Verify(verify::Arguments),
     /// Write a commented example, ready to run
     New(new::Arguments),
     /// Print the JSON Schema of scenarios, for editors
@@ -65,6 +68,7 @@ pub(crate) fn run(words: Vec<OsString>) -> Result<Verdict, Failure> {
         Command::Sweep(arguments) => crate::sweep::run(&arguments),
         Command::Map(arguments) => map::run(&arguments),
         Command::Exec(arguments) => exec::run(&arguments),
+        Command::Verify(arguments) => verify::run(&arguments),
         Command::New(arguments) => new::run(&arguments),
         Command::Schema => terminal::print(&scenario::schema()).map(|()| Verdict::Holds),
         Command::Completions { shell } => {

@@ -17,4 +17,5 @@ mod scenario_keys;
 mod stored_formats;
 mod support;
 mod sweep;
+mod verify;
 mod waves;

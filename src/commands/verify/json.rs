@@ -1,0 +1,94 @@
+//! The report of `verify --json`.
+
+use serde_json::{Value, json};
+use tt_lang::verify::{Bound, Chain, Event, Limit, Loss, Verdict, hyperperiod};
+
+use super::Findings;
+
+/// The version of the report's format.
+const FORMAT: u32 = 1;
+/// What is violated by a run-time error in a program that has no property.
+const NO_ERROR: &str = "no run-time error";
+
+impl Findings<'_> {
+    pub(super) fn json(&self) -> String {
+        let report = self.report;
+        let mut properties: Vec<_> = report
+            .properties
+            .iter()
+            .map(|it| self.judged(self.name(it.channel), &it.verdict))
+            .collect();
+        if properties.is_empty() && !self.runs.is_empty() {
+            properties.push(self.judged(NO_ERROR, &report.errors));
+        }
+        let loss = |loss: &Loss| {
+            json!({
+                "channel": self.name(loss.channel),
+                "value": self.parsed(loss.channel, &loss.value),
+                "arrived": loss.arrived,
+                "overwritten": loss.overwritten,
+            })
+        };
+        let chain = |chain: &Chain| {
+            let Chain { latency, reaction, exact, .. } = chain;
+            json!({ "threads": self.names_in(chain), "latency": latency, "reaction": reaction, "exact": exact })
+        };
+        let report = json!({
+            "format": FORMAT,
+            "ok": self.runs.is_empty(),
+            "properties": properties,
+            "runtime_errors": self.judged(NO_ERROR, &report.errors),
+            "only_overflow_remains": report.only_overflow_remains,
+            "lossy_channels": Vec::from_iter(report.losses.iter().map(|it| self.name(it.channel))),
+            "losses": Vec::from_iter(report.losses.iter().map(loss)),
+            "losses_bound": report.losses_bound.map(bounded),
+            "hyperperiod": hyperperiod(self.program),
+            "chains": Vec::from_iter(self.chains.iter().map(chain)),
+            "states": report.states,
+        });
+        format!("{report:#}\n")
+    }
+
+    fn judged(&self, name: &str, verdict: &Verdict) -> Value {
+        let mut entry = json!({
+            "name": name, "verdict": "proved", "tick": null, "limit": null, "error": null,
+            "counterexample": null, "account": null,
+        });
+        match verdict {
+            Verdict::Proved => {}
+            Verdict::Bounded(bound) => {
+                let bound = bounded(*bound);
+                entry["verdict"] = "bounded".into();
+                (entry["tick"], entry["limit"]) = (bound["tick"].clone(), bound["limit"].clone());
+            }
+            Verdict::Violated(run) => {
+                let event = |it: &Event| {
+                    let value = self.parsed(it.channel, &it.value);
+                    json!({ "tick": it.tick, "channel": self.name(it.channel), "value": value })
+                };
+                (entry["verdict"], entry["tick"]) = ("violated".into(), run.tick.into());
+                entry["error"] =
+                    run.error.as_ref().map(|it| self.program.explain(it).message).into();
+                entry["counterexample"] = self.file_of(run).map(|it| it.to_string_lossy()).into();
+                entry["account"] = run.account.iter().map(event).collect();
+            }
+        }
+        entry
+    }
+
+    fn parsed(&self, channel: usize, value: &[u64]) -> Value {
+        serde_json::from_str(&self.value(channel, value)).unwrap_or_default()
+    }
+}
+
+/// The last tick that was covered, if any was, and what ended the search.
+fn bounded(bound: Bound) -> Value {
+    let limit = match bound.limit {
+        Limit::Ticks => "ticks",
+        Limit::Memory => "memory",
+        Limit::Interrupted => "interrupted",
+        Limit::Error => "error",
+        _ => "work",
+    };
+    json!({ "tick": bound.ticks.checked_sub(1), "limit": limit })
+}

@@ -1,0 +1,180 @@
+//! The report of `verify` in words.
+
+use std::sync::Arc;
+
+use tt_lang::Role;
+use tt_lang::verify::{Bound, Counterexample, Limit, Verdict, hyperperiod};
+
+use super::Findings;
+use crate::report::words::{counted, grouped};
+use crate::terminal::plain;
+
+/// The most lossy channels and counterexamples that are shown, and characters of a value.
+const LOSSES: usize = 10;
+const RUNS: usize = 4;
+const VALUE: usize = 80;
+
+impl Findings<'_> {
+    pub(super) fn summary(&self) -> String {
+        let report = self.report;
+        let mut rows: Vec<(&str, String)> = report
+            .properties
+            .iter()
+            .map(|it| (self.name(it.channel), judged(&it.verdict)))
+            .collect();
+        if rows.is_empty() {
+            rows.push(("properties", "none: no bool channel's name ends in VIOLATED".into()));
+        }
+        rows.push((
+            "run-time errors",
+            match &report.errors {
+                Verdict::Proved => "none, ever".into(),
+                Verdict::Bounded(bound) => format!("none {}", so_far(*bound)),
+                Verdict::Violated(run) => format!("one at tick {}", grouped(run.tick)),
+            },
+        ));
+        if report.only_overflow_remains {
+            rows.push(("", "after that, none but an integer overflow is possible".into()));
+        }
+        rows.extend(labelled("lossy channels", self.losses()));
+        rows.extend(hyperperiod(self.program).map(|ticks| ("hyperperiod", counted(ticks, "tick"))));
+        let chains = self.chains.iter().map(|chain| {
+            let (bound, names) = (if chain.exact { "" } else { "at most " }, self.names_in(chain));
+            let (latency, reaction) = (counted(chain.latency, "tick"), grouped(chain.reaction));
+            format!(
+                "{}: {bound}{latency} from a release, {reaction} from an input",
+                names.join(" → ")
+            )
+        });
+        rows.extend(labelled("worst latency", chains.collect()));
+
+        let width = rows.iter().map(|row| row.0.chars().count()).max().unwrap_or(0);
+        let mut lines: Vec<_> =
+            rows.iter().map(|(label, text)| format!("{label:width$}  {text}")).collect();
+        for (run, _) in self.runs.iter().take(RUNS) {
+            lines.push(String::new());
+            lines.extend(self.account(run));
+        }
+        if self.runs.len() > RUNS {
+            lines.push(format!("\n--json tells of {} more", self.runs.len() - RUNS));
+        }
+        lines.join("\n") + "\n"
+    }
+
+    fn losses(&self) -> Vec<String> {
+        let losses = &self.report.losses;
+        let shown = losses.iter().take(LOSSES).map(|loss| {
+            format!(
+                "{} loses {}: it arrives at tick {} and is overwritten at {}",
+                self.name(loss.channel),
+                self.brief(loss.channel, &loss.value),
+                grouped(loss.arrived),
+                grouped(loss.overwritten)
+            )
+        });
+        let mut lines: Vec<_> = shown.collect();
+        lines.extend(
+            (losses.len() > LOSSES).then(|| format!("and {} more", grouped(losses.len() - LOSSES))),
+        );
+        let none = if losses.is_empty() { "none" } else { "no others" };
+        match self.report.losses_bound {
+            Some(bound) => lines.push(format!("{none} {}", so_far(bound))),
+            None if losses.is_empty() => lines.push("none, ever".into()),
+            None => {}
+        }
+        lines
+    }
+
+    fn account(&self, run: &Arc<Counterexample>) -> Vec<String> {
+        let has_it =
+            |verdict: &Verdict| matches!(verdict, Verdict::Violated(it) if Arc::ptr_eq(it, run));
+        let property = self.report.properties.iter().find(|it| has_it(&it.verdict));
+        let mut lines = vec![match property.filter(|_| run.error.is_none()) {
+            Some(property) => format!("How {} comes about:", self.name(property.channel)),
+            None => "How the run-time error comes about:".into(),
+        }];
+        lines.extend(
+            (run.omitted > 0)
+                .then(|| format!("  ({} before these)", counted(run.omitted, "value"))),
+        );
+        let width = run.tick.to_string().len();
+        for event in &run.account {
+            let channel = &self.program.channels()[event.channel];
+            let writer = channel.writer.filter(|_| channel.role != Role::Input);
+            let writer = writer.map_or("the environment", |it| &self.program.threads()[it].name);
+            let value = self.brief(event.channel, &event.value);
+            lines.push(format!(
+                "  tick {:>width$}  {writer} sends {}({value})",
+                event.tick, channel.name
+            ));
+        }
+        if let Some(error) = &run.error {
+            lines.extend(
+                self.program.explain(error).to_string().lines().map(|it| plain(it).into_owned()),
+            );
+        }
+        let has_inputs = run.inputs.iter().next().is_some();
+        if self.file_of(run).is_some() || !has_inputs {
+            lines.push(format!("To replay it: {}", plain(&self.replay(run))));
+        }
+        lines
+    }
+
+    /// The command that shows a counterexample.
+    fn replay(&self, run: &Arc<Counterexample>) -> String {
+        let options = self.options;
+        let mut words = vec![options.path.display().to_string()];
+        let mut add = |flag: &str, value: String| words.extend([flag.to_owned(), value]);
+        add("--ticks", (run.tick + 1).to_string());
+        self.file_of(run).into_iter().for_each(|file| add("--inputs", file.display().to_string()));
+        options.compiler.top.iter().for_each(|top| add("--top", top.clone()));
+        options
+            .compiler
+            .constants
+            .iter()
+            .for_each(|(name, it)| add("--const", format!("{name}={it}")));
+        options.native.libraries.iter().for_each(|it| add("--native", it.display().to_string()));
+        format!("bittide-sim exec {}", Vec::from_iter(words.iter().map(|it| quoted(it))).join(" "))
+    }
+
+    fn brief(&self, channel: usize, value: &[u64]) -> String {
+        let text = self.value(channel, value);
+        text.char_indices().nth(VALUE).map_or(text.clone(), |(end, _)| format!("{}…", &text[..end]))
+    }
+}
+
+/// Rows of which only the first has the label.
+fn labelled(label: &str, lines: Vec<String>) -> impl Iterator<Item = (&str, String)> {
+    std::iter::once(label).chain(std::iter::repeat("")).zip(lines)
+}
+
+fn judged(verdict: &Verdict) -> String {
+    match verdict {
+        Verdict::Proved => "proved, for all time".into(),
+        Verdict::Bounded(bound) => format!("bounded: it holds {}", so_far(*bound)),
+        Verdict::Violated(run) => {
+            let cause = if run.error.is_some() { ", by a run-time error" } else { "" };
+            format!("violated at tick {}{cause}", grouped(run.tick))
+        }
+    }
+}
+
+fn so_far(bound: Bound) -> String {
+    let why = match bound.limit {
+        Limit::Ticks => "as far as --ticks",
+        Limit::Memory => "more --memory goes further",
+        Limit::Interrupted => "interrupted",
+        Limit::Error => "until the run-time error",
+        _ => "--ticks goes further",
+    };
+    match bound.ticks.checked_sub(1) {
+        Some(last) => format!("up to tick {} ({why})", grouped(last)),
+        None => format!("only before tick 0 ({why})"),
+    }
+}
+
+/// The word as a shell takes it.
+fn quoted(word: &str) -> String {
+    let is_plain = word.chars().all(|it| it.is_alphanumeric() || "-_./=:,+".contains(it));
+    if is_plain { word.to_owned() } else { format!("'{}'", word.replace('\'', "'\\''")) }
+}
