@@ -123,7 +123,13 @@ fn tidy(mut text: String) -> String {
         }
     }
     text.drain(..text.len() - text.trim_start_matches('\u{feff}').len());
-    text
+    unfenced(&text).map(str::to_owned).unwrap_or(text)
+}
+
+/// The inside of a Markdown code block that was copied whole. Its lines keep their numbers.
+fn unfenced(text: &str) -> Option<&str> {
+    let inside = text.strip_prefix("```")?.trim_end().strip_suffix("```")?;
+    Some(&inside[inside.find('\n')?..])
 }
 
 fn line_at(bytes: &[u8], offset: usize) -> usize {
@@ -162,6 +168,14 @@ mod tests {
             decode(b"from,to\r\nK\xf6ln,Besan\xe7on\r\n\x1a".to_vec()).unwrap();
         assert_eq!(text, CLEAN);
         assert!(warning.unwrap().contains("Windows-1252, which gives `Köln` on line 2"));
+    }
+
+    #[test]
+    fn a_code_fence_is_dropped() {
+        assert_eq!(
+            decode(format!("```csv\n{CLEAN}```\n").into()).unwrap().text,
+            format!("\n{CLEAN}")
+        );
     }
 
     #[test]

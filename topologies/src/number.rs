@@ -9,7 +9,9 @@ pub(crate) enum Mark {
     Comma,
     /// Nothing is known: `1.234` is a fraction, and `1,234` is refused.
     Unknown,
-    /// Either mark starts a fraction, as in a file that is separated by semicolons.
+    /// Semicolons separate the cells: `1,234` is a fraction, and `1.234` is refused.
+    LikelyComma,
+    /// Either mark starts a fraction, as in coordinates.
     Either,
 }
 
@@ -75,7 +77,8 @@ impl Decimal {
         let mark = match evident_mark(text).unwrap_or(context) {
             Mark::Unknown if text.contains(',') => return Err(ambiguous(text)),
             Mark::Comma => ',',
-            Mark::Either if text.contains(',') => ',',
+            Mark::LikelyComma if text.contains('.') => return Err(ambiguous(text)),
+            Mark::Either | Mark::LikelyComma if text.contains(',') => ',',
             _ => '.',
         };
         Self::with_mark(text, mark)
@@ -140,7 +143,7 @@ pub(crate) fn parse_integer(text: &str, mark: Mark) -> Result<i64> {
     if let Ok(integer) = text.parse() {
         return Ok(integer);
     }
-    if is_ambiguous(text) && matches!(mark, Mark::Unknown | Mark::Either) {
+    if is_ambiguous(text) && !matches!(mark, Mark::Point | Mark::Comma) {
         return Err(ambiguous(text));
     }
     let integer = Decimal::parse(text, mark)?.integer();

@@ -9,14 +9,16 @@ use serde_json::Value;
 
 use super::attributes::NodeAttributes;
 use super::draft::Draft;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, shown};
 use crate::graph::LinkProperties;
+
+const MAX_WARNINGS: usize = 5;
 
 /// The receive buffers, by the ids of their sender and their receiver.
 type Buffers = HashMap<(String, String), LinkProperties>;
 
 pub(super) fn read(text: &str) -> Result<Draft> {
-    let file: Value = serde_json::from_str(text).map_err(|error| {
+    let file: Value = serde_json::from_str(&without_nan(text)).map_err(|error| {
         Error::at(error.line().max(1), format!("this is not valid JSON: {error}"))
     })?;
     let links = ["links", "edges"].into_iter().find(|key| member(&file, key).is_some());
@@ -42,6 +44,23 @@ pub(super) fn read(text: &str) -> Result<Draft> {
     Ok(draft)
 }
 
+/// Python writes a missing number as `NaN`, which JSON lacks. This makes it `null`.
+fn without_nan(text: &str) -> String {
+    let (mut in_string, mut escaped) = (false, false);
+    let tidy = |piece: &str| {
+        let is_outside = piece.chars().fold(!in_string, |_, character| {
+            in_string ^= character == '"' && !escaped;
+            escaped = in_string && character == '\\' && !escaped;
+            !in_string
+        });
+        match piece.strip_suffix("NaN") {
+            Some(before) if is_outside => format!("{before}null"),
+            _ => piece.to_owned(),
+        }
+    };
+    text.split_inclusive("NaN").map(tidy).collect()
+}
+
 fn member<'a>(object: &'a Value, key: &str) -> Option<&'a Value> {
     object
         .as_object()?
@@ -51,7 +70,7 @@ fn member<'a>(object: &'a Value, key: &str) -> Option<&'a Value> {
 
 fn as_text(value: &Value) -> Option<String> {
     match value {
-        Value::String(text) => Some(text.clone()),
+        Value::String(text) => Some(text.trim().to_owned()),
         Value::Null | Value::Object(_) => None,
         other => Some(other.to_string()),
     }
@@ -112,7 +131,14 @@ fn add_destination(
 ) -> Result<()> {
     let target = required(destination, "dest_node_id")?;
     let ends = draft.ends(Some(source), Some(&target))?;
-    let mut properties = buffers.get(&(source.to_owned(), target)).copied().unwrap_or_default();
+    let stated = buffers.get(&(source.to_owned(), target.clone())).copied();
+    if stated.is_none() && draft.warnings.len() < MAX_WARNINGS {
+        let (source, target) = (shown(source), shown(&target));
+        draft.warnings.push(format!(
+            "{target} has no buffer whose `dst_label` is {source}, so it gets the default one"
+        ));
+    }
+    let mut properties = stated.unwrap_or_default();
     draft.set_on_edge(&mut properties, "delay (s)", &required(destination, "delay")?)?;
     draft.add_edge(ends, false, properties)
 }

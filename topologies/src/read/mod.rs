@@ -65,6 +65,9 @@ impl Format {
 /// length is as long as the great circle between its ends; [`Graph::warnings`] counts those without one.
 pub fn read(text: &str, format: Format) -> Result<Graph> {
     let text = text.trim_start_matches('\u{feff}');
+    if text.trim().is_empty() {
+        return Err(Error::new("the file is empty"));
+    }
     let draft = match format {
         Format::GraphMl => graphml::read(text),
         Format::Gml => gml::read(text),

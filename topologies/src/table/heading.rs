@@ -21,6 +21,12 @@ impl Heading {
         }
     }
 
+    /// What stands in brackets, or else a last word that is a unit.
+    pub(super) fn unit(&self, is_unit: impl Fn(&str) -> bool) -> Option<&str> {
+        let last = self.words.last().filter(|word| self.words.len() > 1 && is_unit(word));
+        self.remark.as_ref().or(last).map(String::as_str)
+    }
+
     /// If this heading is `name`, perhaps followed by a unit, that unit. The gaps between words do not count.
     ///
     /// Anything in brackets is taken for a unit; a last word only if `is_unit` says so.

@@ -2,6 +2,7 @@
 
 mod heading;
 mod records;
+mod units;
 
 pub(crate) use heading::Heading;
 pub use records::csv_field;
@@ -9,7 +10,7 @@ use records::{Record, Records, without_formula_guard};
 
 use crate::error::{Error, Result, shown};
 use crate::number::{Mark, evident_mark, parse_float, parse_integer, split_unit};
-use crate::quantity::{LENGTH, Seconds, TIME};
+use crate::quantity::{Seconds, TIME};
 
 const DELIMITERS: [char; 4] = [',', ';', '\t', '|'];
 
@@ -22,8 +23,8 @@ const MAX_COLUMNS: usize = 10_000;
 ///
 /// Commas, semicolons, tabs or bars separate the cells. A title above the header, blank rows, comments (`# …`),
 /// repeated headers and spaces around cells are passed over. Columns are found in any order and letter case, and
-/// their names may carry a unit. Numbers may have a decimal comma or grouped digits; one that could mean two things
-/// is refused.
+/// a unit may stand in a name or in a row below the header. Numbers may have a decimal comma or grouped digits; one
+/// that could mean two things is refused.
 ///
 /// ```
 /// use topologies::{Seconds, Table};
@@ -56,16 +57,14 @@ pub struct Row<'a>(&'a Record<'a>);
 
 /// The unit in a heading, if the heading is one of `names`.
 fn unit_if_named<'h>(heading: &'h Heading, names: &[&str]) -> Option<Option<&'h str>> {
-    names.iter().find_map(|name| {
-        heading.unit_if_named(name, |word| TIME.has_unit(word) || LENGTH.has_unit(word))
-    })
+    names.iter().find_map(|name| heading.unit_if_named(name, units::is_physical))
 }
 
 impl<'a> Table<'a> {
     /// Reads the table whose header is the first line that has all the `required` columns, each of them given as
     /// the list of its lower-case names.
     pub fn parse(text: &'a str, required: &[&[&str]]) -> Result<Self> {
-        let (header, mut source) = find_header(text.trim_start_matches('\u{feff}'), required)?;
+        let (mut header, mut source) = find_header(text.trim_start_matches('\u{feff}'), required)?;
         if header.cells.len() > MAX_COLUMNS {
             return Err(Error::at(
                 header.line,
@@ -80,6 +79,9 @@ impl<'a> Table<'a> {
             if !record.cells.is_empty() && record.cells != header.cells {
                 records.push(record);
             }
+        }
+        if records.first().is_some_and(units::is_row_of_units) {
+            units::add_to_header(&mut header, &records.remove(0))?;
         }
         Ok(Self { header, records, delimiter: source.delimiter })
     }
@@ -126,7 +128,7 @@ impl<'a> Table<'a> {
         let mut marks = cells.filter_map(|cell| evident_mark(split_unit(cell).0));
         let mark = match marks.next() {
             Some(first) if marks.all(|mark| mark == first) => first,
-            None if self.delimiter == ';' => Mark::Either,
+            None if self.delimiter == ';' => Mark::LikelyComma,
             _ => Mark::Unknown,
         };
         Column {

@@ -69,6 +69,17 @@ fn a_buffer_in_json_belongs_to_the_link_that_fills_it() {
         ["left>right 500 ms buffer 60 fill 30", "right>left 250 ms buffer 40 fill 10"]
     );
     assert_eq!(graph.frequency(1), Some(Hertz(185.5)));
+    assert!(graph.warnings().is_empty());
+    let misspelt = SAMPLES[7].1.replace(r#""dst_label": "left""#, r#""dst_label": "lfet""#);
+    assert!(
+        read(&misspelt, Format::Json).unwrap().warnings()[0].starts_with("`right` has no buffer")
+    );
+}
+
+#[test]
+fn python_s_nan_is_no_value() {
+    let text = r#"{"nodes": [{"id": "\"NaN\\", "lat": NaN}, {"id": 2}], "edges": [{"source": "\"NaN\\", "target": 2, "dist": NaN}]}"#;
+    assert_eq!(links_in(text, Format::Json), [r#""NaN\-2"#]);
 }
 
 #[test]
