@@ -12,7 +12,14 @@ type File = (&'static str, &'static str);
 
 const FILES: &[File] = include!(concat!(env!("OUT_DIR"), "/examples.rs"));
 
+const EXAMPLES: &str = "\
+Examples:
+  bittide-sim new demo
+  bittide-sim new --list
+  bittide-sim new lab --example hourglass";
+
 #[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
 pub(crate) struct Arguments {
     /// The folder to write the example into
     #[arg(value_name = "DIR", required_unless_present = "list")]

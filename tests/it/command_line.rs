@@ -57,7 +57,7 @@ fn slips_get_a_suggestion() {
     let sandbox = with_scenario();
     assert_mentions(&sandbox.run(&["chek", "s.toml"], 2).stderr, &["'check'"]);
     assert_mentions(&sandbox.run(&["s.toml", "--jsn"], 2).stderr, &["--json"]);
-    assert_mentions(&sandbox.run(&["s"], 2).stderr, &["`s.toml`"]);
+    assert_mentions(&sandbox.run(&["s.tml"], 2).stderr, &["`s.toml`"]);
     assert_mentions(&sandbox.run(&["a.tt"], 2).stderr, &["exec a.tt"]);
     assert_mentions(&sandbox.run(&["s.toml", "--threads", "0"], 2).stderr, &["--threads"]);
 }

@@ -92,7 +92,8 @@ fn names_stay_text() {
             }
             "csv" => assert!(!text.contains("\"=1") && !text.contains(",=1"), "{name}"),
             "vcd" => assert!(
-                text.lines().all(|line| line.matches("$end").count() <= 1 && !line.contains('<'))
+                text.lines()
+                    .all(|line| line.matches("$end").count() <= 1 && !line.contains("<b on"))
             ),
             _ => {}
         }

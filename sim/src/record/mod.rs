@@ -37,6 +37,11 @@ impl Records {
         }
     }
 
+    /// Whether percentiles are wanted, and no sample has come since centring.
+    pub(crate) fn lack_occupancies(&self) -> bool {
+        self.percentiles.as_ref().is_some_and(Percentiles::is_empty)
+    }
+
     /// How many samples a node's sample `index` stands for in the percentiles; often none.
     #[inline]
     pub(crate) fn weight(&self, index: i64, stride: f64) -> u64 {

@@ -56,6 +56,10 @@ impl Percentiles {
         }
     }
 
+    pub(crate) fn is_empty(&self) -> bool {
+        self.all.is_empty()
+    }
+
     /// A link's median and 99th percentile; `fallback` if it has not been sampled.
     pub(crate) fn of(&self, link: LinkId, fallback: i64) -> Option<[i32; 2]> {
         let tally = self.links.get(link.index())?;

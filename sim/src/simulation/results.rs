@@ -9,10 +9,18 @@ impl Simulation<'_> {
         let (now, simulated) = (self.fabric.now, self.now());
         (self.frame, self.lsn) = (None, None);
         self.phase.rewire();
+        // A program is often over before the first sample. Then the final levels stand in for it.
+        let has_buffers = self.course.centred.is_some_and(|centred| centred < simulated);
+        let is_unsampled = has_buffers && self.fabric.records.lack_occupancies();
         for link in 0..self.fabric.wires.len() {
             if self.fabric.wires[link].live {
                 let lead = self.fabric.lead_at(link as u32, now);
                 self.fabric.wires[link].close(lead);
+                if is_unsampled {
+                    let (id, level) = (LinkId(link as u32), self.fabric.wires[link].level(lead));
+                    self.fabric.records.levels(id, level, level);
+                    self.fabric.records.tally(id, level, 1);
+                }
             }
         }
         let node = |station: &Station| {

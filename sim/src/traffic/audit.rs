@@ -1,12 +1,12 @@
 //! The centralised run, kept abreast of the distributed one to find where their traces part.
 
-use tt_lang::{Execution, Inputs, Program, Row, RuntimeError};
+use tt_lang::{Execution, Inputs, Program, Row, RuntimeError, Type};
 
 use super::Difference;
 use super::ledger::Ledger;
 
 /// The most characters of a value that a message shows.
-const SHOWN: usize = 80;
+const SHOWN: usize = 60;
 
 /// Compares rows until the first difference.
 pub(super) struct Audit<'a> {
@@ -98,6 +98,12 @@ impl<'a> Audit<'a> {
     }
 }
 
+/// A value as JSON, cut short if it would swamp a message.
+pub(super) fn abridged(ty: &Type, value: &[u64]) -> String {
+    let text = ty.json(value);
+    text.char_indices().nth(SHOWN).map_or(text.clone(), |(end, _)| format!("{}…", &text[..end]))
+}
+
 fn ending(tick: u64, what: &str, other: &str) -> Difference {
     Difference {
         tick,
@@ -112,8 +118,7 @@ fn describe(program: &Program, found: Option<&Row<'_>>, wanted: Option<&Row<'_>>
     let (tick, index) = found.or(wanted).map_or((0, 0), |row| (row.sent, row.channel));
     let channel = &program.channels()[index];
     let value = |row: Option<&Row<'_>>| {
-        let text = row.map_or("nothing".to_owned(), |row| channel.ty.json(row.value));
-        text.char_indices().nth(SHOWN).map_or(text.clone(), |(end, _)| format!("{}…", &text[..end]))
+        row.map_or("nothing".to_owned(), |row| abridged(&channel.ty, row.value))
     };
     let when =
         |row: &Row<'_>| row.received.map_or("never".to_owned(), |tick| format!("at tick {tick}"));

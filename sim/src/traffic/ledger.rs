@@ -2,6 +2,7 @@
 
 use tt_lang::{Channel, Program, Row};
 
+use super::audit::abridged;
 use super::crew::Crew;
 use super::{ChannelOutcome, Late};
 use crate::mapping::Plan;
@@ -230,7 +231,7 @@ impl Ledger {
             self.outcome.late += 1;
             if self.outcome.first_late.is_none() {
                 let (received, value) =
-                    (self.received(&entry), channel.ty.json(self.value_at(index)));
+                    (self.received(&entry), abridged(&channel.ty, self.value_at(index)));
                 self.outcome.first_late = Some(Late { sent, due, received, value });
             }
         }

@@ -105,11 +105,18 @@ impl<'a> Traffic<'a> {
     /// many ticks are done, and may end the run.
     pub fn run_logical(&mut self, progress: &mut dyn FnMut(u64) -> ControlFlow<()>) {
         self.links.open_as_stated();
-        self.crew.allow(self.crew.ticks());
-        while self.run_batch(None) {
-            let done = self.crew.completed();
-            if progress(done).is_break() {
-                return self.crew.allow(done);
+        // All threads stop at the end of each stride, so that a run ended there has a whole trace.
+        let (mut allowed, mut stride) = (0, 1_u64);
+        while allowed < self.crew.ticks() && self.crew.error.is_none() {
+            allowed = allowed.saturating_add(stride).min(self.crew.ticks());
+            self.crew.allow(allowed);
+            let mut batches = 0;
+            while self.run_batch(None) {
+                batches += 1;
+            }
+            stride = if batches < 16 { stride.saturating_mul(2) } else { stride.div_ceil(2) };
+            if batches > 0 && allowed < self.crew.ticks() && progress(allowed).is_break() {
+                return;
             }
         }
     }

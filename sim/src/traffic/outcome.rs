@@ -57,7 +57,7 @@ pub struct Late {
     pub due: u64,
     /// The tick from which it was; none if the run ended first.
     pub received: Option<u64>,
-    /// The value, as JSON.
+    /// The value as JSON, cut short if it is long.
     pub value: String,
 }
 

@@ -1,13 +1,11 @@
 //! Levels and frequencies against time.
 
 use plots::{Axis, Chart, Figure, Panel, Series};
-use sim::{FaultKind, Frames, Law, LinkId, Moment, Seconds, Span, Stretch};
+use sim::{Law, Moment, Seconds, Span, Stretch};
 
 use crate::report::{Range, Report};
 use crate::scenario::Platform;
 
-/// The most buffers in the plot of the wave window.
-const WINDOW_PANELS: usize = 4;
 /// The most events that are marked in a panel.
 const MOST_MARKS: usize = 6;
 /// The fewest stretches that are worth a panel of their own.
@@ -77,43 +75,6 @@ fn convergence(stretches: &[Stretch]) -> Option<&[Stretch]> {
     let widest = early.iter().map(spread).fold(0.0, f64::max);
     let apart = early.iter().rposition(|stretch| spread(stretch) > widest / 20.0)?;
     early.get(..2 * apart).filter(|start| start.len() >= FEWEST_STRETCHES)
-}
-
-pub(super) fn window(report: &Report) -> Option<Figure> {
-    let trails = report.window.as_ref().filter(|trails| !trails.is_empty())?;
-    let mut chart = Chart::new("Buffers, frame by frame");
-    for link in report.worst_links_among(trails.keys().copied(), WINDOW_PANELS) {
-        let points = &trails[&link].points;
-        let span = Range::of(points.iter().map(|[time, _]| *time))?;
-        let centring = report.outcome.recentered.filter(|time| time.0 <= span.max);
-        let name = if centring.is_some() { "Occupancy" } else { "Counter" };
-        let panel = chart.panel(Axis::seconds("Time"), Axis::new(name, "frames").whole());
-        panel.title(format!("Link {}", report.scenario.link_name(link)));
-        panel.series(Series::steps("", points.iter().copied()));
-        if let Some(time) = centring.filter(|time| time.0 > span.min * (1.0 + 1e-14)) {
-            panel.instant(time.0, "centred");
-        }
-        if let Some((time, label, limit)) =
-            breach(report, link).filter(|it| it.0.0 <= span.max * (1.0 + 1e-14))
-        {
-            panel
-                .failure(time.0, label)
-                .limit(limit.0 as f64, if limit.0 == 0 { "empty" } else { "full" });
-        }
-    }
-    Some(chart.draw())
-}
-
-/// When and how this link's buffer failed, and the limit that it passed.
-fn breach(report: &Report, link: LinkId) -> Option<(Seconds, &'static str, Frames)> {
-    report.outcome.faults.iter().find_map(|fault| {
-        let limit = match fault.kind {
-            FaultKind::Overflow(it) if it == link => report.scenario.network.link(link).buffer,
-            FaultKind::Underflow(it) if it == link => 0,
-            _ => return None,
-        };
-        Some((fault.time, super::label(&fault.kind), Frames(limit.into())))
-    })
 }
 
 /// The stretches before centring, and those after.

@@ -4,6 +4,7 @@ mod course;
 mod distributions;
 mod timeline;
 mod topology;
+mod window;
 
 use plots::Figure;
 use sim::FaultKind;
@@ -53,7 +54,7 @@ pub(super) const PLOTS: &[Plot] = &[
         name: "window",
         caption: "The wave window, frame by frame: a level rises as a frame arrives and falls as the \
                   receiver ticks. The buffers nearest to a limit are shown.",
-        draw: course::window,
+        draw: window::window,
     },
     Plot {
         name: "occupancy_histogram",

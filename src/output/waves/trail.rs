@@ -8,6 +8,8 @@ const SLICES: f64 = 2000.0;
 /// A level against time. It holds until the next point, and is NaN while the link is down.
 pub(crate) struct Trail {
     pub(crate) points: Vec<[f64; 2]>,
+    /// Whether no change has been thinned away.
+    pub(crate) is_whole: bool,
     slice_length: Seconds,
     /// The index of the open slice's first point, and the time at which that slice began.
     slice: (usize, Seconds),
@@ -16,7 +18,12 @@ pub(crate) struct Trail {
 impl Trail {
     pub(super) fn new(window: Seconds) -> Self {
         let slice_length = Seconds(window.0 / SLICES);
-        Self { points: Vec::new(), slice_length, slice: (0, Seconds(f64::NEG_INFINITY)) }
+        Self {
+            points: Vec::new(),
+            is_whole: true,
+            slice_length,
+            slice: (0, Seconds(f64::NEG_INFINITY)),
+        }
     }
 
     pub(super) fn push(&mut self, time: Seconds, level: Option<Frames>) {
@@ -28,6 +35,7 @@ impl Trail {
             let mut order = [(one[1], 0), (two[1], 1), (three[1], 2)];
             order.sort_by(|a, b| a.0.total_cmp(&b.0));
             self.points.remove(self.slice.0 + order[1].1);
+            self.is_whole = false;
         }
         self.points.push([time.0, level.map_or(f64::NAN, |level| level.0 as f64)]);
     }

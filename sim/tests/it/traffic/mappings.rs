@@ -50,7 +50,7 @@ impl Web {
                 body += &match (writer == thread, reader == thread, is_record) {
                     (true, _, false) => format!("if (s mod 5 != 0) {{ send {c}(-s); }}\n"),
                     (true, _, true) => format!(
-                        "send {c}(Mix {{ odd = s mod 2 == 1, whole = -s, even = s mod 4 == 0, part = s / 7.0 }});\n"
+                        "send {c}(Mix(s mod 2 == 1, -s, s mod 4 == 0, s / 7.0));\n"
                     ),
                     (_, true, false) => format!("if (fresh({c})) {{ s = s - {c}; }}\n"),
                     (_, true, true) => format!(
