@@ -4,9 +4,11 @@
 //! the terminal and to the [`output`] folder.
 
 mod commands;
+mod deploy;
 mod failure;
 mod input;
 mod interrupt;
+mod launcher;
 mod native;
 mod output;
 mod pipeline;

@@ -1,6 +1,8 @@
 //! The command line. Each command has a file with its `Arguments` and its `run`.
 
 mod check;
+mod deploy;
+mod emit;
 mod exec;
 mod map;
 mod new;
@@ -46,6 +48,10 @@ enum Command {
     Exec(exec::Arguments),
     /// Prove or refute a program's properties
     Verify(verify::Arguments),
+    /// Run a program as processes joined by TCP, and print its trace
+    Deploy(deploy::Arguments),
+    /// Translate a program to C, Esterel or Lingua Franca
+    Emit(emit::Arguments),
     /// Write a commented example, ready to run
     New(new::Arguments),
     /// Print the JSON Schema of scenarios, for editors
@@ -69,6 +75,8 @@ pub(crate) fn run(words: Vec<OsString>) -> Result<Verdict, Failure> {
         Command::Map(arguments) => map::run(&arguments),
         Command::Exec(arguments) => exec::run(&arguments),
         Command::Verify(arguments) => verify::run(&arguments),
+        Command::Deploy(arguments) => deploy::run(&arguments),
+        Command::Emit(arguments) => emit::run(&arguments),
         Command::New(arguments) => new::run(&arguments),
         Command::Schema => terminal::print(&scenario::schema()).map(|()| Verdict::Holds),
         Command::Completions { shell } => {

@@ -3,6 +3,8 @@
 use std::fmt;
 use std::str::FromStr;
 
+use crate::launcher::{self, Environment, number};
+
 /// Every `count`-th run, from run `index` on. Neighbouring runs cost about the same, so shares do.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Share {
@@ -12,17 +14,6 @@ pub(super) struct Share {
 
 /// The most shares in a sweep.
 const MAX_SHARES: usize = 1_000_000;
-
-/// The variables in which Open MPI, MPICH and `srun` give a process its rank and the number of
-/// processes. Slurm's come last, since a process of `mpirun` inherits those of the job around it.
-const RANKS: [[&str; 2]; 3] = [
-    ["OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"],
-    ["PMI_RANK", "PMI_SIZE"],
-    ["SLURM_PROCID", "SLURM_STEP_NUM_TASKS"],
-];
-
-/// Reads a variable of the environment.
-type Environment<'a> = &'a dyn Fn(&str) -> Option<String>;
 
 impl Share {
     pub(super) const WHOLE: Self = Self { count: 1, index: 0 };
@@ -55,27 +46,10 @@ impl Share {
     }
 }
 
-fn number(environment: Environment<'_>, name: &str) -> Result<Option<usize>, String> {
-    let parse = |text: String| {
-        let number = text.trim().parse::<u32>().map(|number| number as usize);
-        number.map_err(|_| format!("{name} is `{text}`, which is not a whole number"))
-    };
-    environment(name).filter(|text| !text.is_empty()).map(parse).transpose()
-}
-
 fn rank(environment: Environment<'_>) -> Result<Share, String> {
-    // A batch script is itself task 0 of SLURM_NTASKS, although no other task has been started.
-    let may_be_script =
-        environment("SLURM_JOB_ID").is_some() && number(environment, "SLURM_PROCID") == Ok(Some(0));
-    let tasks = (!may_be_script).then_some(["SLURM_PROCID", "SLURM_NTASKS"]);
-    for [rank, size] in RANKS.into_iter().chain(tasks) {
-        if let (Some(index), Some(count)) = (number(environment, rank)?, number(environment, size)?)
-        {
-            return Share::new(index, count)
-                .map_err(|cause| format!("by {rank} and {size}, {cause}"));
-        }
-    }
-    Ok(Share::WHOLE)
+    launcher::rank(environment)?.map_or(Ok(Share::WHOLE), |rank| {
+        Share::new(rank.index, rank.count).map_err(|cause| format!("by {}, {cause}", rank.origin))
+    })
 }
 
 fn array_task(environment: Environment<'_>) -> Result<Share, String> {

@@ -1,6 +1,11 @@
 //! End-to-end tests of the binary, a file per capability.
 
+mod applications;
 mod command_line;
+#[cfg(unix)]
+mod deploy;
+#[cfg(unix)]
+mod emit;
 mod examples;
 mod exec;
 mod hardware;
@@ -8,9 +13,13 @@ mod hardware;
 mod manual;
 mod mapping;
 #[cfg(unix)]
+mod native;
+#[cfg(unix)]
 mod nothing_lost;
 mod outputs;
 mod programs;
+#[path = "../../tt-lang/tests/it/random.rs"]
+mod random;
 mod saved_files;
 mod scenario_errors;
 mod scenario_keys;

@@ -39,7 +39,7 @@ impl Place {
         let line = 1 + before.matches(['\n', '\r']).count() - before.matches("\r\n").count();
         let head = before.rsplit(['\n', '\r']).next().unwrap_or("").trim_start_matches('\u{feff}');
         let tail = after.split(['\n', '\r']).next().unwrap_or("");
-        let column = head.chars().count() + 1;
+        let column = Self::column_after(head);
 
         let hidden = (column - 1).saturating_sub(CONTEXT);
         let mut shown = String::from(if hidden > 0 { "…" } else { "" });
@@ -51,6 +51,11 @@ impl Place {
         shown.extend(tail.chars().nth(CONTEXT).map(|_| '…'));
         shown.truncate(shown.trim_end().len());
         Self { file: file.into(), line, column, shown, marks }
+    }
+
+    /// The column that follows the start of a line.
+    pub(crate) fn column_after(head: &str) -> usize {
+        head.trim_start_matches('\u{feff}').chars().count() + 1
     }
 
     fn show(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -55,10 +55,12 @@
 mod code;
 mod diagnostic;
 mod elaborate;
+pub mod emit;
 mod ir;
 mod json;
 mod limit;
 mod machine;
+mod maths;
 mod operator;
 mod problem;
 mod program;

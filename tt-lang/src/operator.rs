@@ -1,6 +1,6 @@
 //! What the operators and the built-in functions compute.
 
-use crate::Fault;
+use crate::{Fault, maths};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Unary {
@@ -21,19 +21,19 @@ type FloatFunction = fn(f64) -> f64;
 
 const MATH: [(&str, FloatFunction); 17] = [
     ("sqrt", libm::sqrt),
-    ("exp", libm::exp),
-    ("log", libm::log),
-    ("log2", libm::log2),
-    ("log10", libm::log10),
-    ("sin", libm::sin),
-    ("cos", libm::cos),
-    ("tan", libm::tan),
-    ("asin", libm::asin),
-    ("acos", libm::acos),
-    ("atan", libm::atan),
-    ("sinh", libm::sinh),
-    ("cosh", libm::cosh),
-    ("tanh", libm::tanh),
+    ("exp", maths::exp),
+    ("log", maths::log),
+    ("log2", maths::log2),
+    ("log10", maths::log10),
+    ("sin", maths::sin),
+    ("cos", maths::cos),
+    ("tan", maths::tan),
+    ("asin", maths::asin),
+    ("acos", maths::acos),
+    ("atan", maths::atan),
+    ("sinh", maths::sinh),
+    ("cosh", maths::cosh),
+    ("tanh", maths::tanh),
     ("floor", libm::floor),
     ("ceil", libm::ceil),
     ("round", libm::round),
@@ -137,9 +137,9 @@ impl Binary {
             Self::Min if b < a => b,
             Self::Max if b > a => b,
             Self::Min | Self::Max => a,
-            Self::Pow => libm::pow(a, b),
-            Self::Atan2 => libm::atan2(a, b),
-            Self::Hypot => libm::hypot(a, b),
+            Self::Pow => maths::pow(a, b),
+            Self::Atan2 => maths::atan2(a, b),
+            Self::Hypot => maths::hypot(a, b),
             _ => return Ok(self.compare(a, b).into()),
         };
         Ok(result.to_bits())

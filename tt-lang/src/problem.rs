@@ -79,6 +79,8 @@ pub(crate) enum Problem {
     RecursiveModule { name: String, path: String },
     #[error("a channel of delay {delay} cannot hold {count} initial value{}", if *.count == 1 { "" } else { "s" })]
     TooManyInitial { delay: u64, count: usize },
+    #[error("this cannot be translated: there are {size} {what}, and the target takes {most}")]
+    Untranslatable { what: &'static str, size: u64, most: u64 },
 
     #[error("the port `{port}` of `{module}` is not bound, so {effect}")]
     UnboundPort { module: String, port: String, effect: &'static str },

@@ -1,0 +1,69 @@
+//! `emit`: a program in another language.
+
+use std::path::PathBuf;
+
+use tt_lang::emit::{Target, translate};
+
+use super::options::{CompilerOptions, default_folder};
+use crate::failure::{Failure, Verdict};
+use crate::output::Folder;
+use crate::terminal;
+
+/// The list of a translation's files in an output folder, which may hold a run's files as well.
+const MANIFEST: &str = "bittide-emit.manifest";
+
+const EXAMPLES: &str = "\
+Examples:
+  bittide-sim emit trading.tt --to c --out c && make -C c && c/program --ticks 100
+  bittide-sim emit trading.tt --to esterel-distributed --out esterel";
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Language {
+    /// C99, with a tick function for each thread and the properties as assertions
+    C,
+    /// One Esterel v5 program
+    Esterel,
+    /// An Esterel v5 module for each thread
+    EsterelDistributed,
+    /// Lingua Franca, with a millisecond for each tick
+    Lf,
+}
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(crate) struct Arguments {
+    /// The Timetide program
+    #[arg(value_name = "PROGRAM", value_hint = clap::ValueHint::FilePath)]
+    path: PathBuf,
+    #[command(flatten)]
+    compiler: CompilerOptions,
+    /// The language
+    #[arg(long, value_name = "LANGUAGE", ignore_case = true)]
+    to: Language,
+    /// The folder for the files [default: out/<the program's stem>]
+    #[arg(long, value_name = "DIR", value_hint = clap::ValueHint::DirPath)]
+    out: Option<PathBuf>,
+    /// How many ticks the translation runs unless it is told otherwise
+    #[arg(long, value_name = "N", default_value_t = 100)]
+    #[arg(value_parser = clap::value_parser!(u64).range(1..))]
+    ticks: u64,
+}
+
+pub(crate) fn run(arguments: &Arguments) -> Result<Verdict, Failure> {
+    let target = match arguments.to {
+        Language::C => Target::C,
+        Language::Esterel => Target::Esterel,
+        Language::EsterelDistributed => Target::EsterelDistributed,
+        Language::Lf => Target::LinguaFranca,
+    };
+    let program = arguments.compiler.compile(&arguments.path)?;
+    let translation = translate(&program, target, arguments.ticks)
+        .map_err(|errors| Failure::rendered(errors.to_string()))?;
+    let path = arguments.out.clone().unwrap_or_else(|| default_folder(&arguments.path));
+    let folder = Folder::open_as(&path, std::slice::from_ref(&arguments.path), MANIFEST)?;
+    translation.files.iter().try_for_each(|(name, text)| folder.write_bytes(name, text))?;
+    folder.commit()?.iter().for_each(|remark| terminal::tell(format_args!("note: {remark}")));
+    let (count, path) = (translation.files.len(), path.display());
+    terminal::print(&format!("Wrote {count} files to {path}; `make` there builds ./program\n"))?;
+    Ok(Verdict::Holds)
+}

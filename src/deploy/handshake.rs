@@ -1,0 +1,156 @@
+//! How two processes prove that they share the secret, and find that they were started alike.
+//!
+//! Each sends a greeting with a fresh random number, and then a keyed hash of both greetings. The
+//! secret itself is never sent, and a recorded handshake is of no use in another.
+
+use std::io::{self, Read, Write};
+
+use hmac::{Hmac, KeyInit, Mac};
+use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
+
+use super::Deployment;
+use super::layout::ProcessId;
+use crate::failure::Failure;
+
+/// Opens every connection. The number is that of the protocol.
+const MAGIC: &[u8; 16] = b"bittide deploy 1";
+const LEAST_SECRET_BYTES: usize = 16;
+
+/// How two processes differ if a term does, in the order of the terms.
+const DIFFERENCES: [&str; 6] = [
+    "run different versions of bittide-sim",
+    "run different programs: the text, --top or --const differs",
+    "were given different --inputs",
+    "were given different --ticks",
+    "were given different processes: the hosts file, --mapping or --processes differs",
+    "were given a different --latency or --timeout",
+];
+
+type Hash = [u8; 32];
+pub(super) type Key = Hmac<Sha256>;
+
+/// What admits a process to a deployment.
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Secret(Hash);
+
+impl Secret {
+    pub(crate) fn random() -> Result<Self, Failure> {
+        let refuse = |cause| Failure::new(format_args!("cannot draw a secret: {cause}"));
+        random().map(Self).map_err(refuse)
+    }
+
+    /// From a user's text, less the space around it. `origin` names where that came from.
+    pub(crate) fn new(text: &str, origin: impl std::fmt::Display) -> Result<Self, Failure> {
+        if text.trim().len() < LEAST_SECRET_BYTES {
+            return Err(Failure::new(format_args!(
+                "the secret in {origin} is too short: it needs {LEAST_SECRET_BYTES} characters"
+            )));
+        }
+        Ok(Self(Sha256::digest(text.trim()).into()))
+    }
+
+    /// A hash of the greetings that serves one purpose of one side.
+    fn derive(&self, purpose: &[u8], side: Side, greetings: &[u8]) -> Key {
+        key(&self.0).chain_update(purpose).chain_update([side as u8]).chain_update(greetings)
+    }
+}
+
+pub(super) fn key(bytes: &[u8]) -> Key {
+    Key::new_from_slice(bytes).expect("HMAC takes a key of any length")
+}
+
+fn random() -> io::Result<Hash> {
+    let mut bytes = Hash::default();
+    getrandom::fill(&mut bytes).map_err(|cause| io::Error::other(cause.to_string()))?;
+    Ok(bytes)
+}
+
+/// What a process shows of itself.
+#[derive(Clone)]
+pub(super) struct Identity {
+    pub(super) process: ProcessId,
+    /// A hash of each thing that all processes must agree on.
+    terms: [Hash; DIFFERENCES.len()],
+    secret: Secret,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Side {
+    Caller,
+    Answerer,
+}
+
+/// A peer that has proved the secret.
+pub(super) struct Introduction {
+    pub(super) peer: ProcessId,
+    /// How it was started differently, as the end of a sentence about both processes.
+    pub(super) difference: Option<&'static str>,
+    /// The keys that sign what is sent and what is received on this connection.
+    pub(super) keys: [Key; 2],
+}
+
+#[derive(Debug, thiserror::Error)]
+pub(super) enum Refusal {
+    #[error("{0}")]
+    Connection(#[from] io::Error),
+    #[error("does not speak this version of the deployment protocol")]
+    Stranger,
+    #[error("has another secret")]
+    Secret,
+}
+
+impl Identity {
+    pub(super) fn new(deployment: &Deployment, process: ProcessId) -> Self {
+        let Deployment { program, inputs, settings } = deployment;
+        let terms = [
+            hash(&env!("CARGO_PKG_VERSION")),
+            hash(&(program.text(), &settings.top, &settings.constants)),
+            hash(&inputs.iter().collect::<Vec<_>>()),
+            hash(&settings.ticks),
+            hash(&settings.layout),
+            hash(&(settings.timing.latency, settings.timing.timeout)),
+        ];
+        Self { process, terms, secret: settings.secret.clone() }
+    }
+
+    /// Carries out one side of the handshake.
+    pub(super) fn greet(
+        &self,
+        stream: &mut (impl Read + Write),
+        side: Side,
+    ) -> Result<Introduction, Refusal> {
+        let process = (self.process.0 as u64).to_le_bytes();
+        let mine = [&MAGIC[..], &process, self.terms.as_flattened(), &random()?].concat();
+        stream.write_all(&mine)?;
+        if read(stream)? != *MAGIC {
+            return Err(Refusal::Stranger);
+        }
+        let peer: [u8; 8] = read(stream)?;
+        let mut terms = self.terms;
+        stream.read_exact(terms.as_flattened_mut())?;
+        let theirs = [&MAGIC[..], &peer, terms.as_flattened(), &read::<32>(stream)?].concat();
+        let (greetings, other) = match side {
+            Side::Caller => ([mine, theirs].concat(), Side::Answerer),
+            Side::Answerer => ([theirs, mine].concat(), Side::Caller),
+        };
+        let derive = |purpose, side| self.secret.derive(purpose, side, &greetings);
+        stream.write_all(&derive(b"proof", side).finalize().into_bytes())?;
+        derive(b"proof", other).verify_slice(&read::<32>(stream)?).map_err(|_| Refusal::Secret)?;
+        let differing = (0..terms.len()).find(|&at| terms[at] != self.terms[at]);
+        Ok(Introduction {
+            peer: ProcessId(usize::try_from(u64::from_le_bytes(peer)).unwrap_or(usize::MAX)),
+            difference: differing.map(|at| DIFFERENCES[at]),
+            keys: [side, other].map(|side| key(&derive(b"frame", side).finalize().into_bytes())),
+        })
+    }
+}
+
+fn hash(value: &impl Serialize) -> Hash {
+    Sha256::digest(serde_json::to_vec(value).expect("plain data has a JSON form")).into()
+}
+
+fn read<const N: usize>(stream: &mut impl Read) -> io::Result<[u8; N]> {
+    let mut bytes = [0; N];
+    stream.read_exact(&mut bytes).map(|()| bytes)
+}

@@ -1,0 +1,265 @@
+//! A whole deployment on this machine: a parent that prints the trace, and its workers.
+//!
+//! The parent writes each worker a [`Brief`] on its standard input. The worker answers with the
+//! address of a free port, and gets the addresses of the others. Its standard input then stays
+//! open for as long as the parent lives.
+
+use std::io::{self, BufRead, BufReader, Write};
+use std::net::{Ipv4Addr, TcpListener};
+use std::path::{Path, PathBuf};
+use std::process::{Child, ChildStdin, ChildStdout, Command, ExitStatus, Stdio};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use crossbeam_channel::Sender;
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+use tt_lang::Inputs;
+
+use super::collector::Collector;
+use super::layout::ProcessId;
+use super::peers::{FAREWELL, Peers};
+use super::process::Process;
+use super::{Deployment, Ending, Settings, conclude, seconds};
+use crate::failure::{Failure, Verdict};
+use crate::{interrupt, native, program, terminal};
+
+const MAX_WORKERS: usize = 1024;
+/// The parent's name in messages.
+const PARENT: &str = "deploy";
+/// The longest wait for the exit status of a worker that is at fault.
+const LAST_BREATH: Duration = Duration::from_millis(100);
+/// The pause between looks at the workers.
+const LOOK: Duration = Duration::from_millis(1);
+
+/// The deployment, so that a worker needs no file that might have changed or been a pipe.
+#[derive(Serialize, Deserialize)]
+struct Brief<S> {
+    text: String,
+    inputs: Vec<(usize, u64, Vec<u64>)>,
+    settings: S,
+}
+
+/// The files that a worker is told of on its command line.
+pub(crate) struct Files<'a> {
+    pub(crate) program: &'a Path,
+    pub(crate) libraries: &'a [PathBuf],
+}
+
+/// Starts the workers, prints their trace, and ends them.
+pub(crate) fn run(
+    mut deployment: Deployment,
+    files: &Files<'_>,
+    verbose: bool,
+) -> Result<Verdict, Failure> {
+    let layout = &mut deployment.settings.layout;
+    if layout.names().len() > MAX_WORKERS {
+        return Err(Failure::new(format_args!(
+            "{} processes are past the limit of {MAX_WORKERS} on one machine\n  \
+             help: --processes N or --mapping FILE puts several threads in a process",
+            layout.names().len()
+        )));
+    }
+    *layout = layout.arranged([&[PARENT.to_owned()], layout.names()].concat());
+    let (ending, collector) = supervise(&deployment, files, verbose)?;
+    conclude(ending, collector)
+}
+
+fn supervise<'d>(
+    deployment: &'d Deployment,
+    files: &Files<'_>,
+    verbose: bool,
+) -> Result<(Ending, Option<Collector<'d>>), Failure> {
+    interrupt::catch();
+    super::allow_many_sockets();
+    let (listener, address) = listen()?;
+    let mut workers = Workers { settings: &deployment.settings, children: Vec::new() };
+    let addresses = match workers.start(deployment, files, address)? {
+        Ok(addresses) => addresses,
+        Err(ending) => return Ok((ending, None)),
+    };
+    if verbose {
+        for (process, child) in workers.each() {
+            terminal::tell(deployment.describe(process, child.id(), &addresses[process.0]));
+        }
+    }
+    let process = Process::new(deployment, ProcessId::COLLECTOR)?;
+    let peers = Peers::new(deployment, ProcessId::COLLECTOR, listener, addresses)?;
+    let (mut ending, collector) = process.run(peers, &mut |joined| workers.trouble(joined));
+    workers.let_finish(&mut ending);
+    Ok((ending, collector))
+}
+
+fn listen() -> Result<(TcpListener, String), Failure> {
+    let bound = TcpListener::bind((Ipv4Addr::LOCALHOST, 0));
+    let named = bound.and_then(|it| it.local_addr().map(|address| (it, address.to_string())));
+    named.map_err(|cause| Failure::new(format_args!("cannot listen on loopback: {cause}")))
+}
+
+/// The parent's children. Any that are left when this is dropped are killed.
+struct Workers<'d> {
+    settings: &'d Settings,
+    children: Vec<Child>,
+}
+
+/// A worker's address, and its standard input.
+type Answer = (ProcessId, String, ChildStdin);
+
+impl Workers<'_> {
+    fn each(&mut self) -> impl Iterator<Item = (ProcessId, &mut Child)> {
+        (1..).map(ProcessId).zip(&mut self.children)
+    }
+
+    /// Starts and briefs them, and gives every address, the parent's first.
+    fn start(
+        &mut self,
+        deployment: &Deployment,
+        files: &Files<'_>,
+        address: String,
+    ) -> Result<Result<Vec<String>, Ending>, Failure> {
+        let Deployment { program, inputs, settings } = deployment;
+        let inputs = inputs.iter().map(|(channel, tick, value)| (channel, tick, value.to_vec()));
+        let brief = Brief { text: program.text().into(), inputs: inputs.collect(), settings };
+        let brief = Arc::new(line(&brief));
+        let (answers, answered) = crossbeam_channel::unbounded();
+        for process in settings.layout.processes().skip(1) {
+            let mut child = self.spawn(process, files).map_err(|cause| {
+                let name = settings.layout.name(process);
+                Failure::new(format_args!("cannot start process `{name}`: {cause}"))
+            })?;
+            let pipes = child.stdin.take().zip(child.stdout.take());
+            self.children.push(child);
+            let (brief, answers) = (Arc::clone(&brief), answers.clone());
+            super::spawn(move || pipes.map(|pipes| converse(process, pipes, &brief, &answers)))?;
+        }
+        let mut addresses = vec![String::new(); settings.layout.names().len()];
+        addresses[0] = address;
+        let started = Instant::now();
+        while let Some(late) = addresses.iter().position(String::is_empty) {
+            if let Ok((process, address, input)) = answered.recv_timeout(10 * LOOK) {
+                addresses[process.0] = address;
+                self.children[process.0 - 1].stdin = Some(input);
+            } else if let Some(ending) = self.trouble(false) {
+                return Ok(Err(ending));
+            } else if started.elapsed() > settings.timing.wait {
+                let cause = format!("did not start within {}", seconds(settings.timing.wait));
+                return Ok(Err(settings.layout.blame(ProcessId(late), cause)));
+            }
+        }
+        let all = line(&addresses);
+        for input in self.children.iter_mut().filter_map(|child| child.stdin.as_mut()) {
+            // A worker that has died is found by its exit status.
+            let _ = input.write_all(all.as_bytes());
+        }
+        Ok(Ok(addresses))
+    }
+
+    fn spawn(&self, process: ProcessId, files: &Files<'_>) -> io::Result<Child> {
+        let mut command = Command::new(std::env::current_exe()?);
+        command.arg("deploy").arg(format!("--worker={}", process.0));
+        command.arg(format!("--ticks={}", self.settings.ticks));
+        for library in files.libraries {
+            command.arg([Path::new("--native="), library].map(Path::as_os_str).join("".as_ref()));
+        }
+        command.arg("--").arg(files.program).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()
+    }
+
+    /// Ctrl-C, or the exit of a worker whose connection cannot tell of it yet.
+    fn trouble(&mut self, joined: bool) -> Option<Ending> {
+        let layout = &self.settings.layout;
+        if interrupt::requested() {
+            return Some(layout.blame(ProcessId::COLLECTOR, "was interrupted"));
+        }
+        let mut watched = self.each().take_while(|_| !joined);
+        watched.find_map(|(process, child)| {
+            let exited = child.try_wait().ok()?.is_some_and(|status| !status.success());
+            exited.then(|| layout.blame(process, "ended before the run began"))
+        })
+    }
+
+    /// Gives the workers a moment to end by themselves, and adds how one at fault did.
+    fn let_finish(&mut self, ending: &mut Ending) {
+        let layout = &self.settings.layout;
+        let started = Instant::now();
+        for (id, child) in self.each() {
+            match ending {
+                Ending::Fault { process, cause } if process == layout.name(id) => {
+                    let status = exit_status(child, started + LAST_BREATH);
+                    cause.extend(status.filter(|it| !it.success()).map(|it| format!(" ({it})")));
+                }
+                Ending::Fault { .. } => {}
+                _ => drop(exit_status(child, started + FAREWELL)),
+            }
+        }
+    }
+}
+
+impl Drop for Workers<'_> {
+    fn drop(&mut self) {
+        self.children.iter_mut().for_each(|child| drop(child.kill()));
+        self.children.iter_mut().for_each(|child| drop(child.wait()));
+    }
+}
+
+fn exit_status(child: &mut Child, until: Instant) -> Option<ExitStatus> {
+    loop {
+        match child.try_wait() {
+            Ok(None) if Instant::now() < until => std::thread::sleep(LOOK),
+            status => return status.ok()?,
+        }
+    }
+}
+
+/// Briefs a worker and takes its answer. What its native code prints then goes to standard error.
+fn converse(
+    process: ProcessId,
+    (mut input, output): (ChildStdin, ChildStdout),
+    brief: &str,
+    answers: &Sender<Answer>,
+) -> io::Result<u64> {
+    input.write_all(brief.as_bytes())?;
+    let mut output = BufReader::new(output);
+    let _ = answers.send((process, read_line(&mut output)?, input));
+    io::copy(&mut output, &mut io::stderr())
+}
+
+fn line(value: &impl Serialize) -> String {
+    serde_json::to_string(value).expect("plain data has a JSON form") + "\n"
+}
+
+fn read_line<T: DeserializeOwned>(input: &mut impl BufRead) -> io::Result<T> {
+    let mut text = String::new();
+    input.read_line(&mut text)?;
+    Ok(serde_json::from_str(&text)?)
+}
+
+/// Is the worker at this position of the layout. The parent reports how the run ended.
+pub(crate) fn work(position: usize, files: &Files<'_>) -> Result<Verdict, Failure> {
+    // Ctrl-C reaches the whole process group, and is the parent's to act on.
+    interrupt::catch();
+    // Unlike the end of standard input, this also ends a worker that is suspended.
+    #[cfg(target_os = "linux")]
+    let _ = rustix::process::set_parent_process_death_signal(Some(rustix::process::Signal::KILL));
+    let orphaned =
+        |cause| Failure::new(format_args!("a worker has no word from `deploy`: {cause}"));
+    let Brief::<Settings> { text, inputs: values, settings } =
+        read_line(&mut io::stdin().lock()).map_err(orphaned)?;
+    let constants = settings.constants.clone().into_iter().collect();
+    let mut program = program::compile(files.program, &text, settings.top.as_deref(), constants)?;
+    let (listener, address) = listen()?;
+    terminal::print(&line(&address))?;
+    native::link(&mut program, files.libraries)?;
+    let addresses = read_line(&mut io::stdin().lock()).map_err(orphaned)?;
+    super::spawn(|| {
+        let _ = io::copy(&mut io::stdin(), &mut io::sink());
+        std::process::exit(1)
+    })?;
+    let mut inputs = Inputs::default();
+    values
+        .into_iter()
+        .for_each(|(channel, tick, value)| inputs.insert_words(tick, channel, &value));
+    let (deployment, me) = (Deployment { program, inputs, settings }, ProcessId(position));
+    let process = Process::new(&deployment, me)?;
+    process.run(Peers::new(&deployment, me, listener, addresses)?, &mut |_| None);
+    Ok(Verdict::Holds)
+}

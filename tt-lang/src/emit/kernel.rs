@@ -1,0 +1,382 @@
+//! A thread with its tasks and aborts spelt out as waits, loops and exits around pieces of C.
+
+use std::collections::BTreeMap;
+
+use super::data::Data;
+use super::statement::{End, Writer};
+use super::text::{Text, bare, put};
+use crate::ir::{self, ChannelRef, Expr, ExprKind, Stmt};
+use crate::{Span, Timing};
+
+/// The most scalars that the releases of a pipelined task may hold.
+const MOST_LATCHED_WORDS: u64 = 1 << 24;
+
+pub(super) enum Step {
+    Do(Text),
+    If {
+        preparation: Text,
+        condition: String,
+        then: Vec<Step>,
+        otherwise: Vec<Step>,
+    },
+    /// Ends the reaction for so many ticks, at least one.
+    Wait(u64),
+    Loop(Vec<Step>),
+    /// A numbered block, which an `Exit` of that number leaves.
+    Trap(usize, Vec<Step>),
+    Exit(usize),
+}
+
+/// A thread that is one task and nothing else, so that its body may as well run at its release.
+pub(super) struct Periodic {
+    pub timing: Timing,
+    /// Sets its variables.
+    pub start: Text,
+    /// Latches, and runs the body.
+    pub release: Text,
+}
+
+/// Its state has the type `state_NAME`, which `start_NAME` prepares.
+pub(super) struct Kernel {
+    pub name: String,
+    pub steps: Vec<Step>,
+    pub periodic: Option<Periodic>,
+    pub inlets: BTreeMap<usize, End>,
+    pub outlets: BTreeMap<usize, End>,
+    pub shortest_wait: u64,
+    pub longest_wait: u64,
+}
+
+struct Abort<'p> {
+    trap: usize,
+    condition: &'p Expr,
+    weak: bool,
+    /// For a weak abort that spares its first `sync`: the flag that this is over.
+    armed: Option<String>,
+}
+
+struct Lowering<'a, 'p> {
+    writer: Writer<'a, 'p>,
+    span: Span,
+    /// The members of the state.
+    members: Text,
+    /// The declaration of each member that is an inlet.
+    inlet_members: BTreeMap<String, String>,
+    aborts: Vec<Abort<'p>>,
+    traps: usize,
+    waits: Vec<u64>,
+    /// The code of the latest task, as it would be if it were all done at the release.
+    release: Text,
+}
+
+impl Kernel {
+    pub(super) fn new(data: &mut Data<'_>, index: usize) -> Self {
+        let program = data.program;
+        let (thread, body) = (&program.threads[index], &program.bodies[index]);
+        let name = data.names.fresh("thread_", &thread.name)["thread_".len()..].to_owned();
+        let mut lowering = Lowering {
+            writer: Writer::new(data, body, "&self->fault"),
+            span: thread.span,
+            members: Text::from_iter(["unsigned position;", "tt_fault fault;"]),
+            inlet_members: BTreeMap::new(),
+            aborts: Vec::new(),
+            traps: 0,
+            waits: Vec::new(),
+            release: Text::default(),
+        };
+        lowering.writer.inlets = lowering.ends(&thread.inputs, true);
+        lowering.writer.outlets = lowering.ends(&thread.outputs, false);
+        let steps = lowering.list(&body.statements);
+        let Lowering { writer: Writer { inlets, outlets, .. }, members, waits, release, .. } =
+            lowering;
+
+        put!(data.declarations, "\n/* The thread {}. */", thread.name);
+        data.declarations.enclose("typedef struct {", members, &format!("}} state_{name};"));
+        let mut start = Text::from_iter(["memset(self, 0, sizeof *self);"]);
+        for (&channel, end) in &inlets {
+            let channel = &program.channels[channel];
+            if channel.initial.iter().any(|&word| word != 0) {
+                put!(
+                    start,
+                    "self->{end}.value = {};",
+                    data.constant(&channel.ty, &channel.initial)
+                );
+            }
+        }
+        data.export(&format!("void start_{name}(state_{name} *self)"), start);
+
+        let periodic = lone_task(&body.statements).map(|timing| {
+            let start = match steps.first() {
+                Some(Step::Do(text)) => text.clone(),
+                _ => Text::default(),
+            };
+            Periodic { timing, start, release }
+        });
+        Self {
+            name,
+            steps,
+            periodic,
+            inlets,
+            outlets,
+            shortest_wait: waits.iter().copied().min().unwrap_or(u64::MAX),
+            longest_wait: waits.iter().copied().max().unwrap_or(0),
+        }
+    }
+}
+
+/// The timing of statements that give constants to variables and then start a task.
+fn lone_task(statements: &[Stmt]) -> Option<Timing> {
+    let is_setting = |statement: &&Stmt| {
+        matches!(statement, Stmt::Let { value: Expr { kind: ExprKind::Const(_), .. }, .. })
+    };
+    match statements.iter().find(|statement| !is_setting(statement))? {
+        Stmt::Task { timing, .. } => Some(*timing),
+        Stmt::Block(inner) => lone_task(inner),
+        _ => None,
+    }
+}
+
+fn takes_time(statement: &Stmt) -> bool {
+    let mut found = false;
+    statement
+        .walk(&mut |it| found |= matches!(it, Stmt::Sync(_) | Stmt::Loop(_) | Stmt::Task { .. }));
+    found
+}
+
+/// Appends a step, joining pieces of C, unless it can never be reached.
+fn push(steps: &mut Vec<Step>, step: Step) {
+    match (steps.last_mut(), step) {
+        (Some(Step::Loop(_)), _) => {}
+        (_, Step::Do(text)) if text.is_empty() => {}
+        (Some(Step::Do(earlier)), Step::Do(text)) => earlier.append(text),
+        (_, step) => steps.push(step),
+    }
+}
+
+fn statement(line: String) -> Step {
+    Step::Do(Text::from_iter([line]))
+}
+
+impl<'p> Lowering<'_, 'p> {
+    /// Declares the ends of these channels.
+    fn ends(&mut self, channels: &[usize], are_inlets: bool) -> BTreeMap<usize, End> {
+        let reaches = self.indexed(are_inlets);
+        let (mut ends, mut rest) = (BTreeMap::new(), channels);
+        while let Some(&first) = rest.first() {
+            let (mut at, mut after) = (first, first + 1);
+            while at < after {
+                after = after.max(reaches.get(&at).copied().unwrap_or(0));
+                at += 1;
+            }
+            let (channel, is_array) =
+                (&self.writer.data.program.channels[first], reaches.contains_key(&first));
+            let stem = channel.name.rsplit('.').next().unwrap_or_default();
+            let stem = stem.rsplit_once('[').filter(|_| is_array).map_or(stem, |parts| parts.0);
+            let member = self.writer.names.fresh(if are_inlets { "in_" } else { "out_" }, stem);
+            let size = if is_array { format!("[{}]", after - first) } else { String::new() };
+            let declaration = format!("{} {member}{size};", self.writer.data.port(&channel.ty));
+            self.members.line(&declaration);
+            while let Some(&channel) = rest.first().filter(|&&channel| channel < after) {
+                let element = is_array.then_some(channel - first);
+                ends.insert(channel, End { member: member.clone(), element });
+                rest = &rest[1..];
+            }
+            self.inlet_members.insert(member, declaration);
+        }
+        ends
+    }
+
+    /// From the first to past the last of each row of channels that an index chooses among.
+    fn indexed(&self, are_inlets: bool) -> BTreeMap<usize, usize> {
+        let mut reaches = BTreeMap::new();
+        let mut note = |channel: &ChannelRef| {
+            let range = channel.candidates();
+            if channel.index().is_some() && !range.is_empty() {
+                let reach = reaches.entry(range.start).or_insert(0);
+                *reach = range.end.max(*reach);
+            }
+        };
+        let statements = &self.writer.body.statements;
+        match are_inlets {
+            true => ir::walk_expressions(statements, &mut |node| {
+                if let ExprKind::Read(channel) | ExprKind::Fresh(channel) = &node.kind {
+                    note(channel);
+                }
+            }),
+            false => statements.iter().for_each(|statement| {
+                statement.walk(&mut |inner| {
+                    if let Stmt::Send { channel, .. } = inner {
+                        note(channel);
+                    }
+                });
+            }),
+        }
+        reaches
+    }
+
+    fn member(&mut self, ty: &str, prefix: &str, name: &str) -> String {
+        let member = self.writer.names.fresh(prefix, name);
+        put!(self.members, "{ty} {member};");
+        format!("self->{member}")
+    }
+
+    fn list(&mut self, statements: &'p [Stmt]) -> Vec<Step> {
+        let mut steps = Vec::new();
+        self.extend(&mut steps, statements);
+        steps
+    }
+
+    fn extend(&mut self, steps: &mut Vec<Step>, statements: &'p [Stmt]) {
+        let timed = statements.iter().rposition(takes_time).map_or(0, |last| last + 1);
+        statements[..timed].iter().for_each(|statement| self.lower(steps, statement));
+        push(steps, Step::Do(self.writer.statements(&statements[timed..])));
+    }
+
+    fn lower(&mut self, steps: &mut Vec<Step>, statement: &'p Stmt) {
+        let step = match statement {
+            Stmt::Let { variable, value } => {
+                let (ty, value) = (self.writer.data.ty(&value.ty), self.writer.expression(value));
+                let member = self.member(&ty, "v_", &self.writer.body.variables[*variable].name);
+                let text = self.writer.finish(&format!("{member} = {}", bare(&value)));
+                self.writer.variables[*variable] = member;
+                Step::Do(text)
+            }
+            Stmt::Sync(ticks) => return self.sync(steps, *ticks),
+            Stmt::Loop(body) => Step::Loop(self.list(body)),
+            Stmt::Task { timing, latched, body } => {
+                return self.task(steps, *timing, latched, body);
+            }
+            Stmt::Block(body) => return self.extend(steps, body),
+            Stmt::If { condition, then, otherwise } if takes_time(statement) => {
+                if let Some(word) = condition.word() {
+                    return self.extend(steps, if word != 0 { then } else { otherwise });
+                }
+                let (condition, preparation) =
+                    (self.writer.expression(condition), self.writer.preparation());
+                Step::If {
+                    preparation,
+                    condition,
+                    then: self.list(then),
+                    otherwise: self.list(otherwise),
+                }
+            }
+            Stmt::Abort { weak, immediate, condition, body } if takes_time(statement) => {
+                self.abort(*weak, *immediate, condition, body)
+            }
+            _ => Step::Do(self.writer.statement(statement)),
+        };
+        push(steps, step);
+    }
+
+    fn abort(
+        &mut self,
+        weak: bool,
+        immediate: bool,
+        condition: &'p Expr,
+        body: &'p [Stmt],
+    ) -> Step {
+        self.traps += 1;
+        let (trap, mut steps) = (self.traps, Vec::new());
+        let armed = (weak && !immediate).then(|| self.member("tt_bool", "armed", ""));
+        steps.extend(armed.iter().map(|armed| statement(format!("{armed} = false;"))));
+        self.aborts.push(Abort { trap, condition, weak, armed });
+        if immediate && !weak {
+            steps.push(self.test(self.aborts.len() - 1));
+        }
+        self.extend(&mut steps, body);
+        self.aborts.pop();
+        Step::Trap(trap, steps)
+    }
+
+    /// Leaves one of the aborts in force if its condition holds.
+    fn test(&mut self, abort: usize) -> Step {
+        let Abort { trap, condition, ref armed, .. } = self.aborts[abort];
+        let (condition, preparation) =
+            (self.writer.expression(condition), self.writer.preparation());
+        let only = |preparation, condition, then| Step::If {
+            preparation,
+            condition,
+            then: vec![then],
+            otherwise: Vec::new(),
+        };
+        let test = only(preparation, condition, Step::Exit(trap));
+        match armed {
+            Some(armed) => only(Text::default(), armed.clone(), test),
+            None => test,
+        }
+    }
+
+    fn sync(&mut self, steps: &mut Vec<Step>, ticks: u64) {
+        if ticks == 0 {
+            return;
+        }
+        let (weak, strong): (Vec<_>, Vec<_>) =
+            (0..self.aborts.len()).partition(|&at| self.aborts[at].weak);
+        weak.into_iter().for_each(|abort| push(steps, self.test(abort)));
+        for armed in self.aborts.iter().filter_map(|abort| abort.armed.as_ref()) {
+            push(steps, statement(format!("{armed} = true;")));
+        }
+        self.waits.push(ticks);
+        push(steps, Step::Wait(ticks));
+        strong.into_iter().for_each(|abort| push(steps, self.test(abort)));
+    }
+
+    /// Declares `depth` sets of latches for these channels, and gives the array.
+    fn latches(&mut self, latched: &[usize], depth: u64) -> String {
+        let channels = &self.writer.data.program.channels;
+        let words: u64 = latched.iter().map(|&it| 1 + channels[it].ty.words() as u64).sum();
+        let what = "scalars that the releases of a task hold at once";
+        self.writer.data.require(self.span, what, words.saturating_mul(depth), MOST_LATCHED_WORDS);
+        let mut members = Vec::from_iter(latched.iter().map(|it| &self.writer.inlets[it].member));
+        members.dedup();
+        let members =
+            members.into_iter().map(|member| self.inlet_members[member].clone()).collect();
+        let name = self.writer.names.fresh("latches", "");
+        if !latched.is_empty() {
+            self.members.enclose("struct {", members, &format!("}} {name}[{depth}];"));
+        }
+        format!("self->{name}")
+    }
+
+    /// The same waits as in the bytecode, since an abort can see each.
+    fn task(&mut self, steps: &mut Vec<Step>, timing: Timing, latched: &[usize], body: &'p [Stmt]) {
+        let Timing { period, duration, offset } = timing;
+        let depth = duration.div_ceil(period);
+        let latches = self.latches(latched, depth);
+        let turn = if depth > 1 { self.member("tt_tick", "turn", "") } else { "0".into() };
+        let mut latch = Text::default();
+        for end in latched.iter().map(|channel| &self.writer.inlets[channel]) {
+            put!(latch, "{latches}[{turn}].{end} = self->{end};");
+            put!(latch, "self->{end}.fresh = false;");
+        }
+        self.writer.latches = Some(format!("{latches}[{turn}]."));
+        let body = self.writer.statements(body);
+        self.writer.latches = None;
+        self.release = latch.clone();
+        self.release.append(body.clone());
+
+        let is_within = offset + duration <= period;
+        let repeated = if is_within && !self.aborts.is_empty() { offset } else { 0 };
+        let lead = duration - (depth - 1) * period;
+        let (mut round, mut work) = (Vec::new(), Vec::new());
+        self.sync(steps, offset - repeated);
+        self.sync(&mut round, repeated);
+        push(&mut round, Step::Do(latch));
+        self.sync(&mut work, lead);
+        push(&mut work, Step::Do(body));
+        self.sync(&mut work, period - lead - repeated);
+        if depth == 1 {
+            round.append(&mut work);
+        } else {
+            // The latches form a ring. Once it is full, the next to be filled is the oldest.
+            let released = self.member("tt_tick", "released", "");
+            push(steps, statement(format!("{turn} = {released} = 0;")));
+            push(&mut round, statement(format!("{turn} = ({turn} + 1) % {depth};")));
+            let mut filling = vec![statement(format!("{released}++;"))];
+            self.sync(&mut filling, period);
+            let (preparation, condition) = (Text::default(), format!("{released} < {}", depth - 1));
+            round.push(Step::If { preparation, condition, then: filling, otherwise: work });
+        }
+        push(steps, Step::Loop(round));
+    }
+}

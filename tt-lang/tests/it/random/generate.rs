@@ -1,0 +1,288 @@
+//! Draws the network and the statements of a model.
+
+use super::Dice;
+use super::model::{Channel, Expr, Form, Function, Model, Stmt, Task, Ty, Worker};
+
+pub(super) const TYPES: [Ty; 9] =
+    [Ty::Int, Ty::Int, Ty::Int, Ty::Float, Ty::Bool, Ty::Bool, Ty::Row, Ty::Item, Ty::Shelf];
+
+#[derive(Clone)]
+pub(super) struct Visible {
+    pub(super) name: String,
+    pub(super) ty: Ty,
+    pub(super) assignable: bool,
+}
+
+/// Where the statement in hand stands.
+#[derive(Clone, Copy, PartialEq)]
+enum Place {
+    Thread,
+    Task,
+    Function(Ty),
+}
+
+pub(super) struct Generator {
+    pub(super) dice: Dice,
+    pub(super) model: Model,
+    pub(super) risky: bool,
+    pub(super) scope: Vec<Visible>,
+    /// The worker in hand, unless a constant or a function is.
+    pub(super) worker: Option<usize>,
+    names: usize,
+}
+
+impl Model {
+    pub(crate) fn safe(seed: u64) -> Self {
+        Generator::draw(seed, false)
+    }
+
+    pub(crate) fn risky(seed: u64) -> Self {
+        Generator::draw(seed, true)
+    }
+
+    /// Ticks, channels and values for its inputs.
+    pub(crate) fn inputs(&self, ticks: u64) -> Vec<(u64, String, i64)> {
+        let (mut dice, mut rows) = (Dice(!self.seed), Vec::new());
+        for tick in 0..ticks {
+            for channel in self.channels.iter().filter(|channel| channel.writer.is_none()) {
+                if dice.one_in(3) {
+                    rows.push((tick, channel.name.clone(), dice.below(4) as i64));
+                }
+            }
+        }
+        rows
+    }
+}
+
+impl Generator {
+    fn draw(seed: u64, risky: bool) -> Model {
+        let (dice, model) = (Dice(seed), Model { seed, ..Model::default() });
+        let mut this = Self { dice, model, risky: false, scope: vec![], worker: None, names: 0 };
+        this.network();
+        this.constant();
+        this.function();
+        this.constant();
+        // A fault in a constant would keep the program from compiling.
+        this.risky = risky;
+        (0..this.dice.below(3)).for_each(|_| this.function());
+        (0..this.model.workers.len()).for_each(|worker| this.thread(worker));
+        this.model
+    }
+
+    fn network(&mut self) {
+        let forms = [Form::Inline, Form::Inline, Form::Module, Form::Wrapped, Form::Team];
+        let count = 1 + self.dice.below(4);
+        for _ in 0..count {
+            self.model.workers.push(Worker { form: self.dice.pick(&forms), body: Vec::new() });
+        }
+        let backwards = self.dice.one_in(2);
+        for writer in 0..count {
+            for _ in 0..1 + self.dice.below(2) {
+                let reader = self.dice.below(count);
+                let may_be_instant = reader != writer && (reader < writer) == backwards;
+                let longest = self.dice.pick(&[1, 3, 3, 9]);
+                let delay = self.dice.between((!may_be_instant).into(), longest);
+                self.channel(writer, Some(reader), delay);
+            }
+            let delay = self.dice.pick(&[0, 0, 2]);
+            self.channel(writer, None, delay);
+        }
+        let reader = self.dice.below(count);
+        if self.dice.one_in(2) && self.model.workers[reader].form != Form::Team {
+            self.model.channels.push(Channel {
+                name: "knob".into(),
+                ty: Ty::Int,
+                wide: false,
+                delay: 0,
+                writer: None,
+                reader: Some(reader),
+                is_output: false,
+                default: Some(Expr::Int(2)).filter(|_| self.dice.one_in(2)),
+                port_default: None,
+                initially: Vec::new(),
+            });
+        }
+    }
+
+    fn channel(&mut self, writer: usize, reader: Option<usize>, delay: u64) {
+        let form = |worker: usize| self.model.workers[worker].form;
+        let (from, to) = (form(writer), reader.map(form));
+        let wide = from == Form::Team || to == Some(Form::Team) || self.dice.one_in(5);
+        let ty = self.dice.pick(&TYPES);
+        let is_property = ty == Ty::Bool && reader.is_none();
+        let name = self.name("c") + if is_property { "_VIOLATED" } else { "" };
+        let default = self.dice.one_in(3).then(|| self.literal(ty));
+        let has_port = to.is_some_and(|form| form != Form::Inline);
+        let port_default = (has_port && self.dice.one_in(4)).then(|| self.literal(ty));
+        let waiting = if self.dice.one_in(3) && !is_property { delay } else { 0 };
+        let initially = (0..self.dice.between(0, waiting)).map(|_| self.literal(ty)).collect();
+        self.model.channels.push(Channel {
+            name,
+            ty,
+            wide,
+            delay,
+            writer: Some(writer),
+            reader,
+            is_output: reader.is_none() && delay == 0 && self.dice.one_in(2),
+            default,
+            port_default,
+            initially,
+        });
+    }
+
+    fn name(&mut self, stem: &str) -> String {
+        self.names += 1;
+        format!("{stem}{}", self.names)
+    }
+
+    fn constant(&mut self) {
+        let (name, ty) = (self.name("K"), self.dice.pick(&TYPES));
+        let value = self.stored(ty, 2);
+        self.scope.push(Visible { name: name.clone(), ty, assignable: false });
+        self.model.constants.push((name, ty, value));
+    }
+
+    fn function(&mut self) {
+        let (outer, result) = (self.scope.len(), self.dice.pick(&TYPES));
+        let mut parameters = Vec::new();
+        for _ in 0..self.dice.below(4) {
+            let (name, ty) = (self.name("p"), self.dice.pick(&TYPES));
+            self.scope.push(Visible { name: name.clone(), ty, assignable: true });
+            parameters.push((name, ty));
+        }
+        let mut body = self.block(Place::Function(result), 1);
+        body.push(Stmt::Return(self.stored(result, 2)));
+        self.scope.truncate(outer);
+        self.model.functions.push(Function { parameters, result, body });
+    }
+
+    /// Its variable `n` keeps an index from being a constant.
+    fn thread(&mut self, worker: usize) {
+        self.worker = Some(worker);
+        self.scope.push(Visible { name: "ID".into(), ty: Ty::Int, assignable: false });
+        let ty = self.dice.pick(&TYPES);
+        let state = self.name("v");
+        let body = self.var("n".into(), Ty::Int, |this| {
+            vec![this.var(state, ty, |this| {
+                let mut body =
+                    if this.dice.one_in(2) { this.block(Place::Thread, 1) } else { vec![] };
+                body.push(match this.dice.below(8) {
+                    0 => this.abort(Place::Thread, 2),
+                    1 | 2 => this.task(2),
+                    _ => this.repetition(2),
+                });
+                body
+            })]
+        });
+        self.scope.pop();
+        self.model.workers[worker].body = vec![body];
+    }
+
+    fn var(&mut self, name: String, ty: Ty, body: impl FnOnce(&mut Self) -> Vec<Stmt>) -> Stmt {
+        let value = (name != "n" && !self.dice.one_in(4)).then(|| self.stored(ty, 1));
+        let body = self.with(Visible { name: name.clone(), ty, assignable: true }, body);
+        Stmt::Var { name, ty, value, body }
+    }
+
+    fn with(&mut self, visible: Visible, body: impl FnOnce(&mut Self) -> Vec<Stmt>) -> Vec<Stmt> {
+        self.scope.push(visible);
+        let body = body(self);
+        self.scope.pop();
+        body
+    }
+
+    fn block(&mut self, place: Place, depth: usize) -> Vec<Stmt> {
+        (0..1 + self.dice.below(3)).map(|_| self.statement(place, depth)).collect()
+    }
+
+    fn statement(&mut self, place: Place, depth: usize) -> Stmt {
+        if depth == 0 || self.dice.one_in(3) {
+            return self.simple(place);
+        }
+        let depth = depth - 1;
+        match self.dice.below(9) {
+            0 | 1 => {
+                let (name, ty) = (self.name("v"), self.dice.pick(&TYPES));
+                self.var(name, ty, |this| this.block(place, depth))
+            }
+            2 => {
+                let (name, rounds) = (self.name("i"), 1 + self.dice.below(3));
+                let counter = Visible { name: name.clone(), ty: Ty::Int, assignable: false };
+                Stmt::Foreach(name, rounds, self.with(counter, |this| this.block(place, depth)))
+            }
+            3..=6 if place == Place::Thread => self.abort(place, depth),
+            3 if place == Place::Task => self.abort(place, depth),
+            _ => {
+                let (condition, then) = (self.expression(Ty::Bool, 2), self.block(place, depth));
+                let otherwise = if self.dice.one_in(2) { self.block(place, depth) } else { vec![] };
+                Stmt::If(condition, then, otherwise)
+            }
+        }
+    }
+
+    fn simple(&mut self, place: Place) -> Stmt {
+        match (self.dice.below(12), place) {
+            (0, _) if self.dice.one_in(2) => Stmt::Nothing,
+            (0, _) => Stmt::Eval(self.expression(Ty::Int, 1)),
+            (1..=3, Place::Thread) => Stmt::Sync(self.dice.pick(&[0, 1, 1, 2, 3])),
+            (1..=2, Place::Function(result)) => Stmt::Return(self.stored(result, 2)),
+            (7.., Place::Thread | Place::Task) => self.send(),
+            _ => match self.target() {
+                Some((target, ty)) => Stmt::Assign(target, self.stored(ty, 2)),
+                None => Stmt::Nothing,
+            },
+        }
+    }
+
+    fn send(&mut self) -> Stmt {
+        let outputs = self.channels(|channel, own| channel.writer == own);
+        let channel = self.dice.pick(&outputs);
+        Stmt::Send(self.port(channel), self.stored(self.model.channels[channel].ty, 2))
+    }
+
+    fn abort(&mut self, place: Place, depth: usize) -> Stmt {
+        let body = match self.dice.below(4) {
+            0 if place == Place::Thread => vec![self.task(depth)],
+            1 | 2 if place == Place::Thread => vec![self.repetition(depth)],
+            _ => self.block(place, depth),
+        };
+        let (weak, immediate) = (self.dice.one_in(2), self.dice.one_in(3));
+        // A condition that follows `n` comes true now and then, which a random one may never do.
+        let condition = match self.dice.one_in(2) {
+            true => self.expression(Ty::Bool, 2),
+            false => self.now_and_then(),
+        };
+        Stmt::Abort { weak, immediate, condition, body }
+    }
+
+    /// A block that is sure to send, and to count if it may.
+    fn lively(&mut self, place: Place, depth: usize) -> Vec<Stmt> {
+        let mut body = self.block(place, depth);
+        let send = self.send();
+        body.insert(self.dice.below(body.len() + 1), send);
+        if self.scope.iter().any(|visible| visible.name == "n" && visible.assignable) {
+            body.push(Self::count());
+        }
+        body
+    }
+
+    fn repetition(&mut self, depth: usize) -> Stmt {
+        let mut body = self.lively(Place::Thread, depth);
+        let sync = Stmt::Sync(self.dice.pick(&[1, 1, 1, 2, 3, 5]));
+        body.insert(self.dice.below(body.len() + 1), sync);
+        Stmt::Loop(body)
+    }
+
+    fn task(&mut self, depth: usize) -> Stmt {
+        let period = self.dice.between(1, 5);
+        let longest = if self.dice.one_in(3) { 2 * period + 3 } else { period };
+        let (duration, offset) = (self.dice.between(1, longest), self.dice.pick(&[0, 0, 1, 2, 6]));
+        let outer = self.scope.clone();
+        if duration > period {
+            self.scope.iter_mut().for_each(|visible| visible.assignable = false);
+        }
+        let body = self.lively(Place::Task, depth);
+        self.scope = outer;
+        Stmt::Task(Task { period, duration, offset, body })
+    }
+}

@@ -1,0 +1,129 @@
+//! An interpreter that follows the semantic rules, and shares nothing with the compiler.
+//!
+//! It runs a random program's model, not its text. A channel is a FIFO that starts with as many
+//! tokens as its delay. Each thread has its own clock, and at every tick it pops a token from each
+//! input and pushes one, empty or not, on each output. A random thread takes each small step.
+
+mod thread;
+mod value;
+
+use std::collections::{BTreeMap, VecDeque};
+
+use thread::{Inlet, Step, Thread};
+use value::Value;
+
+use crate::random::model::{Form, WIDTH};
+use crate::random::{Dice, Model};
+
+/// The tick at which a value was sent, its channel, the tick of its arrival, and its words.
+pub(crate) type Row = (u64, String, Option<u64>, Vec<u64>);
+
+/// A channel of the model, and an element of it: 0 if it has only one.
+type Wire = (usize, usize);
+
+pub(crate) struct Outcome {
+    /// In order, and up to the first tick that has a fault.
+    pub(crate) rows: Vec<Row>,
+    /// The ticks and kinds of the faults, the earliest first.
+    pub(crate) faults: Vec<(u64, &'static str)>,
+}
+
+struct Process<'m> {
+    thread: Thread<'m>,
+    outputs: Vec<Wire>,
+    clock: u64,
+    /// Whether it has popped the tokens of this tick.
+    has_popped: bool,
+}
+
+pub(crate) fn run(model: &Model, ticks: u64, dice: &mut Dice) -> Outcome {
+    let mut processes = processes(model);
+    let mut fifos = fifos(model, ticks);
+    let read: Vec<Wire> = processes.iter().flat_map(|p| p.thread.inlets.keys().copied()).collect();
+    let (mut rows, mut faults) = (Vec::new(), Vec::new());
+    loop {
+        let can_go = |process: &Process<'_>| {
+            let mut inputs = process.thread.inlets.keys();
+            process.clock < ticks && (process.has_popped || inputs.all(|w| !fifos[w].is_empty()))
+        };
+        let enabled: Vec<_> = (0..processes.len()).filter(|&at| can_go(&processes[at])).collect();
+        if enabled.is_empty() {
+            break;
+        }
+        let process = &mut processes[dice.pick(&enabled)];
+        if !std::mem::replace(&mut process.has_popped, true) {
+            for (wire, inlet) in &mut process.thread.inlets {
+                if let Some(value) = fifos.get_mut(wire).and_then(VecDeque::pop_front).flatten() {
+                    *inlet = Inlet { value, fresh: true };
+                }
+            }
+        }
+        match process.thread.step() {
+            Ok(Step::Paused) => {
+                for wire in &process.outputs {
+                    let token = process.thread.mailboxes.remove(wire);
+                    if let Some(value) = &token {
+                        let due = process.clock + model.channels[wire.0].delay;
+                        let received = Some(due).filter(|&due| due < ticks && read.contains(wire));
+                        rows.push((process.clock, name(model, *wire), received, value.words()));
+                    }
+                    fifos.entry(*wire).or_default().push_back(token);
+                }
+                (process.clock, process.has_popped) = (process.clock + 1, false);
+            }
+            Ok(_) => {}
+            Err(fault) => faults.push((std::mem::replace(&mut process.clock, ticks), fault)),
+        }
+    }
+    assert!(!faults.is_empty() || processes.iter().all(|p| p.clock == ticks), "a deadlock");
+    faults.sort_unstable();
+    rows.retain(|row| faults.first().is_none_or(|&(tick, _)| row.0 < tick));
+    rows.sort();
+    Outcome { rows, faults }
+}
+
+fn name(model: &Model, (channel, element): Wire) -> String {
+    let channel = &model.channels[channel];
+    if channel.wide { format!("{}[{element}]", channel.name) } else { channel.name.clone() }
+}
+
+fn wires(model: &Model) -> impl Iterator<Item = Wire> {
+    let elements = |at: usize| if model.channels[at].wide { WIDTH } else { 1 };
+    (0..model.channels.len()).flat_map(move |at| (0..elements(at)).map(move |each| (at, each)))
+}
+
+fn processes(model: &Model) -> Vec<Process<'_>> {
+    let mut processes = Vec::new();
+    for (at, worker) in model.workers.iter().enumerate() {
+        let in_team = worker.form == Form::Team;
+        for id in 0..if in_team { WIDTH } else { 1 } {
+            let own = |&(channel, element): &Wire| {
+                model.channels[channel].writer == Some(at) && (!in_team || element == id)
+            };
+            let (thread, outputs) =
+                (Thread::new(model, &worker.body, id), wires(model).filter(own));
+            processes.push(Process {
+                thread,
+                outputs: outputs.collect(),
+                clock: 0,
+                has_popped: false,
+            });
+        }
+    }
+    processes
+}
+
+/// The initial tokens of each channel; an input of the top module has all of its tokens.
+fn fifos(model: &Model, ticks: u64) -> BTreeMap<Wire, VecDeque<Option<Value>>> {
+    let tokens = |wire: Wire| {
+        let channel = &model.channels[wire.0];
+        let initially = channel.initially.iter().map(|value| Some(Thread::constant(model, value)));
+        let mut tokens: VecDeque<_> = initially.collect();
+        tokens.resize(if channel.writer.is_some() { channel.delay } else { ticks } as usize, None);
+        for (tick, _, value) in model.inputs(ticks).iter().filter(|row| row.1 == channel.name) {
+            tokens[*tick as usize] = Some(Value::Int(*value));
+        }
+        (wire, tokens)
+    };
+    wires(model).map(tokens).collect()
+}
