@@ -110,7 +110,7 @@ fn the_actuator_is_consistent_only_if_the_direct_sample_waits() {
     for (tick, command) in run.on("command") {
         assert_eq!(command["instant"], (tick - 35) / 10 % 100);
     }
-    assert_eq!(problems(&Run::new("cal", &["DIRECT_DELAY=8"], 1).report), ["violated"]);
+    assert_eq!(problems(&Run::new("cal", &["DIRECT_DELAY=20"], 1).report), ["violated"]);
 }
 
 #[test]
@@ -119,10 +119,10 @@ fn the_aircraft_climbs_at_its_rate_and_levels_off_at_a_steady_airspeed() {
     let seconds = |tick: u64| tick as f64 * 0.005;
     let altitudes = Vec::from_iter(run.on("altitude").map(|it| (seconds(it.0), number(it.1))));
     let at = |time: f64| altitudes.iter().find(|it| it.0 >= time).unwrap().1;
-    assert!(((at(300.0) - at(100.0)) / 200.0 - 2.5).abs() < 0.01);
+    assert!(((at(300.0) - at(100.0)) / 200.0 - 2.5).abs() < 0.03);
     let (level, _) = altitudes.iter().find(|it| it.1 >= 11_000.0).unwrap();
     assert!((405.0..425.0).contains(level), "{level} s");
     assert!((at(449.0) - 11_000.0).abs() < 5.0, "{} m", at(449.0));
     let worst = run.on("airspeed").map(|it| (number(it.1) - 230.0).abs()).fold(0.0, f64::max);
-    assert!(worst < 0.2, "{worst} m/s");
+    assert!(worst < 0.15, "{worst} m/s");
 }

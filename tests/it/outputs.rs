@@ -93,7 +93,7 @@ fn names_stay_text() {
             "csv" => assert!(!text.contains("\"=1") && !text.contains(",=1"), "{name}"),
             "vcd" => assert!(
                 text.lines()
-                    .all(|line| line.matches("$end").count() <= 1 && !line.contains("<b on"))
+                    .all(|line| line.matches(" $end").count() <= 1 && !line.contains("<b on"))
             ),
             _ => {}
         }

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::support::{Sandbox, assert_mentions, list, problems};
+use crate::support::{Sandbox, assert_mentions, list, problems, repository};
 
 /// Only pouring 2 and then 3, or 3 and then 2, reaches 5 in two releases, which end at tick 4.
 const JUG: &str = "
@@ -28,7 +28,7 @@ module toplevel: output seen : int; channel data : int delay 2;
 end module";
 
 /// Each property's name, verdict and tick.
-pub(crate) fn verdicts(report: &Value) -> Value {
+fn verdicts(report: &Value) -> Value {
     let brief = |it: &Value| json!([it["name"], it["verdict"], it["tick"]]);
     list(&report["properties"]).iter().map(brief).collect()
 }
@@ -142,4 +142,37 @@ fn what_cannot_be_verified_is_refused() {
     ] {
         assert_mentions(&sandbox.run(&[&["verify"], arguments].concat(), 2).stderr, words);
     }
+}
+
+/// The verdicts on a program of `scenarios/`, with the tick at which `exec` replays each violation.
+fn judged(file: &str, constants: &[&str]) -> Value {
+    let (sandbox, path) = (Sandbox::new(), repository(&format!("scenarios/{file}")));
+    let constants = constants.iter().map(|constant| format!("--const={constant}"));
+    let own = Vec::from_iter([path.display().to_string()].into_iter().chain(constants));
+    let own = Vec::from_iter(own.iter().map(String::as_str));
+    let report = sandbox.json(&[&["verify"], &own[..]].concat(), i32::from(own.len() > 1));
+    for property in list(&report["properties"]).iter().filter(|it| it["verdict"] == "violated") {
+        let inputs = property["counterexample"].as_str().map(|file| ["--inputs", file]);
+        let words = [&["exec", "--ticks", "999"], &own[..], inputs.as_slice().as_flattened()];
+        let warning = format!("`{}` is violated at tick {}", property["name"], property["tick"]);
+        assert_mentions(&sandbox.run(&words.concat(), 0).stderr, &[&warning.replace('"', "")]);
+    }
+    list(&report["properties"]).iter().map(|it| json!([it["verdict"], it["tick"]])).collect()
+}
+
+#[test]
+fn no_order_is_missed_and_no_stock_overtraded_unless_a_trader_is_careless() {
+    let (proved, at) = (json!(["proved", null]), |tick: u64| json!(["violated", tick]));
+    assert_eq!(judged("trading.tt", &[]), json!([proved, proved]));
+    assert_eq!(judged("trading.tt", &["WAITS_FOR_SPREAD=false"]), json!([at(38), proved]));
+    assert_eq!(judged("trading.tt", &["COUNTS_ITS_OFFERS=false"]), json!([proved, at(168)]));
+}
+
+#[test]
+fn cruise_control_is_quick_and_keeps_its_bounds_but_a_plain_controller_goes_backwards() {
+    let (proved, at) = (json!(["proved", null]), |tick: u64| json!(["violated", tick]));
+    assert_eq!(judged("cruise.tt", &[]), json!([proved, proved, proved]));
+    assert_eq!(judged("cruise.tt", &["PLAIN=true"]), json!([proved, proved, at(21)]));
+    assert_eq!(judged("cruise.tt", &["GAIN_PERCENT=110"])[0], at(14));
+    assert_eq!(judged("cruise.tt", &["GAIN_PERCENT=80"])[1], at(18));
 }

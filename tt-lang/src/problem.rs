@@ -122,12 +122,15 @@ impl Problem {
             Self::WrongKind { is: "a channel" | "an output", wanted: "a variable", .. } => {
                 "write to a channel with `send name(value)`"
             }
-            Self::Circular(_) => "functions are not recursive: repeat with `foreach`",
+            Self::Circular(_) => "nothing may be recursive; a function can repeat with `foreach`",
             Self::AmbiguousTop(_) => "call one `toplevel`, or name it as the top",
             Self::Unlinked(_) => "give a library that defines it with `--native`",
             Self::InstantLoop => "add `sync 1` to the end of its body",
             Self::Misplaced { place: "inside a task", .. } => {
                 "a task's body runs within one tick, and the task repeats it"
+            }
+            Self::MisplacedThreads(place) if place.starts_with("under") => {
+                "threads last for the whole run: start them outside, and give each its own statement of this kind"
             }
             Self::MisplacedThreads(_) => {
                 "threads last for the whole run: put `<>`, not `;`, between this and other statements"

@@ -90,7 +90,7 @@ fn random_programs_in_c_give_their_traces_and_errors() {
 #[test]
 fn maths_and_the_digits_of_floats_agree_to_the_last_bit() {
     let text = "
-        output y : float[20][1];
+        output y : float[20];
         output z : float;
         function any(n, salt : int) : float {
             var sizes = [0.0, 1.0, 3.0, 50.0, 2000.0, 1e14, 1e-7, 1e-310];
@@ -104,7 +104,7 @@ fn maths_and_the_digits_of_floats_agree_to_the_last_bit() {
                     var all = [sqrt(a), exp(a), log(a), log2(a), log10(a), sin(a), cos(a), tan(a),
                         asin(a), acos(a), atan(a), sinh(a), cosh(a), tanh(a), floor(a), ceil(a),
                         round(a), pow(a, b), atan2(a, b), hypot(a, b)];
-                    send y[k][0](all[k]);
+                    send y[k](all[k]);
                 }
                 send z(a * b + a);
             end var end var;

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use tt_lang::{Options, Program, compile};
+use tt_lang::{Execution, Inputs, Options, Program, compile};
 
 /// The seeds of a property test: as many as usual, unless `TT_SEEDS` asks for another number.
 pub(crate) fn seeds(usual: u64) -> Range<u64> {
@@ -16,4 +16,22 @@ pub(crate) fn compiled(text: &str) -> Program {
         Ok(program) => program,
         Err(errors) => panic!("{text}\n{errors}"),
     }
+}
+
+/// The rows of a run, each as `channel@sent=value`.
+#[track_caller]
+pub(crate) fn sends(text: &str, ticks: u64) -> String {
+    sends_of(&compiled(text), ticks)
+}
+
+#[track_caller]
+pub(crate) fn sends_of(program: &Program, ticks: u64) -> String {
+    let (mut execution, mut rows) = (Execution::new(program, &Inputs::default(), ticks), vec![]);
+    while execution.step().expect("no run-time error").is_some() {
+        rows.extend(execution.rows().map(|row| {
+            let channel = &program.channels()[row.channel];
+            format!("{}@{}={}", channel.name, row.sent, channel.ty.json(row.value))
+        }));
+    }
+    rows.join(" ")
 }

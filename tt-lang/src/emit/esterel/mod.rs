@@ -167,7 +167,8 @@ fn finish(
     parts.add("glue.c", glue.to_string());
     parts.add("main.c", include_str!("../runtime/main.c"));
     let makefile = format!(
-        "ESTEREL = cec\nCFLAGS = -O2\n\n\
+        "# The default back end of the Columbia compiler stops on some programs.\n\
+         ESTEREL = cec --lists\nCFLAGS = -O2\n\n\
          # HOST names the C files or libraries that hold the program's extern functions.\n\
          program:{compiled} program.c glue.c tables.c main.c trace.c inputs.c\n\
          \t$(CC) $(CFLAGS) -o $@ $^ $(HOST) -lm\n\n%.c: %.strl\n\t$(ESTEREL) $<\n"

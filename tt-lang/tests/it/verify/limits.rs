@@ -119,7 +119,7 @@ fn an_input_without_a_range_is_refused_where_it_is_declared() {
     let error =
         verify(&program, &Limits::default(), &mut |_| ControlFlow::Continue(())).unwrap_err();
     assert!(
-        matches!(error, Error::NoRange(_)) && error.to_string().contains("test.tt:2:7"),
+        matches!(error, Error::NoRange(_)) && error.to_string().contains("a.tt:2:7"),
         "{error}"
     );
 }

@@ -8,13 +8,10 @@ mod timing;
 
 use std::ops::ControlFlow;
 
+use tt_lang::Program;
 use tt_lang::verify::{Limits, Report, Verdict, verify};
-use tt_lang::{Options, Program, compile};
 
-#[track_caller]
-fn compiled(text: &str) -> Program {
-    compile(text, &Options::new("test.tt")).unwrap_or_else(|errors| panic!("{errors}\n{text}"))
-}
+use crate::support::compiled;
 
 #[track_caller]
 fn verified(program: &Program, ticks: Option<u64>) -> Report {
