@@ -29,6 +29,7 @@ module toplevel:
 end module";
 
 const RING: &str = r#"
+run.duration = "1 us"
 topology = { kind = "ring", size = 8 }
 clock.tolerance_ppm = 0.1
 boot.recenter = "0 s"
@@ -36,7 +37,7 @@ program = { file = "ring.tt", ticks = 2000000 }
 [mapping]
 "#;
 
-/// The least time of three runs of a scenario with some keys set.
+/// A run of a scenario with some keys set. If it is short, the quickest of three.
 fn run(scenario: &str, keys: &[&str], options: &[&str]) -> Outcome<Cost> {
     let ring =
         RING.to_owned() + &String::from_iter((0..8).map(|n| format!("\"Cell[{n}]\" = {n}\n")));
@@ -44,7 +45,7 @@ fn run(scenario: &str, keys: &[&str], options: &[&str]) -> Outcome<Cost> {
     let keys = keys.iter().flat_map(|key| ["--set", key]);
     let words = Vec::from_iter(options.iter().copied().chain([scenario]).chain(keys));
     let mut best = measure(&files, &words)?;
-    for _ in 0..2 {
+    for _ in 0..if best.seconds < 10.0 { 2 } else { 0 } {
         best = std::cmp::min_by(best, measure(&files, &words)?, |a, b| {
             a.seconds.total_cmp(&b.seconds)
         });
@@ -66,6 +67,8 @@ fn scale() -> Outcome {
             println!("{side:3}³ for {duration:3} s, {name:<17} {cost} {each:5.1} ns a sample");
         }
     }
+    let keys = ["topology.size=[100, 100, 100]", "run.duration=12 ms", "boot.recenter=10 ms"];
+    println!("100³, centred, all outputs          {}", run("torus.toml", &keys, &[])?);
     Ok(())
 }
 

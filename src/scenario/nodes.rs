@@ -145,8 +145,11 @@ impl<'a> Resolver<'a> {
     }
 }
 
-/// The points of a drift recording, or the line at fault and the cause.
-fn read_recording(text: &str) -> Result<Vec<(Seconds, Ppm)>, (Option<usize>, String)> {
+/// The line at fault, if that is known, and the cause.
+type Misread = (Option<usize>, String);
+
+/// The points of a drift recording.
+fn read_recording(text: &str) -> Result<Vec<(Seconds, Ppm)>, Misread> {
     let located = |cause: topologies::Error| (cause.line(), cause.to_string());
     let table = topologies::Table::parse(text, &[TIME_COLUMN, PPM_COLUMN]).map_err(located)?;
     let time = table.required(TIME_COLUMN).map_err(located)?;

@@ -213,10 +213,10 @@ fn gather(
 }
 
 /// Covers the values of the scenario and the content of the files that it names, but neither its
-/// comments nor where it is kept.
+/// comments nor where it is kept. It must never change, since stored journals start with it.
 fn fingerprint(document: &Document, force: bool) -> Result<u64, Failure> {
     let root = Item { value: Value::Table(document.root().clone()), place: Place::Nowhere };
-    let mut text = format!("{} {force} {}", env!("CARGO_PKG_VERSION"), toml_text(&root));
+    let mut text = format!("{force} {}", toml_text(&root));
     for path in document.inputs().iter().filter(|path| *path != document.path()) {
         let unread = |cause| Failure::new(format_args!("cannot read {}: {cause}", path.display()));
         text += &format!(" {}", hash(&std::fs::read(path).map_err(unread)?));

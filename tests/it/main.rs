@@ -1,5 +1,7 @@
 //! End-to-end tests of the binary, a file per capability.
 
+#![cfg(test)]
+
 mod applications;
 mod command_line;
 #[cfg(unix)]

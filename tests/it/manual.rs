@@ -6,6 +6,8 @@ use serde_json::Value;
 
 use crate::support::{Sandbox, assert_mentions, repository};
 
+const RUN: [&str; 3] = ["bittide-sim ", "cc ", "./"];
+
 fn page(name: &str) -> String {
     fs::read_to_string(repository(name)).unwrap()
 }
@@ -13,7 +15,7 @@ fn page(name: &str) -> String {
 /// Follows a page as a reader would, and gives the number of commands that it ran.
 ///
 /// A block whose first line is a comment with only a file's name is saved under that name. In `sh`
-/// blocks each call of the binary is run; it must succeed, unless its comment says `exits with N`.
+/// blocks each call of the binary, of `cc` or of what that built is run; it must succeed, unless its comment says `exits with N`.
 /// Each line of a `text` block must be in what the last command printed, up to any `…` in it.
 fn follow(name: &str) -> usize {
     let sandbox = Sandbox::new();
@@ -29,7 +31,7 @@ fn follow(name: &str) -> usize {
             ("sh", _) => {
                 let lines =
                     body.lines().map(|line| line.replace("cargo run --release --", "bittide-sim"));
-                for line in lines.filter(|line| line.starts_with("bittide-sim ")) {
+                for line in lines.filter(|line| RUN.iter().any(|it| line.starts_with(it))) {
                     let status = line
                         .split_once("exits with ")
                         .map_or(0, |(_, it)| it[..1].parse().unwrap());
@@ -56,6 +58,34 @@ fn the_readmes_commands_work() {
 #[test]
 fn the_tutorials_commands_work() {
     assert!(follow("docs/tutorial.md") > 10);
+}
+
+#[test]
+fn the_commands_of_the_pages_on_programs_work() {
+    for name in ["language-tutorial", "language", "verify", "deploy", "translation"] {
+        assert!(follow(&format!("docs/{name}.md")) > 1, "{name}");
+    }
+}
+
+#[test]
+fn every_link_leads_to_a_file_and_a_heading() {
+    let pages = fs::read_dir(repository("docs")).unwrap().map(|entry| entry.unwrap().path());
+    let pages = pages.filter(|path| path.extension().is_some_and(|it| it == "md"));
+    for path in pages.chain([repository("README.md")]) {
+        let text = fs::read_to_string(&path).unwrap();
+        let links = text.split("](").skip(1).filter_map(|rest| Some(rest.split_once(')')?.0));
+        for link in links.filter(|link| !link.starts_with("http")) {
+            let (file, heading) = link.split_once('#').unwrap_or((link, ""));
+            let target = if file.is_empty() { path.clone() } else { path.with_file_name(file) };
+            let anchor = |line: &str| {
+                let words = line.trim_start_matches(['#', ' ']).to_lowercase().replace(' ', "-");
+                words.replace(|it: char| !it.is_alphanumeric() && it != '-', "")
+            };
+            let has_heading =
+                || fs::read_to_string(&target).unwrap().lines().any(|it| anchor(it) == heading);
+            assert!(target.exists() && (heading.is_empty() || has_heading()), "{link} in {path:?}");
+        }
+    }
 }
 
 /// The keys of every object within the value. Those of `mapping` are the user's own names.
@@ -108,12 +138,14 @@ fn every_report_field_and_file_is_documented() {
 }
 
 #[test]
-fn every_option_of_the_main_commands_is_documented() {
-    for command in ["run", "check", "map", "exec", "new"] {
+fn every_option_is_documented() {
+    let own_pages = [("verify", "verify"), ("deploy", "deploy"), ("emit", "translation")];
+    let shared = ["run", "check", "map", "exec", "new"].map(|command| (command, "commands"));
+    for (command, name) in shared.into_iter().chain(own_pages) {
         let help = Sandbox::new().run(&[command, "--help"], 0).stdout;
         let options = help.lines().filter_map(|line| line.split_whitespace().next());
         assert_documents(
-            "docs/commands.md",
+            &format!("docs/{name}.md"),
             options.filter(|word| word.starts_with("--")).chain([command]),
         );
     }

@@ -62,3 +62,15 @@ fn a_format_1_manifest_still_tells_our_files_from_others() {
         .run(&["s.toml", "--out", "out"], 0);
     assert!(!sandbox.path("out/trace.csv").exists() && sandbox.path("out/waves.vcd").exists());
 }
+
+#[test]
+fn a_format_1_sweep_journal_merges_into_the_same_rows() {
+    let stored = |name: &str| repository(&format!("tests/fixtures/format-1/sweep/{name}"));
+    let sandbox = Sandbox::new();
+    sandbox.write("out/sweep_runs/share-0-of-1.log", fs::read(stored("journal.txt")).unwrap());
+    sandbox.run(&["sweep", &stored("grid.toml").to_string_lossy(), "--merge", "--out", "out"], 0);
+    let (wanted, rows) =
+        (fs::read_to_string(stored("sweep.csv")).unwrap(), sandbox.read("out/sweep.csv"));
+    assert_eq!(rows.lines().count(), wanted.lines().count());
+    assert!(rows.lines().zip(wanted.lines()).all(|(row, wanted)| row.starts_with(wanted)));
+}

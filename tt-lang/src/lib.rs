@@ -75,7 +75,7 @@ pub use machine::Fault;
 pub use program::{Channel, Host, HostFunction, Program, Role, Thread, Timing};
 pub use run::{
     Actor, Execution, InputError, Inputs, Lookahead, Progress, Row, RuntimeError, TRACE_HEADER,
-    Violation,
+    Tape, Violation,
 };
 pub use types::{Field, Record, Type};
 

@@ -42,6 +42,14 @@ pub(crate) enum Stop {
     Blocked(Slot),
 }
 
+impl Stop {
+    /// The ticks until the next reaction, if there is one.
+    #[inline]
+    pub(crate) fn ticks(self) -> Option<u64> {
+        if let Self::Sleep(ticks) = self { Some(ticks) } else { None }
+    }
+}
+
 /// It knows no tick: whoever drives it keeps the time.
 #[derive(Clone)]
 pub(crate) struct Machine<'p> {
@@ -62,18 +70,19 @@ impl<'p> Machine<'p> {
     /// Makes a value the newest on one of the thread's inputs, and fresh.
     #[inline]
     pub(crate) fn deliver(&mut self, channel: usize, value: &[u64]) {
-        match (self.arrival(self.program.inlets[channel]), value) {
-            ([word], [new]) => *word = *new,
-            (words, _) => words.copy_from_slice(value),
-        }
+        self.arrive(self.program.inlets[channel], value);
     }
 
-    /// Makes an inlet fresh, and gives the words of its value to be written.
+    /// The same for the input's inlet.
     #[inline]
-    pub(crate) fn arrival(&mut self, inlet: Inlet) -> &mut [u64] {
-        let words = &mut self.memory[inlet.slot as usize..][..=inlet.words as usize];
-        words[0] = 1;
-        &mut words[1..]
+    pub(crate) fn arrive(&mut self, inlet: Inlet, value: &[u64]) {
+        match (&mut self.memory[inlet.slot as usize..], value) {
+            ([flag, word, ..], [new]) => (*flag, *word) = (1, *new),
+            (words, _) => {
+                words[0] = 1;
+                words[1..=value.len()].copy_from_slice(value);
+            }
+        }
     }
 
     /// Whether an input holds a value that has not been read or latched.
@@ -84,11 +93,8 @@ impl<'p> Machine<'p> {
     /// Runs one reaction, and gives the ticks until the next, or `None` if the thread has ended.
     #[inline]
     pub(crate) fn react(&mut self) -> Result<Option<u64>, Trap> {
-        self.forget_sends(|_, _| true);
-        match self.resume(|_| true)? {
-            Stop::Sleep(ticks) => Ok(Some(ticks)),
-            _ => Ok(None),
-        }
+        self.drain_sends(|_, _| {});
+        self.resume(|_| true).map(Stop::ticks)
     }
 
     /// Goes on until the reaction is over or needs an inlet that is not `ready`.
@@ -104,6 +110,17 @@ impl<'p> Machine<'p> {
             let outlet = &self.memory[outlet as usize..][..OUTLET_HEADER + words as usize];
             (outlet[0] as usize, &outlet[OUTLET_HEADER..])
         })
+    }
+
+    /// Drops the sends, after showing each to `take`.
+    #[inline]
+    pub(crate) fn drain_sends(&mut self, mut take: impl FnMut(usize, &[u64])) {
+        for &(outlet, words) in &self.sent {
+            let outlet = &mut self.memory[outlet as usize..][..OUTLET_HEADER + words as usize];
+            outlet[1] = 0;
+            take(outlet[0] as usize, &outlet[OUTLET_HEADER..]);
+        }
+        self.sent.clear();
     }
 
     /// Drops the sends that `done` accepts.

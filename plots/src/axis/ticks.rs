@@ -73,7 +73,7 @@ fn linear(axis: &Axis, [low, high]: [f64; 2], most: f64) -> Ticks {
     let (power, unit) = unit_for(axis, magnitude);
     let (first, last) = (exponent(magnitude) - power, exponent(step * 1.01) - power);
     let label = |value: f64| match value / power_of_ten(power) {
-        value if first < -4 || first > 11 || last > 5 => {
+        value if !(-4..=11).contains(&first) || last > 5 => {
             scientific(value, (first - last + 1).max(1) as usize)
         }
         value => fixed(value, (-last).max(0) as usize),

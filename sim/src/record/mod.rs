@@ -22,7 +22,7 @@ impl Records {
     /// `period` is the shortest time between two samples of a node.
     pub(crate) fn new(settings: &Settings, nodes: usize, links: usize, period: Seconds) -> Self {
         Self {
-            series: settings.series.then(|| SeriesRecorder::new(nodes, links, period)),
+            series: settings.series.then(|| SeriesRecorder::new(nodes, links, period, settings)),
             percentiles: None,
             wants_percentiles: settings.percentiles,
             link_count: links,

@@ -3,12 +3,13 @@
 //! When there are too many, neighbours merge and later ones are twice as long. The boot and the
 //! time after centring are thinned apart, since one is often a million times the other.
 
-use crate::{LinkId, NodeId, Ppm, Seconds, Series, Span, Stretch};
+use crate::{LinkId, Moment, NodeId, Ppm, Seconds, Series, Settings, Span, Stretch};
 
 /// The most links and nodes that are followed one by one.
 const MOST_FOLLOWED: usize = 512;
 /// Above this many links a run keeps fewer stretches, because closing one visits every link.
 const MANY_LINKS: usize = 4096;
+const NO_LEVELS: (i64, i64) = (i64::MAX, i64::MIN);
 
 /// Builds a [`Series`].
 pub(crate) struct SeriesRecorder {
@@ -17,6 +18,8 @@ pub(crate) struct SeriesRecorder {
     node_spacing: u32,
     series: Series,
     open: Stretch,
+    /// The extremes of all levels in the open stretch.
+    all_levels: (i64, i64),
     /// Where the stretches that may still merge begin.
     era: usize,
     most_stretches: usize,
@@ -25,32 +28,45 @@ pub(crate) struct SeriesRecorder {
 }
 
 impl SeriesRecorder {
-    pub(crate) fn new(node_count: usize, link_count: usize, period: Seconds) -> Self {
+    pub(crate) fn new(
+        node_count: usize,
+        link_count: usize,
+        period: Seconds,
+        settings: &Settings,
+    ) -> Self {
         let (node_spacing, link_spacing) = (spacing(node_count), spacing(link_count));
         let links: Vec<_> = (0..link_count as u32).step_by(link_spacing).map(LinkId).collect();
         let nodes: Vec<_> = (0..node_count as u32).step_by(node_spacing).map(NodeId).collect();
         let (most_stretches, periods) =
             if link_count > MANY_LINKS { (128, 4.0) } else { (800, 1.0) };
-        let length = Seconds(period.0 * periods);
+        let first_length = Seconds(period.0 * periods);
+        // Stretches that would only be merged are not worth closing on a large network.
+        let boot = match settings.recenter {
+            _ if link_count <= MANY_LINKS => Seconds(0.0),
+            Moment::At(time) => time,
+            Moment::Settled => settings.window,
+            _ => settings.duration.unwrap_or(settings.window),
+        };
+        let length = Seconds(first_length.0.max(2.0 * boot.0 / most_stretches as f64));
         let (levels, frequencies) = (vec![None; links.len()], vec![None; nodes.len()]);
         Self {
             link_spacing: link_spacing as u32,
             node_spacing: node_spacing as u32,
             series: Series { links, nodes, stretches: vec![] },
             open: Stretch { levels, frequencies, ..Stretch::default() },
+            all_levels: NO_LEVELS,
             era: 0,
             most_stretches,
-            first_length: length,
+            first_length,
             length,
         }
     }
 
     #[inline]
     pub(crate) fn levels(&mut self, link: LinkId, low: i64, high: i64) {
-        let span = Some(Span { min: low as f64, max: high as f64 });
-        widen(&mut self.open.all_levels, span);
+        self.all_levels = (self.all_levels.0.min(low), self.all_levels.1.max(high));
         if link.0.is_multiple_of(self.link_spacing) {
-            widen(&mut self.open.levels[(link.0 / self.link_spacing) as usize], span);
+            widen(&mut self.open.levels[(link.0 / self.link_spacing) as usize], span(low, high));
         }
     }
 
@@ -87,6 +103,8 @@ impl SeriesRecorder {
     }
 
     fn close(&mut self, time: Seconds) {
+        let (low, high) = std::mem::replace(&mut self.all_levels, NO_LEVELS);
+        self.open.all_levels = span(low, high);
         if self.open.all_frequencies.is_none() && self.open.all_levels.is_none() {
             return;
         }
@@ -124,6 +142,10 @@ impl SeriesRecorder {
 fn spacing(count: usize) -> usize {
     let fits = |spacing: &usize| [2, 3, 5].iter().all(|factor| !spacing.is_multiple_of(*factor));
     (count.div_ceil(MOST_FOLLOWED).max(1)..).find(fits).unwrap_or(1)
+}
+
+fn span(low: i64, high: i64) -> Option<Span> {
+    (low <= high).then_some(Span { min: low as f64, max: high as f64 })
 }
 
 #[inline]

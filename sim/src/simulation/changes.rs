@@ -3,12 +3,11 @@
 use std::ops::ControlFlow;
 
 use super::agenda::Action;
+use super::capture::Capture;
 use super::{Carried, Simulation};
 use crate::engine::{Breach, Halt, Stretching};
 use crate::time::SIMULTANEOUS;
-use crate::{
-    Change, Fault, FaultKind, Frames, Link, LinkId, LogicalLink, Lsn, Moment, NodeId, Seconds,
-};
+use crate::{Change, Fault, FaultKind, Frames, Link, LinkId, Moment, NodeId, Seconds};
 
 impl Simulation<'_> {
     pub(super) fn act(
@@ -99,8 +98,9 @@ impl Simulation<'_> {
         let lead = self.fabric.lead_at(id.0, now);
         self.fabric.wires[id.index()].open(lead);
         self.fabric.stability.stirred(now);
-        if let Some(lsn) = &self.lsn {
-            let known = lsn.links().binary_search_by_key(&id, |link| link.id).is_ok();
+        if let Some(capture) = &mut self.capture {
+            let known = capture.has(id);
+            capture.keep(&self.fabric, id);
             self.centre_link(id, link);
             if let Some(payload) = payload.as_mut().filter(|_| known) {
                 let (head, taken_at) = self.next_frame(id);
@@ -114,9 +114,8 @@ impl Simulation<'_> {
             let lead = self.fabric.lead_at(link.0, self.fabric.now);
             self.fabric.wires[link.index()].close(lead);
             self.faults.push(Fault { time: self.now(), kind: FaultKind::LinkDown(link) });
-            let known = |lsn: &Lsn| lsn.links().binary_search_by_key(&link, |link| link.id).is_ok();
-            if let Some(payload) = payload.as_mut().filter(|_| self.lsn.as_ref().is_some_and(known))
-            {
+            let known = self.capture.as_ref().is_some_and(|capture| capture.has(link));
+            if let Some(payload) = payload.as_mut().filter(|_| known) {
                 payload.close(link, self.now());
             }
         }
@@ -167,16 +166,12 @@ impl Simulation<'_> {
         self.fabric.records.centre(now, time);
         self.fabric.guarded = !self.trial.bottomless;
         self.course.centred = Some(time);
-        let mut links = Vec::with_capacity(self.fabric.wires.len());
         for (id, link) in (0..).map(LinkId).zip(self.network.links()) {
             if self.fabric.wires[id.index()].live {
                 self.centre_link(id, link);
-                let latency = Frames(self.fabric.wires[id.index()].lambda);
-                links.push(LogicalLink { id, from: link.from, to: link.to, latency });
             }
         }
-        let origins = self.fabric.stations.iter().map(|station| Frames(station.count_at(now) + 1));
-        self.lsn = Some(Lsn::captured(origins.collect(), links));
+        self.capture = Some(Capture::new(&self.fabric));
         if self.settings.waves.as_ref().is_some_and(|window| window.from == Moment::Settled) {
             self.agenda.add(now, Action::OpenWindow);
         }

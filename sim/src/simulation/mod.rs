@@ -2,6 +2,7 @@
 //! time between to the engines.
 
 mod agenda;
+mod capture;
 mod changes;
 mod check;
 mod course;
@@ -12,6 +13,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::ControlFlow;
 
 use agenda::{Action, Agenda};
+use capture::Capture;
 use check::Load;
 pub use check::SetupError;
 pub(crate) use check::sense;
@@ -74,7 +76,7 @@ pub struct Simulation<'a> {
     window_open: bool,
     /// When the program is expected to end.
     program_end: Seconds,
-    lsn: Option<Lsn>,
+    capture: Option<Capture>,
     faults: Vec<Fault>,
     ended: bool,
     interrupted: bool,
@@ -112,7 +114,7 @@ impl<'a> Simulation<'a> {
             latencies: BTreeMap::new(),
             window_open: false,
             program_end: Seconds(0.0),
-            lsn: None,
+            capture: None,
             faults: vec![],
             ended: false,
             interrupted: false,
@@ -126,7 +128,7 @@ impl<'a> Simulation<'a> {
     pub fn boot(&mut self, observer: &mut dyn Observer) {
         while self.settings.recenter != Moment::Never
             && self.attend(&mut None)
-            && self.lsn.is_none()
+            && self.capture.is_none()
         {
             self.step(None, observer, &mut None);
         }
@@ -134,7 +136,7 @@ impl<'a> Simulation<'a> {
 
     /// The logical latencies that centring captured, once it has happened.
     pub fn lsn(&self) -> Option<Lsn> {
-        self.lsn.clone()
+        self.capture.as_ref().map(|capture| capture.lsn(&self.fabric))
     }
 
     /// Runs for as long as the settings ask, and gives the results.

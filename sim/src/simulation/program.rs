@@ -16,7 +16,7 @@ impl Simulation<'_> {
         observer: &mut dyn Observer,
     ) -> Result<(), SetupError> {
         self.boot(observer);
-        let Some(lsn) = self.lsn.as_ref().filter(|_| !self.ended) else { return Ok(()) };
+        let Some(lsn) = self.lsn().filter(|_| !self.ended) else { return Ok(()) };
         let nominal_end = self.each_running(payload, |payload, node| payload.last_count(node));
         let nominal_end = nominal_end.map(|(station, count)| station.clock.time_of(count));
         let nominal_end =

@@ -7,7 +7,7 @@ use crate::{LinkId, NodeOutcome, Outcome, Seconds};
 impl Simulation<'_> {
     pub(super) fn results(mut self) -> Outcome {
         let (now, simulated) = (self.fabric.now, self.now());
-        (self.frame, self.lsn) = (None, None);
+        (self.frame, self.capture) = (None, None);
         self.phase.rewire();
         // A program is often over before the first sample. Then the final levels stand in for it.
         let has_buffers = self.course.centred.is_some_and(|centred| centred < simulated);

@@ -1,9 +1,10 @@
 //! The centralised run, kept abreast of the distributed one to find where their traces part.
 
-use tt_lang::{Execution, Inputs, Program, Row, RuntimeError, Type};
+use tt_lang::{Inputs, Program, Row, RuntimeError, Tape, Type};
 
 use super::Difference;
 use super::ledger::Ledger;
+use super::reference::Reference;
 
 /// The most characters of a value that a message shows.
 const SHOWN: usize = 60;
@@ -11,90 +12,81 @@ const SHOWN: usize = 60;
 /// Compares rows until the first difference.
 pub(super) struct Audit<'a> {
     program: &'a Program,
-    reference: Execution<'a>,
-    /// The tick at which the centralised run has failed.
-    failed: Option<u64>,
-    /// By channel: how many of its open rows have been compared.
-    compared: Vec<usize>,
+    ticks: u64,
+    /// None after a difference, and while it runs ahead on another core.
+    pub(super) reference: Option<Reference<'a>>,
     pub(super) difference: Option<Difference>,
 }
 
 impl<'a> Audit<'a> {
     pub(super) fn new(program: &'a Program, inputs: &Inputs, ticks: u64) -> Self {
-        let (reference, channels) =
-            (Execution::new(program, inputs, ticks), program.channels().len());
-        Self { program, reference, failed: None, compared: vec![0; channels], difference: None }
+        Self { program, ticks, reference: Some(Reference::new(program, inputs)), difference: None }
     }
 
     /// Compares the open rows that were sent before a tick.
     pub(super) fn compare(&mut self, ledgers: &[Ledger], before: u64) {
-        if self.difference.is_some() {
-            return;
-        }
-        self.compared.fill(0);
-        let mismatch = self.first_mismatch(ledgers, before);
-        // A row that only the network has may come before that.
-        let before = self.failed.unwrap_or(before);
-        let unmatched = (ledgers.iter().zip(&self.compared).enumerate())
-            .filter_map(|(channel, (ledger, &compared))| ledger.row(channel, compared))
-            .filter(|row| row.sent < before);
-        let order = |tick: u64, channel: usize| (tick, self.program.channels()[channel].rank);
-        let extra = unmatched.min_by_key(|row| order(row.sent, row.channel)).filter(|row| {
-            let is_after = |it: &Difference| {
-                Some(order(row.sent, row.channel))
-                    < it.channel.map(|channel| order(it.tick, channel))
-            };
-            mismatch.as_ref().is_none_or(is_after)
+        let Some(mut reference) = self.reference.take() else { return };
+        reference.run(before, usize::MAX);
+        let failed = reference.failure_before(before);
+        let pairs = ledgers.iter().zip(&reference.tapes).enumerate();
+        let differences = pairs.filter_map(|(channel, (ledger, tape))| {
+            self.first_difference(channel, ledger, tape, failed.unwrap_or(before))
         });
-        self.difference =
-            extra.map(|row| describe(self.program, Some(&row), None)).or(mismatch).or_else(|| {
-                Some(ending(
-                    self.failed?,
-                    "the centralised run ends with an error",
-                    "the run on the network",
-                ))
-            });
+        let rank = |channel: usize| self.program.channels()[channel].rank;
+        let what = "the centralised run ends with an error";
+        self.difference = differences
+            .min_by_key(|difference| (difference.tick, difference.channel.map(rank)))
+            .or_else(|| Some(ending(failed?, what, "the run on the network")));
+        reference.discard_before(before);
+        self.reference = self.difference.is_none().then_some(reference);
     }
 
     /// After the last rows: an error on the network must be one of the centralised run too.
     pub(super) fn compare_ends(&mut self, error: Option<&RuntimeError>) {
-        if let (Some(error), None) = (error, &self.difference)
-            && self.reference.step_before(error.tick + 1).is_ok()
-        {
+        let Some((error, reference)) = error.zip(self.reference.as_mut()) else { return };
+        reference.run(error.tick + 1, usize::MAX);
+        if reference.failure_before(error.tick + 1).is_none() {
             let what = "the run on the network ends with an error";
             self.difference = Some(ending(error.tick, what, "the centralised run"));
         }
     }
 
-    /// The first row of the centralised run that is not its channel's next one on the network.
-    fn first_mismatch(&mut self, ledgers: &[Ledger], before: u64) -> Option<Difference> {
-        loop {
-            match self.reference.step_before(before) {
-                Ok(tick) => tick?,
-                Err(error) => {
-                    self.failed = Some(error.tick);
-                    return None;
-                }
+    /// Where a channel's rows before a tick first depart from what the centralised run has sent.
+    fn first_difference(
+        &self,
+        index: usize,
+        ledger: &Ledger,
+        tape: &Tape,
+        before: u64,
+    ) -> Option<Difference> {
+        if ledger.is_as_sent(tape, before) {
+            return None;
+        }
+        let channel = &self.program.channels()[index];
+        let centralised = |position: usize| {
+            let sent = *tape.ticks().get(position).filter(|&&sent| sent < before)?;
+            let due = channel.reader.map(|_| sent.saturating_add(channel.delay));
+            let received = due.filter(|&due| due < self.ticks);
+            Some(Row { channel: index, sent, received, value: tape.value(position) })
+        };
+        let mut rows = ledger.rows(index, before);
+        for position in 0.. {
+            let (found, wanted) = match (rows.next(), centralised(position)) {
+                (None, None) => break,
+                (Some(found), Some(wanted)) if found.sent < wanted.sent => (Some(found), None),
+                (Some(found), Some(wanted)) if found.sent > wanted.sent => (None, Some(wanted)),
+                both => both,
             };
-            for wanted in self.reference.rows() {
-                let (ledger, compared) =
-                    (&ledgers[wanted.channel], &mut self.compared[wanted.channel]);
-                let found =
-                    ledger.row(wanted.channel, *compared).filter(|row| row.sent == wanted.sent);
-                let agrees = |row: &Row<'_>| {
-                    let was_cut_short = || {
-                        row.received.is_none()
-                            && wanted.received.is_some_and(|it| ledger.awaits(it))
-                    };
-                    row.value.iter().eq(wanted.value)
-                        && (row.received == wanted.received || was_cut_short())
-                };
-                if !found.as_ref().is_some_and(agrees) {
-                    return Some(describe(self.program, found.as_ref(), Some(&wanted)));
-                }
-                *compared += 1;
+            let agree = |(found, wanted): (Row<'_>, Row<'_>)| {
+                let was_cut_short =
+                    found.received.is_none() && wanted.received.is_some_and(|it| ledger.awaits(it));
+                found.value == wanted.value && (found.received == wanted.received || was_cut_short)
+            };
+            if !found.zip(wanted).is_some_and(agree) {
+                return Some(describe(self.program, found.as_ref(), wanted.as_ref()));
             }
         }
+        None
     }
 }
 

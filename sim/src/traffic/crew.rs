@@ -94,7 +94,12 @@ impl<'a> Crew<'a> {
     }
 
     pub(super) fn completed_by_all(&self) -> u64 {
-        self.hosts.iter().map(|host| host.reached).fold(self.completed(), u64::min)
+        self.completed().min(self.reached())
+    }
+
+    /// The number of ticks that every node has reached.
+    pub(super) fn reached(&self) -> u64 {
+        self.hosts.iter().map(|host| host.reached).fold(self.ticks, u64::min)
     }
 
     /// The number of ticks that a thread's node has reached, and whether it will reach no more.
@@ -152,9 +157,9 @@ impl<'a> Crew<'a> {
         self.earliest.iter().copied().min().filter(|&tick| tick < self.stop)
     }
 
-    /// The next thread from rank `next` on that is due at the [earliest tick](Self::next_tick).
+    /// The next thread from rank `next` on that is due before the tick `end`.
     #[inline]
-    pub(super) fn next_due(&mut self, tick: u64, next: &mut usize) -> Option<usize> {
+    pub(super) fn next_due(&mut self, end: u64, next: &mut usize) -> Option<usize> {
         loop {
             let rank = *next;
             if rank.is_multiple_of(BLOCK) || rank == self.due.len() {
@@ -163,10 +168,10 @@ impl<'a> Crew<'a> {
                     self.earliest[last / BLOCK] = due.copied().fold(NEVER, u64::min);
                 }
                 let mut blocks = rank.div_ceil(BLOCK)..self.earliest.len();
-                *next = blocks.find(|&block| self.earliest[block] == tick)? * BLOCK;
+                *next = blocks.find(|&block| self.earliest[block] < end)? * BLOCK;
             }
             *next += 1;
-            if self.due[*next - 1] == tick {
+            if self.due[*next - 1] < end {
                 return Some(*next - 1);
             }
         }
@@ -179,26 +184,26 @@ impl<'a> Crew<'a> {
         Some(threads[*next - 1])
     }
 
-    /// Runs a thread's next reaction, and tells what it sends.
+    /// Runs a thread's reactions before the tick `end`, as far as its node has got, and tells
+    /// each channel, tick and value that it sends.
     #[inline]
-    pub(super) fn react(&mut self, rank: usize, mut sent: impl FnMut(usize, &[u64])) {
+    pub(super) fn run(&mut self, rank: usize, end: u64, sent: impl FnMut(usize, u64, &[u64])) {
         let thread = &mut self.threads[rank];
-        if let Err(error) = thread.actor.react() {
-            (thread.wake, self.due[rank]) = (NEVER, NEVER);
-            return self.fail(error);
-        }
-        thread.actor.sends().for_each(|(channel, value)| sent(channel, value));
+        let end = end.min(self.hosts[thread.host].reached).min(self.stop);
+        let result = thread.actor.run_before(end, sent);
         thread.wake = thread.actor.next_tick().unwrap_or(NEVER);
         self.due[rank] = thread.due(&self.hosts);
+        if let Err(error) = result {
+            self.fail(error);
+        }
     }
 
-    /// Gives a thread a value that it may read from `tick` on.
+    /// The thread of a rank, unless it will never read what is due from this tick on.
     #[inline]
-    pub(super) fn post(&mut self, rank: usize, channel: usize, tick: u64, value: &[u64]) {
+    pub(super) fn reader(&mut self, rank: usize, due: u64) -> Option<&mut Actor<'a>> {
         let thread = &mut self.threads[rank];
-        if tick.max(thread.wake) < self.stop && !self.hosts[thread.host].halted {
-            thread.actor.post(channel, tick, value);
-        }
+        let reads = due.max(thread.wake) < self.stop && !self.hosts[thread.host].halted;
+        reads.then_some(&mut thread.actor)
     }
 
     #[cold]

@@ -1,5 +1,7 @@
 //! How long values take by the wall clock, from their writer's tick to their arrival.
 
+use std::ops::Range;
+
 use hdrhistogram::Histogram;
 
 use super::Flight;
@@ -24,13 +26,19 @@ impl Flights {
         Self { all, extremes: vec![None; channels] }
     }
 
-    /// How many values a channel's value stands for; often none, since timing one costs more than
-    /// carrying it. One is chosen from each group of 2, then of 4, and so on.
+    /// The serial numbers among these that are timed, each with how many values it stands for.
+    /// Timing a value costs more than carrying it, so one is chosen from each group of 2, then of
+    /// 4, and so on.
     #[inline]
-    pub(super) fn weight(serial: u64) -> u64 {
-        let doublings = u64::BITS - (serial / UNTHINNED).leading_zeros();
-        let size = 1 << doublings;
-        if (serial ^ scramble(serial >> doublings)) & (size - 1) == 0 { size } else { 0 }
+    pub(super) fn timed(serials: Range<u64>) -> impl Iterator<Item = (u64, u64)> {
+        let doublings = |serial: u64| u64::BITS - (serial / UNTHINNED).leading_zeros();
+        let next_group = move |&serial: &u64| Some((serial | ((1 << doublings(serial)) - 1)) + 1);
+        let groups = std::iter::successors(Some(serials.start), next_group);
+        let chosen = groups.take_while(move |&serial| serial < serials.end).map(move |serial| {
+            let (group, size) = (serial >> doublings(serial), 1 << doublings(serial));
+            (group * size + (scramble(group) & (size - 1)), size)
+        });
+        chosen.filter(move |(serial, _)| serials.contains(serial))
     }
 
     pub(super) fn record(&mut self, channel: usize, time: Seconds, weight: u64) {

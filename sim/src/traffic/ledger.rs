@@ -1,6 +1,8 @@
 //! The values of one channel, from their sending until their rows of the trace are settled.
 
-use tt_lang::{Channel, Program, Row};
+use std::ops::Range;
+
+use tt_lang::{Channel, Program, Row, Tape};
 
 use super::audit::abridged;
 use super::crew::Crew;
@@ -29,20 +31,13 @@ enum Fate {
     Lost,
 }
 
-#[derive(Clone, Copy)]
-struct Entry {
-    sent: u64,
-    fate: Fate,
-}
-
 /// The open rows of a channel, and the sum of those before.
 pub(super) struct Ledger {
     pub(super) ends: Option<Ends>,
-    /// The first entry's serial number is the number of values in the outcome.
-    entries: Vec<Entry>,
-    values: Vec<u64>,
-    /// The words in a value.
-    width: usize,
+    /// The first value's serial number is the number of values in the outcome.
+    pub(super) tape: Tape,
+    /// One for each value that has been dispatched.
+    fates: Vec<Fate>,
     delay: u64,
     /// The delay in frames.
     allowance: i64,
@@ -64,9 +59,8 @@ impl Ledger {
         });
         Self {
             ends,
-            entries: Vec::new(),
-            values: Vec::new(),
-            width: channel.ty.words(),
+            tape: Tape::new(&channel.ty),
+            fates: Vec::new(),
             delay: channel.delay,
             allowance: channel.delay.saturating_mul(plan.frames_per_tick).min(i64::MAX as u64)
                 as i64,
@@ -78,24 +72,28 @@ impl Ledger {
         }
     }
 
+    /// Opens rows for the values that have been added to the tape, and gives their positions.
     #[inline]
-    pub(super) fn enter(&mut self, sent: u64, value: &[u64]) {
-        self.entries.push(Entry { sent, fate: Fate::Open });
-        match *value {
-            [word] => self.values.push(word),
-            _ => self.values.extend_from_slice(value),
-        }
+    pub(super) fn open_rows(&mut self) -> Range<usize> {
+        let new = self.fates.len()..self.tape.ticks().len();
+        self.fates.resize(new.end, Fate::Open);
+        new
     }
 
-    /// The serial number of the value that was entered last.
+    /// Whether the tape has no value without a row.
     #[inline]
-    pub(super) fn newest(&self) -> u64 {
-        self.outcome.values + self.entries.len() as u64 - 1
+    pub(super) fn is_dispatched(&self) -> bool {
+        self.fates.len() == self.tape.ticks().len()
     }
 
     #[inline]
-    pub(super) fn value(&self, serial: u64) -> &[u64] {
-        self.value_at((serial - self.outcome.values) as usize)
+    pub(super) fn serial(&self, position: usize) -> u64 {
+        self.outcome.values + position as u64
+    }
+
+    #[inline]
+    pub(super) fn position(&self, serial: u64) -> usize {
+        (serial - self.outcome.values) as usize
     }
 
     /// The writer's count at a tick.
@@ -107,34 +105,30 @@ impl Ledger {
 
     pub(super) fn is_travelling(&self, serial: u64) -> bool {
         let index = serial.checked_sub(self.outcome.values);
-        index.is_some_and(|index| self.entries[index as usize].fate == Fate::Open)
+        index.is_some_and(|index| self.fates[index as usize] == Fate::Open)
     }
 
-    /// A value arrives at a count that is so much above its first stamp. Tells the tick at which
-    /// it was sent, and its latency.
+    /// Values arrive, each at a count that is so much above its first stamp. Tells their latency.
     #[inline]
-    pub(super) fn arrive(&mut self, serial: u64, frames: i64) -> (u64, i64) {
+    pub(super) fn arrive(&mut self, positions: Range<usize>, frames: i64) -> i64 {
         let latency = frames + self.ends.map_or(0, |ends| ends.head_start);
-        let entry = &mut self.entries[(serial - self.outcome.values) as usize];
-        entry.fate = Fate::Arrived(latency);
-        (entry.sent, latency)
+        self.fates[positions].fill(Fate::Arrived(latency));
+        latency
     }
 
     pub(super) fn lose(&mut self, serial: u64) {
         if let Some(index) = serial.checked_sub(self.outcome.values) {
-            self.entries[index as usize].fate = Fate::Lost;
+            self.fates[index as usize] = Fate::Lost;
         }
     }
 
-    /// The tick from which a value is readable: when it is due or, if it is late, the first after.
+    /// The ticks until a value is readable: its delay or, if it is late, the first tick after it.
     #[inline]
-    pub(super) fn readable(&self, sent: u64, latency: i64) -> u64 {
-        let is_late = latency > self.allowance;
-        sent.saturating_add(if is_late {
-            (latency as u64).div_ceil(self.frames_per_tick)
-        } else {
-            self.delay
-        })
+    pub(super) fn wait(&self, latency: i64) -> u64 {
+        match latency > self.allowance {
+            true => (latency as u64).div_ceil(self.frames_per_tick),
+            false => self.delay,
+        }
     }
 
     /// Whether a value arrives by the reader's last tick. How much more a run sees is chance.
@@ -158,27 +152,36 @@ impl Ledger {
     /// The tick of the first row that may still change.
     pub(super) fn first_open(&self) -> Option<u64> {
         self.ends?;
-        let is_open = |entry: &&Entry| match entry.fate {
-            Fate::Open => true,
-            Fate::Lost => false,
-            Fate::Arrived(latency) => {
-                let tick = self.readable(entry.sent, latency);
-                tick < self.ticks && self.awaits(tick)
-            }
-        };
-        self.entries.iter().find(is_open).map(|entry| entry.sent)
+        let mut ticks = self.tape.ticks();
+        self.fates.chunk_by(Fate::eq).find_map(|alike| {
+            let sent = ticks.split_off(..alike.len())?;
+            let wait = match alike[0] {
+                Fate::Open => return Some(sent[0]),
+                Fate::Lost => return None,
+                Fate::Arrived(latency) => self.wait(latency),
+            };
+            let first = sent.partition_point(|tick| !self.awaits(tick.saturating_add(wait)));
+            sent.get(first).copied().filter(|tick| tick.saturating_add(wait) < self.ticks)
+        })
     }
 
     /// The open row at a position, as it stands.
     #[inline]
     pub(super) fn row(&self, channel: usize, index: usize) -> Option<Row<'_>> {
-        let entry = self.entries.get(index)?;
-        Some(Row {
-            channel,
-            sent: entry.sent,
-            received: self.received(entry),
-            value: self.value_at(index),
-        })
+        let sent = *self.tape.ticks().get(index)?;
+        Some(Row { channel, sent, received: self.received(index), value: self.tape.value(index) })
+    }
+
+    /// Whether the rows before a tick are plainly those of the centralised run, which has sent
+    /// this: the same values at the same ticks, all received when they were due.
+    pub(super) fn is_as_sent(&self, wanted: &Tape, before: u64) -> bool {
+        let [own, count] =
+            [&self.tape, wanted].map(|it| it.ticks().partition_point(|&t| t < before));
+        let is_on_time = |fate: &Fate| matches!(*fate, Fate::Arrived(it) if it <= self.allowance);
+        self.tape.ticks()[..own] == wanted.ticks()[..count]
+            && self.tape.values(0..count) == wanted.values(0..count)
+            && (self.ends.is_none()
+                || (!self.reader_halted && self.fates[..count].iter().all(is_on_time)))
     }
 
     /// The rows that were sent before a tick.
@@ -188,28 +191,27 @@ impl Ledger {
 
     /// Adds the rows that were sent before a tick to the outcome. Tells how many stay open.
     pub(super) fn close(&mut self, before: u64, channel: &Channel) -> usize {
-        let count = self.entries.partition_point(|entry| entry.sent < before);
+        let count = self.tape.ticks().partition_point(|&sent| sent < before);
         if channel.is_property && self.outcome.violated.is_none() {
-            let violation = self.values[..count].iter().position(|&word| word != 0);
-            self.outcome.violated = violation.map(|index| self.entries[index].sent);
+            let violation = self.tape.values(0..count).iter().position(|&word| word != 0);
+            self.outcome.violated = violation.map(|index| self.tape.ticks()[index]);
         }
-        let mut plain = None;
-        for index in 0..if self.ends.is_some() { count } else { 0 } {
+        let mut index = if self.ends.is_some() { 0 } else { count };
+        while index < count {
             // Most values fare as the one before did, and add nothing to what is known.
-            let entry = self.entries[index];
-            if plain != Some(entry.fate) {
-                plain = self.tally(index, channel).then_some(entry.fate);
-            }
+            let (is_plain, fate) = (self.tally(index, channel), self.fates[index]);
+            let later = self.fates[index + 1..count].iter();
+            index += 1 + later.take_while(|&&other| is_plain && other == fate).count();
         }
         self.outcome.values += count as u64;
-        self.entries.drain(..count);
-        self.values.drain(..count * self.width);
-        self.entries.len()
+        self.tape.discard(count);
+        self.fates.drain(..count);
+        self.fates.len()
     }
 
     /// Counts one value. True if it was measured and on time.
     fn tally(&mut self, index: usize, channel: &Channel) -> bool {
-        let entry @ Entry { sent, fate } = self.entries[index];
+        let (sent, fate) = (self.tape.ticks()[index], self.fates[index]);
         let latency = match fate {
             Fate::Arrived(latency) => Some(latency).filter(|&it| self.is_within_run(sent, it)),
             Fate::Open => None,
@@ -231,7 +233,7 @@ impl Ledger {
             self.outcome.late += 1;
             if self.outcome.first_late.is_none() {
                 let (received, value) =
-                    (self.received(&entry), abridged(&channel.ty, self.value_at(index)));
+                    (self.received(index), abridged(&channel.ty, self.tape.value(index)));
                 self.outcome.first_late = Some(Late { sent, due, received, value });
             }
         }
@@ -239,13 +241,9 @@ impl Ledger {
     }
 
     #[inline]
-    fn received(&self, entry: &Entry) -> Option<u64> {
-        let Fate::Arrived(latency) = entry.fate else { return None };
-        Some(self.readable(entry.sent, latency)).filter(|&tick| tick < self.reader_ticks)
-    }
-
-    #[inline]
-    fn value_at(&self, index: usize) -> &[u64] {
-        &self.values[index * self.width..][..self.width]
+    fn received(&self, index: usize) -> Option<u64> {
+        let Fate::Arrived(latency) = self.fates[index] else { return None };
+        let readable = self.tape.ticks()[index].saturating_add(self.wait(latency));
+        Some(readable).filter(|&tick| tick < self.reader_ticks)
     }
 }

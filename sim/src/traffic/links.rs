@@ -6,8 +6,9 @@
 //! Sums of counts wrap, because the logical platform sets no limit to them and only their
 //! differences matter there.
 
-use std::cmp::{Ordering, Reverse};
-use std::collections::BinaryHeap;
+use std::collections::VecDeque;
+use std::num::NonZeroU64;
+use std::ops::Deref;
 
 use crate::mapping::Plan;
 use crate::{Frames, LinkId, LogicalLink, Lsn, NodeId, Seconds};
@@ -22,9 +23,10 @@ pub(super) struct Parcel {
     pub(super) word: u32,
     /// How many values its channel has carried before it.
     pub(super) serial: u64,
-    /// The writer's count and, if its flight is timed, the time at which it was sent.
+    /// The writer's count.
     pub(super) origin: i64,
-    pub(super) since: Option<Seconds>,
+    /// If its flight is timed: when it was sent, and how many values it stands for.
+    pub(super) timing: Option<(Seconds, NonZeroU64)>,
 }
 
 impl Parcel {
@@ -36,7 +38,7 @@ impl Parcel {
             word: 0,
             serial,
             origin,
-            since: None,
+            timing: None,
         }
     }
 
@@ -45,54 +47,68 @@ impl Parcel {
     }
 }
 
-/// A parcel at the end of its route, its content, and the count at which it got there.
-pub(super) type Arrival = (Parcel, Box<[u64]>, i64);
+/// What a frame holds. Most hold one word, which needs no allocation.
+pub(super) enum Content {
+    Word(u64),
+    Words(Box<[u64]>),
+}
 
-struct Queued(Parcel, Box<[u64]>);
+impl From<&[u64]> for Content {
+    #[inline]
+    fn from(words: &[u64]) -> Self {
+        if let [word] = *words { Self::Word(word) } else { Self::Words(words.into()) }
+    }
+}
+
+impl Deref for Content {
+    type Target = [u64];
+
+    #[inline]
+    fn deref(&self) -> &[u64] {
+        match self {
+            Self::Word(word) => std::slice::from_ref(word),
+            Self::Words(words) => words,
+        }
+    }
+}
+
+/// A parcel at the end of its route, its content, and the count at which it got there.
+pub(super) type Arrival = (Parcel, Content, i64);
+
+struct Queued(Parcel, Content);
 
 impl Queued {
-    fn key(&self) -> impl Ord {
-        Reverse((self.0.stamp, self.0.serial, self.0.channel, self.0.word))
+    fn key(&self) -> (i64, u64, u32, u32) {
+        (self.0.stamp, self.0.serial, self.0.channel, self.0.word)
     }
 }
-
-impl Ord for Queued {
-    fn cmp(&self, other: &Self) -> Ordering {
-        self.key().cmp(&other.key())
-    }
-}
-
-impl PartialOrd for Queued {
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-impl PartialEq for Queued {
-    fn eq(&self, other: &Self) -> bool {
-        self.cmp(other).is_eq()
-    }
-}
-
-impl Eq for Queued {}
 
 /// A link that some route uses.
 struct Link {
     stated: LogicalLink,
     /// Its logical latency while it is up.
     latency: Option<i64>,
-    queue: BinaryHeap<Queued>,
+    /// In the order of their keys.
+    queue: VecDeque<Queued>,
     channels: Vec<usize>,
 }
 
 impl Link {
     fn first_stamp(&self) -> Option<i64> {
-        self.queue.peek().map(|first| first.0.stamp)
+        self.queue.front().map(|first| first.0.stamp)
     }
 
     /// The next frame, if its stamp is at most `stamp`.
     fn pop_until(&mut self, stamp: i64) -> Option<Queued> {
-        self.first_stamp().filter(|&first| first <= stamp).and_then(|_| self.queue.pop())
+        self.first_stamp().filter(|&first| first <= stamp).and_then(|_| self.queue.pop_front())
+    }
+
+    #[inline]
+    fn push(&mut self, new: Queued) {
+        match self.queue.back().is_none_or(|last| last.key() < new.key()) {
+            true => self.queue.push_back(new),
+            false => self.queue.insert(self.queue.partition_point(|it| it.key() < new.key()), new),
+        }
     }
 }
 
@@ -130,7 +146,7 @@ impl Links {
             .flat_map(|it| &it.links)
             .for_each(|it| used[it.index()] = true);
         let link =
-            |&stated| Link { stated, latency: None, queue: BinaryHeap::new(), channels: vec![] };
+            |&stated| Link { stated, latency: None, queue: VecDeque::new(), channels: vec![] };
         let mut links: Vec<_> =
             lsn.links().iter().filter(|it| used[it.id.index()]).map(link).collect();
         links.sort_by_key(|link| link.stated.to);
@@ -224,12 +240,23 @@ impl Links {
         into.filter_map(|link| Some(link.first_stamp()? + link.latency?)).min()
     }
 
+    /// The frames that a channel's route takes, if a whole value sent at this count would pass
+    /// along it without waiting. Then so would any sent earlier, and in as many frames.
+    #[inline]
+    pub(super) fn clear_passage(&self, channel: usize, origin: i64) -> Option<i64> {
+        let route = self.routes[channel].as_ref().filter(|route| route.departures.len() <= 1)?;
+        let is_empty = |&link: &u32| self.links[link as usize].queue.is_empty();
+        let mut parcel =
+            route.links.iter().all(is_empty).then(|| Parcel::new(channel, 0, origin))?;
+        Some(self.travel(&mut parcel, origin).ok()?.wrapping_sub(origin))
+    }
+
     /// Puts a parcel on its route. Tells the count of its arrival, unless a queue now holds it.
     #[inline]
     pub(super) fn send(&mut self, mut parcel: Parcel, content: &[u64]) -> Option<i64> {
         let count = parcel.origin;
         let journey = self.travel(&mut parcel, count);
-        journey.map_err(|link| self.links[link].queue.push(Queued(parcel, content.into()))).ok()
+        journey.map_err(|link| self.links[link].push(Queued(parcel, content.into()))).ok()
     }
 
     /// At its count `count`, a link's receiver takes the frame stamped `stamp`. Passes its parcels
@@ -261,7 +288,7 @@ impl Links {
             parcel.hop += 1;
             match self.travel(&mut parcel, taken) {
                 Ok(arrival) => return Some((parcel, content, arrival)),
-                Err(link) => self.links[link].queue.push(Queued(parcel, content)),
+                Err(link) => self.links[link].push(Queued(parcel, content)),
             }
         }
     }

@@ -1,15 +1,17 @@
 //! A program on a network: its threads on their nodes, and their values on the links.
 //!
-//! Threads run in order of tick, as far as their nodes' clocks have got. That order suits any
+//! Threads run in order of tick, a stride at a time, as far as their nodes' clocks have got. That order suits any
 //! latencies, also negative ones, because no value is read at an earlier tick than it was sent at.
 
 mod audit;
 mod crew;
+mod dispatch;
 mod flight;
 mod ledger;
 mod links;
 mod outcome;
 mod payload;
+mod reference;
 mod words;
 
 use std::ops::ControlFlow;
@@ -22,12 +24,15 @@ use audit::Audit;
 use crew::Crew;
 use flight::Flights;
 use ledger::Ledger;
-use links::{Links, Parcel};
+use links::Links;
 pub use outcome::{ChannelOutcome, Difference, Flight, Late, Outage, ProgramOutcome};
 use words::Words;
 
-/// The reactions between two settlements of the trace, unless many rows have to wait.
-const BATCH: usize = 2048;
+/// The runs of a thread and the words sent between two settlements of the trace, unless many rows
+/// have to wait.
+const BATCH: usize = 1 << 15;
+/// The work in one go that is worth waking another core for.
+const WORTH_SHARING: usize = 1 << 11;
 
 /// Tells when a node reaches a count; the logical platform has no such thing.
 type Clocks<'c> = Option<&'c dyn Fn(NodeId, Frames) -> Seconds>;
@@ -67,10 +72,14 @@ pub struct Traffic<'a> {
     flights: Flights,
     audit: Audit<'a>,
     sink: Option<&'a mut dyn FnMut(Row<'_>)>,
-    /// The channels that the latest reaction sent on.
+    /// The ticks that a thread may run in one go.
+    stride: u64,
+    /// The channels that the latest thread to run has sent on.
     sent: Vec<usize>,
     /// The work that may still be done before the trace is settled again.
     credit: usize,
+    /// A moving mean of the work that the threads do in one go.
+    usual_work: usize,
 }
 
 impl<'a> Traffic<'a> {
@@ -91,8 +100,10 @@ impl<'a> Traffic<'a> {
             flights: Flights::new(plan.routes.len()),
             audit: Audit::new(program, inputs, ticks),
             sink: None,
+            stride: reference::stride(program),
             sent: Vec::new(),
             credit: BATCH,
+            usual_work: 0,
         }
     }
 
@@ -148,113 +159,53 @@ impl<'a> Traffic<'a> {
 
     /// Runs threads as far as their nodes allow. True if it broke off to settle the trace.
     fn run_batch(&mut self, clocks: Clocks<'_>) -> bool {
-        while self.credit > 0 {
-            let Some(tick) = self.crew.next_tick() else { return false };
-            let mut next = 0;
-            while let Some(rank) = self.crew.next_due(tick, &mut next) {
-                self.react(rank, tick, clocks);
-            }
+        let credit = self.credit;
+        let is_shared = self.usual_work >= WORTH_SHARING && rayon::current_num_threads() > 1;
+        if let Some(mut reference) = self.audit.reference.take_if(|_| is_shared) {
+            // It goes as far as the threads will, so that neither side waits long.
+            let reached = self.crew.reached();
+            rayon::in_place_scope(|scope| {
+                scope.spawn(|_| reference.run(reached, credit));
+                self.run_threads(clocks);
+            });
+            self.audit.reference = Some(reference);
+        } else {
+            self.run_threads(clocks);
         }
-        self.settle(None);
-        true
+        self.usual_work = (3 * self.usual_work + credit - self.credit) / 4;
+        let is_spent = self.credit == 0;
+        if is_spent {
+            self.settle(None);
+        }
+        is_spent
     }
 
-    /// One reaction, whose values are entered in their ledgers and sent on their way.
+    fn run_threads(&mut self, clocks: Clocks<'_>) {
+        while let Some(tick) = self.crew.next_tick().filter(|_| self.credit > 0) {
+            let (end, mut next) = (tick.saturating_add(self.stride), 0);
+            while let Some(rank) = self.crew.next_due(end, &mut next) {
+                self.run_thread(rank, end, clocks);
+            }
+        }
+    }
+
+    /// A thread's reactions before the tick `end`, whose values are sent on their way.
     #[inline]
-    fn react(&mut self, rank: usize, tick: u64, clocks: Clocks<'_>) {
+    fn run_thread(&mut self, rank: usize, end: u64, clocks: Clocks<'_>) {
         self.sent.clear();
-        let (ledgers, sent) = (&mut self.ledgers, &mut self.sent);
-        self.crew.react(rank, |channel, value| {
-            ledgers[channel].enter(tick, value);
-            sent.push(channel);
+        let (ledgers, sent, mut work) = (&mut self.ledgers[..], &mut self.sent, 1);
+        self.crew.run(rank, end, |channel, tick, value| {
+            let ledger = &mut ledgers[channel];
+            if ledger.is_dispatched() {
+                sent.push(channel);
+            }
+            ledger.tape.push(tick, value);
+            work += value.len();
         });
-        self.credit = self.credit.saturating_sub(1);
+        self.credit = self.credit.saturating_sub(work);
         for index in 0..self.sent.len() {
-            self.dispatch(self.sent[index], tick, clocks);
+            self.dispatch(self.sent[index], clocks);
         }
-    }
-
-    /// Sends a channel's newest value.
-    #[inline]
-    fn dispatch(&mut self, channel: usize, tick: u64, clocks: Clocks<'_>) {
-        let ledger = &mut self.ledgers[channel];
-        let Some(ends) = ledger.ends else { return };
-        let Some(hops) = self.links.hops(channel) else { return ledger.lose(ledger.newest()) };
-        let (serial, origin) = (ledger.newest(), ledger.origin(tick));
-        let mut parcel = Parcel::new(channel, serial, origin);
-        if hops == 0 {
-            return self.deliver(&parcel, origin, None, None);
-        }
-        if let Some(time_of) = clocks.filter(|_| Flights::weight(serial) > 0) {
-            parcel.since = Some(time_of(ends.from, Frames(origin)));
-        }
-        let Some(words) = &self.words[channel] else {
-            if let Some(arrival) = self.links.send(parcel, ledger.value(serial)) {
-                self.deliver(&parcel, arrival, None, clocks);
-            }
-            return;
-        };
-        for (word, content) in (0..).zip(words.split(ledger.value(serial))) {
-            parcel.word = word;
-            if let Some(arrival) = self.links.send(parcel, &content) {
-                self.arrive(&parcel, &content, arrival, clocks);
-            }
-        }
-    }
-
-    /// Moves on all that the nodes have taken from the links by now.
-    fn receive(&mut self, clocks: Clocks<'_>) {
-        let mut link = 0;
-        while let Some((parcel, content, arrival)) = self.links.next_arrival(&mut link) {
-            self.arrive(&parcel, &content, arrival, clocks);
-        }
-    }
-
-    /// A frame's content has reached the reader's node, at that node's count `arrival`.
-    fn arrive(&mut self, parcel: &Parcel, content: &[u64], arrival: i64, clocks: Clocks<'_>) {
-        let channel = parcel.channel();
-        match &mut self.words[channel] {
-            None => self.deliver(parcel, arrival, Some(content), clocks),
-            Some(_) if !self.ledgers[channel].is_travelling(parcel.serial) => {}
-            Some(words) => {
-                if let Some((value, arrival)) = words.join(parcel, content, arrival) {
-                    self.deliver(parcel, arrival, Some(&value), clocks);
-                }
-            }
-        }
-    }
-
-    /// Hands a whole value to its reader. One that has waited in no queue is still in the ledger.
-    #[inline]
-    fn deliver(
-        &mut self,
-        parcel: &Parcel,
-        arrival: i64,
-        value: Option<&[u64]>,
-        clocks: Clocks<'_>,
-    ) {
-        let channel = parcel.channel();
-        let ledger = &mut self.ledgers[channel];
-        let Some(ends) = ledger.ends else { return };
-        let (sent, latency) = ledger.arrive(parcel.serial, arrival.wrapping_sub(parcel.origin));
-        let value = value.unwrap_or_else(|| ledger.value(parcel.serial));
-        self.crew.post(ends.reader, channel, ledger.readable(sent, latency), value);
-        if let (Some(since), Some(time_of)) = (parcel.since, clocks)
-            && ledger.is_within_run(sent, latency)
-        {
-            let time = Seconds(time_of(ends.to, Frames(arrival)).0 - since.0);
-            self.flights.record(channel, time, Flights::weight(parcel.serial));
-        }
-    }
-
-    /// Writes off what has been sent on links that are down.
-    fn count_losses(&mut self) {
-        self.links.drop_lost(|parcel| {
-            self.ledgers[parcel.channel()].lose(parcel.serial);
-            if let Some(words) = &mut self.words[parcel.channel()] {
-                words.forget(parcel.serial);
-            }
-        });
     }
 
     /// Compares, counts and hands over the rows that can no longer change: at the `end` of a run,

@@ -48,10 +48,10 @@ impl Payload for Traffic<'_> {
         let Some(tick) = self.crew.step(node, count.0) else { return };
         let mut next = 0;
         while let Some(rank) = self.crew.next_due_on(node, tick, &mut next) {
-            self.react(rank, tick, Some(&|_, _| time));
+            self.run_thread(rank, tick + 1, Some(&|_, _| time));
             for &channel in &self.sent {
-                let ledger = &self.ledgers[channel];
-                sent(channel, ledger.value(ledger.newest()));
+                let tape = &self.ledgers[channel].tape;
+                sent(channel, tape.value(tape.ticks().len() - 1));
             }
         }
         if self.credit == 0 {

@@ -1,5 +1,7 @@
 //! Tests of the crate through its public interface, a file per behaviour.
 
+#![cfg(test)]
+
 mod dice;
 mod engines;
 mod faults;

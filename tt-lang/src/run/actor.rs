@@ -1,9 +1,10 @@
 //! A thread with its clock and its inbox.
 
-use std::collections::VecDeque;
+use std::ops::Range;
 
+use crate::code::Inlet;
 use crate::machine::{Machine, Trap};
-use crate::{Fault, Inputs, Program, Span};
+use crate::{Fault, Inputs, Program, Span, Tape};
 
 /// A fault that ended a run. [`Program::explain`] adds the thread's name and the source.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -31,23 +32,37 @@ pub struct Actor<'p> {
     pub(super) machine: Machine<'p>,
     /// The tick of the next reaction. Whatever is due by then is in the machine already.
     pub(super) tick: u64,
-    /// For each input, the values that are due later: a tick, then the words.
-    queues: Vec<VecDeque<u64>>,
-    /// The inputs whose queues hold something, and the least tick in any.
+    /// One for each input.
+    queues: Vec<Queue>,
+    /// The queues that hold something, and the least tick in any.
     waiting: Vec<usize>,
     first_due: u64,
+}
+
+/// The values of an input that are due later.
+#[derive(Clone)]
+struct Queue {
+    inlet: Inlet,
+    tape: Tape,
+    /// The position of the first that has not been delivered.
+    next: usize,
 }
 
 impl<'p> Actor<'p> {
     /// A thread before tick 0, with its `initially` values and its part of the inputs posted.
     pub fn new(program: &'p Program, thread: usize, inputs: &Inputs) -> Self {
         let channels = &program.threads[thread].inputs;
+        let queue = |&channel: &usize| Queue {
+            inlet: program.inlets[channel],
+            tape: Tape::new(&program.channels[channel].ty),
+            next: 0,
+        };
         let mut actor = Self {
             program,
             thread,
             machine: Machine::new(program, thread),
             tick: 0,
-            queues: vec![VecDeque::new(); channels.len()],
+            queues: channels.iter().map(queue).collect(),
             waiting: Vec::new(),
             first_due: NEVER,
         };
@@ -71,13 +86,37 @@ impl<'p> Actor<'p> {
         if due <= self.tick {
             return self.machine.deliver(channel, value);
         }
-        let queue = &mut self.queues[self.program.inlets[channel].port as usize];
-        if queue.is_empty() {
-            self.waiting.push(channel);
+        self.tape_for(channel, due).push(due, value);
+    }
+
+    /// Posts some values of a tape, each due `delay` after its tick there.
+    #[inline]
+    pub fn post_all(&mut self, channel: usize, delay: u64, tape: &Tape, positions: Range<usize>) {
+        let ticks = &tape.ticks()[positions.clone()];
+        let over = ticks.iter().take_while(|tick| tick.saturating_add(delay) <= self.tick).count();
+        if over > 0 {
+            self.machine.deliver(channel, tape.value(positions.start + over - 1));
+        }
+        if let Some(tick) = ticks.get(over) {
+            let later = positions.start + over..positions.end;
+            self.tape_for(channel, tick.saturating_add(delay)).append(tape, later, delay);
+        }
+    }
+
+    /// The tape of an input's queue, about to get a value that is due at this tick.
+    #[inline]
+    fn tape_for(&mut self, channel: usize, due: u64) -> &mut Tape {
+        let port = self.program.inlets[channel].port as usize;
+        let Queue { tape, next, .. } = &mut self.queues[port];
+        let waiting = tape.ticks().len() - *next;
+        if waiting == 0 {
+            self.waiting.push(port);
             self.first_due = self.first_due.min(due);
         }
-        queue.push_back(due);
-        value.iter().for_each(|&word| queue.push_back(word));
+        if *next > waiting + 16 {
+            tape.discard(std::mem::take(next));
+        }
+        tape
     }
 
     /// The tick of its next reaction, unless it has ended. It does nothing before then.
@@ -90,7 +129,7 @@ impl<'p> Actor<'p> {
     #[inline]
     pub fn react(&mut self) -> Result<(), RuntimeError> {
         if self.tick == NEVER {
-            self.machine.forget_sends(|_, _| true);
+            self.machine.drain_sends(|_, _| {});
             return Ok(());
         }
         match self.machine.react() {
@@ -100,7 +139,24 @@ impl<'p> Actor<'p> {
         Ok(())
     }
 
-    /// The channels that the latest reaction sent on, each with its last value.
+    /// Runs every reaction before a tick, and gives `send` each channel, tick and value.
+    #[inline]
+    pub fn run_before(
+        &mut self,
+        end: u64,
+        mut send: impl FnMut(usize, u64, &[u64]),
+    ) -> Result<(), RuntimeError> {
+        self.machine.drain_sends(|_, _| {});
+        while self.tick < end {
+            let (tick, stop) = (self.tick, self.machine.resume(|_| true));
+            let stop = stop.map_err(|trap| self.fail(trap))?;
+            self.machine.drain_sends(|channel, value| send(channel, tick, value));
+            self.sleep(stop.ticks().unwrap_or(NEVER));
+        }
+        Ok(())
+    }
+
+    /// The channels that the latest [`react`](Self::react) sent on, each with its last value.
     #[inline]
     pub fn sends(&self) -> impl Iterator<Item = (usize, &[u64])> {
         self.machine.sends()
@@ -108,7 +164,7 @@ impl<'p> Actor<'p> {
 
     #[cold]
     pub(super) fn fail(&mut self, Trap { fault, span }: Trap) -> RuntimeError {
-        self.machine.forget_sends(|_, _| true);
+        self.machine.drain_sends(|_, _| {});
         let tick = std::mem::replace(&mut self.tick, NEVER);
         RuntimeError { thread: self.thread, tick, fault, span }
     }
@@ -121,22 +177,30 @@ impl<'p> Actor<'p> {
         }
     }
 
+    #[inline(always)]
     fn deliver_due(&mut self) {
-        self.first_due = NEVER;
-        self.waiting.retain(|&channel| {
-            let inlet = self.program.inlets[channel];
-            let queue = &mut self.queues[inlet.port as usize];
-            while let Some(&due) = queue.front() {
-                if due > self.tick {
-                    self.first_due = self.first_due.min(due);
-                    return true;
+        let (now, mut first_due, mut is_drained) = (self.tick, NEVER, false);
+        for &port in &self.waiting {
+            let Queue { inlet, tape, next } = &mut self.queues[port];
+            match tape.ticks()[*next..] {
+                [first, ..] if first > now => first_due = first_due.min(first),
+                [_, second, ..] if second > now => {
+                    self.machine.arrive(*inlet, tape.value(*next));
+                    (*next, first_due) = (*next + 1, first_due.min(second));
                 }
-                queue.pop_front();
-                for word in self.machine.arrival(inlet) {
-                    *word = queue.pop_front().unwrap_or_default();
+                ref ticks => {
+                    let over = ticks.iter().take_while(|&&due| due <= now).count();
+                    *next += over;
+                    self.machine.arrive(*inlet, tape.value(*next - 1));
+                    is_drained |= over == ticks.len();
+                    first_due = ticks.get(over).map_or(first_due, |&due| due.min(first_due));
                 }
             }
-            false
-        });
+        }
+        self.first_due = first_due;
+        if is_drained {
+            self.waiting
+                .retain(|&port| self.queues[port].next < self.queues[port].tape.ticks().len());
+        }
     }
 }

@@ -5,10 +5,12 @@ mod calendar;
 mod execution;
 mod inputs;
 mod lookahead;
+mod tape;
 mod trace;
 
 pub use actor::{Actor, RuntimeError};
 pub use execution::{Execution, Violation};
 pub use inputs::{InputError, Inputs};
 pub use lookahead::{Lookahead, Progress};
+pub use tape::Tape;
 pub use trace::{Row, TRACE_HEADER};
