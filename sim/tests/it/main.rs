@@ -10,6 +10,8 @@ mod figures;
 mod mapping;
 mod networks;
 mod prediction;
+#[path = "../../../tt-lang/tests/it/random.rs"]
+mod random;
 mod traffic;
 mod waves;
 mod yardstick;

@@ -2,6 +2,7 @@
 
 mod cases;
 mod faults;
+mod language;
 mod mappings;
 
 use std::ops::ControlFlow;
