@@ -40,7 +40,6 @@ mod write;
 pub use error::Error;
 pub use generate::{Kind, generate};
 pub use graph::{Graph, Link, LinkProperties};
-pub use limits::{MAX_LINKS, MAX_NODES};
 pub use quantity::{Hertz, Metres, Seconds};
 pub use read::{Format, read};
 pub use table::{Column, Row, Table, csv_field};

@@ -3,10 +3,10 @@
 use crate::error::{Error, Result, shown};
 
 /// The most nodes that a graph may have.
-pub const MAX_NODES: usize = 10_000_000;
+const MAX_NODES: usize = 10_000_000;
 
 /// The most links that a graph may have, counting each direction.
-pub const MAX_LINKS: usize = 64_000_000;
+const MAX_LINKS: usize = 64_000_000;
 
 /// The most edges in a file, where each costs more memory than a generated one.
 const MAX_FILE_EDGES: usize = 10_000_000;

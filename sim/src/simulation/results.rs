@@ -9,7 +9,8 @@ impl Simulation<'_> {
         let (now, simulated) = (self.fabric.now, self.now());
         (self.frame, self.capture) = (None, None);
         self.phase.rewire();
-        // A program is often over before the first sample. Then the final levels stand in for it.
+        // A program is often over before the first sample. Then the final levels stand in for it
+        // in the series, and the centred ones, which are all that the extremes hold, in percentiles.
         let has_buffers = self.course.centred.is_some_and(|centred| centred < simulated);
         let is_unsampled = has_buffers && self.fabric.records.lack_occupancies();
         for link in 0..self.fabric.wires.len() {
@@ -19,7 +20,7 @@ impl Simulation<'_> {
                 if is_unsampled {
                     let (id, level) = (LinkId(link as u32), self.fabric.wires[link].level(lead));
                     self.fabric.records.levels(id, level, level);
-                    self.fabric.records.tally(id, level, 1);
+                    self.fabric.records.tally(id, self.network.link(id).fill.into(), 1);
                 }
             }
         }

@@ -3,9 +3,10 @@
 use std::collections::BTreeMap;
 
 use super::data::Data;
-use super::statement::{End, Writer};
+use super::ends::End;
+use super::statement::Writer;
 use super::text::{Text, bare, put};
-use crate::ir::{self, ChannelRef, Expr, ExprKind, Stmt};
+use crate::ir::{Expr, ExprKind, Stmt};
 use crate::{Span, Timing};
 
 /// The most scalars that the releases of a pipelined task may hold.
@@ -60,8 +61,6 @@ struct Lowering<'a, 'p> {
     span: Span,
     /// The members of the state.
     members: Text,
-    /// The declaration of each member that is an inlet.
-    inlet_members: BTreeMap<String, String>,
     aborts: Vec<Abort<'p>>,
     traps: usize,
     waits: Vec<u64>,
@@ -78,14 +77,14 @@ impl Kernel {
             writer: Writer::new(data, body, "&self->fault"),
             span: thread.span,
             members: Text::from_iter(["unsigned position;", "tt_fault fault;"]),
-            inlet_members: BTreeMap::new(),
             aborts: Vec::new(),
             traps: 0,
             waits: Vec::new(),
             release: Text::default(),
         };
-        lowering.writer.inlets = lowering.ends(&thread.inputs, true);
-        lowering.writer.outlets = lowering.ends(&thread.outputs, false);
+        lowering.writer.inlets = lowering.writer.ends(&thread.inputs, true, &mut lowering.members);
+        lowering.writer.outlets =
+            lowering.writer.ends(&thread.outputs, false, &mut lowering.members);
         let steps = lowering.list(&body.statements);
         let Lowering { writer: Writer { inlets, outlets, .. }, members, waits, release, .. } =
             lowering;
@@ -158,62 +157,6 @@ fn statement(line: String) -> Step {
 }
 
 impl<'p> Lowering<'_, 'p> {
-    /// Declares the ends of these channels.
-    fn ends(&mut self, channels: &[usize], are_inlets: bool) -> BTreeMap<usize, End> {
-        let reaches = self.indexed(are_inlets);
-        let (mut ends, mut rest) = (BTreeMap::new(), channels);
-        while let Some(&first) = rest.first() {
-            let (mut at, mut after) = (first, first + 1);
-            while at < after {
-                after = after.max(reaches.get(&at).copied().unwrap_or(0));
-                at += 1;
-            }
-            let (channel, is_array) =
-                (&self.writer.data.program.channels[first], reaches.contains_key(&first));
-            let stem = channel.name.rsplit('.').next().unwrap_or_default();
-            let stem = stem.rsplit_once('[').filter(|_| is_array).map_or(stem, |parts| parts.0);
-            let member = self.writer.names.fresh(if are_inlets { "in_" } else { "out_" }, stem);
-            let size = if is_array { format!("[{}]", after - first) } else { String::new() };
-            let declaration = format!("{} {member}{size};", self.writer.data.port(&channel.ty));
-            self.members.line(&declaration);
-            while let Some(&channel) = rest.first().filter(|&&channel| channel < after) {
-                let element = is_array.then_some(channel - first);
-                ends.insert(channel, End { member: member.clone(), element });
-                rest = &rest[1..];
-            }
-            self.inlet_members.insert(member, declaration);
-        }
-        ends
-    }
-
-    /// From the first to past the last of each row of channels that an index chooses among.
-    fn indexed(&self, are_inlets: bool) -> BTreeMap<usize, usize> {
-        let mut reaches = BTreeMap::new();
-        let mut note = |channel: &ChannelRef| {
-            let range = channel.candidates();
-            if channel.index().is_some() && !range.is_empty() {
-                let reach = reaches.entry(range.start).or_insert(0);
-                *reach = range.end.max(*reach);
-            }
-        };
-        let statements = &self.writer.body.statements;
-        match are_inlets {
-            true => ir::walk_expressions(statements, &mut |node| {
-                if let ExprKind::Read(channel) | ExprKind::Fresh(channel) = &node.kind {
-                    note(channel);
-                }
-            }),
-            false => statements.iter().for_each(|statement| {
-                statement.walk(&mut |inner| {
-                    if let Stmt::Send { channel, .. } = inner {
-                        note(channel);
-                    }
-                });
-            }),
-        }
-        reaches
-    }
-
     fn member(&mut self, ty: &str, prefix: &str, name: &str) -> String {
         let member = self.writer.names.fresh(prefix, name);
         put!(self.members, "{ty} {member};");
@@ -327,10 +270,10 @@ impl<'p> Lowering<'_, 'p> {
         let words: u64 = latched.iter().map(|&it| 1 + channels[it].ty.words() as u64).sum();
         let what = "scalars that the releases of a task hold at once";
         self.writer.data.require(self.span, what, words.saturating_mul(depth), MOST_LATCHED_WORDS);
-        let mut members = Vec::from_iter(latched.iter().map(|it| &self.writer.inlets[it].member));
+        let inlets = latched.iter().map(|channel| &self.writer.inlets[channel]);
+        let mut members = Vec::from_iter(inlets.map(|end| &end.declaration));
         members.dedup();
-        let members =
-            members.into_iter().map(|member| self.inlet_members[member].clone()).collect();
+        let members = members.into_iter().collect();
         let name = self.writer.names.fresh("latches", "");
         if !latched.is_empty() {
             self.members.enclose("struct {", members, &format!("}} {name}[{depth}];"));

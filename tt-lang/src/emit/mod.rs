@@ -16,6 +16,7 @@
 mod c;
 mod channels;
 mod data;
+mod ends;
 mod esterel;
 mod expression;
 mod kernel;

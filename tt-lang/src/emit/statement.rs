@@ -3,24 +3,11 @@
 use std::collections::BTreeMap;
 
 use super::data::Data;
+use super::ends::End;
 use super::names::Names;
 use super::text::{Text, bare, put};
 use crate::Span;
 use crate::ir::{Body, Expr, Stmt};
-
-/// A channel's end in a thread's state. Channels that an index can choose among share an array.
-#[derive(Clone)]
-pub(super) struct End {
-    pub member: String,
-    pub element: Option<usize>,
-}
-
-impl std::fmt::Display for End {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str(&self.member)?;
-        self.element.map_or(Ok(()), |element| write!(f, "[{element}]"))
-    }
-}
 
 /// Writes the code of one function or thread. A thread's state is `*self`.
 pub(super) struct Writer<'a, 'p> {

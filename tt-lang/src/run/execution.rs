@@ -83,17 +83,11 @@ impl<'p> Execution<'p> {
     ///
     /// A run-time error ends the run: its tick has no rows, and later calls repeat the error. Of
     /// several errors at one tick, that of the thread of least rank is given.
-    #[inline]
     pub fn step(&mut self) -> Result<Option<u64>, RuntimeError> {
-        self.step_before(self.ticks)
-    }
-
-    /// Like [`step`](Self::step), but does nothing unless that tick is less than `limit`.
-    pub fn step_before(&mut self, limit: u64) -> Result<Option<u64>, RuntimeError> {
         self.sends.clear();
         self.words.clear();
         let tick = self.calendar.next_tick();
-        if self.error.is_some() || tick >= limit.min(self.ticks) {
+        if self.error.is_some() || tick >= self.ticks {
             self.reacted.clear();
             return self.error.map_or(Ok(None), Err);
         }
