@@ -59,7 +59,7 @@ fn readme() -> Outcome {
 }
 
 fn scale() -> Outcome {
-    for (side, duration) in [(22, 2.0), (100, 0.1)] {
+    for (side, duration) in [(22, 2.0), (100, 0.2)] {
         let keys = [format!("topology.size={:?}", [side; 3]), format!("run.duration={duration} s")];
         for (options, name) in [(&["--no-output"][..], "no outputs"), (&[], "all outputs")] {
             let cost = run("torus.toml", &[&keys[0], &keys[1]], options)?;
@@ -102,7 +102,8 @@ fn ring() -> Outcome {
 fn placement() -> Outcome {
     let keys = [
         "topology.size=[32, 32]",
-        "boot.recenter=0 s",
+        "run.platform=logical",
+        "topology.logical_latency=34",
         "program.constants.AGGREGATORS=250",
         "program.frames_per_tick=80",
         "program.threads_per_node=2",

@@ -8,17 +8,17 @@ mod yardstick;
 use std::time::Instant;
 
 use networks::{complete, counters_only, network, offsets, run, torus};
+use rayon::prelude::*;
 use sim::{Control, Engine, Hertz, Network, NodeId, Ppm, Seconds, Ticks};
 
 /// A name, the simulated seconds, and the network.
 type Workload = (&'static str, f64, fn() -> Network);
 
-const WORKLOADS: [Workload; 5] = [
+const WORKLOADS: [Workload; 4] = [
     ("tight", 0.2, || tight(22)),
     ("skewed", 0.4, || hardware(22u32.pow(3), torus(22), 144e-9)),
     ("rig", 200.0, || hardware(8, complete(8), 144e-9)),
     ("far", 0.04, || hardware(22u32.pow(3), torus(22), 1e-3)),
-    ("million", 0.02, || tight(100)),
 ];
 
 /// A torus whose high gain keeps every node within a few frames of its neighbours.
@@ -44,6 +44,19 @@ fn timed<T>(runs: usize, mut work: impl FnMut() -> T) -> (f64, T) {
     (best.min(last), result)
 }
 
+/// The nanoseconds a node that it takes all cores just to read and write as much memory as a round
+/// of a 3-dimensional torus touches: 96 bytes of leads, 18 of sources, 80 of control and 48 of phase.
+fn stream(nodes: usize) -> f64 {
+    let (mut state, rounds) = (vec![0u64; nodes * 242 / 8], 20_000_000 / nodes);
+    let share = state.len().div_ceil(rayon::current_num_threads());
+    let rewrite = |part: &mut [u64]| {
+        for _ in 0..rounds {
+            std::hint::black_box(&mut *part).iter_mut().for_each(|word| *word += 1);
+        }
+    };
+    timed(3, || state.par_chunks_mut(share).for_each(rewrite)).0 * 1e9 / (rounds * nodes) as f64
+}
+
 fn main() {
     let names: Vec<String> =
         std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
@@ -61,16 +74,15 @@ fn main() {
             each(one),
             each(all)
         );
-        if network.node_count() < 100_000 {
-            let (plain, solution) = timed(1, || yardstick::solve(&network, Seconds(duration)));
-            let apart = outcome.links.iter().zip(&solution.counters);
-            let apart =
-                apart.map(|(link, counters)| (link.counter.last.0 - counters[2]).abs()).max();
-            let ppm = outcome.nodes[0].frequency.unwrap_or_default().0 - solution.final_ppm[0];
-            print!("; plain solver {:6.1} ({:.0} times), ", each(plain), plain / all);
-            print!("{} frames and {:.2} ppm apart", apart.unwrap_or(0), ppm.abs());
-        }
-        println!();
+        let (plain, solution) = timed(1, || yardstick::solve(&network, Seconds(duration)));
+        let apart = outcome.links.iter().zip(&solution.counters);
+        let apart = apart.map(|(link, counters)| (link.counter.last.0 - counters[2]).abs()).max();
+        let ppm = outcome.nodes[0].frequency.unwrap_or_default().0 - solution.final_ppm[0];
+        print!("; plain solver {:6.1} ({:.0} times), ", each(plain), plain / all);
+        println!("{} frames and {:.2} ppm apart", apart.unwrap_or(0), ppm.abs());
+    }
+    for nodes in [22usize.pow(3), 1_000_000].into_iter().filter(|_| wanted("stream")) {
+        println!("stream   {:6.2} ns a node to rewrite the state of {nodes}", stream(nodes));
     }
     if wanted("frames") {
         let ring = hardware(8, (0..8).map(|node| (node, (node + 1) % 8)), 144e-9);

@@ -112,6 +112,12 @@ pub(crate) struct CompilerOptions {
 
 impl CompilerOptions {
     pub(super) fn compile(&self, path: &Path) -> Result<Program, Failure> {
+        if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml")) {
+            return Err(Failure::new(format_args!(
+                "{} is a scenario, not a program\n  help: give the .tt file that it names under [program]",
+                path.display()
+            )));
+        }
         let text = program::read(path)?;
         let program = program::compile(path, &text, self.top.as_deref(), self.constants.clone())?;
         program.warnings().iter().for_each(terminal::tell);

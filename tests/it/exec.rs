@@ -75,3 +75,9 @@ fn check_only_compiles_a_program() {
     assert_mentions(&sandbox.run(&["check", "bad.tt"], 2).stderr, &["bad.tt:2", "total"]);
     assert!(!sandbox.path("out").exists());
 }
+
+#[test]
+fn a_scenario_in_place_of_a_program_is_recognised() {
+    let printed = Sandbox::new().write("s.toml", "# A comment").run(&["verify", "s.toml"], 2);
+    assert_mentions(&printed.stderr, &["s.toml is a scenario, not a program"]);
+}

@@ -7,8 +7,9 @@ use crate::{LinkId, Moment, NodeId, Ppm, Seconds, Series, Settings, Span, Stretc
 
 /// The most links and nodes that are followed one by one.
 const MOST_FOLLOWED: usize = 512;
-/// Above this many links a run keeps fewer stretches, because closing one visits every link.
+/// Above these numbers of links a run keeps fewer stretches, because closing one visits every link.
 const MANY_LINKS: usize = 4096;
+const VERY_MANY_LINKS: usize = 1 << 20;
 const NO_LEVELS: (i64, i64) = (i64::MAX, i64::MIN);
 
 /// Builds a [`Series`].
@@ -37,8 +38,11 @@ impl SeriesRecorder {
         let (node_spacing, link_spacing) = (spacing(node_count), spacing(link_count));
         let links: Vec<_> = (0..link_count as u32).step_by(link_spacing).map(LinkId).collect();
         let nodes: Vec<_> = (0..node_count as u32).step_by(node_spacing).map(NodeId).collect();
-        let (most_stretches, periods) =
-            if link_count > MANY_LINKS { (128, 4.0) } else { (800, 1.0) };
+        let (most_stretches, periods) = match link_count {
+            ..=MANY_LINKS => (800, 1.0),
+            count if count <= VERY_MANY_LINKS => (128, 4.0),
+            _ => (80, 4.0),
+        };
         let first_length = Seconds(period.0 * periods);
         // Stretches that would only be merged are not worth closing on a large network.
         let boot = match settings.recenter {
