@@ -14,12 +14,13 @@ control = { kp = 1e-6, period = 20000, step_ppm = 0 }
 boot.recenter = "never"
 "#;
 
-/// Each of eight threads sends a value to both its neighbours at every tick.
+/// Each of eight threads sends a value to the next at every tick, and perhaps to the one before.
 const RING_PROGRAM: &str = "
+const BOTH_WAYS : bool = false;
 module Cell:
     input left, right : int;
     output to_left, to_right : int;
-    loop send to_right(left + 1); send to_left(right + 1); sync 1 end loop
+    loop send to_right(left + 1); if BOTH_WAYS { send to_left(right + 1) } sync 1 end loop
 end module
 module toplevel:
     channel rightward, leftward : int[8] delay 40;
@@ -87,9 +88,11 @@ fn duration() -> Outcome {
 }
 
 fn ring() -> Outcome {
-    for engine in ["run.engine=auto", "run.engine=frame"] {
-        let cost = run("ring.toml", &[engine], &["--no-output"])?;
-        println!("ring, {engine:<28} {cost} {:5.1} million node-cycles/s", 16.0 / cost.seconds);
+    for (engine, both) in [("auto", false), ("auto", true), ("frame", false), ("frame", true)] {
+        let keys = [format!("run.engine={engine}"), format!("program.constants.BOTH_WAYS={both}")];
+        let cost = run("ring.toml", &[&keys[0], &keys[1]], &["--no-output"])?;
+        let (ways, rate) = (if both { "both ways" } else { "one way" }, 16.0 / cost.seconds);
+        println!("ring, {engine:<5} {ways:<22} {cost} {rate:5.1} million node-cycles/s");
     }
     for frames in [10, 1000, 100_000] {
         let key = format!("program.frames_per_tick={frames}");

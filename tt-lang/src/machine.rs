@@ -116,9 +116,17 @@ impl<'p> Machine<'p> {
     #[inline]
     pub(crate) fn drain_sends(&mut self, mut take: impl FnMut(usize, &[u64])) {
         for &(outlet, words) in &self.sent {
-            let outlet = &mut self.memory[outlet as usize..][..OUTLET_HEADER + words as usize];
-            outlet[1] = 0;
-            take(outlet[0] as usize, &outlet[OUTLET_HEADER..]);
+            let start = outlet as usize;
+            match &mut self.memory[start..start + OUTLET_HEADER + words as usize] {
+                [channel, flag, word] => {
+                    *flag = 0;
+                    take(*channel as usize, &[*word]);
+                }
+                outlet => {
+                    outlet[1] = 0;
+                    take(outlet[0] as usize, &outlet[OUTLET_HEADER..]);
+                }
+            }
         }
         self.sent.clear();
     }
@@ -254,6 +262,8 @@ fn execute(
                 inlet if ready(inlet) => m.set(inlet, 0),
                 inlet => break Stop::Blocked(inlet),
             },
+            Op::TakeFixed { inlet } if ready(inlet) => m.set(inlet, 0),
+            Op::TakeFixed { inlet } => break Stop::Blocked(inlet),
             Op::Peek { to, inlet, offset } => match m.shift(inlet, offset) {
                 inlet if ready(inlet) => m.set(to, m.get(inlet)),
                 inlet => break Stop::Blocked(inlet),
@@ -265,11 +275,12 @@ fn execute(
             }
             Op::Send { outlet, offset, from, words } => {
                 let outlet = m.shift(outlet, offset);
-                if m.get(outlet + 1) == 0 {
-                    m.set(outlet + 1, 1);
-                    sent.push((outlet, words));
-                }
+                m.open(outlet, words, sent);
                 m.copy(outlet + OUTLET_HEADER as Slot, from, words);
+            }
+            Op::SendWord { outlet, from } => {
+                m.open(outlet, 1, sent);
+                m.set(outlet + OUTLET_HEADER as Slot, m.get(from));
             }
             Op::Wait { ticks, .. } => return Ok(Stop::Sleep(ticks)),
             Op::End => break Stop::End,
@@ -310,6 +321,14 @@ impl Memory<'_> {
             1 => self.set(to, self.get(from)),
             2 => self.0.copy_within(from as usize..from as usize + 2, to as usize),
             _ => self.0.copy_within(from as usize..from as usize + words as usize, to as usize),
+        }
+    }
+
+    /// Lists an outlet among those that this reaction has used, unless it is there already.
+    #[inline(always)]
+    fn open(&mut self, outlet: Slot, words: u32, sent: &mut Vec<(Slot, u32)>) {
+        if std::mem::replace(&mut self.0[outlet as usize + 1], 1) == 0 {
+            sent.push((outlet, words));
         }
     }
 

@@ -24,6 +24,7 @@ struct Host {
 
 struct Thread<'a> {
     actor: Actor<'a>,
+    outputs: &'a [usize],
     host: usize,
     /// The tick of its next reaction.
     wake: u64,
@@ -63,7 +64,9 @@ impl<'a> Crew<'a> {
             }) as usize;
             hosts[host].threads.push(rank);
             let actor = Actor::new(program, thread, inputs);
-            threads.push(Thread { wake: actor.next_tick().unwrap_or(NEVER), actor, host });
+            let (wake, outputs) =
+                (actor.next_tick().unwrap_or(NEVER), &program.threads()[thread].outputs);
+            threads.push(Thread { actor, outputs, host, wake });
         }
         Self {
             program,
@@ -196,6 +199,12 @@ impl<'a> Crew<'a> {
         if let Err(error) = result {
             self.fail(error);
         }
+    }
+
+    /// The channels that a thread may send on.
+    #[inline]
+    pub(super) fn outputs(&self, rank: usize) -> &'a [usize] {
+        self.threads[rank].outputs
     }
 
     /// The thread of a rank, unless it will never read what is due from this tick on.

@@ -80,10 +80,10 @@ impl Ledger {
         new
     }
 
-    /// Whether the tape has no value without a row.
+    /// The words of the values on the tape that have no row yet.
     #[inline]
-    pub(super) fn is_dispatched(&self) -> bool {
-        self.fates.len() == self.tape.ticks().len()
+    pub(super) fn undispatched_words(&self) -> usize {
+        self.tape.values(self.fates.len()..self.tape.ticks().len()).len()
     }
 
     #[inline]

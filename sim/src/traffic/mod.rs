@@ -195,13 +195,13 @@ impl<'a> Traffic<'a> {
         self.sent.clear();
         let (ledgers, sent, mut work) = (&mut self.ledgers[..], &mut self.sent, 1);
         self.crew.run(rank, end, |channel, tick, value| {
-            let ledger = &mut ledgers[channel];
-            if ledger.is_dispatched() {
-                sent.push(channel);
-            }
-            ledger.tape.push(tick, value);
-            work += value.len();
+            ledgers[channel].tape.push(tick, value);
         });
+        for &channel in self.crew.outputs(rank) {
+            let words = ledgers[channel].undispatched_words();
+            sent.extend((words > 0).then_some(channel));
+            work += words;
+        }
         self.credit = self.credit.saturating_sub(work);
         for index in 0..self.sent.len() {
             self.dispatch(self.sent[index], clocks);

@@ -62,8 +62,11 @@ impl<'p> Generator<'p> {
             ExprKind::Read(channel) => {
                 let mut address = self.flag(channel);
                 if self.latches.is_none() {
-                    let offset = self.offset(&mut address);
-                    self.emit(Op::Take { inlet: address.base, offset });
+                    let take = match address.fixed() {
+                        Some(inlet) => Op::TakeFixed { inlet },
+                        None => Op::Take { offset: self.offset(&mut address), inlet: address.base },
+                    };
+                    self.emit(take);
                 }
                 Address { base: address.base + 1, ..address }
             }

@@ -110,6 +110,10 @@ pub(crate) enum Op {
         inlet: Slot,
         offset: Slot,
     },
+    /// `Take` without an offset.
+    TakeFixed {
+        inlet: Slot,
+    },
     /// Copies the freshness of an inlet.
     Peek {
         to: Slot,
@@ -127,6 +131,11 @@ pub(crate) enum Op {
         offset: Slot,
         from: Slot,
         words: u32,
+    },
+    /// `Send` of one word, without an offset.
+    SendWord {
+        outlet: Slot,
+        from: Slot,
     },
     /// Ends the reaction. The words from `live` on hold nothing that a later one needs.
     Wait {

@@ -94,7 +94,10 @@ impl<'p> Generator<'p> {
         let mut address = self.port(channel, base, OUTLET_HEADER);
         let (offset, from) = (self.offset(&mut address), self.value(value));
         let words = value.ty.words() as u32;
-        let send = self.emit(Op::Send { outlet: address.base, offset, from, words });
+        let send = self.emit(match address.fixed() {
+            Some(outlet) if words == 1 => Op::SendWord { outlet, from },
+            _ => Op::Send { outlet: address.base, offset, from, words },
+        });
         self.code.sends.push((send, candidates));
     }
 
