@@ -1,6 +1,6 @@
 //! The threads on their nodes, and whose turn it is.
 
-use tt_lang::{Actor, Inputs, Program, RuntimeError};
+use tt_lang::{Actor, Inputs, Program, RuntimeError, Tape};
 
 use crate::mapping::Plan;
 use crate::{Frames, NodeId};
@@ -187,13 +187,13 @@ impl<'a> Crew<'a> {
         Some(threads[*next - 1])
     }
 
-    /// Runs a thread's reactions before the tick `end`, as far as its node has got, and tells
-    /// each channel, tick and value that it sends.
+    /// Runs a thread's reactions before the tick `end`, as far as its node has got, and adds
+    /// what it sends to the tapes.
     #[inline]
-    pub(super) fn run(&mut self, rank: usize, end: u64, sent: impl FnMut(usize, u64, &[u64])) {
+    pub(super) fn run(&mut self, rank: usize, end: u64, tapes: &mut [impl AsMut<Tape>]) {
         let thread = &mut self.threads[rank];
         let end = end.min(self.hosts[thread.host].reached).min(self.stop);
-        let result = thread.actor.run_before(end, sent);
+        let result = thread.actor.run_before(end, tapes);
         thread.wake = thread.actor.next_tick().unwrap_or(NEVER);
         self.due[rank] = thread.due(&self.hosts);
         if let Err(error) = result {

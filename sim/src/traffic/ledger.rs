@@ -50,6 +50,13 @@ pub(super) struct Ledger {
     pub(super) outcome: ChannelOutcome,
 }
 
+impl AsMut<Tape> for Ledger {
+    #[inline]
+    fn as_mut(&mut self) -> &mut Tape {
+        &mut self.tape
+    }
+}
+
 impl Ledger {
     pub(super) fn new(program: &Program, channel: &Channel, plan: &Plan, ticks: u64) -> Self {
         let ends = channel.writer.zip(channel.reader).map(|(writer, reader)| {

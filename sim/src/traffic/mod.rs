@@ -194,9 +194,7 @@ impl<'a> Traffic<'a> {
     fn run_thread(&mut self, rank: usize, end: u64, clocks: Clocks<'_>) {
         self.sent.clear();
         let (ledgers, sent, mut work) = (&mut self.ledgers[..], &mut self.sent, 1);
-        self.crew.run(rank, end, |channel, tick, value| {
-            ledgers[channel].tape.push(tick, value);
-        });
+        self.crew.run(rank, end, ledgers);
         for &channel in self.crew.outputs(rank) {
             let words = ledgers[channel].undispatched_words();
             sent.extend((words > 0).then_some(channel));

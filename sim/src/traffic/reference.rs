@@ -76,7 +76,7 @@ impl<'a> Reference<'a> {
 
     fn run_thread(&mut self, thread: usize, end: u64) -> usize {
         let (actor, tapes, mut work) = (&mut self.actors[thread], &mut self.tapes[..], 1);
-        if let Err(error) = actor.run_before(end, |at, tick, value| tapes[at].push(tick, value)) {
+        if let Err(error) = actor.run_before(end, tapes) {
             self.failed = Some(self.failed.map_or(error.tick, |tick| tick.min(error.tick)));
         }
         self.wakes.extend(actor.next_tick().map(|tick| Reverse((tick, thread))));

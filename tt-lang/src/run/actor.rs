@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use crate::code::Inlet;
-use crate::machine::{Machine, Trap};
+use super::inbox::Inbox;
+use crate::machine::{Driver, Machine, Stop, Trap};
 use crate::{Fault, Inputs, Program, Span, Tape};
 
 /// A fault that ended a run. [`Program::explain`] adds the thread's name and the source.
@@ -32,39 +32,43 @@ pub struct Actor<'p> {
     pub(super) machine: Machine<'p>,
     /// The tick of the next reaction. Whatever is due by then is in the machine already.
     pub(super) tick: u64,
-    /// One for each input.
-    queues: Vec<Queue>,
-    /// The queues that hold something, and the least tick in any.
-    waiting: Vec<usize>,
-    first_due: u64,
+    inbox: Inbox,
 }
 
-/// The values of an input that are due later.
-#[derive(Clone)]
-struct Queue {
-    inlet: Inlet,
-    tape: Tape,
-    /// The position of the first that has not been delivered.
-    next: usize,
+/// Lets a machine go from reaction to reaction, and records what it sends.
+struct Stride<'a, T> {
+    tick: u64,
+    end: u64,
+    inbox: &'a mut Inbox,
+    tapes: &'a mut [T],
+}
+
+impl<T: AsMut<Tape>> Driver for Stride<'_, T> {
+    #[inline(always)]
+    fn send(&mut self, memory: &mut [u64], outlet: usize, value: Range<usize>) {
+        let tape = self.tapes[memory[outlet] as usize].as_mut();
+        tape.retract(self.tick);
+        tape.push(self.tick, &memory[value]);
+    }
+
+    #[inline(always)]
+    fn goes_on(&mut self, memory: &mut [u64], ticks: u64) -> bool {
+        self.tick = self.tick.saturating_add(ticks);
+        self.inbox.deliver(self.tick, memory);
+        self.tick < self.end
+    }
 }
 
 impl<'p> Actor<'p> {
     /// A thread before tick 0, with its `initially` values and its part of the inputs posted.
     pub fn new(program: &'p Program, thread: usize, inputs: &Inputs) -> Self {
         let channels = &program.threads[thread].inputs;
-        let queue = |&channel: &usize| Queue {
-            inlet: program.inlets[channel],
-            tape: Tape::new(&program.channels[channel].ty),
-            next: 0,
-        };
         let mut actor = Self {
             program,
             thread,
             machine: Machine::new(program, thread),
             tick: 0,
-            queues: channels.iter().map(queue).collect(),
-            waiting: Vec::new(),
-            first_due: NEVER,
+            inbox: Inbox::new(program, channels),
         };
         for &channel in channels {
             let initially =
@@ -103,20 +107,9 @@ impl<'p> Actor<'p> {
         }
     }
 
-    /// The tape of an input's queue, about to get a value that is due at this tick.
     #[inline]
     fn tape_for(&mut self, channel: usize, due: u64) -> &mut Tape {
-        let port = self.program.inlets[channel].port as usize;
-        let Queue { tape, next, .. } = &mut self.queues[port];
-        let waiting = tape.ticks().len() - *next;
-        if waiting == 0 {
-            self.waiting.push(port);
-            self.first_due = self.first_due.min(due);
-        }
-        if *next > waiting + 16 {
-            tape.discard(std::mem::take(next));
-        }
-        tape
+        self.inbox.tape_for(self.program.inlets[channel].port as usize, due)
     }
 
     /// The tick of its next reaction, unless it has ended. It does nothing before then.
@@ -129,7 +122,7 @@ impl<'p> Actor<'p> {
     #[inline]
     pub fn react(&mut self) -> Result<(), RuntimeError> {
         if self.tick == NEVER {
-            self.machine.drain_sends(|_, _| {});
+            self.machine.drop_sends();
             return Ok(());
         }
         match self.machine.react() {
@@ -139,21 +132,24 @@ impl<'p> Actor<'p> {
         Ok(())
     }
 
-    /// Runs every reaction before a tick, and gives `send` each channel, tick and value.
-    #[inline]
+    /// Runs every reaction before a tick, and adds each value sent to its channel's tape, of which
+    /// there is one for each channel of the program. A reaction that fails sends nothing.
     pub fn run_before(
         &mut self,
         end: u64,
-        mut send: impl FnMut(usize, u64, &[u64]),
+        tapes: &mut [impl AsMut<Tape>],
     ) -> Result<(), RuntimeError> {
-        self.machine.drain_sends(|_, _| {});
-        while self.tick < end {
-            let (tick, stop) = (self.tick, self.machine.resume(|_| true));
-            let stop = stop.map_err(|trap| self.fail(trap))?;
-            self.machine.drain_sends(|channel, value| send(channel, tick, value));
-            self.sleep(stop.ticks().unwrap_or(NEVER));
+        if self.tick >= end {
+            return Ok(());
         }
-        Ok(())
+        let mut stride = Stride { tick: self.tick, end, inbox: &mut self.inbox, tapes };
+        let stop = self.machine.drive(&mut stride);
+        self.tick = if matches!(stop, Ok(Stop::End)) { NEVER } else { stride.tick };
+        stop.map(drop).map_err(|trap| {
+            let outputs = &self.program.threads[self.thread].outputs;
+            outputs.iter().for_each(|&channel| tapes[channel].as_mut().retract(self.tick));
+            self.fail(trap)
+        })
     }
 
     /// The channels that the latest [`react`](Self::react) sent on, each with its last value.
@@ -164,7 +160,7 @@ impl<'p> Actor<'p> {
 
     #[cold]
     pub(super) fn fail(&mut self, Trap { fault, span }: Trap) -> RuntimeError {
-        self.machine.drain_sends(|_, _| {});
+        self.machine.drop_sends();
         let tick = std::mem::replace(&mut self.tick, NEVER);
         RuntimeError { thread: self.thread, tick, fault, span }
     }
@@ -172,35 +168,6 @@ impl<'p> Actor<'p> {
     #[inline]
     pub(super) fn sleep(&mut self, ticks: u64) {
         self.tick = self.tick.saturating_add(ticks);
-        if self.first_due <= self.tick {
-            self.deliver_due();
-        }
-    }
-
-    #[inline(always)]
-    fn deliver_due(&mut self) {
-        let (now, mut first_due, mut is_drained) = (self.tick, NEVER, false);
-        for &port in &self.waiting {
-            let Queue { inlet, tape, next } = &mut self.queues[port];
-            match tape.ticks()[*next..] {
-                [first, ..] if first > now => first_due = first_due.min(first),
-                [_, second, ..] if second > now => {
-                    self.machine.arrive(*inlet, tape.value(*next));
-                    (*next, first_due) = (*next + 1, first_due.min(second));
-                }
-                ref ticks => {
-                    let over = ticks.iter().take_while(|&&due| due <= now).count();
-                    *next += over;
-                    self.machine.arrive(*inlet, tape.value(*next - 1));
-                    is_drained |= over == ticks.len();
-                    first_due = ticks.get(over).map_or(first_due, |&due| due.min(first_due));
-                }
-            }
-        }
-        self.first_due = first_due;
-        if is_drained {
-            self.waiting
-                .retain(|&port| self.queues[port].next < self.queues[port].tape.ticks().len());
-        }
+        self.inbox.deliver(self.tick, self.machine.memory());
     }
 }

@@ -3,6 +3,7 @@
 mod actor;
 mod calendar;
 mod execution;
+mod inbox;
 mod inputs;
 mod lookahead;
 mod tape;

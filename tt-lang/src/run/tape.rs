@@ -12,6 +12,13 @@ pub struct Tape {
     width: usize,
 }
 
+impl AsMut<Self> for Tape {
+    #[inline]
+    fn as_mut(&mut self) -> &mut Self {
+        self
+    }
+}
+
 impl Tape {
     /// An empty tape for values of this type.
     pub fn new(ty: &Type) -> Self {
@@ -19,7 +26,7 @@ impl Tape {
     }
 
     /// Adds a value at the end.
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, tick: u64, value: &[u64]) {
         self.ticks.push(tick);
         match *value {
@@ -43,9 +50,26 @@ impl Tape {
     /// The words of the value at a position.
     #[inline]
     pub fn value(&self, position: usize) -> &[u64] {
-        match self.width {
-            1 => std::slice::from_ref(&self.words[position]),
-            width => &self.words[position * width..][..width],
+        &self.words[position * self.width..][..self.width]
+    }
+
+    #[inline]
+    pub(super) fn is_scalar(&self) -> bool {
+        self.width == 1
+    }
+
+    /// The value at a position, if values are scalars.
+    #[inline]
+    pub(super) fn word(&self, position: usize) -> u64 {
+        self.words[position]
+    }
+
+    /// Drops the last value if it has this tick.
+    #[inline]
+    pub(super) fn retract(&mut self, tick: u64) {
+        if self.ticks.last() == Some(&tick) {
+            self.ticks.pop();
+            self.words.truncate(self.words.len() - self.width);
         }
     }
 

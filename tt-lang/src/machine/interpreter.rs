@@ -1,0 +1,203 @@
+//! The loop that carries out the bytecode.
+
+use std::ops::Range;
+
+use super::{Fault, Stop, Trap};
+use crate::HostFunction;
+use crate::code::{Code, Op, Operands, Slot, Test};
+use crate::operator::Binary;
+
+/// What the code needs from outside its thread.
+pub(crate) trait Driver {
+    /// Whether all that arrives at an inlet by now is in it.
+    #[inline(always)]
+    fn is_ready(&self, _inlet: Slot) -> bool {
+        true
+    }
+
+    /// Takes the value at these words of the memory, for the outlet that starts at that one.
+    fn send(&mut self, memory: &mut [u64], outlet: usize, value: Range<usize>);
+
+    /// Whether to run the next reaction too, which is so many ticks later.
+    #[inline(always)]
+    fn goes_on(&mut self, _memory: &mut [u64], _ticks: u64) -> bool {
+        false
+    }
+}
+
+#[inline]
+pub(super) fn run(
+    code: &Code,
+    memory: &mut [u64],
+    hosts: &[HostFunction],
+    driver: &mut impl Driver,
+) -> Result<Stop, Trap> {
+    let mut next = memory[code.state.start] as usize;
+    let stop = execute(&code.ops, &mut next, Memory(memory), hosts, driver);
+    memory[code.state.start] = next as u64;
+    stop.map_err(|fault| Trap { fault, span: code.spans[next - 1] })
+}
+
+#[inline(always)]
+fn execute(
+    ops: &[Op],
+    next: &mut usize,
+    mut m: Memory<'_>,
+    hosts: &[HostFunction],
+    driver: &mut impl Driver,
+) -> Result<Stop, Fault> {
+    let stop = loop {
+        let op = &ops[*next];
+        *next += 1;
+        match *op {
+            Op::Move { to, from } => m.set(to, m.get(from)),
+            Op::Copy { to, from, words } => m.copy(to, from, words),
+            Op::Clear { to, words } => m.0[to as usize..][..words as usize].fill(0),
+            Op::Load { to, from, offset, words } => m.copy(to, m.shift(from, offset), words),
+            Op::Store { from, to, offset, words } => m.copy(m.shift(to, offset), from, words),
+            Op::Scale { to, plus, index, len, stride } => {
+                m.set(to, m.get(plus) + u64::from(m.index(index, len)? * stride));
+            }
+            Op::Get { to, from, index, len, stride } => {
+                m.set(to, m.get(from + m.index(index, len)? * stride));
+            }
+            Op::Set { to, from, index, len, stride } => {
+                m.set(to + m.index(index, len)? * stride, m.get(from));
+            }
+
+            Op::Add(operands) => m.on_ints(Binary::Add, operands)?,
+            Op::Subtract(operands) => m.on_ints(Binary::Subtract, operands)?,
+            Op::Multiply(operands) => m.on_ints(Binary::Multiply, operands)?,
+            Op::Divide(operands) => m.on_ints(Binary::Divide, operands)?,
+            Op::Modulo(operands) => m.on_ints(Binary::Modulo, operands)?,
+            Op::Hash(operands) => m.on_ints(Binary::Hash, operands)?,
+            Op::AddFloats(operands) => m.on_floats(Binary::Add, operands)?,
+            Op::SubtractFloats(operands) => m.on_floats(Binary::Subtract, operands)?,
+            Op::MultiplyFloats(operands) => m.on_floats(Binary::Multiply, operands)?,
+            Op::OnInts(operator, operands) => m.on_ints(operator, operands)?,
+            Op::OnFloats(operator, operands) => m.on_floats(operator, operands)?,
+            Op::Unary { operator, float, to, from } => {
+                m.set(to, operator.apply(float, m.get(from))?)
+            }
+
+            Op::Jump(target) => *next = target as usize,
+            Op::IfEqual(test) => m.branch(test, next, |a, b| a == b),
+            Op::IfNotEqual(test) => m.branch(test, next, |a, b| a != b),
+            Op::IfLess(test) => m.branch(test, next, |a, b| a < b),
+            Op::IfLessOrEqual(test) => m.branch(test, next, |a, b| a <= b),
+            Op::Next { counter, count, target } => {
+                let round = m.get(counter) + 1;
+                m.set(counter, round);
+                if round < count.into() {
+                    *next = target as usize;
+                }
+            }
+            Op::Call { link, target } => {
+                m.set(link, *next as u64);
+                *next = target as usize;
+            }
+            Op::Return { link } => *next = m.get(link) as usize,
+            Op::Host { function, to, results, from, words } => {
+                let (before, after) = m.0.split_at_mut(to as usize);
+                let arguments = &before[from as usize..][..words as usize];
+                call(&hosts[function as usize], arguments, &mut after[..results as usize])?;
+            }
+
+            Op::Take { inlet, offset } => match m.shift(inlet, offset) {
+                inlet if driver.is_ready(inlet) => m.set(inlet, 0),
+                inlet => break Stop::Blocked(inlet),
+            },
+            Op::TakeFixed { inlet } if driver.is_ready(inlet) => m.set(inlet, 0),
+            Op::TakeFixed { inlet } => break Stop::Blocked(inlet),
+            Op::Peek { to, inlet, offset } => match m.shift(inlet, offset) {
+                inlet if driver.is_ready(inlet) => m.set(to, m.get(inlet)),
+                inlet => break Stop::Blocked(inlet),
+            },
+            Op::Latch { inlet, .. } if !driver.is_ready(inlet) => break Stop::Blocked(inlet),
+            Op::Latch { to, inlet, words } => {
+                m.copy(to, inlet, words);
+                m.set(inlet, 0);
+            }
+            Op::Send { outlet, offset, from, words } => {
+                let (outlet, from) = (m.shift(outlet, offset) as usize, from as usize);
+                driver.send(m.0, outlet, from..from + words as usize);
+            }
+            Op::SendWord { outlet, from } => {
+                driver.send(m.0, outlet as usize, from as usize..from as usize + 1);
+            }
+            Op::Wait { ticks, .. } if driver.goes_on(m.0, ticks) => {}
+            Op::Wait { ticks, .. } => return Ok(Stop::Sleep(ticks)),
+            Op::End => break Stop::End,
+        }
+    };
+    *next -= 1;
+    Ok(stop)
+}
+
+fn call(host: &HostFunction, arguments: &[u64], result: &mut [u64]) -> Result<(), Fault> {
+    result.fill(0);
+    host.implementation.as_ref().ok_or(Fault::Unlinked)?(arguments, result);
+    host.result.normalise(result);
+    Ok(())
+}
+
+struct Memory<'m>(&'m mut [u64]);
+
+impl Memory<'_> {
+    #[inline(always)]
+    fn get(&self, slot: Slot) -> u64 {
+        self.0[slot as usize]
+    }
+
+    #[inline(always)]
+    fn set(&mut self, slot: Slot, word: u64) {
+        self.0[slot as usize] = word;
+    }
+
+    #[inline(always)]
+    fn shift(&self, slot: Slot, offset: Slot) -> Slot {
+        slot + self.get(offset) as Slot
+    }
+
+    #[inline(always)]
+    fn copy(&mut self, to: Slot, from: Slot, words: u32) {
+        match words {
+            1 => self.set(to, self.get(from)),
+            2 => self.0.copy_within(from as usize..from as usize + 2, to as usize),
+            _ => self.0.copy_within(from as usize..from as usize + words as usize, to as usize),
+        }
+    }
+
+    #[inline(always)]
+    fn index(&self, slot: Slot, len: u32) -> Result<u32, Fault> {
+        match self.get(slot) {
+            index if index < len.into() => Ok(index as u32),
+            index => Err(Fault::IndexOutOfRange { index: index as i64, len }),
+        }
+    }
+
+    #[inline(always)]
+    fn on_ints(
+        &mut self,
+        operator: Binary,
+        Operands { to, left, right }: Operands,
+    ) -> Result<(), Fault> {
+        operator.on_ints(self.get(left), self.get(right)).map(|word| self.set(to, word))
+    }
+
+    #[inline(always)]
+    fn on_floats(
+        &mut self,
+        operator: Binary,
+        Operands { to, left, right }: Operands,
+    ) -> Result<(), Fault> {
+        operator.on_floats(self.get(left), self.get(right)).map(|word| self.set(to, word))
+    }
+
+    #[inline(always)]
+    fn branch(&self, test: Test, next: &mut usize, holds: impl Fn(i64, i64) -> bool) {
+        if holds(self.get(test.left) as i64, self.get(test.right) as i64) {
+            *next = test.target as usize;
+        }
+    }
+}
