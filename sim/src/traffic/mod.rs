@@ -1,7 +1,8 @@
 //! A program on a network: its threads on their nodes, and their values on the links.
 //!
-//! Threads run in order of tick, a stride at a time, as far as their nodes' clocks have got. That order suits any
-//! latencies, also negative ones, because no value is read at an earlier tick than it was sent at.
+//! Threads run in order of tick, a stride at a time, as far as their nodes' clocks have got. That
+//! order suits any latencies, also negative ones, because no value is read at an earlier tick than
+//! it was sent at.
 
 mod audit;
 mod crew;

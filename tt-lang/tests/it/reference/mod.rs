@@ -72,7 +72,11 @@ pub(crate) fn run(model: &Model, ticks: u64, dice: &mut Dice) -> Outcome {
                 (process.clock, process.has_popped) = (process.clock + 1, false);
             }
             Ok(_) => {}
-            Err(fault) => faults.push((std::mem::replace(&mut process.clock, ticks), fault)),
+            Err(fault) => {
+                // A reaction that fails sends nothing. Others may still fail in the same tick.
+                process.outputs.iter().for_each(|it| fifos.entry(*it).or_default().push_back(None));
+                faults.push((std::mem::replace(&mut process.clock, ticks), fault));
+            }
         }
     }
     assert!(!faults.is_empty() || processes.iter().all(|p| p.clock == ticks), "a deadlock");
