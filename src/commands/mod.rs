@@ -1,5 +1,7 @@
 //! The command line. Each command has a file with its `Arguments` and its `run`.
 
+#![allow(rustdoc::broken_intra_doc_links, reason = "help texts name TOML tables in brackets")]
+
 mod check;
 mod deploy;
 mod emit;
