@@ -1,6 +1,6 @@
 //! `sweep`: one scenario over many seeds and settings, on one machine or in shares on many.
 //!
-//! Each finished run goes into a [journal](journal). Every output is made from the journals alone
+//! Each finished run goes into a [journal]. Every output is made from the journals alone
 //! and in grid order, so neither threads, shares nor interruptions change a byte.
 
 mod figures;
