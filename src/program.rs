@@ -80,6 +80,12 @@ pub(crate) fn check_work(program: &Program, ticks: u64) -> Result<(), String> {
     Ok(())
 }
 
+/// Warns that a property's channel has first carried `true` at this tick.
+pub(crate) fn tell_violation(program: &Program, channel: usize, tick: u64) {
+    let name = &program.channels()[channel].name;
+    terminal::tell(format_args!("warning: `{name}` is violated at tick {tick}"));
+}
+
 /// A run-time error on one line, which stays the same wherever the program's file is.
 pub(crate) fn error_in_brief(program: &Program, error: &RuntimeError) -> String {
     let place = program.place(error.span);

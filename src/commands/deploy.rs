@@ -7,7 +7,7 @@ use clap::ValueHint::FilePath;
 use sim::Seconds;
 use tt_lang::Program;
 
-use super::options::ProgramOptions;
+use super::options::RunOptions;
 use crate::deploy::hosts::{self, Hosts, Part};
 use crate::deploy::local::{self, Files};
 use crate::deploy::{Deployment, Layout, Secret, Settings, Timing};
@@ -33,13 +33,7 @@ const LONGEST_TIME: Seconds = Seconds(86_400.0);
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Arguments {
     #[command(flatten)]
-    program: ProgramOptions,
-    /// Run the ticks from 0 to N − 1
-    #[arg(long, value_name = "N")]
-    ticks: u64,
-    /// The top module's inputs, with the columns tick, channel and value
-    #[arg(long, value_name = "CSV", value_hint = FilePath)]
-    inputs: Option<PathBuf>,
+    run: RunOptions,
     /// A process for each node of this file's [mapping], rather than for each thread
     #[arg(long, value_name = "TOML", value_hint = FilePath)]
     mapping: Option<PathBuf>,
@@ -81,7 +75,8 @@ pub(crate) struct Arguments {
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Result<Verdict, Failure> {
-    let &Arguments { program: ref options, ticks, latency, timeout, wait, verbose, .. } = arguments;
+    let &Arguments { latency, timeout, wait, verbose, .. } = arguments;
+    let (options, ticks) = (&arguments.run.program, arguments.run.ticks);
     let files = Files { program: &options.path, libraries: &options.native.libraries };
     if let Some(position) = arguments.worker {
         return local::work(position, &files);
@@ -90,9 +85,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<Verdict, Failure> {
         let layout = arguments.layout(&options.compile()?)?;
         return terminal::print(&hosts::template(&layout)).map(|()| Verdict::Holds);
     }
-    let program = options.load()?;
-    let inputs = program::read_inputs(&program, arguments.inputs.as_deref())?;
-    program::check_work(&program, ticks).map_err(Failure::new)?;
+    let (program, inputs) = arguments.run.load()?;
     let layout = arguments.layout(&program)?;
     let hosts = arguments.hosts.as_ref();
     let hosts = hosts.map(|path| Hosts::parse(&layout, path, &program::read(path)?)).transpose()?;

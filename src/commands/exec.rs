@@ -1,11 +1,10 @@
 //! `exec`: the centralised run of a program.
 
 use std::io::{self, Write};
-use std::path::PathBuf;
 
 use tt_lang::{Execution, Program, RuntimeError, TRACE_HEADER};
 
-use super::options::ProgramOptions;
+use super::options::RunOptions;
 use crate::failure::{Failure, Verdict};
 use crate::{program, terminal};
 
@@ -21,24 +20,15 @@ const BATCH_BYTES: usize = 1 << 16;
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Arguments {
     #[command(flatten)]
-    program: ProgramOptions,
-    /// Run the ticks from 0 to N − 1
-    #[arg(long, value_name = "N")]
-    ticks: u64,
-    /// The top module's inputs, with the columns tick, channel and value
-    #[arg(long, value_name = "CSV", value_hint = clap::ValueHint::FilePath)]
-    inputs: Option<PathBuf>,
+    run: RunOptions,
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Result<Verdict, Failure> {
-    let program = arguments.program.load()?;
-    let inputs = program::read_inputs(&program, arguments.inputs.as_deref())?;
-    program::check_work(&program, arguments.ticks).map_err(Failure::new)?;
-    let mut execution = Execution::new(&program, &inputs, arguments.ticks);
+    let (program, inputs) = arguments.run.load()?;
+    let mut execution = Execution::new(&program, &inputs, arguments.run.ticks);
     let error = terminal::stream(|output| print_trace(&program, &mut execution, output))?;
     for violation in execution.violations() {
-        let name = &program.channels()[violation.channel].name;
-        terminal::tell(format_args!("warning: `{name}` is violated at tick {}", violation.tick));
+        program::tell_violation(&program, violation.channel, violation.tick);
     }
     error.iter().for_each(|error| terminal::tell(program.explain(error)));
     Ok(if error.is_some() { Verdict::Fails } else { Verdict::Holds })

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use tt_lang::Program;
+use tt_lang::{Inputs, Program};
 
 use crate::failure::Failure;
 use crate::scenario::Document;
@@ -97,6 +97,29 @@ impl ProgramOptions {
         let mut program = self.compile()?;
         native::link(&mut program, &self.native.libraries)?;
         Ok(program)
+    }
+}
+
+/// A program, and how long and on what it runs without a network.
+#[derive(clap::Args)]
+pub(crate) struct RunOptions {
+    #[command(flatten)]
+    pub(crate) program: ProgramOptions,
+    /// Run the ticks from 0 to N − 1
+    #[arg(long, value_name = "N")]
+    pub(crate) ticks: u64,
+    /// The top module's inputs, with the columns tick, channel and value
+    #[arg(long, value_name = "CSV", value_hint = clap::ValueHint::FilePath)]
+    inputs: Option<PathBuf>,
+}
+
+impl RunOptions {
+    /// The program and its inputs, unless the run would be too much work.
+    pub(crate) fn load(&self) -> Result<(Program, Inputs), Failure> {
+        let program = self.program.load()?;
+        let inputs = program::read_inputs(&program, self.inputs.as_deref())?;
+        program::check_work(&program, self.ticks).map_err(Failure::new)?;
+        Ok((program, inputs))
     }
 }
 

@@ -172,8 +172,7 @@ impl<'d> Collector<'d> {
         violations
             .sort_by_key(|&(at, tick)| (tick, writer(at).map(|it| program.threads()[it].rank)));
         for (channel, tick) in violations {
-            let name = &program.channels()[channel].name;
-            terminal::tell(format_args!("warning: `{name}` is violated at tick {tick}"));
+            crate::program::tell_violation(program, channel, tick);
         }
         Ok(printed)
     }
