@@ -21,7 +21,7 @@ Examples:
   bittide-sim deploy trading.tt --ticks 1000 --latency 12ms
   bittide-sim deploy trading.tt --ticks 1000 --mapping trading.toml
   bittide-sim deploy trading.tt --ticks 1000 --print-hosts > hosts.csv
-  mpirun -n 3 bittide-sim deploy trading.tt --ticks 1000 --hosts hosts.csv --secret-file secret";
+  mpirun -n 4 bittide-sim deploy trading.tt --ticks 1000 --hosts hosts.csv --secret-file secret";
 
 const SEVERAL_MACHINES: &str = "Several machines";
 const SECRET_VARIABLE: &str = "BITTIDE_SECRET";
