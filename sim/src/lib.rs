@@ -59,6 +59,7 @@ mod stability;
 mod time;
 mod traffic;
 mod units;
+mod verdict;
 
 pub use advice::{Advice, advise, needed_depth};
 pub use control::{Control, Controller, Law, Moment, Sample};
@@ -70,8 +71,9 @@ pub use outcome::{
     Extent, Fault, FaultKind, LinkOutcome, NodeOutcome, Occupancy, Outcome, Series, Span, Stretch,
 };
 pub use random::draw_offset;
-pub use settings::{Engine, Settings, WaveWindow};
+pub use settings::{Engine, Rules, Settings, WaveWindow};
 pub use simulation::{SetupError, Simulation};
 pub use topologies::{Hertz, Seconds};
 pub use traffic::{ChannelOutcome, Difference, Flight, Late, Outage, ProgramOutcome, Traffic};
 pub use units::{Frames, LinkId, NodeId, Ppm, Ticks};
+pub use verdict::{Caution, Forecast, Outlook, Unsettled};

@@ -1,6 +1,6 @@
 //! What a run found.
 
-use crate::{Frames, LinkId, NodeId, Ppm, Seconds};
+use crate::{Caution, Frames, LinkId, NodeId, Outlook, Ppm, Seconds, Unsettled};
 
 /// The result of running a network.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -24,6 +24,29 @@ pub struct Outcome {
     pub series: Series,
     /// Each occupancy with its share of the samples of all links, if percentiles were asked for.
     pub occupancy_shares: Vec<(Frames, f64)>,
+    /// For how long real buffers were simulated on an exact engine.
+    pub tested: Seconds,
+    /// From when to when the fluid model stood in for the exact engines, if it did.
+    pub on_fluid_model: Option<[Seconds; 2]>,
+    /// The buffers after the simulated time, if [`Settings::lifetime`](crate::Settings) is set.
+    pub outlook: Option<Outlook>,
+    /// Why the run stopped waiting, if it ended with [`FaultKind::NotSettled`].
+    pub unsettled: Option<Unsettled>,
+    /// What the user should know although it is no fault.
+    pub cautions: Vec<Caution>,
+    /// The buffer depth, centred half full, that the whole judged span needs. It is unknown if
+    /// the buffers were never centred, or a fault or an interruption cut the span short.
+    pub needed_depth: Option<u32>,
+    /// What the run cost, in samples of a link or node. Steps of the fluid model count as the
+    /// samples that take about as long.
+    pub work: f64,
+}
+
+impl Outcome {
+    /// Whether the run reached its end with no fault but the outages that its events are.
+    pub fn holds(&self) -> bool {
+        !self.interrupted && self.faults.iter().all(|it| matches!(it.kind, FaultKind::LinkDown(_)))
+    }
 }
 
 /// Something that went wrong with the network.
@@ -34,6 +57,8 @@ pub struct Fault {
     pub time: Seconds,
     /// What happened.
     pub kind: FaultKind,
+    /// Whether only the fluid model saw it.
+    pub predicted: bool,
 }
 
 /// The kinds of [`Fault`]. All end the run, except that links go down and nodes stop.
@@ -81,7 +106,7 @@ pub struct LinkOutcome {
     pub occupancy: Option<Occupancy>,
 }
 
-/// The extremes of a counter over the control samples, and its value at the end.
+/// The extremes of a counter over the control samples and its value at the end.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Extent {
     /// The least value.

@@ -8,9 +8,16 @@ use crate::{Moment, NodeId, Seconds};
 pub struct Settings {
     /// The source of every random stream.
     pub seed: u64,
-    /// The least time to simulate. A run without one ends once it has settled (giving up at
-    /// 60 s), its events have happened and its program has ended.
+    /// The least time to simulate. The [`Rules`] say when a run without one ends.
     pub duration: Option<Seconds>,
+    /// The rules for settling and for the span that is judged.
+    pub rules: Rules,
+    /// How far the [`Outlook`](crate::Outlook) reaches beyond centring, the last event or the
+    /// program's end, whichever is last. Without it there is no outlook.
+    pub lifetime: Option<Seconds>,
+    /// The time by which the network must have settled. Without it the [`Rules`] say how long a
+    /// run waits.
+    pub timeout: Option<Seconds>,
     /// Which engine counts the frames.
     pub engine: Engine,
     /// When the buffers are centred and a program may start.
@@ -25,6 +32,10 @@ pub struct Settings {
     pub percentiles: bool,
     /// A stretch of the run to report frame by frame to [`Observer::wave`](crate::Observer::wave).
     pub waves: Option<WaveWindow>,
+    /// Whether buffers neither overflow nor run empty, to find the depth that a design needs.
+    pub bottomless: bool,
+    /// The [`Outcome::work`](crate::Outcome::work) at which the run is interrupted.
+    pub work_limit: Option<f64>,
 }
 
 impl Default for Settings {
@@ -32,6 +43,9 @@ impl Default for Settings {
         Self {
             seed: 1,
             duration: None,
+            rules: Rules::FirstRelease,
+            lifetime: None,
+            timeout: None,
             engine: Engine::Auto,
             recenter: Moment::Settled,
             margin: 4,
@@ -39,11 +53,27 @@ impl Default for Settings {
             series: false,
             percentiles: false,
             waves: None,
+            bottomless: false,
+            work_limit: None,
         }
     }
 }
 
-/// The choice of engine. All give the same results.
+/// The rules for when a network has settled, and over which span it is judged.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Rules {
+    /// Those of scenario format 1. A run ends as soon as the network has settled, its events have
+    /// happened and its program has ended. It waits 60 s for settling, and a failure that the
+    /// outlook foresees is no fault.
+    FirstRelease,
+    /// A run waits while the network converges, goes on after centring until the transients have
+    /// died, and is judged over [`Settings::lifetime`]. A [`Settings::duration`] that ends after
+    /// centring takes the lifetime's place.
+    Lifetime,
+}
+
+/// The choice of engine. All but [`Engine::Fluid`] are exact, and give the same results.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Engine {
@@ -54,6 +84,9 @@ pub enum Engine {
     Phase,
     /// One event per tick, for the whole run.
     Frame,
+    /// The fluid model, which has neither whole frames nor samples, for the whole run. Its
+    /// figures are predictions, and it carries no program.
+    Fluid,
 }
 
 /// The stretch of a run, and the nodes, to look at closely.

@@ -82,10 +82,16 @@ impl Wire {
         }
     }
 
+    /// Gives the least and greatest counter since the last call; `[MAX, MIN]` without a sample.
+    pub(crate) fn take_counter_range(&mut self) -> [i64; 2] {
+        std::mem::replace(&mut self.counter_range, [i64::MAX, i64::MIN])
+    }
+
     /// The link's figures, once it has been closed at the end of the run.
     pub(crate) fn outcome(&self, latency: Seconds, percentiles: Option<[i32; 2]>) -> LinkOutcome {
         let [min, max] = self.counter_range.map(Frames);
-        let counter = Extent { min, max, last: Frames(self.reference - self.zero) };
+        let last = Frames(self.reference - self.zero);
+        let counter = Extent { min: min.min(last), max: max.max(last), last };
         let [min, max] = self.occupancy_range;
         let occupancy = Occupancy { min, max, last: self.occupancy(self.reference), percentiles };
         LinkOutcome {

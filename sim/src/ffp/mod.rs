@@ -137,7 +137,7 @@ impl Ffp {
         };
         let faults = (deadlock.map(|cycle| (0.0, FaultKind::Deadlock(cycle))).into_iter())
             .chain(diverged.map(|(time, node)| (time, FaultKind::Diverged(node))))
-            .map(|(time, kind)| Fault { time: Seconds(time), kind });
+            .map(|(time, kind)| Fault { time: Seconds(time), kind, predicted: false });
         let outcome = tally.outcome(&counts, &links, &firings);
         Ok(Outcome { faults: faults.collect(), interrupted, ..outcome })
     }

@@ -24,7 +24,7 @@ pub(super) enum Action {
 }
 
 /// Actions in order of time, and at one time in the order that they were added.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Agenda {
     actions: BTreeMap<(u64, usize), (Instant, Action)>,
     added: usize,

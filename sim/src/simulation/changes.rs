@@ -4,19 +4,27 @@ use std::ops::ControlFlow;
 
 use super::agenda::Action;
 use super::capture::Capture;
-use super::{Carried, Simulation};
+use super::{RunningProgram, Simulation};
 use crate::engine::{Breach, Halt, Stretching};
 use crate::time::SIMULTANEOUS;
-use crate::{Change, Fault, FaultKind, Frames, Link, LinkId, Moment, NodeId, Seconds};
+use crate::{Change, FaultKind, Frames, Link, LinkId, Moment, NodeId, Seconds};
 
 impl Simulation<'_> {
-    pub(super) fn act(
+    /// Carries out an action at the present instant.
+    pub(super) fn apply(
         &mut self,
         action: Action,
-        payload: &mut Carried<'_, '_>,
+        payload: &mut RunningProgram<'_, '_>,
     ) -> ControlFlow<Halt> {
         self.frame = None;
         self.phase.rewire();
+        if !matches!(action, Action::Centre | Action::OpenWindow | Action::CloseWindow) {
+            let over = match action {
+                Action::Change(Change::Latency { over, .. }) => over,
+                _ => Seconds(0.0),
+            };
+            self.note_disturbance(Seconds(self.now().0 + over.0));
+        }
         match action {
             Action::Change(change) => return self.change(change, payload),
             Action::Stretched { link, to, serial } => {
@@ -27,14 +35,14 @@ impl Simulation<'_> {
             Action::Connect(link) => self.connect(link, payload),
             Action::Reframe(node) => {
                 self.fabric.stations[node.index()].regulator.reframe();
-                self.course.reframed(self.now());
+                self.conditions.note_reframe(self.now());
             }
             Action::Centre => self.centre(),
             Action::OpenWindow => {
                 let length = self.settings.waves.as_ref().map_or(0.0, |window| window.length.0);
                 let end = Seconds(self.now().0 + length);
                 self.window_open = true;
-                self.course.last_at_least(end);
+                self.conditions.extend_to(end);
                 self.agenda.add(self.instant(end), Action::CloseWindow);
             }
             Action::CloseWindow => self.window_open = false,
@@ -42,7 +50,11 @@ impl Simulation<'_> {
         ControlFlow::Continue(())
     }
 
-    fn change(&mut self, change: Change, payload: &mut Carried<'_, '_>) -> ControlFlow<Halt> {
+    fn change(
+        &mut self,
+        change: Change,
+        payload: &mut RunningProgram<'_, '_>,
+    ) -> ControlFlow<Halt> {
         match change {
             Change::Offset(node, to) => self.fabric.stations[node.index()].oscillator.offset = to,
             Change::Stop(node) => self.stop(node, payload),
@@ -59,7 +71,7 @@ impl Simulation<'_> {
         ControlFlow::Continue(())
     }
 
-    fn stop(&mut self, node: NodeId, payload: &mut Carried<'_, '_>) {
+    fn stop(&mut self, node: NodeId, payload: &mut RunningProgram<'_, '_>) {
         if self.fabric.stations[node.index()].stopped.is_some() {
             return;
         }
@@ -77,21 +89,21 @@ impl Simulation<'_> {
     }
 
     /// When the first frame can cross a link.
-    pub(super) fn first_light(link: Link, start: impl Fn(NodeId) -> Seconds) -> Seconds {
+    pub(super) fn link_up_time(link: Link, start: impl Fn(NodeId) -> Seconds) -> Seconds {
         let sender = start(link.from).0;
         Seconds(start(link.to).0.max(if sender > 0.0 { sender + link.latency.0 } else { 0.0 }))
     }
 
     /// Brings a link up, if nothing keeps it down.
-    fn connect(&mut self, id: LinkId, payload: &mut Carried<'_, '_>) {
+    fn connect(&mut self, id: LinkId, payload: &mut RunningProgram<'_, '_>) {
         let (link, now) = (self.network.link(id), self.fabric.now);
-        let first_light = Self::first_light(link, |node| self.network.node(node).start);
+        let link_up_time = Self::link_up_time(link, |node| self.network.node(node).start);
         let stopped = |node: NodeId| self.fabric.stations[node.index()].stopped.is_some();
         if self.fabric.wires[id.index()].live
             || self.cut.contains(&id)
             || stopped(link.from)
             || stopped(link.to)
-            || self.fabric.timebase.instant(first_light).since(now) > SIMULTANEOUS
+            || self.fabric.timebase.instant(link_up_time).since(now) > SIMULTANEOUS
         {
             return;
         }
@@ -109,11 +121,11 @@ impl Simulation<'_> {
         }
     }
 
-    fn disconnect(&mut self, link: LinkId, payload: &mut Carried<'_, '_>) {
+    fn disconnect(&mut self, link: LinkId, payload: &mut RunningProgram<'_, '_>) {
         if self.fabric.wires[link.index()].live {
             let lead = self.fabric.lead_at(link.0, self.fabric.now);
             self.fabric.wires[link.index()].close(lead);
-            self.faults.push(Fault { time: self.now(), kind: FaultKind::LinkDown(link) });
+            self.record_fault(FaultKind::LinkDown(link));
             let known = self.capture.as_ref().is_some_and(|capture| capture.has(link));
             if let Some(payload) = payload.as_mut().filter(|_| known) {
                 payload.close(link, self.now());
@@ -164,8 +176,8 @@ impl Simulation<'_> {
     fn centre(&mut self) {
         let (now, time) = (self.fabric.now, self.now());
         self.fabric.records.centre(now, time);
-        self.fabric.guarded = !self.trial.bottomless;
-        self.course.centred = Some(time);
+        self.fabric.guarded = !(self.trial.bottomless || self.settings.bottomless);
+        self.conditions.centred = Some(time);
         for (id, link) in (0..).map(LinkId).zip(self.network.links()) {
             if self.fabric.wires[id.index()].live {
                 self.centre_link(id, link);

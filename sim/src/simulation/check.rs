@@ -82,6 +82,11 @@ impl Load {
         Ok(load)
     }
 
+    /// The longest run within the limit on ticks.
+    pub(super) fn longest_run(self) -> Seconds {
+        Seconds(TICKS.1 / self.fastest)
+    }
+
     /// Refuses a run of this length if it is beyond a limit.
     pub(super) fn allow(self, length: Seconds, settings: &Settings) -> Result<(), SetupError> {
         TICKS.allow(self.fastest * length.0)?;
@@ -143,9 +148,10 @@ pub(crate) fn sense(network: &Network, settings: &Settings) -> Result<(), SetupE
         }?;
     }
     let duration = settings.duration.unwrap_or_default();
-    require(&[time(duration), time(settings.window), moment(settings.recenter)], || {
-        "the settings".into()
-    })?;
+    let [lifetime, timeout] = [settings.lifetime, settings.timeout].map(Option::unwrap_or_default);
+    let times = [duration, lifetime, timeout, settings.window].map(time);
+    require(&times, || "the settings".into())?;
+    require(&[moment(settings.recenter)], || "the settings".into())?;
     settings.waves.iter().try_for_each(|window| {
         let known = window.nodes.iter().all(|&node| has_node(node).0);
         let rules = [moment(window.from), time(window.length), (known, KNOWN)];

@@ -5,10 +5,16 @@ mod agenda;
 mod capture;
 mod changes;
 mod check;
-mod course;
+mod engines;
+mod lifetime;
+mod movement;
 mod program;
 mod results;
+mod settling;
+mod stop_conditions;
+mod theory;
 
+use std::cell::OnceCell;
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::ControlFlow;
 
@@ -17,18 +23,20 @@ use capture::Capture;
 use check::Load;
 pub use check::SetupError;
 pub(crate) use check::sense;
-use course::{Course, Wait, later};
+use movement::MovementMeter;
+use stop_conditions::{StopConditions, later};
+use theory::Theory;
 
-use crate::engine::{Audience, Breach, Fabric, FrameEngine, Halt, PhaseEngine, reaches};
+use crate::engine::{Breach, Fabric, FrameEngine, Halt, PhaseEngine, reaches};
 use crate::payload::Payload;
 use crate::time::{Instant, SIMULTANEOUS};
 use crate::{
-    Engine, Fault, FaultKind, Law, LinkId, Lsn, Moment, Network, NodeId, Observer, Outcome,
-    Seconds, Settings,
+    Fault, FaultKind, Law, LinkId, Lsn, Moment, Network, NodeId, Observer, Outcome, Seconds,
+    Settings, Unsettled,
 };
 
 /// The program in the frames, while one runs.
-type Carried<'a, 'p> = Option<&'a mut (dyn Payload + 'p)>;
+type RunningProgram<'a, 'p> = Option<&'a mut (dyn Payload + 'p)>;
 
 /// Departures from the network as described, to find out what would have worked.
 #[derive(Clone, Copy, Debug, Default)]
@@ -62,9 +70,18 @@ pub struct Simulation<'a> {
     phase: PhaseEngine,
     frame: Option<FrameEngine>,
     agenda: Agenda,
-    course: Course,
-    /// When the last node or link starts.
-    last_start: Seconds,
+    conditions: StopConditions,
+    /// Worked out when it is first needed.
+    theory: OnceCell<Theory>,
+    movement: MovementMeter,
+    /// Since when the counters have been still, if that is long enough to count as settled.
+    at_rest_since: Option<Seconds>,
+    /// Why further waiting for the network to settle is in vain.
+    hopeless: Option<Unsettled>,
+    /// Why the run ended without having settled.
+    unsettled: Option<Unsettled>,
+    /// The reference ticks that exact engines have covered.
+    exact_ticks: f64,
     /// The nodes that reframe once the network has settled.
     reframers: Vec<NodeId>,
     /// The links that an event keeps down.
@@ -97,6 +114,7 @@ impl<'a> Simulation<'a> {
         let reaches = reaches(network);
         let load = Load::of(network, &reaches)?;
         let fabric = Fabric::gather(network, settings, &reaches);
+        let conditions = StopConditions::new(network, settings);
         let mut simulation = Self {
             network,
             settings: settings.clone(),
@@ -106,8 +124,13 @@ impl<'a> Simulation<'a> {
             fabric,
             phase: PhaseEngine::new(Some(pulp::Arch::new())),
             frame: None,
-            course: Course::new(network, settings),
-            last_start: Seconds(0.0),
+            theory: OnceCell::new(),
+            movement: MovementMeter::new(conditions.window, settings.margin),
+            conditions,
+            at_rest_since: None,
+            hopeless: None,
+            unsettled: None,
+            exact_ticks: 0.0,
             reframers: vec![],
             cut: BTreeSet::new(),
             latest_stretch: BTreeMap::new(),
@@ -127,7 +150,7 @@ impl<'a> Simulation<'a> {
     /// Runs until the buffers have been centred, if they ever are.
     pub fn boot(&mut self, observer: &mut dyn Observer) {
         while self.settings.recenter != Moment::Never
-            && self.attend(&mut None)
+            && self.process_due(&mut None)
             && self.capture.is_none()
         {
             self.step(None, observer, &mut None);
@@ -141,14 +164,8 @@ impl<'a> Simulation<'a> {
 
     /// Runs for as long as the settings ask, and gives the results.
     pub fn finish(mut self, observer: &mut dyn Observer) -> Outcome {
-        while self.attend(&mut None) {
-            let least = self.instant(self.course.least());
-            let short = !self.has_reached(least);
-            if !short && self.course.wait().is_none() {
-                break;
-            }
-            self.step(short.then_some(least), observer, &mut None);
-        }
+        self.run_to_end(observer);
+        self.run_on(observer);
         self.results()
     }
 
@@ -162,7 +179,7 @@ impl<'a> Simulation<'a> {
         let network = self.network;
         let timebase = self.fabric.timebase;
         let mut schedule = |time, action| self.agenda.add(timebase.instant(time), action);
-        self.course.last_at_least(self.trial.least);
+        self.conditions.extend_to(self.trial.least);
         network.events().iter().for_each(|e| schedule(e.at, Action::Change(e.change)));
         let mut starts = Vec::with_capacity(network.node_count());
         for (id, station) in (0..).map(NodeId).zip(&mut self.fabric.stations) {
@@ -181,23 +198,25 @@ impl<'a> Simulation<'a> {
                 Law::Reframe(Moment::Settled) => self.reframers.push(id),
                 Law::Reframe(Moment::At(time)) => {
                     schedule(time, Action::Reframe(id));
-                    self.course.reframed(time);
+                    self.conditions.note_reframe(time);
                 }
                 _ => {}
             }
         }
-        self.last_start = starts.iter().copied().fold(Seconds(0.0), later);
+        let mut last_start = starts.iter().copied().fold(Seconds(0.0), later);
         for (id, link) in (0..).zip(network.links()) {
-            let first_light = Self::first_light(link, |node| starts[node.index()]);
-            self.last_start = later(self.last_start, first_light);
-            if first_light.0 > 0.0 {
-                schedule(first_light, Action::Connect(LinkId(id)));
+            let link_up_time = Self::link_up_time(link, |node| starts[node.index()]);
+            last_start = later(last_start, link_up_time);
+            if link_up_time.0 > 0.0 {
+                schedule(link_up_time, Action::Connect(LinkId(id)));
             } else {
                 let lead = self.fabric.lead_at(id, self.fabric.now);
                 self.fabric.wires[id as usize].open(lead);
             }
         }
-        self.fabric.stability.stirred(timebase.instant(self.last_start));
+        self.fabric.stability.stirred(timebase.instant(last_start));
+        self.conditions.last_start = last_start;
+        self.movement.restart(last_start);
         if let Moment::At(time) = self.settings.recenter {
             schedule(time, Action::Centre);
         }
@@ -208,114 +227,51 @@ impl<'a> Simulation<'a> {
     }
 
     /// Does all that is due at present, and tells whether the run goes on.
-    fn attend(&mut self, payload: &mut Carried<'_, '_>) -> bool {
+    fn process_due(&mut self, payload: &mut RunningProgram<'_, '_>) -> bool {
         while !self.ended {
             let flow = match self.agenda.pop_due(self.fabric.now) {
-                Some(action) => self.act(action, payload),
-                None => match self.waits().find(|&wait| self.has_reached(self.end_of(wait))) {
-                    Some(wait) => self.settle(wait, payload),
+                Some(action) => self.apply(action, payload),
+                None => match self.finished_wait() {
+                    Some(awaited) => self.end_wait(awaited, payload),
                     None => break,
                 },
             };
-            self.heed(flow);
+            self.record_halt(flow);
         }
         if !self.ended && payload.is_none() {
-            if self.deadline().is_some_and(|deadline| self.has_reached(deadline)) {
-                let kind = FaultKind::NotSettled(self.most_restless_link());
-                self.heed(ControlFlow::Break(Halt::Breach(Breach { time: self.fabric.now, kind })));
-            } else if self.trial.cut_off.is_some_and(|time| self.has_reached(self.instant(time))) {
-                self.heed(ControlFlow::Break(Halt::Interrupted));
+            self.give_up_if_due();
+            let is_cut_off = |time| self.has_reached(self.instant(time));
+            if !self.ended && self.trial.cut_off.is_some_and(is_cut_off) {
+                self.record_halt(ControlFlow::Break(Halt::Interrupted));
             }
         }
         !self.ended
     }
 
-    fn waits(&self) -> impl Iterator<Item = Wait> + use<> {
-        self.course.settled.is_none().then_some(Wait::First).into_iter().chain(self.course.wait())
-    }
-
-    fn end_of(&self, wait: Wait) -> Instant {
-        let calm_since = self.fabric.timebase.seconds(self.fabric.stability.calm_since);
-        self.instant(self.course.ends(wait, calm_since))
-    }
-
-    /// When the run stops waiting for the network to settle. It never cuts a run short.
-    fn deadline(&self) -> Option<Instant> {
-        let deadline = self.course.deadline(self.course.wait()?, self.last_start);
-        Some(self.instant(later(deadline, self.course.least())))
-    }
-
-    fn settle(&mut self, wait: Wait, payload: &mut Carried<'_, '_>) -> ControlFlow<Halt> {
-        match wait {
-            Wait::First => {
-                self.course.settled = Some(self.now());
-                for node in std::mem::take(&mut self.reframers) {
-                    self.act(Action::Reframe(node), payload)?;
-                }
-                let from = self.settings.waves.as_ref().map(|window| window.from);
-                if from == Some(Moment::Settled) && self.settings.recenter == Moment::Never {
-                    self.act(Action::OpenWindow, payload)?;
-                }
+    /// Runs until the stop conditions are met.
+    fn run_to_end(&mut self, observer: &mut dyn Observer) {
+        while self.process_due(&mut None) {
+            let earliest_end = self.instant(self.conditions.earliest_end());
+            let is_early = !self.has_reached(earliest_end);
+            if !is_early && self.conditions.required().is_none() {
+                break;
             }
-            Wait::Centring => self.act(Action::Centre, payload)?,
-            Wait::End => self.course.rest(),
-        }
-        ControlFlow::Continue(())
-    }
-
-    /// Runs an engine until something may be due, or until `limit`.
-    fn step(
-        &mut self,
-        limit: Option<Instant>,
-        observer: &mut dyn Observer,
-        payload: &mut Carried<'_, '_>,
-    ) {
-        let cut_off = self.trial.cut_off.map(|time| self.instant(time));
-        let deadline = self.deadline().filter(|_| payload.is_none());
-        let stops = [limit, self.agenda.next_time(), deadline, cut_off].into_iter().flatten();
-        let stops = stops.chain(self.waits().map(|wait| self.end_of(wait)));
-        let until = stops.reduce(Instant::earliest).unwrap_or(self.fabric.now);
-        let horizon = self.horizon();
-        let flow = if self.window_open || self.settings.engine == Engine::Frame {
-            let window = self.settings.waves.as_ref().filter(|_| self.window_open);
-            let watch = window.map_or(&[][..], |window| &window.nodes);
-            let mut audience = Audience { observer, payload: payload.as_deref_mut(), horizon };
-            self.phase.disturb();
-            let new = || FrameEngine::new(&self.fabric, watch, &mut audience);
-            self.frame.get_or_insert_with(new).run(&mut self.fabric, until, &mut audience)
-        } else {
-            let mut progress =
-                |now| observer.progress(now, horizon).map_break(|()| Halt::Interrupted);
-            let flow = self.phase.run(&mut self.fabric, until, &mut progress);
-            if let Some(payload) = payload {
-                self.catch_up(*payload, matches!(flow, ControlFlow::Break(Halt::Breach(_))));
-            }
-            flow
-        };
-        self.heed(flow);
-        if !self.ended
-            && observer.progress(self.fabric.timebase.seconds(self.fabric.now), horizon).is_break()
-        {
-            self.heed(ControlFlow::Break(Halt::Interrupted));
+            self.step(is_early.then_some(earliest_end), observer, &mut None);
         }
     }
 
-    fn heed(&mut self, flow: ControlFlow<Halt>) {
+    /// Ends the run if an engine or an action has stopped short.
+    fn record_halt(&mut self, flow: ControlFlow<Halt>) {
         self.ended |= flow.is_break();
         match flow {
             ControlFlow::Continue(()) => {}
             ControlFlow::Break(Halt::Interrupted) => self.interrupted = true,
-            ControlFlow::Break(Halt::Breach(Breach { kind, .. })) => {
-                self.faults.push(Fault { time: self.now(), kind });
-            }
+            ControlFlow::Break(Halt::Breach(Breach { kind, .. })) => self.record_fault(kind),
         }
     }
 
-    /// When the run ends if the network stays calm.
-    fn horizon(&self) -> Seconds {
-        let settles =
-            self.course.wait().map(|wait| self.fabric.timebase.seconds(self.end_of(wait)));
-        [self.program_end, settles.unwrap_or_default()].into_iter().fold(self.course.least(), later)
+    fn record_fault(&mut self, kind: FaultKind) {
+        self.faults.push(Fault { time: self.now(), kind, predicted: false });
     }
 
     fn has_reached(&self, time: Instant) -> bool {

@@ -38,7 +38,7 @@ impl Simulation<'_> {
         // A clock remembers the times of its ticks for a period, and a payload asks for them.
         let strides = self.fabric.stations.iter().map(|station| station.clock.cadence.stride);
         let stride = strides.fold(LONGEST_STRIDE, f64::min);
-        while self.attend(&mut Some(&mut *payload)) {
+        while self.process_due(&mut Some(&mut *payload)) {
             let now = self.fabric.now;
             let ends = self.each_running(payload, |payload, node| payload.last_count(node));
             let Some(end) = ends.map(not_before).reduce(Instant::latest) else { break };

@@ -1,17 +1,25 @@
 //! Turns the final state into an [`Outcome`].
 
 use super::Simulation;
+use super::stop_conditions::MINUTE;
 use crate::engine::Station;
-use crate::{LinkId, NodeOutcome, Outcome, Seconds};
+use crate::{Caution, LinkId, Moment, NodeOutcome, Outcome, Seconds};
 
 impl Simulation<'_> {
     pub(super) fn results(mut self) -> Outcome {
         let (now, simulated) = (self.fabric.now, self.now());
+        let work = self.work();
+        let booted = match self.settings.recenter {
+            Moment::Settled => self.conditions.centred,
+            _ => self.conditions.settled,
+        };
+        let last_start = self.conditions.last_start;
+        let slow_boot = booted.filter(|time| time.0 - last_start.0 > MINUTE.0);
         (self.frame, self.capture) = (None, None);
         self.phase.rewire();
         // A program is often over before the first sample. Then the final levels stand in for it
         // in the series, and the centred ones, which are all that the extremes hold, in percentiles.
-        let has_buffers = self.course.centred.is_some_and(|centred| centred < simulated);
+        let has_buffers = self.conditions.centred.is_some_and(|centred| centred < simulated);
         let is_unsampled = has_buffers && self.fabric.records.lack_occupancies();
         for link in 0..self.fabric.wires.len() {
             if self.fabric.wires[link].live {
@@ -45,12 +53,15 @@ impl Simulation<'_> {
         let links = wires.map(|(wire, (id, link))| {
             let latency = self.latencies.get(&id).copied().unwrap_or(link.latency);
             let last = wire.level(wire.reference);
-            wire.outcome(latency, percentiles.as_ref().and_then(|all| all.of(id, last)))
+            let mut link =
+                wire.outcome(latency, percentiles.as_ref().and_then(|all| all.of(id, last)));
+            self.movement.restore(id.index(), &mut link.counter);
+            link
         });
         Outcome {
             simulated,
-            settled: self.course.settled,
-            recentered: self.course.centred,
+            settled: self.conditions.settled,
+            recentered: self.conditions.centred,
             interrupted: self.interrupted,
             faults: self.faults,
             nodes,
@@ -62,14 +73,11 @@ impl Simulation<'_> {
                 .map(|series| series.finish(simulated))
                 .unwrap_or_default(),
             occupancy_shares: percentiles.map(|all| all.shares()).unwrap_or_default(),
+            tested: Seconds(self.conditions.centred.map_or(0.0, |centred| simulated.0 - centred.0)),
+            unsettled: self.unsettled,
+            cautions: slow_boot.map(Caution::SlowBoot).into_iter().collect(),
+            work,
+            ..Outcome::default()
         }
-    }
-
-    /// The live link whose ends differ most in frequency.
-    pub(super) fn most_restless_link(&self) -> Option<LinkId> {
-        let rate = |node: u32| self.fabric.stations[node as usize].clock.newest().rate;
-        let live = (0..).map(LinkId).zip(&self.fabric.wires).filter(|(_, wire)| wire.live);
-        let gaps = live.map(|(link, wire)| (link, (rate(wire.from) - rate(wire.to)).abs()));
-        gaps.reduce(|best, other| if other.1 > best.1 { other } else { best }).map(|(link, _)| link)
     }
 }
