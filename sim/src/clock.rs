@@ -54,6 +54,7 @@ impl Cadence {
 }
 
 /// The recent phase of one node.
+#[derive(Clone)]
 pub(crate) struct Clock {
     pub(crate) cadence: Cadence,
     /// The number of the next sample, and so of the newest piece.

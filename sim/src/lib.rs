@@ -42,6 +42,7 @@ mod clock;
 mod control;
 mod engine;
 mod ffp;
+pub mod fluid;
 mod lsn;
 pub mod mapping;
 mod network;

@@ -31,6 +31,21 @@ impl Oscillator {
         self.drift.is_some()
     }
 
+    /// The random walk's standard deviation after one second.
+    pub(crate) fn wander(&self) -> Ppm {
+        self.drift.as_ref().map_or(Ppm(0.0), |drifting| drifting.drift.wander)
+    }
+
+    /// A time after `time` until which the error is close to a straight line, but for its walk.
+    pub(crate) fn smooth_until(&self, time: Seconds) -> Seconds {
+        let Some(Drifting { drift, .. }) = self.drift.as_deref() else {
+            return Seconds(f64::INFINITY);
+        };
+        let next_point = drift.trace.get(drift.trace.partition_point(|(at, _)| *at <= time));
+        let cycle = drift.thermal.map_or(f64::INFINITY, |(_, period)| period.0);
+        Seconds(next_point.map_or(f64::INFINITY, |(at, _)| at.0).min(time.0 + cycle / 16.0))
+    }
+
     /// The fractional error at `time`, when the random walk has taken `steps` steps that each
     /// last `interval`. `steps` may repeat but not fall.
     #[inline]

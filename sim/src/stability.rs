@@ -8,6 +8,7 @@ use crate::time::Instant;
 const TESTS_PER_WINDOW: f64 = 100.0;
 
 /// When any link last strayed from its reference.
+#[derive(Clone)]
 pub(crate) struct Stability {
     pub(crate) margin: i64,
     pub(crate) calm_since: Instant,

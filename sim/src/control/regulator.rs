@@ -2,58 +2,11 @@
 
 use std::collections::VecDeque;
 
-use super::{Control, Controller, Law, Sample};
-use crate::real::Real;
+use super::controller::{Controller, Sample};
+use super::law::Form;
+use super::linear::{Memory, Tuning};
+use super::settings::Control;
 use crate::{Frames, Hertz, NodeId, Ppm, Seconds};
-
-/// The constants of a controller. Every built-in law is `kp · r + ki · I + bias`.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Tuning<R = f64> {
-    pub(crate) kp: R,
-    pub(crate) ki: R,
-    /// The nominal seconds between samples.
-    pub(crate) interval: R,
-    /// The size of a step, or 0.
-    pub(crate) step: R,
-    /// The largest level either way.
-    pub(crate) reach: R,
-    /// The correction that reframing latched.
-    pub(crate) bias: R,
-}
-
-/// What a controller remembers from one sample to the next.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Memory<R = f64> {
-    pub(crate) integral: R,
-    /// The correction: in steps if it has them, else as a fraction.
-    pub(crate) level: R,
-}
-
-impl<R: Real> Tuning<R> {
-    /// The memory after a sample whose counters add up to `sum`.
-    #[inline(always)]
-    pub(crate) fn update(self, memory: Memory<R>, sum: R) -> Memory<R> {
-        let integral = memory.integral + sum * self.interval;
-        let wanted = self.kp * sum + self.ki * integral + self.bias;
-        Memory { integral, level: self.approach(memory.level, wanted) }
-    }
-
-    /// The fractional correction that a level stands for.
-    #[inline(always)]
-    pub(crate) fn correction(self, level: R) -> R {
-        level * level.constant(0.0).if_below(self.step, self.step, level.constant(1.0))
-    }
-
-    #[inline(always)]
-    fn approach(self, level: R, wanted: R) -> R {
-        let (zero, one) = (level.constant(0.0), level.constant(1.0));
-        let gap = wanted - level * self.step;
-        let sign = zero.if_below(gap, one, gap.if_below(zero, zero - one, zero));
-        let level = zero.if_below(self.step, level + sign, wanted);
-        let level = self.reach.if_below(level, self.reach, level);
-        level.if_below(zero - self.reach, zero - self.reach, level)
-    }
-}
 
 /// The controller of one node.
 pub(crate) struct Regulator {
@@ -71,11 +24,9 @@ struct Unusual {
 
 impl Regulator {
     pub(crate) fn new(control: &Control, frequency: Hertz, node: NodeId) -> Self {
-        let (kp, ki, law) = match &control.law {
-            Law::None => (0.0, 0.0, None),
-            Law::Proportional | Law::Reframe(_) => (control.kp, 0.0, None),
-            Law::ProportionalIntegral => (control.kp, control.ki, None),
-            Law::Custom(make) => (0.0, 0.0, Some(make(node))),
+        let (kp, ki, law) = match control.form() {
+            Form::Linear { kp, ki, .. } => (kp, ki, None),
+            Form::Sampled(make) => (0.0, 0.0, Some(make(node))),
         };
         let step = control.step.fraction();
         let reach = control.range.map_or(f64::INFINITY, |range| match step > 0.0 {
@@ -109,6 +60,33 @@ impl Regulator {
     /// The fractional correction that the latest sample led to.
     pub(crate) fn correction(&self) -> f64 {
         self.tuning.correction(self.memory.level)
+    }
+
+    /// The number of whole periods in the delay.
+    pub(crate) fn delayed(&self) -> usize {
+        self.unusual.as_ref().map_or(0, |unusual| unusual.waiting.len())
+    }
+
+    /// The correction of `age` samples before the latest, or else the oldest that is remembered.
+    pub(crate) fn earlier_correction(&self, age: usize) -> f64 {
+        let position = self.delayed().saturating_sub(age.saturating_add(1));
+        let waiting = self.unusual.as_ref().and_then(|unusual| unusual.waiting.get(position));
+        waiting.copied().unwrap_or_else(|| self.correction())
+    }
+
+    /// Takes on an integral, and the corrections that `earlier` gives by their age in samples.
+    pub(crate) fn resume(&mut self, integral: f64, earlier: impl Fn(usize) -> f64) {
+        let step = self.tuning.step;
+        let level = if step > 0.0 { (earlier(0) / step).round() } else { earlier(0) };
+        self.memory = Memory { integral, level };
+        let waiting = self.unusual.iter_mut().flat_map(|unusual| unusual.waiting.iter_mut().rev());
+        waiting.enumerate().for_each(|(age, correction)| *correction = earlier(age));
+    }
+
+    /// A copy of a regulator whose law is linear.
+    pub(crate) fn fork(&self) -> Self {
+        let copy = |unusual: &Unusual| Unusual { law: None, waiting: unusual.waiting.clone() };
+        Self { unusual: self.unusual.as_deref().map(|unusual| Box::new(copy(unusual))), ..*self }
     }
 
     /// Latches the present correction, so that the counters no longer have to hold it up.

@@ -51,6 +51,7 @@ pub(crate) struct Breach {
 }
 
 /// Links grouped by receiver, each group in the order of ids.
+#[derive(Clone)]
 pub(crate) struct Adjacency {
     starts: Vec<u32>,
     links: Vec<u32>,
@@ -148,6 +149,26 @@ impl Fabric {
             guarded: false,
             stations,
             wires,
+        }
+    }
+
+    /// A copy that records nothing but extremes, of a network whose laws are all linear.
+    #[allow(dead_code)]
+    pub(crate) fn fork(&self) -> Self {
+        let station = |station: &Station| Station {
+            clock: station.clock.clone(),
+            regulator: station.regulator.fork(),
+            oscillator: station.oscillator.clone(),
+            ..*station
+        };
+        Self {
+            stations: self.stations.iter().map(station).collect(),
+            wires: self.wires.clone(),
+            incoming: self.incoming.clone(),
+            stretching: self.stretching.clone(),
+            stability: self.stability.clone(),
+            records: Records::default(),
+            ..*self
         }
     }
 

@@ -7,6 +7,7 @@ use crate::time::Instant;
 use crate::{Extent, Frames, Link, LinkOutcome, Occupancy, Seconds};
 
 /// The state of one directed link.
+#[derive(Clone)]
 pub(crate) struct Wire {
     pub(crate) from: u32,
     pub(crate) to: u32,
@@ -85,6 +86,12 @@ impl Wire {
     /// Gives the least and greatest counter since the last call; `[MAX, MIN]` without a sample.
     pub(crate) fn take_counter_range(&mut self) -> [i64; 2] {
         std::mem::replace(&mut self.counter_range, [i64::MAX, i64::MIN])
+    }
+
+    /// How near to a limit the recorded occupancies have come, if the buffer exists.
+    pub(crate) fn least_headroom(&self) -> Option<i64> {
+        let [min, max] = self.occupancy_range.map(i64::from);
+        (min <= max).then(|| min.min(i64::from(self.capacity) - max).max(0))
     }
 
     /// The link's figures, once it has been closed at the end of the run.

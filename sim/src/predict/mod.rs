@@ -28,6 +28,7 @@ pub use remarks::{Omission, Warning};
 
 use crate::{Network, Ppm, Seconds};
 use model::Model;
+pub(crate) use solve::stabilised_gradients;
 
 /// The most nodes for which dense matrices are used, and resistance distances given.
 const DENSE_LIMIT: usize = 128;

@@ -75,7 +75,7 @@ impl<'a> System<'a> {
             }
             values
         };
-        stabilised_gradients(apply, sweep, &target, laplacian.affordable_products() / 6)
+        stabilised_gradients(apply, sweep, &target, laplacian.affordable_products() / 6, TOLERANCE)
     }
 }
 
@@ -105,14 +105,15 @@ fn conjugate_gradients(laplacian: &Laplacian, mut residual: Vec<f64>) -> Option<
 }
 
 /// Preconditioned BiCGSTAB, which starts afresh from the true residual whenever it breaks down
-/// or believes that it has converged.
-fn stabilised_gradients(
+/// or believes that it has converged. It leaves a residual of at most `tolerance` times the target.
+pub(crate) fn stabilised_gradients(
     apply: impl Fn(&[f64]) -> Vec<f64>,
     precondition: impl Fn(&[f64]) -> Vec<f64>,
     target: &[f64],
     rounds: usize,
+    tolerance: f64,
 ) -> Option<Vec<f64>> {
-    let goal = dot(target, target) * TOLERANCE * TOLERANCE;
+    let goal = dot(target, target) * tolerance * tolerance;
     let shadow = super::spectrum::noise(target.len());
     let mut solution = vec![0.0; target.len()];
     let (mut residual, mut direction, mut fresh) = (vec![], vec![], true);

@@ -10,6 +10,7 @@ use crate::time::Instant;
 use crate::{LinkId, Seconds, Settings};
 
 /// The recorders that a run's settings ask for.
+#[derive(Default)]
 pub(crate) struct Records {
     pub(crate) series: Option<SeriesRecorder>,
     /// Exists from the centring instant on.

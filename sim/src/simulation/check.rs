@@ -2,7 +2,7 @@
 
 use crate::clock::Clock;
 use crate::engine::{cadence, timebase};
-use crate::{Change, Control, Engine, Law, LinkId, Moment, Network, NodeId, Seconds, Settings};
+use crate::{Change, Control, Engine, LinkId, Moment, Network, NodeId, Seconds, Settings};
 
 /// The pieces of phase that all clocks together keep: 4 GB.
 const HISTORY: Limit = Limit("control periods in flight, over all nodes", 268_435_456.0);
@@ -180,6 +180,6 @@ fn control(control: &Control) -> [Rule; 5] {
         (control.kp.abs() < 1e100 && control.ki.abs() < 1e100, "gains must be within ±1e100"),
         (size(control.step), "the step must be finite and not negative"),
         (control.range.is_none_or(size), "the range must be finite and not negative"),
-        moment(if let Law::Reframe(at) = control.law { at } else { Moment::Never }),
+        moment(control.reframes()),
     ]
 }

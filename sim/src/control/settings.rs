@@ -1,0 +1,55 @@
+//! A node's control settings.
+
+use super::law::{Form, Law, Moment};
+use crate::{Ppm, Ticks};
+
+/// A node's control settings. The default is the public FPGA hardware's.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Control {
+    /// How the wanted correction follows from the counters.
+    pub law: Law,
+    /// The proportional gain, in fractional frequency per frame.
+    pub kp: f64,
+    /// The integral gain, in fractional frequency per frame-second.
+    pub ki: f64,
+    /// The time from one sample to the next.
+    pub period: Ticks,
+    /// The time from a sample until its correction applies.
+    pub delay: Ticks,
+    /// The correction moves by one such step at each sample; at 0 it is continuous.
+    pub step: Ppm,
+    /// The largest correction either way.
+    pub range: Option<Ppm>,
+}
+
+impl Default for Control {
+    fn default() -> Self {
+        Self {
+            law: Law::Proportional,
+            kp: 2e-8,
+            ki: 0.0,
+            period: Ticks(25_000),
+            delay: Ticks(10),
+            step: Ppm(0.01),
+            range: None,
+        }
+    }
+}
+
+impl Control {
+    /// What the law is to the engines and to the theory, with these gains.
+    pub(crate) fn form(&self) -> Form {
+        self.law.definition(self.kp, self.ki).1
+    }
+
+    /// The proportional and the integral gain that the law uses, if it is linear.
+    pub(crate) fn gains(&self) -> Option<[f64; 2]> {
+        if let Form::Linear { kp, ki, .. } = self.form() { Some([kp, ki]) } else { None }
+    }
+
+    /// When the law latches its correction.
+    pub(crate) fn reframes(&self) -> Moment {
+        if let Form::Linear { reframe: Some(at), .. } = self.form() { at } else { Moment::Never }
+    }
+}
