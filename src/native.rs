@@ -6,22 +6,23 @@ use std::sync::Arc;
 use libloading::Library;
 use tt_lang::{Host, Program};
 
-use crate::failure::Failure;
+use crate::error::Error;
 
 /// `void name(const uint64_t *arguments, uint64_t *result)`, with a word for each scalar.
 type Entry = unsafe extern "C" fn(*const u64, *mut u64);
 
 /// Gives each `extern function` that is called the first symbol of its name in the libraries.
-pub(crate) fn link(program: &mut Program, paths: &[PathBuf]) -> Result<(), Failure> {
+pub(crate) fn link(program: &mut Program, paths: &[PathBuf]) -> Result<(), Error> {
     let libraries: Vec<_> = paths.iter().map(|path| open(path)).collect::<Result<_, _>>()?;
     let linked = program.link(|host| libraries.iter().find_map(|it| find(it, &host.name)));
-    linked.map_err(|missing| Failure::rendered(missing.to_string()))
+    linked.map_err(Error::Program)
 }
 
 #[expect(unsafe_code, reason = "loading runs the library's code, which the user has asked for")]
-fn open(path: &Path) -> Result<Arc<Library>, Failure> {
-    let refuse = |cause: &dyn std::fmt::Display| {
-        Failure::new(format_args!("cannot load {}: {cause}", path.display()))
+fn open(path: &Path) -> Result<Arc<Library>, Error> {
+    let refuse = |cause: &dyn std::fmt::Display| Error::NativeLibrary {
+        path: path.to_owned(),
+        cause: cause.to_string(),
     };
     // A bare name would be looked up among the system's libraries.
     let file = path.canonicalize().map_err(|cause| refuse(&cause))?;

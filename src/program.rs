@@ -5,7 +5,7 @@ use std::path::Path;
 use topologies::Table;
 use tt_lang::{Inputs, Program, RuntimeError, Type};
 
-use crate::failure::Failure;
+use crate::error::Error;
 use crate::{input, terminal};
 
 /// The most reactions that a run may need, by an estimate from the threads' periods.
@@ -21,27 +21,27 @@ pub(crate) fn compile(
     text: &str,
     top: Option<&str>,
     constants: Vec<(String, String)>,
-) -> Result<Program, Failure> {
+) -> Result<Program, Error> {
     let mut options = tt_lang::Options::new(path.display().to_string());
     (options.top, options.constants) = (top.map(str::to_owned), constants);
-    tt_lang::compile(text, &options).map_err(|errors| Failure::rendered(errors.to_string()))
+    tt_lang::compile(text, &options).map_err(Error::Program)
 }
 
 /// Reads a file, and tells the user if its encoding had to be assumed.
-pub(crate) fn read(path: &Path) -> Result<String, Failure> {
-    let file = input::read_text(path).map_err(Failure::new)?;
+pub(crate) fn read(path: &Path) -> Result<String, Error> {
+    let file = input::read_text(path)?;
     file.warning.iter().for_each(|warning| terminal::tell(format_args!("warning: {warning}")));
     Ok(file.text)
 }
 
 /// The top module's inputs, from a file if one is given.
-pub(crate) fn read_inputs(program: &Program, path: Option<&Path>) -> Result<Inputs, Failure> {
+pub(crate) fn read_inputs(program: &Program, path: Option<&Path>) -> Result<Inputs, Error> {
     path.map_or(Ok(Inputs::default()), |path| parse_inputs(program, path, &read(path)?))
 }
 
 /// The top module's inputs, from the text of the file at `path`.
-pub(crate) fn parse_inputs(program: &Program, path: &Path, text: &str) -> Result<Inputs, Failure> {
-    let at = |line, cause: &dyn std::fmt::Display| Failure::in_file(path, text, line, cause);
+pub(crate) fn parse_inputs(program: &Program, path: &Path, text: &str) -> Result<Inputs, Error> {
+    let at = |line, cause: &dyn std::fmt::Display| Error::in_file(path, text, line, cause);
     let located = |cause: topologies::Error| at(cause.line(), &cause);
     let table =
         Table::parse(text, &[TICK_COLUMN, CHANNEL_COLUMN, VALUE_COLUMN]).map_err(located)?;

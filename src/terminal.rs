@@ -1,20 +1,20 @@
 //! Standard output and standard error, which may be closed or full at any time.
 
-use std::borrow::Cow;
 use std::fmt::Display;
 use std::io::{self, BufWriter, IsTerminal, Write};
 
-use crate::failure::Failure;
+use crate::error::Error;
+use crate::report::words::plain;
 
 /// Writes to standard output through a buffer.
-pub(crate) fn stream<T>(write: impl FnOnce(&mut dyn Write) -> io::Result<T>) -> Result<T, Failure> {
+pub(crate) fn stream<T>(write: impl FnOnce(&mut dyn Write) -> io::Result<T>) -> Result<T, Error> {
     let mut output = BufWriter::with_capacity(1 << 16, io::stdout().lock());
     let written = write(&mut output).and_then(|result| output.flush().map(|()| result));
-    written.map_err(|cause| Failure::new(format_args!("cannot write to standard output: {cause}")))
+    written.map_err(|cause| Error::System(format!("cannot write to standard output: {cause}")))
 }
 
 /// Writes text to standard output as it is.
-pub(crate) fn print(text: &str) -> Result<(), Failure> {
+pub(crate) fn print(text: &str) -> Result<(), Error> {
     stream(|output| output.write_all(text.as_bytes()))
 }
 
@@ -24,20 +24,9 @@ pub(crate) fn tell(text: impl Display) {
     let _ = writeln!(io::stderr().lock(), "{}", lines.join("\n"));
 }
 
-/// The text on one line, with whatever could steer a terminal spelled out.
-pub(crate) fn plain(text: &str) -> Cow<'_, str> {
-    let steers = |letter: char| {
-        letter.is_control() || matches!(letter, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
-    };
-    if !text.contains(steers) {
-        return Cow::Borrowed(text);
-    }
-    let spell = |letter: char| match letter {
-        '\t' => " ".to_owned(),
-        _ if steers(letter) => letter.escape_default().to_string(),
-        _ => letter.to_string(),
-    };
-    Cow::Owned(text.chars().map(spell).collect())
+/// Writes each note on a line of standard error.
+pub(crate) fn tell_notes(notes: &[String]) {
+    notes.iter().for_each(|note| tell(format_args!("note: {note}")));
 }
 
 /// Whether standard output shows colours and the user wants them.

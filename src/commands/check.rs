@@ -1,14 +1,12 @@
 //! `check`: the verdict on a scenario without running its program, or on a program alone.
 
 use super::options::{CompilerOptions, ScenarioOptions, is_program};
-use super::run::Job;
-use crate::failure::{Failure, Verdict};
-use crate::pipeline::{self, Goal};
-use crate::report::summary::summary;
+use super::run::{judge, summary};
+use crate::error::Error;
+use crate::report::Verdict;
 use crate::report::words::counted;
+use crate::run::{Goal, MAX_BOOTS};
 use crate::{native, terminal};
-
-const MAX_BOOTS: i64 = 1_000_000;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -22,13 +20,13 @@ pub(crate) struct Arguments {
     #[command(flatten)]
     scenario: ScenarioOptions,
     /// Boot with N seeds, from the scenario's own on, and give each channel's worst slack
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=MAX_BOOTS))]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=i64::from(MAX_BOOTS)))]
     boots: Option<u32>,
     #[command(flatten)]
     compiler: CompilerOptions,
 }
 
-pub(crate) fn run(arguments: &Arguments) -> Result<Verdict, Failure> {
+pub(crate) fn run(arguments: &Arguments) -> Result<Verdict, Error> {
     let Arguments { scenario: options, boots, compiler } = arguments;
     if is_program(&options.path) {
         return compile_only(arguments);
@@ -36,23 +34,20 @@ pub(crate) fn run(arguments: &Arguments) -> Result<Verdict, Failure> {
     if compiler.top.is_some() || !compiler.constants.is_empty() {
         let help =
             "for a scenario, use --set program.top=NAME or --set program.constants.NAME=VALUE";
-        return Err(Failure::new(format_args!(
+        return Err(Error::Options(format!(
             "--top and --const go with a .tt file\n  help: {help}"
         )));
     }
-    let (job, scenario) = Job::start(options, options.folder())?;
-    let mut report = pipeline::run(scenario, &job.request(Goal::Check))?;
-    if let Some(count) = boots {
-        pipeline::add_boots(&mut report, *count as usize)?;
-    }
-    job.finish(&report, summary)
+    judge(options, Goal::Check, *boots, options.folder(), summary)
 }
 
 fn compile_only(
     Arguments { scenario: options, boots, compiler }: &Arguments,
-) -> Result<Verdict, Failure> {
+) -> Result<Verdict, Error> {
     if boots.is_some() || !options.assignments.is_empty() {
-        return Err(Failure::new("--boots and --set go with a scenario, not with a .tt file"));
+        return Err(Error::Options(
+            "--boots and --set go with a scenario, not with a .tt file".into(),
+        ));
     }
     let mut program = compiler.compile(&options.path)?;
     if !options.native.libraries.is_empty() {

@@ -11,7 +11,8 @@ use super::options::RunOptions;
 use crate::deploy::hosts::{self, Hosts, Part};
 use crate::deploy::local::{self, Files};
 use crate::deploy::{Deployment, Layout, Secret, Settings, Timing};
-use crate::failure::{Failure, Verdict};
+use crate::error::Error;
+use crate::report::Verdict;
 use crate::{launcher, program, terminal};
 
 const EXAMPLES: &str = "\
@@ -74,7 +75,7 @@ pub(crate) struct Arguments {
     worker: Option<usize>,
 }
 
-pub(crate) fn run(arguments: &Arguments) -> Result<Verdict, Failure> {
+pub(crate) fn run(arguments: &Arguments) -> Result<Verdict, Error> {
     let &Arguments { latency, timeout, wait, verbose, .. } = arguments;
     let (options, ticks) = (&arguments.run.program, arguments.run.ticks);
     let files = Files { program: &options.path, libraries: &options.native.libraries };
@@ -109,7 +110,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<Verdict, Failure> {
 }
 
 impl Arguments {
-    fn layout(&self, program: &Program) -> Result<Layout, Failure> {
+    fn layout(&self, program: &Program) -> Result<Layout, Error> {
         match (&self.mapping, self.processes) {
             (Some(path), _) => Layout::mapped(program, path, &program::read(path)?),
             (None, Some(count)) => Ok(Layout::in_blocks(program, count as usize)),
@@ -117,11 +118,11 @@ impl Arguments {
         }
     }
 
-    fn secret(&self) -> Result<Secret, Failure> {
+    fn secret(&self) -> Result<Secret, Error> {
         match (&self.secret_file, launcher::variable(SECRET_VARIABLE)) {
             (Some(path), _) => Secret::new(&program::read(path)?, path.display()),
             (None, Some(text)) => Secret::new(&text, SECRET_VARIABLE),
-            (None, None) => Err(Failure::new(format_args!(
+            (None, None) => Err(Error::Options(format!(
                 "the processes of a hosts file need a secret, from --secret-file or \
                  {SECRET_VARIABLE}\n  help: `head -c 32 /dev/urandom | base64 > secret` makes one"
             ))),

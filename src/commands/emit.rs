@@ -5,8 +5,9 @@ use std::path::PathBuf;
 use tt_lang::emit::{Target, translate};
 
 use super::options::{CompilerOptions, default_folder};
-use crate::failure::{Failure, Verdict};
+use crate::error::Error;
 use crate::output::Folder;
+use crate::report::Verdict;
 use crate::terminal;
 
 /// The list of a translation's files in an output folder, which may hold a run's files as well.
@@ -49,7 +50,7 @@ pub(crate) struct Arguments {
     ticks: u64,
 }
 
-pub(crate) fn run(arguments: &Arguments) -> Result<Verdict, Failure> {
+pub(crate) fn run(arguments: &Arguments) -> Result<Verdict, Error> {
     let target = match arguments.to {
         Language::C => Target::C,
         Language::Esterel => Target::Esterel,
@@ -57,10 +58,14 @@ pub(crate) fn run(arguments: &Arguments) -> Result<Verdict, Failure> {
         Language::Lf => Target::LinguaFranca,
     };
     let program = arguments.compiler.compile(&arguments.path)?;
-    let translation = translate(&program, target, arguments.ticks)
-        .map_err(|errors| Failure::rendered(errors.to_string()))?;
+    let translation = translate(&program, target, arguments.ticks).map_err(Error::Program)?;
     let path = arguments.out.clone().unwrap_or_else(|| default_folder(&arguments.path));
-    let folder = Folder::open_as(&path, std::slice::from_ref(&arguments.path), MANIFEST)?;
+    let folder = Folder::open_as(
+        &path,
+        std::slice::from_ref(&arguments.path),
+        MANIFEST,
+        &crate::progress::TerminalMonitor::new(),
+    )?;
     translation.files.iter().try_for_each(|(name, text)| folder.write_bytes(name, text))?;
     folder.commit()?.iter().for_each(|remark| terminal::tell(format_args!("note: {remark}")));
     let (count, path) = (translation.files.len(), path.display());

@@ -5,7 +5,8 @@ use std::io::{self, Write};
 use tt_lang::{Execution, Program, RuntimeError, TRACE_HEADER};
 
 use super::options::RunOptions;
-use crate::failure::{Failure, Verdict};
+use crate::error::Error;
+use crate::report::Verdict;
 use crate::{program, terminal};
 
 const EXAMPLES: &str = "\
@@ -23,7 +24,7 @@ pub(crate) struct Arguments {
     run: RunOptions,
 }
 
-pub(crate) fn run(arguments: &Arguments) -> Result<Verdict, Failure> {
+pub(crate) fn run(arguments: &Arguments) -> Result<Verdict, Error> {
     let (program, inputs) = arguments.run.load()?;
     let mut execution = Execution::new(&program, &inputs, arguments.run.ticks);
     let error = terminal::stream(|output| print_trace(&program, &mut execution, output))?;

@@ -8,8 +8,9 @@ mod emit;
 mod exec;
 mod map;
 mod new;
-pub(crate) mod options;
+mod options;
 mod run;
+mod sweep;
 mod verify;
 
 use std::ffi::OsString;
@@ -17,7 +18,8 @@ use std::path::Path;
 
 use clap::{CommandFactory, Parser};
 
-use crate::failure::{Failure, Verdict};
+use crate::error::Error;
+use crate::report::Verdict;
 use crate::{scenario, terminal};
 
 const NAME: &str = "bittide-sim";
@@ -43,7 +45,7 @@ enum Command {
     /// Boot a network and check the mapping without running the program, or compile a .tt file
     Check(check::Arguments),
     /// Run the [sweep] grid of seeds and settings, alone or under mpirun or Slurm
-    Sweep(crate::sweep::Arguments),
+    Sweep(sweep::Arguments),
     /// Print a compatible [mapping] table, or why there is none
     Map(map::Arguments),
     /// Run a program without a network, and print its trace
@@ -68,12 +70,22 @@ enum Command {
     },
 }
 
-/// Carries out the command that these words, the first of which is the binary's name, ask for.
-pub(crate) fn run(words: Vec<OsString>) -> Result<Verdict, Failure> {
+/// Carries out the command that these words, the first of which is the binary's name, ask for, and
+/// gives its exit status.
+pub fn main(words: Vec<OsString>) -> u8 {
+    match run(words).map_err(terminal::tell) {
+        Ok(Verdict::Holds) => 0,
+        Ok(Verdict::Fails) => 1,
+        Ok(Verdict::Interrupted) => 130,
+        Err(()) => 2,
+    }
+}
+
+fn run(words: Vec<OsString>) -> Result<Verdict, Error> {
     match Command::parse_from(with_command_first(words)) {
         Command::Run(arguments) => run::run(&arguments),
         Command::Check(arguments) => check::run(&arguments),
-        Command::Sweep(arguments) => crate::sweep::run(&arguments),
+        Command::Sweep(arguments) => sweep::run(&arguments),
         Command::Map(arguments) => map::run(&arguments),
         Command::Exec(arguments) => exec::run(&arguments),
         Command::Verify(arguments) => verify::run(&arguments),

@@ -3,7 +3,8 @@
 use std::fs;
 use std::path::PathBuf;
 
-use crate::failure::{Failure, Verdict};
+use crate::error::Error;
+use crate::report::Verdict;
 use crate::scenario::nearest;
 use crate::terminal;
 
@@ -32,7 +33,7 @@ pub(crate) struct Arguments {
     list: bool,
 }
 
-pub(crate) fn run(arguments: &Arguments) -> Result<Verdict, Failure> {
+pub(crate) fn run(arguments: &Arguments) -> Result<Verdict, Error> {
     let Some(folder) = &arguments.folder else {
         return terminal::print(&listing()).map(|()| Verdict::Holds);
     };
@@ -44,14 +45,14 @@ pub(crate) fn run(arguments: &Arguments) -> Result<Verdict, Failure> {
             && fs::read(&path).ok().as_deref() != Some(text.as_bytes())
         {
             let path = path.display();
-            return Err(Failure::new(format_args!("{path} already exists; choose another folder")));
+            return Err(Error::Options(format!("{path} already exists; choose another folder")));
         }
     }
     for (name, text) in &files {
         let path = folder.join(name);
         let written = fs::create_dir_all(path.parent().unwrap_or(folder))
             .and_then(|()| if path.exists() { Ok(()) } else { fs::write(&path, text) });
-        written.map_err(|cause| Failure::writing(&path, cause))?;
+        written.map_err(|cause| Error::writing(&path, cause))?;
     }
     let names: Vec<_> = files.iter().map(|(name, _)| *name).collect();
     let command =
@@ -82,7 +83,7 @@ fn listing() -> String {
     examples().map(line).collect()
 }
 
-fn find(wanted: &str) -> Result<File, Failure> {
+fn find(wanted: &str) -> Result<File, Error> {
     let normal = |name: &str| name.trim_end_matches(".toml").to_lowercase().replace('-', "_");
     let found = examples().find(|(name, _)| normal(name) == normal(wanted));
     found.map(|(_, file)| file).ok_or_else(|| {
@@ -90,7 +91,7 @@ fn find(wanted: &str) -> Result<File, Failure> {
         let guess = nearest(wanted, names.iter().copied());
         let guess = guess.map(|name| format!(" Did you mean `{name}`?")).unwrap_or_default();
         let names = names.join(", ");
-        Failure::new(format_args!(
+        Error::Options(format!(
             "there is no example `{wanted}`.{guess}\n  help: choose from: {names}"
         ))
     })

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use tt_lang::{Inputs, Program};
 
-use crate::failure::Failure;
+use crate::error::Error;
 use crate::scenario::Document;
 use crate::{native, program, terminal};
 
@@ -40,14 +40,14 @@ pub(crate) struct ScenarioOptions {
 
 impl ScenarioOptions {
     /// Sets the number of threads, and reads the scenario with every `--set` applied.
-    pub(crate) fn open(&self) -> Result<Document, Failure> {
+    pub(crate) fn open(&self) -> Result<Document, Error> {
         if let Some(threads) = self.threads {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global();
-            pool.map_err(|cause| Failure::new(format_args!("cannot start threads: {cause}")))?;
+            pool.map_err(|cause| Error::System(format!("cannot start threads: {cause}")))?;
         }
         if is_program(&self.path) {
             let path = self.path.display();
-            return Err(Failure::new(format_args!(
+            return Err(Error::Options(format!(
                 "{path} is a program, not a scenario\n  help: `bittide-sim exec {path} --ticks 100` \
                  runs it without a network, and a scenario names it under [program]"
             )));
@@ -88,12 +88,12 @@ pub(crate) struct ProgramOptions {
 
 impl ProgramOptions {
     /// Compiles the program and prints its warnings.
-    pub(crate) fn compile(&self) -> Result<Program, Failure> {
+    pub(crate) fn compile(&self) -> Result<Program, Error> {
         self.compiler.compile(&self.path)
     }
 
     /// The same, ready to run: with its `extern function`s found.
-    pub(crate) fn load(&self) -> Result<Program, Failure> {
+    pub(crate) fn load(&self) -> Result<Program, Error> {
         let mut program = self.compile()?;
         native::link(&mut program, &self.native.libraries)?;
         Ok(program)
@@ -115,10 +115,10 @@ pub(crate) struct RunOptions {
 
 impl RunOptions {
     /// The program and its inputs, unless the run would be too much work.
-    pub(crate) fn load(&self) -> Result<(Program, Inputs), Failure> {
+    pub(crate) fn load(&self) -> Result<(Program, Inputs), Error> {
         let program = self.program.load()?;
         let inputs = program::read_inputs(&program, self.inputs.as_deref())?;
-        program::check_work(&program, self.ticks).map_err(Failure::new)?;
+        program::check_work(&program, self.ticks).map_err(Error::Options)?;
         Ok((program, inputs))
     }
 }
@@ -134,9 +134,9 @@ pub(crate) struct CompilerOptions {
 }
 
 impl CompilerOptions {
-    pub(super) fn compile(&self, path: &Path) -> Result<Program, Failure> {
+    pub(super) fn compile(&self, path: &Path) -> Result<Program, Error> {
         if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml")) {
-            return Err(Failure::new(format_args!(
+            return Err(Error::Options(format!(
                 "{} is a scenario, not a program\n  help: give the .tt file that it names under [program]",
                 path.display()
             )));

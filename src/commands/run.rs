@@ -6,12 +6,11 @@ use std::time::Instant;
 use sim::Seconds;
 
 use super::options::ScenarioOptions;
-use crate::failure::{Failure, Verdict};
-use crate::output::{self, Folder};
-use crate::pipeline::{self, Detail, Goal, Request};
-use crate::report::{self, Report};
-use crate::scenario::Scenario;
-use crate::{interrupt, terminal};
+use crate::error::Error;
+use crate::progress::TerminalMonitor;
+use crate::report::{Report, Verdict};
+use crate::run::{Detail, Goal, RunOptions};
+use crate::terminal;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -26,61 +25,51 @@ pub(crate) struct Arguments {
     scenario: ScenarioOptions,
 }
 
-pub(crate) fn run(Arguments { scenario: options }: &Arguments) -> Result<Verdict, Failure> {
-    let (job, scenario) = Job::start(options, options.folder())?;
-    let report = pipeline::run(scenario, &job.request(Goal::Run { force: options.force }))?;
-    job.finish(&report, report::summary::summary)
+pub(crate) fn run(Arguments { scenario: options }: &Arguments) -> Result<Verdict, Error> {
+    judge(options, Goal::Run, None, options.folder(), summary)
 }
 
-/// One scenario on its way from the command line to the terminal and the output folder.
-pub(super) struct Job<'a> {
-    options: &'a ScenarioOptions,
-    folder: Option<Folder>,
-    started: Instant,
+/// The report's summary, in colour if standard output shows that.
+pub(super) fn summary(report: &Report) -> String {
+    if terminal::has_colour() { report.coloured_summary() } else { report.summary() }
 }
 
-impl<'a> Job<'a> {
-    /// Reads the scenario, and only then touches the output folder.
-    pub(super) fn start(
-        options: &'a ScenarioOptions,
-        folder: Option<PathBuf>,
-    ) -> Result<(Self, Scenario), Failure> {
-        let started = Instant::now();
-        let scenario = Scenario::new(&options.open()?)?;
-        scenario.remarks.iter().for_each(terminal::tell);
-        let folder = folder.map(|path| Folder::open(&path, &scenario.inputs())).transpose()?;
-        interrupt::catch();
-        Ok((Self { options, folder, started }, scenario))
-    }
+/// Runs the scenario and writes the folder, then prints the report as JSON or as `text` puts it.
+/// The verdict is shown even if the files could not be written.
+pub(super) fn judge(
+    options: &ScenarioOptions,
+    goal: Goal,
+    boots: Option<u32>,
+    folder: Option<PathBuf>,
+    text: impl FnOnce(&Report) -> String,
+) -> Result<Verdict, Error> {
+    let started = Instant::now();
+    let scenario = options.open()?;
+    let mut settings = RunOptions::default();
+    (settings.goal, settings.boots, settings.force) = (goal, boots, options.force);
+    settings.detail = if options.json { Detail::Report } else { Detail::Summary };
+    let monitor = TerminalMonitor::new();
+    let (report, notes) = match &folder {
+        Some(folder) => {
+            let written = crate::run_into(&scenario, folder, &settings, &monitor)?;
+            (written.report, written.notes)
+        }
+        None => (crate::run_with(&scenario, &settings, &monitor)?, Ok(Vec::new())),
+    };
+    drop(monitor);
+    let printed = match options.json {
+        true => terminal::stream(|output| report.write_json(output)),
+        false => terminal::print(&text(&report)),
+    };
+    terminal::tell_notes(&notes?);
+    printed?;
+    tell_duration(started, folder.map(|folder| folder.join(Report::PAGE)));
+    Ok(report.verdict())
+}
 
-    /// Asks for no more than will be shown.
-    pub(super) fn request(&self, goal: Goal) -> Request<'_> {
-        let detail = match &self.folder {
-            Some(folder) => Detail::Files(folder),
-            None if self.options.json => Detail::Report,
-            None => Detail::Summary,
-        };
-        Request { goal, detail, shows_progress: true }
-    }
-
-    /// Writes the files, then prints the report as JSON or as `text` puts it. The verdict is shown
-    /// even if the files could not be written.
-    pub(super) fn finish(
-        self,
-        report: &Report,
-        text: impl FnOnce(&Report) -> String,
-    ) -> Result<Verdict, Failure> {
-        let page = self.folder.as_ref().map(|folder| folder.path().join(output::PAGE));
-        let written = self.folder.map(|folder| output::write(report, folder)).transpose();
-        let printed = match self.options.json {
-            true => terminal::stream(|output| report::json::write(report, output)),
-            false => terminal::print(&text(report)),
-        };
-        written?.into_iter().flatten().for_each(|remark| terminal::tell(format!("note: {remark}")));
-        printed?;
-        let took = Seconds(self.started.elapsed().as_secs_f64());
-        let see = page.map(|page| format!("; see {}", page.display())).unwrap_or_default();
-        terminal::tell(format_args!("Took {took:.3}{see}"));
-        Ok(report.verdict())
-    }
+/// Says how long the command took, and which page to look at.
+pub(super) fn tell_duration(started: Instant, page: Option<PathBuf>) {
+    let took = Seconds(started.elapsed().as_secs_f64());
+    let see = page.map(|page| format!("; see {}", page.display())).unwrap_or_default();
+    terminal::tell(format_args!("Took {took:.3}{see}"));
 }

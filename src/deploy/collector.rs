@@ -11,7 +11,7 @@ use super::layout::ProcessId;
 use super::message::{Message, NEVER, Nonsense, Sent, Standing};
 use super::threads::Post;
 use super::{Deployment, Ending};
-use crate::failure::Failure;
+use crate::error::Error;
 use crate::terminal;
 
 /// Rows are printed in batches of whole ticks, of about this many bytes at most.
@@ -31,13 +31,13 @@ pub(super) struct Collector<'d> {
     /// The tick of the first `true` on each property.
     violations: BTreeMap<usize, u64>,
     /// A thread of its own prints, so that a slow reader of the trace does not look like a stall.
-    printer: JoinHandle<Result<(), Failure>>,
+    printer: JoinHandle<Result<(), Error>>,
     /// None once the whole trace has been handed over.
     batches: Option<Sender<Vec<u8>>>,
 }
 
 impl<'d> Collector<'d> {
-    pub(super) fn new(deployment: &'d Deployment) -> Result<Self, Failure> {
+    pub(super) fn new(deployment: &'d Deployment) -> Result<Self, Error> {
         let (batches, waiting) = crossbeam_channel::bounded::<Vec<u8>>(BATCHES);
         let printer = super::spawn(move || {
             terminal::print(TRACE_HEADER)?;
@@ -159,13 +159,13 @@ impl<'d> Collector<'d> {
     }
 
     /// Prints the ticks that are complete and the violations in them, and gives the first other.
-    pub(super) fn finish(mut self) -> Result<u64, Failure> {
+    pub(super) fn finish(mut self) -> Result<u64, Error> {
         while self.has_rows() {
             self.print_batch(&mut BTreeSet::new());
         }
         let printed = self.printed().min(self.deployment.settings.ticks);
         drop(self.batches);
-        self.printer.join().map_err(|_| Failure::new("cannot print the trace"))??;
+        self.printer.join().map_err(|_| Error::Deploy("cannot print the trace".into()))??;
         let program = &self.deployment.program;
         let writer = |channel: usize| program.channels()[channel].writer;
         let mut violations = Vec::from_iter(self.violations);

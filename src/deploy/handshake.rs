@@ -11,7 +11,7 @@ use sha2::{Digest, Sha256};
 
 use super::Deployment;
 use super::layout::ProcessId;
-use crate::failure::Failure;
+use crate::error::Error;
 
 /// Opens every connection. The number is that of the protocol.
 const MAGIC: &[u8; 16] = b"bittide deploy 1";
@@ -35,15 +35,15 @@ pub(super) type Key = Hmac<Sha256>;
 pub(crate) struct Secret(Hash);
 
 impl Secret {
-    pub(crate) fn random() -> Result<Self, Failure> {
-        let refuse = |cause| Failure::new(format_args!("cannot draw a secret: {cause}"));
+    pub(crate) fn random() -> Result<Self, Error> {
+        let refuse = |cause| Error::System(format!("cannot draw a secret: {cause}"));
         random().map(Self).map_err(refuse)
     }
 
     /// From a user's text, less the space around it. `origin` names where that came from.
-    pub(crate) fn new(text: &str, origin: impl std::fmt::Display) -> Result<Self, Failure> {
+    pub(crate) fn new(text: &str, origin: impl std::fmt::Display) -> Result<Self, Error> {
         if text.trim().len() < LEAST_SECRET_BYTES {
-            return Err(Failure::new(format_args!(
+            return Err(Error::Deploy(format!(
                 "the secret in {origin} is too short: it needs {LEAST_SECRET_BYTES} characters"
             )));
         }

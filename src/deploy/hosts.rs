@@ -13,7 +13,8 @@ use super::layout::ProcessId;
 use super::peers::{FAREWELL, Peers};
 use super::process::Process;
 use super::{Deployment, Layout, conclude, seconds};
-use crate::failure::{Failure, Verdict};
+use crate::error::Error;
+use crate::report::Verdict;
 use crate::{interrupt, launcher, scenario, terminal};
 
 const PROCESS_COLUMN: &[&str] = &["process"];
@@ -37,8 +38,8 @@ pub(crate) fn template(layout: &Layout) -> String {
 
 impl Hosts {
     /// Reads the text of the file at `path`, which must have a row for each process of the layout.
-    pub(crate) fn parse(layout: &Layout, path: &Path, text: &str) -> Result<Self, Failure> {
-        let at = |line, cause: &dyn Display| Failure::in_file(path, text, line, cause);
+    pub(crate) fn parse(layout: &Layout, path: &Path, text: &str) -> Result<Self, Error> {
+        let at = |line, cause: &dyn Display| Error::in_file(path, text, line, cause);
         let located = |cause: topologies::Error| at(cause.line(), &cause);
         let table = Table::parse(text, &[PROCESS_COLUMN, ADDRESS_COLUMN]).map_err(located)?;
         let process = table.required(PROCESS_COLUMN).map_err(located)?;
@@ -130,13 +131,13 @@ pub(crate) fn run(
     mut deployment: Deployment,
     hosts: Hosts,
     part: &Part<'_>,
-) -> Result<Verdict, Failure> {
-    let me = hosts.choose(part.name).map_err(Failure::new)?;
+) -> Result<Verdict, Error> {
+    let me = hosts.choose(part.name).map_err(Error::Deploy)?;
     deployment.settings.layout = deployment.settings.layout.arranged(hosts.names);
     let layout = &deployment.settings.layout;
     let address = part.listen.unwrap_or(&hosts.addresses[me.0]);
     let listener = TcpListener::bind(address).map_err(|cause| {
-        Failure::new(format_args!(
+        Error::Deploy(format!(
             "process `{}` cannot listen on {address}: {cause}\n  \
              help: it must be a free port of this machine; --listen gives another",
             layout.name(me)
@@ -160,7 +161,7 @@ pub(crate) fn run(
 
 /// Ends this process if a thread of it hangs, since no parent will. It keeps watch for as long as
 /// the sender lives, and needs a pulse from it now and then.
-fn watchdog(deployment: &Deployment, me: ProcessId) -> Result<Sender<()>, Failure> {
+fn watchdog(deployment: &Deployment, me: ProcessId) -> Result<Sender<()>, Error> {
     let (timing, name) = (deployment.settings.timing, deployment.settings.layout.name(me));
     let limit = timing.silence() + FAREWELL;
     let last_words = format!("error: process `{name}` has stalled for {}", seconds(limit));

@@ -13,7 +13,7 @@ use crossbeam_channel::{Receiver, Sender};
 
 use super::handshake::{Identity, Introduction, Refusal, Side};
 use super::layout::ProcessId;
-use crate::failure::Failure;
+use crate::error::Error;
 
 /// The longest wait for a connection, or for a step of its handshake.
 const PATIENCE: Duration = Duration::from_secs(5);
@@ -37,7 +37,7 @@ pub(super) fn start(
     listener: TcpListener,
     calls: Vec<(ProcessId, String)>,
     peers: usize,
-) -> Result<Receiver<Event>, Failure> {
+) -> Result<Receiver<Event>, Error> {
     let (events, received) = crossbeam_channel::bounded(peers + SPARE_HANDSHAKES);
     for (called, address) in calls {
         let (identity, events) = (identity.clone(), events.clone());

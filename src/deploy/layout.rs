@@ -11,7 +11,7 @@ use toml::{Spanned, Value};
 use tt_lang::Program;
 
 use super::Ending;
-use crate::failure::Failure;
+use crate::error::Error;
 
 /// A process, by its position in the layout.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -63,10 +63,10 @@ impl Layout {
     }
 
     /// A process for each node of the file's `[mapping]`, and for each thread that it leaves out.
-    pub(crate) fn mapped(program: &Program, path: &Path, text: &str) -> Result<Self, Failure> {
+    pub(crate) fn mapped(program: &Program, path: &Path, text: &str) -> Result<Self, Error> {
         let at = |offset: Option<usize>, cause: &dyn Display| {
             let line = |offset| 1 + text.bytes().take(offset).filter(|&it| it == b'\n').count();
-            Failure::in_file(path, text, offset.map(line), cause)
+            Error::in_file(path, text, offset.map(line), cause)
         };
         let file = toml::from_str::<MappingFile>(text);
         let table = file.map_err(|it| at(it.span().map(|it| it.start), &it.message()))?.mapping;

@@ -21,7 +21,8 @@ use super::layout::ProcessId;
 use super::peers::{FAREWELL, Peers};
 use super::process::Process;
 use super::{Deployment, Ending, Settings, conclude, seconds};
-use crate::failure::{Failure, Verdict};
+use crate::error::Error;
+use crate::report::Verdict;
 use crate::{interrupt, native, program, terminal};
 
 const MAX_WORKERS: usize = 1024;
@@ -51,10 +52,10 @@ pub(crate) fn run(
     mut deployment: Deployment,
     files: &Files<'_>,
     verbose: bool,
-) -> Result<Verdict, Failure> {
+) -> Result<Verdict, Error> {
     let layout = &mut deployment.settings.layout;
     if layout.names().len() > MAX_WORKERS {
-        return Err(Failure::new(format_args!(
+        return Err(Error::Deploy(format!(
             "{} processes are past the limit of {MAX_WORKERS} on one machine\n  \
              help: --processes N or --mapping FILE puts several threads in a process",
             layout.names().len()
@@ -69,7 +70,7 @@ fn supervise<'d>(
     deployment: &'d Deployment,
     files: &Files<'_>,
     verbose: bool,
-) -> Result<(Ending, Option<Collector<'d>>), Failure> {
+) -> Result<(Ending, Option<Collector<'d>>), Error> {
     interrupt::catch();
     super::allow_many_sockets();
     let (listener, address) = listen()?;
@@ -90,10 +91,10 @@ fn supervise<'d>(
     Ok((ending, collector))
 }
 
-fn listen() -> Result<(TcpListener, String), Failure> {
+fn listen() -> Result<(TcpListener, String), Error> {
     let bound = TcpListener::bind((Ipv4Addr::LOCALHOST, 0));
     let named = bound.and_then(|it| it.local_addr().map(|address| (it, address.to_string())));
-    named.map_err(|cause| Failure::new(format_args!("cannot listen on loopback: {cause}")))
+    named.map_err(|cause| Error::Deploy(format!("cannot listen on loopback: {cause}")))
 }
 
 /// The parent's children. Any that are left when this is dropped are killed.
@@ -116,7 +117,7 @@ impl Workers<'_> {
         deployment: &Deployment,
         files: &Files<'_>,
         address: String,
-    ) -> Result<Result<Vec<String>, Ending>, Failure> {
+    ) -> Result<Result<Vec<String>, Ending>, Error> {
         let Deployment { program, inputs, settings } = deployment;
         let inputs = inputs.iter().map(|(channel, tick, value)| (channel, tick, value.to_vec()));
         let brief = Brief { text: program.text().into(), inputs: inputs.collect(), settings };
@@ -125,7 +126,7 @@ impl Workers<'_> {
         for process in settings.layout.processes().skip(1) {
             let mut child = self.spawn(process, files).map_err(|cause| {
                 let name = settings.layout.name(process);
-                Failure::new(format_args!("cannot start process `{name}`: {cause}"))
+                Error::Deploy(format!("cannot start process `{name}`: {cause}"))
             })?;
             let pipes = child.stdin.take().zip(child.stdout.take());
             self.children.push(child);
@@ -234,14 +235,13 @@ fn read_line<T: DeserializeOwned>(input: &mut impl BufRead) -> io::Result<T> {
 }
 
 /// Is the worker at this position of the layout. The parent reports how the run ended.
-pub(crate) fn work(position: usize, files: &Files<'_>) -> Result<Verdict, Failure> {
+pub(crate) fn work(position: usize, files: &Files<'_>) -> Result<Verdict, Error> {
     // Ctrl-C reaches the whole process group, and is the parent's to act on.
     interrupt::catch();
     // Unlike the end of standard input, this also ends a worker that is suspended.
     #[cfg(target_os = "linux")]
     let _ = rustix::process::set_parent_process_death_signal(Some(rustix::process::Signal::KILL));
-    let orphaned =
-        |cause| Failure::new(format_args!("a worker has no word from `deploy`: {cause}"));
+    let orphaned = |cause| Error::Deploy(format!("a worker has no word from `deploy`: {cause}"));
     let Brief::<Settings> { text, inputs: values, settings } =
         read_line(&mut io::stdin().lock()).map_err(orphaned)?;
     let constants = settings.constants.clone().into_iter().collect();

@@ -27,7 +27,8 @@ use tt_lang::{Inputs, Program};
 pub(crate) use handshake::Secret;
 pub(crate) use layout::Layout;
 
-use crate::failure::{Failure, Verdict};
+use crate::error::Error;
+use crate::report::Verdict;
 use crate::{interrupt, terminal};
 use collector::Collector;
 
@@ -97,7 +98,7 @@ enum Ending {
 }
 
 /// Prints the rest of the trace if this process has it, and then why the run ended.
-fn conclude(ending: Ending, collector: Option<Collector<'_>>) -> Result<Verdict, Failure> {
+fn conclude(ending: Ending, collector: Option<Collector<'_>>) -> Result<Verdict, Error> {
     let printed = collector.map(Collector::finish).transpose()?;
     let tell_extent = || match printed {
         Some(tick) if tick > 0 => {
@@ -109,7 +110,7 @@ fn conclude(ending: Ending, collector: Option<Collector<'_>>) -> Result<Verdict,
         Ending::Complete => return Ok(Verdict::Holds),
         Ending::RuntimeError(text) if printed.is_some() => terminal::tell(text),
         Ending::RuntimeError(text) => terminal::tell(text.lines().next().unwrap_or_default()),
-        Ending::Mismatch(cause) => return Err(Failure::new(cause)),
+        Ending::Mismatch(cause) => return Err(Error::Deploy(cause)),
         Ending::Fault { .. } if interrupt::requested() => {
             terminal::tell("Interrupted");
             tell_extent();
@@ -126,9 +127,9 @@ fn conclude(ending: Ending, collector: Option<Collector<'_>>) -> Result<Verdict,
 /// Starts a thread of this process.
 fn spawn<T: Send + 'static>(
     work: impl FnOnce() -> T + Send + 'static,
-) -> Result<std::thread::JoinHandle<T>, Failure> {
+) -> Result<std::thread::JoinHandle<T>, Error> {
     let started = std::thread::Builder::new().spawn(work);
-    started.map_err(|cause| Failure::new(format_args!("cannot start a thread: {cause}")))
+    started.map_err(|cause| Error::System(format!("cannot start a thread: {cause}")))
 }
 
 /// Raises the limit on open files as far as it goes: the collector has a link to every process.

@@ -12,7 +12,7 @@ use super::layout::ProcessId;
 use super::link::{self, Link};
 use super::message::Message;
 use super::{Deployment, Ending, Settings, seconds};
-use crate::failure::Failure;
+use crate::error::Error;
 use crate::terminal;
 
 /// The longest wait for peers to take the last message.
@@ -44,7 +44,7 @@ impl<'d> Peers<'d> {
         me: ProcessId,
         listener: TcpListener,
         addresses: Vec<String>,
-    ) -> Result<Self, Failure> {
+    ) -> Result<Self, Error> {
         let peers = deployment.settings.layout.peers(&deployment.program, me);
         let calls = peers.range(..me).map(|&peer| (peer, addresses[peer.0].clone())).collect();
         Ok(Self {

@@ -12,7 +12,7 @@ use super::message::{Message, Nonsense};
 use super::peers::Peers;
 use super::threads::Threads;
 use super::{Deployment, Ending};
-use crate::failure::Failure;
+use crate::error::Error;
 
 /// The longest that the threads run before what they have sent leaves.
 const SLICE: Duration = Duration::from_millis(1);
@@ -42,7 +42,7 @@ pub(super) struct Process<'d> {
 }
 
 impl<'d> Process<'d> {
-    pub(super) fn new(deployment: &'d Deployment, me: ProcessId) -> Result<Self, Failure> {
+    pub(super) fn new(deployment: &'d Deployment, me: ProcessId) -> Result<Self, Error> {
         let collector = (me == ProcessId::COLLECTOR).then(|| Collector::new(deployment));
         Ok(Self {
             deployment,

@@ -25,6 +25,12 @@ pub(crate) struct Error {
     cause: String,
 }
 
+impl From<Error> for crate::error::Error {
+    fn from(Error { path, cause }: Error) -> Self {
+        Self::Read { path, cause }
+    }
+}
+
 pub(crate) fn read_text(path: &Path) -> Result<Text, Error> {
     let refuse = |cause| Error { path: path.to_owned(), cause };
     let bytes = read_bytes(path, MAX_FILE_MEBIBYTES).map_err(refuse)?;

@@ -7,12 +7,12 @@ use std::io::{self, BufWriter, Read, Write};
 use std::path::{Component, Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
-use crate::failure::Failure;
-use crate::terminal;
+use crate::error::Error;
+use crate::monitor::Monitor;
 
-/// Lists the files that we wrote, each with a fingerprint that tells whether it has been edited.
+/// The file that lists what a run wrote, each file with a fingerprint that tells whether it has been edited.
 const MANIFEST: &str = "bittide-sim.manifest";
-/// Starts the name of a file that is still being written.
+/// The start of the name of a file that is still being written.
 const PARTIAL: &str = ".bittide-sim.partial.";
 /// A fingerprint covers a file's length and this many of its first bytes.
 const FINGERPRINTED_BYTES: u64 = 1 << 20;
@@ -32,23 +32,28 @@ pub(crate) struct Folder {
 
 impl Folder {
     /// Makes the folder if need be, and waits until no other run is writing to it.
-    pub(crate) fn open(path: &Path, inputs: &[PathBuf]) -> Result<Self, Failure> {
-        Self::open_as(path, inputs, MANIFEST)
+    pub(crate) fn open(
+        path: &Path,
+        inputs: &[PathBuf],
+        monitor: &dyn Monitor,
+    ) -> Result<Self, Error> {
+        Self::open_as(path, inputs, MANIFEST, monitor)
     }
 
-    /// The same for a set of files with its own manifest, which leaves those of a run alone.
+    /// Opens a folder for a set of files with its own manifest, which leaves those of a run alone.
     pub(crate) fn open_as(
         path: &Path,
         inputs: &[PathBuf],
         manifest: &'static str,
-    ) -> Result<Self, Failure> {
-        fs::create_dir_all(path).map_err(|cause| Failure::writing(path, cause))?;
+        monitor: &dyn Monitor,
+    ) -> Result<Self, Error> {
+        fs::create_dir_all(path).map_err(|cause| Error::writing(path, cause))?;
         let lock = File::open(path).ok();
         if let Some(lock) = &lock
             && let Err(TryLockError::WouldBlock) = lock.try_lock()
         {
-            terminal::tell(format_args!("waiting for another run to leave {}", path.display()));
-            lock.lock().map_err(|cause| Failure::writing(path, cause))?;
+            monitor.notice(&format!("waiting for another run to leave {}", path.display()));
+            lock.lock().map_err(|cause| Error::writing(path, cause))?;
         }
         let folder = Self {
             path: path.to_owned(),
@@ -61,20 +66,18 @@ impl Folder {
         folder.remove_partial_files();
         // Finds out before a long run whether the folder can be written to at all.
         let probe = folder.partial(manifest);
-        File::create(&probe).map_err(|cause| Failure::writing(path, cause))?;
+        File::create(&probe).map_err(|cause| Error::writing(path, cause))?;
         Ok(folder)
     }
 
-    pub(crate) fn path(&self) -> &Path {
-        &self.path
-    }
-
-    /// Starts a file, which the caller must flush.
-    pub(crate) fn create(&self, name: &str) -> Result<BufWriter<File>, Failure> {
+    /// Starts a file, which can be read as well as written.
+    pub(super) fn create(&self, name: &str) -> Result<File, Error> {
         let partial = self.partial(name);
-        let file = File::create(&partial).map_err(|cause| self.failure(name, cause))?;
+        let file =
+            File::options().read(true).write(true).create(true).truncate(true).open(&partial);
+        let file = file.map_err(|cause| self.write_error(name, cause))?;
         self.staged.lock().unwrap_or_else(PoisonError::into_inner).insert(name.to_owned(), partial);
-        Ok(BufWriter::with_capacity(1 << 16, file))
+        Ok(file)
     }
 
     /// Writes a whole file.
@@ -82,12 +85,14 @@ impl Folder {
         &self,
         name: &str,
         content: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
-    ) -> Result<(), Failure> {
-        let mut file = self.create(name)?;
-        content(&mut file).and_then(|()| file.flush()).map_err(|cause| self.failure(name, cause))
+    ) -> Result<(), Error> {
+        let mut file = BufWriter::with_capacity(1 << 16, self.create(name)?);
+        content(&mut file)
+            .and_then(|()| file.flush())
+            .map_err(|cause| self.write_error(name, cause))
     }
 
-    pub(crate) fn write_bytes(&self, name: &str, bytes: impl AsRef<[u8]>) -> Result<(), Failure> {
+    pub(crate) fn write_bytes(&self, name: &str, bytes: impl AsRef<[u8]>) -> Result<(), Error> {
         self.write(name, |file| file.write_all(bytes.as_ref()))
     }
 
@@ -96,8 +101,8 @@ impl Folder {
         self.staged.lock().unwrap_or_else(PoisonError::into_inner).remove(name);
     }
 
-    pub(crate) fn failure(&self, name: &str, cause: io::Error) -> Failure {
-        Failure::writing(&self.path.join(name), cause)
+    pub(crate) fn write_error(&self, name: &str, cause: io::Error) -> Error {
+        Error::writing(&self.path.join(name), cause)
     }
 
     /// `name`, or a variant of it if a file of the user's must stay there: an input of this run,
@@ -123,15 +128,15 @@ impl Folder {
     }
 
     /// Puts the files in place, and says which of the user's files were in the way.
-    pub(crate) fn commit(self) -> Result<Vec<String>, Failure> {
+    pub(crate) fn commit(self) -> Result<Vec<String>, Error> {
         let staged =
             std::mem::take(&mut *self.staged.lock().unwrap_or_else(PoisonError::into_inner));
-        let mut remarks = Vec::new();
+        let mut notes = Vec::new();
         let mut moves = BTreeMap::new();
         for (wanted, partial) in staged {
             let name = self.free_name(&wanted);
             if name != wanted {
-                remarks.push(format!("{wanted} was left as it is; this run's is {name}"));
+                notes.push(format!("{wanted} was left as it is; this run's is {name}"));
             }
             moves.insert(name, partial);
         }
@@ -144,37 +149,37 @@ impl Folder {
         let manifest: String = entries.map(|(name, print)| format!("{print} {name}\n")).collect();
         let staged_manifest = self.partial(self.manifest);
         fs::write(&staged_manifest, manifest)
-            .map_err(|cause| self.failure(self.manifest, cause))?;
+            .map_err(|cause| self.write_error(self.manifest, cause))?;
 
         for (name, partial) in &moves {
-            remarks.extend(self.place(name, partial).map_err(|cause| self.failure(name, cause))?);
+            notes.extend(self.place(name, partial).map_err(|cause| self.write_error(name, cause))?);
         }
         for name in stale {
             let path = self.path.join(name);
-            fs::remove_file(&path).map_err(|cause| self.failure(name, cause))?;
+            fs::remove_file(&path).map_err(|cause| self.write_error(name, cause))?;
             if let Some(parent) = path.parent().filter(|_| name.contains('/')) {
                 let _ = fs::remove_dir(parent); // only succeeds once it is empty
             }
         }
         let placed = fs::rename(staged_manifest, self.path.join(self.manifest));
-        placed.map_err(|cause| self.failure(self.manifest, cause))?;
-        Ok(remarks)
+        placed.map_err(|cause| self.write_error(self.manifest, cause))?;
+        Ok(notes)
     }
 
     /// Moves one file to its name, first moving aside a different file that is not ours.
     fn place(&self, name: &str, partial: &Path) -> io::Result<Option<String>> {
         let target = self.path.join(name);
         fs::create_dir_all(target.parent().unwrap_or(&self.path))?;
-        let mut remark = None;
+        let mut note = None;
         if target.symlink_metadata().is_ok() && !self.is_ours(name) {
             let names = (1..).map(|number| format!("{name}.{number}.bak"));
             let mut unused = names.filter(|name| self.path.join(name).symlink_metadata().is_err());
             let backup = unused.next().unwrap_or_default();
             fs::rename(&target, self.path.join(&backup))?;
-            remark = Some(format!("{name} was not written by bittide-sim; it is kept as {backup}"));
+            note = Some(format!("{name} was not written by bittide-sim; it is kept as {backup}"));
         }
         fs::rename(partial, target)?;
-        Ok(remark)
+        Ok(note)
     }
 
     /// Whether an earlier run wrote this file and nobody has changed it since.

@@ -1,68 +1,166 @@
-//! The files of a run.
+//! What a report gives besides its figures in numbers: plots, tables and the output folder.
 
+mod columns;
 mod figures;
 mod folder;
+mod spool;
 mod stream;
 mod tables;
 mod trace;
 mod waves;
 
+use std::io::{self, Write};
+use std::path::Path;
+
 use rayon::prelude::*;
 
+pub use columns::{Column, Table, TableKind};
 use figures::{PLOTS, Plot};
 pub(crate) use folder::{Folder, hash};
-use stream::Stream;
-pub(crate) use trace::{Opening, Trace};
-pub(crate) use waves::{Trail, Waves};
+pub(crate) use spool::{Spool, nameless_file};
+pub(crate) use trace::Trace;
+pub(crate) use waves::Waves;
 
-use crate::failure::Failure;
-use crate::report::{Report, html, json};
+use crate::error::Error;
+use crate::monitor::Silent;
+use crate::report::{Recording, Report, StreamedFiles, html};
 
-/// The file to look at first.
-pub(crate) const PAGE: &str = "report.html";
+/// One plot of a report.
+pub struct Figure {
+    plot: &'static Plot,
+    drawing: plots::Figure,
+}
 
-/// Writes every output that applies, and says which of the user's files were in the way.
-pub(crate) fn write(report: &Report, folder: Folder) -> Result<Vec<String>, Failure> {
-    let plots = PLOTS.par_iter().with_max_len(1).map(|plot| write_plot(report, &folder, plot));
-    let (figures, data) = rayon::join(|| plots.collect::<Vec<_>>(), || write_data(report, &folder));
+impl Figure {
+    /// The stem of its files in an output folder, such as `occupancy`.
+    pub fn name(&self) -> &str {
+        self.plot.name
+    }
+
+    /// How to read it.
+    pub fn caption(&self) -> &str {
+        self.plot.caption
+    }
+
+    /// The plot as SVG.
+    pub fn svg(&self) -> String {
+        self.drawing.svg()
+    }
+
+    /// The plot as PNG.
+    pub fn png(&self) -> Vec<u8> {
+        self.drawing.png()
+    }
+
+    fn for_page(&self) -> html::Figure {
+        html::Figure { caption: self.plot.caption, svg: self.svg() }
+    }
+}
+
+impl Report {
+    /// The file of an output folder to look at first.
+    pub const PAGE: &str = "report.html";
+
+    /// Writes the output folder, as the command does. The files of an earlier run are replaced, and
+    /// no other file is lost. Gives a note for each file of the user's that was in the way.
+    ///
+    /// It needs the report of a run at [`Detail::Files`](crate::Detail::Files), which is the
+    /// default, and not one that was read from JSON.
+    pub fn write(&self, folder: impl AsRef<Path>) -> Result<Vec<String>, Error> {
+        let (run, streamed) = recorded(self)?;
+        let folder = Folder::open(folder.as_ref(), &run.scenario.inputs(), &Silent)?;
+        spool::copy_streamed(streamed, &folder)?;
+        write(self, folder)
+    }
+
+    /// Every plot that applies, in the order of the page. There is none unless the report can be
+    /// [written](Self::write).
+    pub fn figures(&self) -> Vec<Figure> {
+        PLOTS.par_iter().with_max_len(1).filter_map(|plot| draw(self, plot)).collect()
+    }
+
+    /// The plot of this [name](Figure::name), if it applies.
+    pub fn figure(&self, name: &str) -> Option<Figure> {
+        draw(self, PLOTS.iter().find(|plot| plot.name == name)?)
+    }
+
+    /// The text of `report.html`, with the [figures](Self::figures).
+    pub fn to_html(&self) -> String {
+        html::page(self, &Vec::from_iter(self.figures().iter().map(Figure::for_page)))
+    }
+
+    /// Writes `trace.csv`, or nothing if no program ran. It needs what [`write`](Self::write) does.
+    pub fn write_trace(&self, output: &mut dyn Write) -> Result<(), Error> {
+        let copy = |file: &mut _| io::copy(file, output);
+        let copied = spool::read_streamed(recorded(self)?.1, trace::TRACE_FILE, copy);
+        copied.map(drop).map_err(Error::output)
+    }
+
+    /// One of the report's tables, by column. The samples and the trace need what
+    /// [`write`](Self::write) does.
+    pub fn table(&self, kind: TableKind) -> Result<Table, Error> {
+        match kind {
+            TableKind::Nodes => Ok(Table::of_records(&self.nodes)),
+            TableKind::Links => Ok(Table::of_records(&self.links)),
+            TableKind::Channels => {
+                Ok(Table::of_records(self.channels.as_deref().unwrap_or_default()))
+            }
+            TableKind::Samples => Ok(Table::of_samples(recorded(self)?.0)),
+            TableKind::Trace => Table::of_trace(recorded(self)?.1),
+        }
+    }
+}
+
+/// What the report's run recorded for the output folder.
+fn recorded(report: &Report) -> Result<(&Recording, &StreamedFiles), Error> {
+    let run = report.recording.0.as_deref().ok_or(Error::NotRecorded)?;
+    Ok((run, run.streamed_files.as_ref().ok_or(Error::NotRecorded)?))
+}
+
+fn draw(report: &Report, plot: &'static Plot) -> Option<Figure> {
+    Some(Figure { plot, drawing: (plot.draw)(report, recorded(report).ok()?.0)? })
+}
+
+/// Adds every other output to a folder that has the streamed files, and puts them all in place.
+/// Gives a note for each file of the user's that was in the way.
+pub(crate) fn write(report: &Report, folder: Folder) -> Result<Vec<String>, Error> {
+    let (run, _) = recorded(report)?;
+    let figures = PLOTS.par_iter().with_max_len(1).filter_map(|plot| draw(report, plot));
+    let figures = figures.map(|figure| write_figure(&figure, &folder));
+    let (figures, data) =
+        rayon::join(|| figures.collect::<Vec<_>>(), || write_data(report, run, &folder));
     data?;
-    let figures: Vec<_> =
-        figures.into_iter().filter_map(Result::transpose).collect::<Result<_, _>>()?;
-    folder.write_bytes(PAGE, html::page(report, &figures))?;
+    let figures: Vec<_> = figures.into_iter().collect::<Result<_, _>>()?;
+    folder.write_bytes(Report::PAGE, html::page(report, &figures))?;
     folder.commit()
 }
 
-/// Writes a plot in both formats, if it applies, and gives it for the page.
-fn write_plot(
-    report: &Report,
-    folder: &Folder,
-    plot: &Plot,
-) -> Result<Option<html::Figure>, Failure> {
-    let Some(figure) = (plot.draw)(report) else { return Ok(None) };
-    let svg = figure.svg();
-    folder.write_bytes(&format!("{}.svg", plot.name), &svg)?;
-    folder.write_bytes(&format!("{}.png", plot.name), figure.png())?;
-    Ok(Some(html::Figure { caption: plot.caption, svg }))
+/// Writes a plot in both formats, and gives it for the page.
+fn write_figure(figure: &Figure, folder: &Folder) -> Result<html::Figure, Error> {
+    let embedded = figure.for_page();
+    folder.write_bytes(&format!("{}.svg", figure.name()), &embedded.svg)?;
+    folder.write_bytes(&format!("{}.png", figure.name()), figure.png())?;
+    Ok(embedded)
 }
 
-fn write_data(report: &Report, folder: &Folder) -> Result<(), Failure> {
-    let scenario = &report.scenario;
-    folder.write("report.json", |file| json::write(report, file))?;
+fn write_data(report: &Report, run: &Recording, folder: &Folder) -> Result<(), Error> {
+    let scenario = &run.scenario;
+    folder.write("report.json", |file| report.write_json(file))?;
     let replay = scenario.replay(&|name| folder.free_name(name));
     folder.write_bytes("scenario.toml", replay.text)?;
     for (name, copy) in replay.files {
         folder.write_bytes(&name, &copy.text)?;
     }
-    if report.has_physics() {
-        folder.write("samples.csv", |file| tables::samples(report, file))?;
+    if run.has_physics() {
+        folder.write("samples.csv", |file| tables::samples(run, file))?;
     }
-    if let Some(program) = report.program.as_ref().filter(|it| it.plan.frame_bits.is_some()) {
+    if let Some(program) = run.program.as_ref().filter(|it| it.plan.frame_bits.is_some()) {
         folder.write("calendar.csv", |file| tables::calendar(scenario, program, file))?;
     }
-    if let Some(graph) = tables::stated_graph(report) {
+    if let Some(graph) = tables::stated_graph(run) {
         folder.write_bytes("topology.dot", topologies::to_dot(&graph))?;
         folder.write_bytes("topology.graphml", topologies::to_graphml(&graph))?;
-        if tables::has_latencies(report) {
+        if tables::has_latencies(run) {
             folder.write_bytes("latencies.csv", topologies::to_latency_csv(&graph))?;
         }
     }

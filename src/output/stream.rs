@@ -6,16 +6,16 @@ use std::thread::{self, JoinHandle};
 
 use crossbeam_channel::Sender;
 
-use super::Folder;
-use crate::failure::Failure;
+use super::spool::Spool;
+use crate::error::Error;
 
 const CHUNK_BYTES: usize = 1 << 16;
 /// How many chunks may wait for the disk before the run does.
 const QUEUED_CHUNKS: usize = 8;
 
-/// A file of a [`Folder`] that grows while the run goes.
+/// A file of a [`Spool`] that grows while the run goes.
 pub(crate) struct Stream<'a> {
-    folder: &'a Folder,
+    spool: &'a Spool<'a>,
     name: &'static str,
     chunk: Vec<u8>,
     queue: Sender<Vec<u8>>,
@@ -23,28 +23,29 @@ pub(crate) struct Stream<'a> {
 }
 
 impl<'a> Stream<'a> {
-    pub(crate) fn create(folder: &'a Folder, name: &'static str) -> Result<Self, Failure> {
-        let mut file = folder.create(name)?;
+    pub(crate) fn create(spool: &'a Spool<'a>, name: &'static str) -> Result<Self, Error> {
+        let mut file = spool.create(name)?;
         let (queue, chunks) = crossbeam_channel::bounded::<Vec<u8>>(QUEUED_CHUNKS);
         let write = move || {
             chunks.iter().try_for_each(|chunk| file.write_all(&chunk))?;
             file.flush()
         };
-        let writer = thread::Builder::new().spawn(write).map_err(|it| folder.failure(name, it))?;
-        Ok(Self { folder, name, chunk: Vec::new(), queue, writer })
+        let writer =
+            thread::Builder::new().spawn(write).map_err(|it| spool.write_error(name, it))?;
+        Ok(Self { spool, name, chunk: Vec::new(), queue, writer })
     }
 
     /// Waits until all is written. After a failed write, this tells why it failed.
-    pub(crate) fn finish(self) -> Result<(), Failure> {
+    pub(crate) fn finish(self) -> Result<(), Error> {
         let _ = self.queue.send(self.chunk);
         drop(self.queue);
         let written = self.writer.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
-        written.map_err(|cause| self.folder.failure(self.name, cause))
+        written.map_err(|cause| self.spool.write_error(self.name, cause))
     }
 
     /// Leaves the file out of the outputs.
-    pub(crate) fn discard(self) -> Result<(), Failure> {
-        self.folder.discard(self.name);
+    pub(crate) fn discard(self) -> Result<(), Error> {
+        self.spool.discard(self.name);
         self.finish()
     }
 }

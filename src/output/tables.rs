@@ -5,8 +5,7 @@ use std::io::{self, Write};
 use sim::{LinkId, Span};
 use topologies::csv_field;
 
-use crate::report::Report;
-use crate::report::program::ProgramReport;
+use crate::report::{ProgramRecording, Recording};
 use crate::scenario::Scenario;
 
 /// The most rows in `samples.csv`.
@@ -14,39 +13,63 @@ const MOST_SAMPLES: usize = 50_000;
 /// The most links, and the most nodes, that `samples.csv` follows one by one.
 const MOST_FOLLOWED: usize = 128;
 
-/// `samples.csv`: for each stretch of time, the extremes of each level and frequency.
-pub(super) fn samples(report: &Report, output: &mut impl Write) -> io::Result<()> {
-    let (scenario, series) = (&report.scenario, &report.outcome.series);
-    let cell = |name: &str| csv_field(name).into_owned();
-    let links = evenly(&series.links).map(|(index, &link)| {
-        let [from, to] = scenario.ends(link);
-        (index, format!("{},{}", cell(&to), cell(&from)))
-    });
-    let nodes =
-        evenly(&series.nodes).map(|(index, &it)| (index, cell(&scenario.network.name(it)) + ","));
+pub(super) const SAMPLE_COLUMNS: [&str; 7] =
+    ["time_s", "until_s", "quantity", "node", "from", "min", "max"];
+
+/// One row of `samples.csv`: the extremes of one quantity over one stretch of time.
+pub(super) struct Sample<'a> {
+    pub(super) time_s: f64,
+    pub(super) until_s: f64,
+    pub(super) quantity: &'static str,
+    /// The node, or none for the whole network.
+    pub(super) node: Option<&'a str>,
+    /// For a link's level, the sender.
+    pub(super) from: Option<&'a str>,
+    pub(super) min: f64,
+    pub(super) max: f64,
+}
+
+/// Writes `samples.csv`.
+pub(super) fn samples(run: &Recording, output: &mut impl Write) -> io::Result<()> {
+    writeln!(output, "{}", SAMPLE_COLUMNS.join(","))?;
+    each_sample(run, |Sample { time_s, until_s, quantity, node, from, min, max }| {
+        let [node, from] = [node, from].map(|name| name.map(csv_field).unwrap_or_default());
+        writeln!(output, "{time_s},{until_s},{quantity},{node},{from},{min},{max}")
+    })
+}
+
+/// Hands over, for each stretch of time, the extremes of each level and frequency.
+pub(super) fn each_sample<E>(
+    run: &Recording,
+    mut take: impl FnMut(Sample<'_>) -> Result<(), E>,
+) -> Result<(), E> {
+    let (scenario, series) = (&run.scenario, &run.outcome.series);
+    let links = evenly(&series.links).map(|(index, &link)| (index, scenario.ends(link)));
+    let nodes = evenly(&series.nodes).map(|(index, &node)| (index, scenario.network.name(node)));
     let (links, nodes): (Vec<_>, Vec<_>) = (links.collect(), nodes.collect());
     // Each side of the centring instant is thinned apart, which may add a row to either.
     let most_stretches = MOST_SAMPLES / (links.len() + nodes.len() + 2) - 2;
     let merged = series.stretches.len().div_ceil(most_stretches).max(1);
 
-    writeln!(output, "time_s,until_s,quantity,node,from,min,max")?;
-    let eras = series.stretches.chunk_by(|one, next| one.centred == next.centred);
-    for group in eras.flat_map(|era| era.chunks(merged)) {
-        let times = format!("{},{}", group[0].from.0, group[group.len() - 1].to.0);
+    let sides = series.stretches.chunk_by(|one, next| one.centred == next.centred);
+    for group in sides.flat_map(|side| side.chunks(merged)) {
+        let (time_s, until_s) = (group[0].from.0, group[group.len() - 1].to.0);
         let level = if group[0].centred { "occupancy" } else { "counter" };
-        let mut row =
-            |quantity: &str, subject: &str, span: &dyn Fn(&sim::Stretch) -> Option<Span>| {
-                let Some(Span { min, max }) = group.iter().filter_map(span).reduce(widest) else {
-                    return Ok(());
-                };
-                writeln!(output, "{times},{quantity},{subject},{},{}", rounded(min), rounded(max))
+        let mut row = |quantity, node, from, span: &dyn Fn(&sim::Stretch) -> Option<Span>| {
+            let Some(Span { min, max }) = group.iter().filter_map(span).reduce(widest) else {
+                return Ok(());
             };
-        row(level, ",", &|stretch| stretch.all_levels)?;
-        links.iter().try_for_each(|(index, link)| row(level, link, &|it| it.levels[*index]))?;
-        row("frequency_ppm", ",", &|stretch| stretch.all_frequencies)?;
-        nodes.iter().try_for_each(|(index, node)| {
-            row("frequency_ppm", node, &|it| it.frequencies[*index])
-        })?;
+            let (min, max) = (rounded(min), rounded(max));
+            take(Sample { time_s, until_s, quantity, node, from, min, max })
+        };
+        row(level, None, None, &|stretch| stretch.all_levels)?;
+        for (index, [from, to]) in &links {
+            row(level, Some(to), Some(from), &|stretch| stretch.levels[*index])?;
+        }
+        row("frequency_ppm", None, None, &|stretch| stretch.all_frequencies)?;
+        for (index, node) in &nodes {
+            row("frequency_ppm", Some(node), None, &|stretch| stretch.frequencies[*index])?;
+        }
     }
     Ok(())
 }
@@ -59,20 +82,21 @@ fn widest(one: Span, other: Span) -> Span {
     Span { min: one.min.min(other.min), max: one.max.max(other.max) }
 }
 
-/// To a millionth, which is far below any step of a correction.
+/// The value to a millionth, which is far below any step of a correction.
 fn rounded(value: f64) -> f64 {
     (value * 1e6).round() / 1e6 + 0.0
 }
 
 /// Whether any link has a logical latency to export.
-pub(super) fn has_latencies(report: &Report) -> bool {
-    (0..report.totals.links as u32).any(|link| report.logical_latency(LinkId(link)).is_some())
+pub(super) fn has_latencies(run: &Recording) -> bool {
+    (0..run.scenario.network.link_count() as u32)
+        .any(|link| run.logical_latency(LinkId(link)).is_some())
 }
 
 /// `calendar.csv`: which frame of each tick carries which word.
 pub(super) fn calendar(
     scenario: &Scenario,
-    program: &ProgramReport,
+    program: &ProgramRecording,
     output: &mut impl Write,
 ) -> io::Result<()> {
     writeln!(output, "from,to,slot,channel,word,hop")?;
@@ -87,15 +111,15 @@ pub(super) fn calendar(
 
 /// The graph with every link's settings stated, so that it reads back as the same network. A very
 /// large one is not exported.
-pub(super) fn stated_graph(report: &Report) -> Option<topologies::Graph> {
-    let mut graph = report.scenario.is_small().then(|| report.scenario.graph())?;
-    for (index, link) in report.scenario.network.links().enumerate() {
+pub(super) fn stated_graph(run: &Recording) -> Option<topologies::Graph> {
+    let mut graph = run.scenario.is_small().then(|| run.scenario.graph())?;
+    for (index, link) in run.scenario.network.links().enumerate() {
         let stated = graph.properties_mut(index);
-        if report.has_physics() {
+        if run.has_physics() {
             (stated.latency, stated.buffer, stated.fill) =
                 (Some(link.latency), Some(link.buffer), Some(link.fill));
         }
-        stated.logical_latency = report.latency_from_start(LinkId(index as u32)).map(|it| it.0);
+        stated.logical_latency = run.latency_from_start(LinkId(index as u32)).map(|it| it.0);
     }
     Some(graph)
 }

@@ -4,54 +4,51 @@ use std::io::{self, Write};
 
 use tt_lang::{Program, Row, TRACE_HEADER};
 
-use super::{Folder, Stream};
-use crate::failure::Failure;
+use super::spool::Spool;
+use super::stream::Stream;
+use crate::error::Error;
+use crate::report::FirstValues;
 use crate::scenario::Application;
 
+pub(super) const TRACE_FILE: &str = "trace.csv";
 /// The most values that the timeline shows.
 const MOST_VALUES: usize = 250;
 /// The most periods of the quickest task that the timeline shows.
 const MOST_PERIODS: u64 = 40;
 const FEWEST_TICKS: u64 = 20;
 
-/// The start of a run.
-pub(crate) struct Opening {
-    /// The ticks that it covers.
-    pub(crate) ticks: u64,
-    /// The channel's index, and the ticks of sending and of receiving.
-    pub(crate) values: Vec<(usize, u64, u64)>,
-}
-
 /// The trace as it is written.
 pub(crate) struct Trace<'a> {
     program: &'a Program,
     stream: Stream<'a>,
-    /// What has yet to go to the stream.
+    /// The text that has yet to go to the stream.
     text: Vec<u8>,
-    opening: Opening,
+    first_values: FirstValues,
 }
 
 impl<'a> Trace<'a> {
     pub(crate) fn create(
-        folder: &'a Folder,
+        spool: &'a Spool<'a>,
         application: &'a Application,
-    ) -> Result<Self, Failure> {
+    ) -> Result<Self, Error> {
         let program = &application.program;
-        let opening =
-            Opening { ticks: telling_ticks(program).min(application.ticks), values: Vec::new() };
+        let first_values = FirstValues {
+            ticks: timeline_ticks(program).min(application.ticks),
+            values: Vec::new(),
+        };
         Ok(Self {
             program,
-            stream: Stream::create(folder, "trace.csv")?,
+            stream: Stream::create(spool, TRACE_FILE)?,
             text: TRACE_HEADER.into(),
-            opening,
+            first_values,
         })
     }
 
     pub(crate) fn add(&mut self, row: &Row<'_>) -> io::Result<()> {
-        if let Some(received) = row.received.filter(|_| row.sent < self.opening.ticks) {
-            self.opening.values.push((row.channel, row.sent, received));
-            if self.opening.values.len() == MOST_VALUES {
-                self.opening.ticks = row.sent;
+        if let Some(received) = row.received.filter(|_| row.sent < self.first_values.ticks) {
+            self.first_values.values.push((row.channel, row.sent, received));
+            if self.first_values.values.len() == MOST_VALUES {
+                self.first_values.ticks = row.sent;
             }
         }
         row.write_csv(self.program, &mut self.text);
@@ -60,15 +57,15 @@ impl<'a> Trace<'a> {
         written
     }
 
-    pub(crate) fn finish(mut self) -> Result<Opening, Failure> {
+    pub(crate) fn finish(mut self) -> Result<FirstValues, Error> {
         // A trace without rows still owes its header. `finish` reports any failure to write.
         let _ = self.stream.write_all(&self.text);
-        self.stream.finish().map(|()| self.opening)
+        self.stream.finish().map(|()| self.first_values)
     }
 }
 
 /// Enough ticks to see the slowest task and the longest delay a few times over.
-fn telling_ticks(program: &Program) -> u64 {
+fn timeline_ticks(program: &Program) -> u64 {
     let tasks = program.threads().iter().flat_map(|thread| &thread.tasks);
     let cycle = tasks.clone().map(|it| it.period.max(it.duration).saturating_add(it.offset)).max();
     let delay = program.channels().iter().map(|channel| channel.delay).max();

@@ -6,10 +6,10 @@ use rayon::prelude::*;
 use sim::mapping::{AcrossBoots, Plan};
 
 use super::{Detail, Goal, Request};
-use crate::failure::Failure;
-use crate::progress::Progress;
-use crate::report::program::ChannelOverBoots;
-use crate::report::{Boots, Problem, Report};
+use crate::error::Error;
+use crate::findings::Findings;
+use crate::monitor::{CancelOnly, Monitor};
+use crate::report::{Boots, ChannelOverBoots, Problem, Recording};
 
 /// How many boots each thread is given between two looks at the progress.
 const BATCH: usize = 4;
@@ -22,49 +22,58 @@ struct Boot {
 }
 
 /// Boots again with the seeds that follow the report's own, until there are `count` boots in all.
-pub(crate) fn add_boots(report: &mut Report, count: usize) -> Result<(), Failure> {
-    if count > 1 && (!report.scenario.has_boots() || report.scenario.lists_offsets()) {
-        let cause = if report.scenario.has_boots() {
+pub(crate) fn add_boots(
+    findings: &mut Findings,
+    count: usize,
+    monitor: &dyn Monitor,
+) -> Result<(), Error> {
+    let Findings { report, recording } = findings;
+    if count > 1 && (!recording.scenario.has_boots() || recording.scenario.lists_offsets()) {
+        let cause = if recording.scenario.has_boots() {
             "`clock.offsets_ppm` fixes every offset"
         } else {
             "this platform's logical latencies are fixed"
         };
         report.warnings.push(format!("the boots may all be alike, since {cause}"));
     }
-    let first_seed = report.scenario.settings.seed;
-    let plan = report.program.as_ref().map(|program| program.plan.clone());
+    let first_seed = recording.scenario.settings.seed;
+    let plan = recording.program.as_ref().map(|program| program.plan.clone());
     let mut tally = Tally::default();
     tally.add(Boot { seed: first_seed, problems: std::mem::take(&mut report.problems), plan });
     let seeds: Vec<_> = (first_seed + 1..first_seed + count as u64).collect();
-    let mut progress = Progress::new();
     for seeds in seeds.chunks(BATCH * rayon::current_num_threads()) {
-        progress
-            .show(tally.count as f64 / count as f64, || format!("boot {} of {count}", tally.count));
-        let boots: Vec<_> = seeds.par_iter().map(|&seed| boot(report, seed)).collect();
+        monitor.progress(
+            tally.count as f64 / count as f64,
+            format_args!("boot {} of {count}", tally.count),
+        );
+        let boots: Vec<_> = seeds.par_iter().map(|&seed| boot(recording, seed, monitor)).collect();
         for boot in boots {
             match boot? {
                 Some(boot) => tally.add(boot),
-                None => report.outcome.interrupted = true,
+                None => report.interrupted = true,
             }
         }
-        if report.outcome.interrupted {
+        if report.interrupted {
             break;
         }
     }
-    tally.enter(report);
+    tally.enter(findings);
+    findings.judge();
     Ok(())
 }
 
 /// The report's placement on another boot, unless that is interrupted.
-fn boot(first: &Report, seed: u64) -> Result<Option<Boot>, Failure> {
+fn boot(first: &Recording, seed: u64, monitor: &dyn Monitor) -> Result<Option<Boot>, Error> {
     let mut scenario = first.scenario.with_seed(seed)?;
     if let (Some(application), Some(program)) = (&mut scenario.application, &first.program) {
         application.options.pins =
             program.mapping().map(|(thread, node)| (thread.to_owned(), node)).collect();
     }
-    let request = Request { goal: Goal::Check, detail: Detail::Verdict, shows_progress: false };
-    let Report { outcome, problems, program, .. } = super::run(scenario, &request)?;
-    Ok((!outcome.interrupted).then(|| Boot { seed, problems, plan: program.map(|it| it.plan) }))
+    let request =
+        Request { goal: Goal::Check, detail: Detail::Verdict, monitor: &CancelOnly(monitor) };
+    let Findings { report, recording } = super::run(scenario, &request)?;
+    let plan = recording.program.map(|program| program.plan);
+    Ok((!report.interrupted).then_some(Boot { seed, problems: report.problems, plan }))
 }
 
 #[derive(Default)]
@@ -73,7 +82,7 @@ struct Tally {
     failed_seeds: Vec<u64>,
     /// All of the first boot, and of later ones the first of each kind and channel.
     problems: Vec<Problem>,
-    seen: BTreeSet<(&'static str, Option<String>)>,
+    seen: BTreeSet<(String, Option<String>)>,
     plans: AcrossBoots,
     /// The seed of each plan.
     seeds: Vec<u64>,
@@ -83,7 +92,7 @@ impl Tally {
     fn add(&mut self, Boot { seed, problems, plan }: Boot) {
         self.failed_seeds.extend((!problems.is_empty()).then_some(seed));
         for problem in problems {
-            let is_new = self.seen.insert((problem.kind, problem.channel.clone()));
+            let is_new = self.seen.insert((problem.kind.clone(), problem.channel.clone()));
             if self.count == 0 {
                 self.problems.push(problem);
             } else if is_new {
@@ -98,9 +107,10 @@ impl Tally {
         self.count += 1;
     }
 
-    fn enter(self, report: &mut Report) {
-        for channel in report.program.iter_mut().flat_map(|program| &mut program.channels) {
-            channel.boots = self.plans.channels[channel.index].map(|it| ChannelOverBoots {
+    fn enter(self, Findings { report, recording }: &mut Findings) {
+        let indices = recording.program.iter().flat_map(|program| &program.channel_indices);
+        for (channel, &index) in report.channels.iter_mut().flatten().zip(indices) {
+            channel.boots = self.plans.channels[index].map(|it| ChannelOverBoots {
                 worst_slack: it.worst_slack.0,
                 worst_seed: self.seeds[it.worst_boot],
                 best_slack: it.best_slack.0,
@@ -108,12 +118,12 @@ impl Tally {
             });
         }
         report.problems = self.problems;
+        report.compatible = report.compatible.map(|first| first && self.plans.failed.is_empty());
         report.boots = Some(Boots {
             count: self.count,
-            first_seed: report.scenario.settings.seed,
+            first_seed: recording.scenario.settings.seed,
             failed_seeds: self.failed_seeds,
             smallest_frames_per_tick: self.plans.smallest_frames_per_tick,
-            is_compatible: self.plans.failed.is_empty(),
         });
     }
 }

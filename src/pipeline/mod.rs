@@ -1,22 +1,22 @@
 //! From a scenario to its report: boot, map, run the program, and see what to advise.
 
 mod boots;
+mod observer;
 mod stages;
-mod watcher;
 
 use std::cell::Cell;
 
 use sim::Settings;
 use sim::predict::Prediction;
 
-use crate::failure::Failure;
-use crate::interrupt;
-use crate::output::Folder;
-use crate::report::Report;
+use crate::error::Error;
+use crate::findings::Findings;
+use crate::monitor::Monitor;
+use crate::output::Spool;
 use crate::scenario::Scenario;
 pub(crate) use boots::add_boots;
-use stages::{Findings, Stages};
-use watcher::Watcher;
+use observer::RunObserver;
+use stages::{StageResults, Stages};
 
 /// With up to this many nodes, a prediction costs next to nothing.
 const CHEAP_PREDICTION: usize = 256;
@@ -26,7 +26,7 @@ const CHEAP_PREDICTION: usize = 256;
 pub(crate) struct Request<'a> {
     pub(crate) goal: Goal,
     pub(crate) detail: Detail<'a>,
-    pub(crate) shows_progress: bool,
+    pub(crate) monitor: &'a dyn Monitor,
 }
 
 /// How far to take the program.
@@ -47,56 +47,57 @@ pub(crate) enum Detail<'a> {
     Summary,
     /// All of `report.json`: percentiles and the prediction.
     Report,
-    /// Series for the plots; the trace and the waveforms are streamed into the folder.
-    Files(&'a Folder),
+    /// Series for the plots; the trace and the waveforms are streamed into the spool.
+    Files(&'a Spool<'a>),
 }
 
 impl<'a> Request<'a> {
-    fn folder(&self) -> Option<&'a Folder> {
-        if let Detail::Files(folder) = self.detail { Some(folder) } else { None }
+    fn spool(&self) -> Option<&'a Spool<'a>> {
+        if let Detail::Files(spool) = self.detail { Some(spool) } else { None }
     }
 
     /// The scenario's settings, recording no more than is wanted.
     fn settings(&self, scenario: &Scenario) -> Settings {
         let mut settings = scenario.settings.clone();
-        settings.series = self.folder().is_some();
+        settings.series = self.spool().is_some();
         settings.percentiles = matches!(self.detail, Detail::Report | Detail::Files(_));
         settings
     }
 }
 
-/// Runs a scenario. It prints nothing but the progress bar, and stops early after Ctrl-C.
-pub(crate) fn run(scenario: Scenario, request: &Request<'_>) -> Result<Report, Failure> {
+/// Runs a scenario. It stops early if the monitor cancels it.
+pub(crate) fn run(scenario: Scenario, request: &Request<'_>) -> Result<Findings, Error> {
     if let (Some(application), Goal::Run { .. }) = (&scenario.application, request.goal) {
         application.linked.clone()?;
     }
-    let (settings, is_stuck) = (request.settings(&scenario), &Cell::new(false));
-    let mut watcher = Watcher::new(&scenario, request, is_stuck)?;
-    let findings = Findings::default();
+    let (settings, write_failed) = (request.settings(&scenario), &Cell::new(false));
+    let mut observer = RunObserver::new(&scenario, request, write_failed)?;
+    let results = StageResults::default();
     let mut stages =
-        Stages { scenario: &scenario, request, watcher: &mut watcher, is_stuck, findings };
+        Stages { scenario: &scenario, request, observer: &mut observer, write_failed, results };
     let outcome = stages.run(&settings)?;
-    let Findings { origins, plan, run, opening } = stages.findings;
-    let window = watcher.close_window()?;
+    let StageResults { origins, plan, run, first_values } = stages.results;
+    let window = observer.close_window()?;
     let explains = scenario.has_boots() && !matches!(request.detail, Detail::Verdict);
-    watcher.stage = "trying what would hold";
+    observer.stage = "trying what would hold";
     let advice =
-        explains.then(|| sim::advise(&scenario.network, &settings, &outcome, &mut watcher));
-    drop(watcher);
+        explains.then(|| sim::advise(&scenario.network, &settings, &outcome, &mut observer));
+    drop(observer);
 
-    let mut report = Report::new(scenario, outcome);
-    report.advice.extend(advice.iter().flatten().map(ToString::to_string));
+    let mut findings = Findings::new(scenario, outcome);
+    findings.report.advice.extend(advice.iter().flatten().map(ToString::to_string));
     if let Some(plan) = plan {
-        report.add_program(plan, run, opening);
+        findings.add_program(plan, run, first_values);
     }
-    if window.is_none() && request.folder().is_some() && settings.waves.is_some() {
-        report.warnings.push("the run ended before the wave window opened".to_owned());
+    if window.is_none() && request.spool().is_some() && settings.waves.is_some() {
+        findings.report.warnings.push("the run ended before the wave window opened".to_owned());
     }
-    (report.origins, report.window) = (origins, window);
-    let is_cheap = report.totals.nodes <= CHEAP_PREDICTION;
-    let is_wanted = settings.percentiles || !report.outcome.faults.is_empty();
-    if explains && (is_cheap || (is_wanted && !interrupt::requested())) {
-        report.add_prediction(Prediction::of(&report.scenario.network));
+    (findings.recording.origins, findings.recording.window) = (origins, window);
+    let is_cheap = findings.report.totals.nodes <= CHEAP_PREDICTION;
+    let is_wanted = settings.percentiles || !findings.recording.outcome.faults.is_empty();
+    if explains && (is_cheap || (is_wanted && !request.monitor.is_cancelled())) {
+        findings.add_prediction(Prediction::of(&findings.recording.scenario.network));
     }
-    Ok(report)
+    findings.judge();
+    Ok(findings)
 }

@@ -7,33 +7,34 @@ use sim::mapping::Plan;
 use sim::{Ffp, Frames, Lsn, Outcome, ProgramOutcome, Settings, SetupError, Simulation, Traffic};
 use tt_lang::Row;
 
-use super::watcher::Watcher;
+use super::observer::RunObserver;
 use super::{Goal, Request};
-use crate::failure::Failure;
-use crate::output::{Opening, Trace};
+use crate::error::Error;
+use crate::output::Trace;
+use crate::report::FirstValues;
 use crate::scenario::{Platform, Scenario};
 
 /// What the stages of a run have found besides the network's outcome.
 #[derive(Default)]
-pub(super) struct Findings {
+pub(super) struct StageResults {
     pub(super) origins: Vec<Frames>,
     pub(super) plan: Option<Plan>,
     pub(super) run: Option<ProgramOutcome>,
-    pub(super) opening: Option<Opening>,
+    pub(super) first_values: Option<FirstValues>,
 }
 
 /// A run under way.
 pub(super) struct Stages<'a, 'w> {
     pub(super) scenario: &'a Scenario,
     pub(super) request: &'a Request<'a>,
-    pub(super) watcher: &'w mut Watcher<'a>,
-    /// Set when the trace cannot be written; the watcher then ends the run.
-    pub(super) is_stuck: &'a Cell<bool>,
-    pub(super) findings: Findings,
+    pub(super) observer: &'w mut RunObserver<'a>,
+    /// Set when the trace cannot be written; the observer then ends the run.
+    pub(super) write_failed: &'a Cell<bool>,
+    pub(super) results: StageResults,
 }
 
 impl<'a> Stages<'a, '_> {
-    pub(super) fn run(&mut self, settings: &Settings) -> Result<Outcome, Failure> {
+    pub(super) fn run(&mut self, settings: &Settings) -> Result<Outcome, Error> {
         match &self.scenario.platform {
             Platform::Bittide => self.on_bittide(settings),
             Platform::Ffp => self.on_ffp(settings),
@@ -41,44 +42,44 @@ impl<'a> Stages<'a, '_> {
         }
     }
 
-    fn on_bittide(&mut self, settings: &Settings) -> Result<Outcome, Failure> {
+    fn on_bittide(&mut self, settings: &Settings) -> Result<Outcome, Error> {
         let scenario = self.scenario;
         let mut simulation =
             Simulation::new(&scenario.network, settings).map_err(|it| self.refuse(it))?;
-        self.watcher.stage = "booting";
-        simulation.boot(self.watcher);
-        let exports = self.request.folder().is_some() && scenario.is_small();
+        self.observer.stage = "booting";
+        simulation.boot(self.observer);
+        let exports = self.request.spool().is_some() && scenario.is_small();
         if let Some(lsn) =
             (exports || scenario.application.is_some()).then(|| simulation.lsn()).flatten()
         {
-            self.findings.origins = lsn.origins().to_vec();
-            self.carry(&lsn, |traffic, watcher| simulation.run_program(traffic, watcher))?;
+            self.results.origins = lsn.origins().to_vec();
+            self.carry(&lsn, |traffic, observer| simulation.run_program(traffic, observer))?;
         }
-        self.watcher.stage = "simulating";
-        Ok(simulation.finish(self.watcher))
+        self.observer.stage = "simulating";
+        Ok(simulation.finish(self.observer))
     }
 
-    fn on_ffp(&mut self, settings: &Settings) -> Result<Outcome, Failure> {
+    fn on_ffp(&mut self, settings: &Settings) -> Result<Outcome, Error> {
         let scenario = self.scenario;
         let start = || Ffp::new(&scenario.network, settings);
         if scenario.application.is_some() {
             let ffp = start().map_err(|cause| self.refuse(cause))?;
             if let Some(outcome) =
-                self.carry(&ffp.lsn(), |traffic, watcher| ffp.run_program(traffic, watcher))?
+                self.carry(&ffp.lsn(), |traffic, observer| ffp.run_program(traffic, observer))?
             {
                 return Ok(outcome);
             }
         }
-        start().and_then(|ffp| ffp.run(self.watcher)).map_err(|cause| self.refuse(cause))
+        start().and_then(|ffp| ffp.run(self.observer)).map_err(|cause| self.refuse(cause))
     }
 
-    fn on_logical(&mut self, lsn: &Lsn) -> Result<Outcome, Failure> {
+    fn on_logical(&mut self, lsn: &Lsn) -> Result<Outcome, Error> {
         let ticks = self.scenario.application.as_ref().map_or(0, |application| application.ticks);
         let mut outcome = Outcome::default();
-        self.carry(lsn, |traffic, watcher| {
+        self.carry(lsn, |traffic, observer| {
             traffic.run_logical(&mut |done| {
-                let flow = watcher
-                    .reached(done as f64 / ticks as f64, || format!("tick {done} of {ticks}"));
+                let flow = observer
+                    .reached(done as f64 / ticks as f64, format_args!("tick {done} of {ticks}"));
                 outcome.interrupted = flow.is_break();
                 flow
             });
@@ -91,21 +92,21 @@ impl<'a> Stages<'a, '_> {
     fn carry<T>(
         &mut self,
         lsn: &Lsn,
-        drive: impl FnOnce(&mut Traffic<'_>, &mut Watcher<'a>) -> Result<T, SetupError>,
-    ) -> Result<Option<T>, Failure> {
+        drive: impl FnOnce(&mut Traffic<'_>, &mut RunObserver<'a>) -> Result<T, SetupError>,
+    ) -> Result<Option<T>, Error> {
         let Some(application) = &self.scenario.application else { return Ok(None) };
         let plan = Plan::new(lsn, &application.workload, &application.options);
         let plan = plan.map_err(|cause| self.scenario.refuse(&["program"], cause))?;
-        let plan = self.findings.plan.insert(plan);
+        let plan = self.results.plan.insert(plan);
         if !matches!(self.request.goal, Goal::Run { force } if force || plan.is_compatible()) {
             return Ok(None);
         }
         let mut trace =
-            self.request.folder().map(|folder| Trace::create(folder, application)).transpose()?;
+            self.request.spool().map(|spool| Trace::create(spool, application)).transpose()?;
         let is_traced = trace.is_some();
         let mut write = |row: Row<'_>| {
             if trace.as_mut().is_some_and(|trace| trace.add(&row).is_err()) {
-                self.is_stuck.set(true);
+                self.write_failed.set(true);
             }
         };
         let mut traffic =
@@ -113,15 +114,15 @@ impl<'a> Stages<'a, '_> {
         if is_traced {
             traffic.trace_to(&mut write);
         }
-        self.watcher.stage = "running the program";
-        self.watcher.place(&plan.placement);
-        let driven = drive(&mut traffic, self.watcher);
-        self.findings.run = Some(traffic.finish());
-        self.findings.opening = trace.map(Trace::finish).transpose()?;
+        self.observer.stage = "running the program";
+        self.observer.place(&plan.placement);
+        let driven = drive(&mut traffic, self.observer);
+        self.results.run = Some(traffic.finish());
+        self.results.first_values = trace.map(Trace::finish).transpose()?;
         driven.map(Some).map_err(|cause| self.refuse(cause))
     }
 
-    fn refuse(&self, cause: impl Display) -> Failure {
+    fn refuse(&self, cause: impl Display) -> Error {
         self.scenario.refuse(&[], cause)
     }
 }

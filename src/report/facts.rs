@@ -2,13 +2,12 @@
 
 use std::collections::BTreeSet;
 
-use sim::{Hertz, Moment, Seconds};
+use sim::{Hertz, Seconds};
 
-use super::program::ProgramReport;
-use super::words::{counted, grouped, listed, signed, spanned};
-use super::{Range, Report};
-use crate::failure::Verdict;
-use crate::scenario::Platform;
+use super::data::{Report, Verdict};
+use super::network::PlatformKind;
+use super::range::Range;
+use super::words::{counted, grouped, listed, set_flags, signed, spanned};
 
 /// A subject, and what there is to say of it.
 pub(super) type Fact = (&'static str, String);
@@ -23,19 +22,19 @@ pub(super) fn headline(report: &Report) -> (&'static str, String) {
 }
 
 fn what_holds(report: &Report) -> &'static str {
-    let outcome = &report.outcome;
-    match (&report.program, &report.scenario.platform) {
-        (Some(ProgramReport { run: Some(_), .. }), _) => {
+    let (is_settled, is_centred) = (report.settled_s.is_some(), report.recentered_s.is_some());
+    match report.platform {
+        _ if report.ticks_run.is_some() => {
             "the mapping is compatible and the trace equals the centralised one"
         }
-        (Some(_), _) => "the mapping is compatible",
-        (None, Platform::Logical(_)) => "the links form a logical synchrony network",
-        (None, Platform::Ffp) => "the network runs without deadlock",
-        _ if outcome.recentered.is_some() && outcome.settled.is_some() => {
+        _ if report.mapping.is_some() => "the mapping is compatible",
+        PlatformKind::Logical => "the links form a logical synchrony network",
+        PlatformKind::Ffp => "the network runs without deadlock",
+        _ if is_centred && is_settled => {
             "the network settled and no buffer overflowed or ran empty"
         }
-        _ if outcome.recentered.is_some() => "no buffer overflowed or ran empty",
-        _ if outcome.settled.is_some() => "the network settled",
+        _ if is_centred => "no buffer overflowed or ran empty",
+        _ if is_settled => "the network settled",
         _ => "the run ended without a fault, before the buffers were centred",
     }
 }
@@ -43,7 +42,7 @@ fn what_holds(report: &Report) -> &'static str {
 fn what_fails(report: &Report) -> String {
     let mut phrases = Vec::new();
     for problem in &report.problems {
-        let phrase = match problem.kind {
+        let phrase = match problem.kind.as_str() {
             "overflow" => "a buffer overflowed",
             "underflow" => "a buffer ran empty",
             "not_settled" => "the network did not settle",
@@ -60,15 +59,22 @@ fn what_fails(report: &Report) -> String {
             phrases.push(phrase);
         }
     }
-    if report.rest_held() == Some(true) {
+    if report.rest_held == Some(true) {
         phrases.push("the rest of the network held");
     }
     phrases.join("; ")
 }
 
+/// Each piece of advice, with its `--set` flags if it has any.
+pub(super) fn advice(report: &Report) -> impl Iterator<Item = (&String, Option<String>)> {
+    report.advice.iter().map(|message| {
+        let remedy = report.remedies.iter().find(|remedy| remedy.message == *message);
+        (message, remedy.map(|remedy| set_flags(&remedy.set)))
+    })
+}
+
 /// The main figures, in the order that they come about.
 pub(super) fn facts(report: &Report) -> Vec<Fact> {
-    let program = report.program.as_ref();
     let facts = [
         ("network", Some(network(report))),
         ("boot", boot(report)),
@@ -76,9 +82,9 @@ pub(super) fn facts(report: &Report) -> Vec<Fact> {
         ("firings", firings(report)),
         ("counters", counters(report)),
         ("buffers", buffers(report)),
-        ("mapping", program.map(mapping)),
-        ("tick", program.and_then(|program| tick(report, program))),
-        ("program", program.and_then(run)),
+        ("mapping", mapping(report)),
+        ("tick", tick(report)),
+        ("program", run(report)),
         ("boots", boots(report)),
     ];
     facts.into_iter().filter_map(|(subject, text)| Some((subject, text?))).collect()
@@ -87,20 +93,20 @@ pub(super) fn facts(report: &Report) -> Vec<Fact> {
 fn network(report: &Report) -> String {
     let (nodes, links) =
         (counted(report.totals.nodes, "node"), counted(report.totals.links, "link"));
-    let size = format!("{nodes} and {links} ({})", report.scenario.platform.name());
-    match report.has_physics() {
-        true => format!("{size}, {:.4} simulated", report.outcome.simulated),
-        false => size,
+    let size = format!("{nodes} and {links} ({})", report.platform.name());
+    match report.simulated_s {
+        Some(time) => format!("{size}, {:.4} simulated", Seconds(time)),
+        None => size,
     }
 }
 
 fn boot(report: &Report) -> Option<String> {
-    matches!(report.scenario.platform, Platform::Bittide).then_some(())?;
+    (report.platform == PlatformKind::Bittide).then_some(())?;
     let at = |time: Seconds| {
         if time.0 == 0.0 { "from the start".into() } else { format!("at {time:.4}") }
     };
-    let is_never = report.scenario.settings.recenter == Moment::Never;
-    Some(match (report.outcome.settled, report.outcome.recentered) {
+    let is_never = report.overview.0.is_never_centred;
+    Some(match (report.settled_s.map(Seconds), report.recentered_s.map(Seconds)) {
         (Some(settled), Some(centred)) if settled == centred => {
             format!("settled and centred {}", at(settled))
         }
@@ -117,74 +123,70 @@ fn boot(report: &Report) -> Option<String> {
 fn clocks(report: &Report) -> Option<String> {
     let mut text = format!("end at {} ppm", spanned(report.totals.final_ppm?, signed));
     let prediction = report.prediction.as_ref();
-    if let Some(frequency) = prediction.and_then(|it| it.final_frequency) {
-        text += &format!("; predicted {} ppm", signed(frequency.0));
+    if let Some(frequency) = prediction.and_then(|it| it.final_ppm) {
+        text += &format!("; predicted {} ppm", signed(frequency));
     }
-    if let Some(time) = prediction.and_then(|it| it.time_constant) {
+    if let Some(time) = prediction.and_then(|it| it.time_constant_s.map(Seconds)) {
         text += &format!(", time constant {time:.3}");
     }
     Some(text)
 }
 
 fn firings(report: &Report) -> Option<String> {
-    let (nodes, time) = (&report.outcome.nodes, report.outcome.simulated.0);
-    (matches!(report.scenario.platform, Platform::Ffp) && time > 0.0).then_some(())?;
-    let rates = Range::of(nodes.iter().map(|node| node.ticks as f64 / time))?;
-    let stalled =
-        |node: &sim::NodeOutcome| node.stalls as f64 / (node.ticks + node.stalls).max(1) as f64;
-    let stalls = spanned(Range::of(nodes.iter().map(stalled))?, |it| format!("{:.1}%", 100.0 * it));
+    let (rates, stalls) = report.overview.0.firings?;
+    let stalls = spanned(stalls, |share| format!("{:.1}%", 100.0 * share));
     let rates = spanned(rates, |rate| format!("{:.4}", Hertz(rate)));
     Some(format!("{rates}; nodes stall on {stalls} of their clock edges"))
 }
 
 fn counters(report: &Report) -> Option<String> {
-    let reached = spanned(report.totals.counter?, grouped);
-    let ends = Range::of(report.outcome.links.iter().map(|link| link.counter.last.0))?;
-    let mut text = format!("reach {reached} frames, end at {}", spanned(ends, grouped));
-    let predicted = report.prediction.iter().flat_map(|it| it.counters.iter().flatten());
-    if let Some(predicted) = Range::of(predicted.map(|counter| counter.round() as i64)) {
+    let mut text = format!("reach {} frames", spanned(report.totals.counter?, grouped));
+    if let Some(ends) = report.overview.0.final_counters {
+        text += &format!(", end at {}", spanned(ends, grouped));
+    }
+    if let Some(predicted) = report.overview.0.predicted_counters {
         text += &format!("; predicted {}", spanned(predicted, grouped));
     }
     Some(text)
 }
 
 fn buffers(report: &Report) -> Option<String> {
-    let held = spanned(report.totals.occupancy?, grouped);
-    let depths = Range::of(report.scenario.network.links().map(|link| link.buffer))?;
-    Some(format!("hold {held} frames of {}", spanned(depths, grouped)))
+    let mut text = format!("hold {} frames", spanned(report.totals.occupancy?, grouped));
+    if let Some(depths) = report.overview.0.buffer_depths {
+        text += &format!(" of {}", spanned(depths, grouped));
+    }
+    Some(text)
 }
 
-fn mapping(program: &ProgramReport) -> String {
-    let placement = &program.plan.placement;
-    let nodes = counted(placement.iter().collect::<BTreeSet<_>>().len(), "node");
-    let threads = counted(placement.len(), "thread");
-    let mut text = format!("{threads} on {nodes}, {}", program.method_in_words());
-    if let Some((channel, slack)) = program.tightest() {
+fn mapping(report: &Report) -> Option<String> {
+    let mapping = report.mapping.as_ref()?;
+    let nodes =
+        counted(mapping.iter().map(|(_, node)| node).collect::<BTreeSet<_>>().len(), "node");
+    let threads = counted(mapping.len(), "thread");
+    let mut text = format!("{threads} on {nodes}, {}", report.placement?.in_words());
+    if let Some((channel, slack)) = report.tightest_channel() {
         text += &format!("; least slack {}, on `{}`", counted(slack, "frame"), channel.name);
     }
-    text
+    Some(text)
 }
 
-fn tick(report: &Report, program: &ProgramReport) -> Option<String> {
-    let with_rate = |frames| {
-        let rate = program.tick_rate(&report.scenario, frames)?;
-        Some(format!("{} ({rate:.4})", counted(frames, "frame")))
-    };
-    let present = with_rate(program.plan.frames_per_tick)?;
-    Some(match program.plan.smallest_frames_per_tick {
-        Some(smallest) if smallest == program.plan.frames_per_tick => {
-            format!("{present}, the shortest that works")
+fn tick(report: &Report) -> Option<String> {
+    let with_rate = |frames, rate| format!("{} ({:.4})", counted(frames, "frame"), Hertz(rate));
+    let frames = report.frames_per_tick?;
+    let present = with_rate(frames, report.tick_rate_hz?);
+    Some(match report.smallest_frames_per_tick.zip(report.highest_tick_rate_hz) {
+        Some((smallest, _)) if smallest == frames => format!("{present}, the shortest that works"),
+        Some((smallest, rate)) => {
+            format!("{present}; the shortest that works is {}", with_rate(smallest, rate))
         }
-        Some(smallest) => format!("{present}; the shortest that works is {}", with_rate(smallest)?),
         None => present,
     })
 }
 
-fn run(program: &ProgramReport) -> Option<String> {
-    let run = program.run.as_ref()?;
-    let mut text =
-        format!("ran {} and sent {}", counted(run.ticks, "tick"), counted(run.values, "value"));
-    if let Some(times) = run.message_latency {
+fn run(report: &Report) -> Option<String> {
+    let (ticks, values) = (report.ticks_run?, report.values_sent?);
+    let mut text = format!("ran {} and sent {}", counted(ticks, "tick"), counted(values, "value"));
+    if let Some(times) = report.message_latency_s {
         let times = Range { min: times.min, max: times.max };
         text += &format!(", {} in flight", spanned(times, |time| format!("{:.3}", Seconds(time))));
     }

@@ -2,17 +2,17 @@
 
 use std::fmt::Display;
 
-use sim::{Hertz, NodeId, Seconds};
+use sim::{Hertz, Seconds};
 
-use super::facts::{facts, headline};
-use super::json::{LinkRow, NodeRow, link_row, node_row};
-use super::program::{ChannelReport, ProgramReport};
-use super::words::{grouped, signed, spanned};
-use super::{Range, Report};
-use crate::terminal::plain;
+use super::data::Report;
+use super::facts::{advice, facts, headline};
+use super::network::LinkReport;
+use super::program::ChannelReport;
+use super::range::Range;
+use super::words::{grouped, plain, signed, spanned};
 
 /// The most rows in a table, and the most lines of one kind.
-const MOST_ROWS: usize = 300;
+pub(crate) const MOST_ROWS: usize = 300;
 
 const STYLE: &str = include_str!("style.css");
 
@@ -34,10 +34,8 @@ pub(crate) fn page(report: &Report, figures: &[Figure]) -> String {
     for Figure { caption, svg } in figures {
         page += &format!("<figure>\n{svg}\n<figcaption>{caption}</figcaption>\n</figure>\n");
     }
-    if let Some(program) = &report.program {
-        page += &channels(program);
-        page += &threads(report, program);
-    }
+    page += &channels(report.channels.as_deref().unwrap_or_default());
+    page += &threads(report);
     document(&format!("{word}: bittide-sim report"), &(page + &links(report) + &nodes(report)))
 }
 
@@ -85,11 +83,14 @@ fn findings(report: &Report) -> String {
             (more > 0).then(|| format!("… and {} more, which report.json lists", grouped(more)));
         texts.into_iter().take(MOST_ROWS).chain(&more).map(|text| entry(subject, text)).collect()
     };
-    let run = report.program.as_ref().and_then(|program| program.run.as_ref());
-    let difference = run.and_then(|run| run.difference.as_ref());
+    let advice = advice(report).map(|(message, flags)| {
+        let flags = flags.map(|flags| format!("<br><code>{}</code>", escaped(&flags)));
+        let text = prose(message) + &flags.unwrap_or_default();
+        format!("<dt class=\"advice\">advice</dt><dd>{text}</dd>\n")
+    });
     let causes = entries("problem", report.problems.iter().map(|it| &it.message).collect())
-        + &entries("trace", difference.iter().map(|it| &it.message).collect())
-        + &entries("advice", report.advice.iter().collect());
+        + &entries("trace", report.trace_difference.iter().map(|it| &it.message).collect())
+        + &advice.collect::<String>();
     let figures =
         facts(report).iter().map(|(subject, text)| entry(subject, text)).collect::<String>()
             + &entries("warning", report.warnings.iter().collect())
@@ -160,14 +161,14 @@ fn between<T: Display>(min: T, max: T) -> String {
     spanned(Range { min, max }, grouped)
 }
 
-fn channels(program: &ProgramReport) -> String {
-    let mut rows: Vec<&ChannelReport> = program.channels.iter().collect();
+fn channels(channels: &[ChannelReport]) -> String {
+    let mut rows: Vec<&ChannelReport> = channels.iter().collect();
     rows.sort_by_key(|row| (row.hit_s.is_none(), row.slack));
     rows.truncate(MOST_ROWS);
     Table {
         title: "Channels",
         remark: "Delays are in ticks; latency and slack are in frames. The tightest come first.",
-        total: program.channels.len(),
+        total: channels.len(),
         rows,
         name_columns: 2,
         columns: &[
@@ -189,8 +190,9 @@ fn channels(program: &ProgramReport) -> String {
     .render()
 }
 
-fn threads(report: &Report, program: &ProgramReport) -> String {
-    let rows = program.workload.threads.iter().zip(&program.plan.placement);
+fn threads(report: &Report) -> String {
+    let rows = report.mapping.as_deref().unwrap_or_default().iter().enumerate();
+    let loads = &report.overview.0.thread_loads;
     Table {
         title: "Threads",
         remark: "The load is the sum of duration over period of a thread's tasks.",
@@ -198,9 +200,9 @@ fn threads(report: &Report, program: &ProgramReport) -> String {
         rows: rows.take(MOST_ROWS).collect(),
         name_columns: 2,
         columns: &[
-            ("Thread", &|(thread, _)| Some(thread.name.clone())),
-            ("Node", &|(_, node)| Some(report.scenario.network.name(**node))),
-            ("Load", &|(thread, _)| Some(format!("{:.3}", thread.load))),
+            ("Thread", &|(_, (thread, _))| Some(thread.clone())),
+            ("Node", &|(_, (_, node))| Some(node.clone())),
+            ("Load", &|(index, _)| loads.get(*index).map(|load| format!("{load:.3}"))),
         ],
         is_bad: &|_| false,
     }
@@ -208,9 +210,15 @@ fn threads(report: &Report, program: &ProgramReport) -> String {
 }
 
 fn links(report: &Report) -> String {
-    let predicted = report.prediction.as_ref().and_then(|it| it.counters.as_ref());
-    let row = |id: sim::LinkId| (link_row(report, id), predicted.map(|it| it[id.index()]));
-    let is_bad = |(row, _): &(LinkRow, _)| {
+    let predicted = report.prediction.as_ref().and_then(|it| it.links.as_ref());
+    let row = |&index: &usize| {
+        Some((report.links.get(index)?, predicted.and_then(|it| Some(it.get(index)?.counter))))
+    };
+    let order: Vec<usize> = match &report.overview.0.worst_links[..] {
+        [] => (0..MOST_ROWS).collect(),
+        worst => worst.to_vec(),
+    };
+    let is_bad = |(row, _): &(&LinkReport, _)| {
         let mut faulty = report.problems.iter().filter_map(|problem| problem.link.as_ref());
         faulty.any(|[from, to]| (from, to) == (&row.from, &row.to))
     };
@@ -218,7 +226,7 @@ fn links(report: &Report) -> String {
         title: "Links",
         remark: "One row for each direction, in frames. Those nearest to a limit come first.",
         total: report.totals.links,
-        rows: report.worst_links(MOST_ROWS).into_iter().map(row).collect(),
+        rows: order.iter().filter_map(row).collect(),
         name_columns: 2,
         columns: &[
             ("From", &|(row, _)| Some(row.from.clone())),
@@ -239,12 +247,15 @@ fn links(report: &Report) -> String {
 }
 
 fn nodes(report: &Report) -> String {
-    let shown = if report.has_physics() { report.totals.nodes.min(MOST_ROWS) } else { 0 };
-    Table::<NodeRow> {
+    let shown = if report.simulated_s.is_some() { MOST_ROWS } else { 0 };
+    Table {
         title: "Nodes",
-        remark: "Frequencies are in ppm from nominal.",
+        remark: match report.nodes.len() < report.totals.nodes {
+            true => "Frequencies are in ppm from nominal. The nodes are an even choice.",
+            false => "Frequencies are in ppm from nominal.",
+        },
         total: report.totals.nodes,
-        rows: (0..shown as u32).map(|node| node_row(report, NodeId(node))).collect(),
+        rows: report.nodes.iter().take(shown).collect(),
         name_columns: 1,
         columns: &[
             ("Node", &|row| Some(row.name.clone())),

@@ -2,11 +2,10 @@
 
 use std::fmt::Write;
 
-use super::Report;
-use super::facts::{facts, headline};
-use super::words::{counted, grouped};
-use crate::failure::Verdict;
-use crate::terminal::{has_colour, plain};
+use super::data::{Report, Verdict};
+use super::facts::{advice, facts, headline};
+use super::words::{counted, grouped, plain};
+use crate::scenario::quoted;
 
 /// The most lines of one kind.
 const MOST_LINES: usize = 20;
@@ -17,9 +16,39 @@ const YELLOW: &str = "1;33";
 const CYAN: &str = "1;36";
 const FAINT: &str = "2";
 
-/// The summary, ready to print.
-pub(crate) fn summary(report: &Report) -> String {
-    let mut page = Page { text: String::new(), has_colour: has_colour() };
+impl Report {
+    /// The verdict, its causes and the main figures, as the command prints them.
+    pub fn summary(&self) -> String {
+        summary(self, false)
+    }
+
+    /// The [summary](Self::summary) with a terminal's colour codes.
+    pub fn coloured_summary(&self) -> String {
+        summary(self, true)
+    }
+
+    /// The `[mapping]` table to paste into the scenario, if the mapping is compatible.
+    pub fn mapping_table(&self) -> Option<String> {
+        let mapping = self.mapping.as_ref().filter(|_| self.compatible == Some(true))?;
+        let threads = counted(mapping.len(), "thread");
+        let mut text = format!("# {threads}, {}", self.placement?.in_words());
+        if let Some(load) = self.overview.0.busiest_load {
+            text += &format!("; the busiest node's load is {load:.3}");
+        }
+        if let Some((channel, slack)) = self.tightest_channel() {
+            let slack = counted(slack, "frame");
+            text += &format!("\n# The least slack is {slack}, on {}", channel.name);
+        }
+        text += "\n[mapping]\n";
+        for (thread, node) in mapping {
+            text += &format!("{} = {}\n", quoted(thread), quoted(node));
+        }
+        Some(text)
+    }
+}
+
+fn summary(report: &Report, has_colour: bool) -> String {
+    let mut page = Page { text: String::new(), has_colour };
     let (word, reason) = headline(report);
     let colour = match report.verdict() {
         Verdict::Holds => GREEN,
@@ -29,13 +58,11 @@ pub(crate) fn summary(report: &Report) -> String {
     page.text = format!("{}: {reason}\n", page.painted(word, colour));
 
     page.lines("problem", RED, report.problems.iter().map(|problem| &problem.message));
-    let run = report.program.as_ref().and_then(|program| program.run.as_ref());
-    page.lines(
-        "trace",
-        RED,
-        run.and_then(|run| run.difference.as_ref()).iter().map(|it| &it.message),
-    );
-    page.lines("advice", CYAN, report.advice.iter());
+    page.lines("trace", RED, report.trace_difference.iter().map(|it| &it.message));
+    for (message, flags) in advice(report) {
+        page.line("advice", CYAN, message);
+        flags.iter().for_each(|flags| page.line("", CYAN, flags));
+    }
     page.text.push('\n');
     for (subject, text) in facts(report) {
         page.line(subject, FAINT, &text);
@@ -48,7 +75,7 @@ pub(crate) fn summary(report: &Report) -> String {
 
 /// After `check --boots`, each channel's slack, the tightest first.
 fn slacks_over_boots(report: &Report) -> Vec<String> {
-    let channels = report.program.iter().flat_map(|program| &program.channels);
+    let channels = report.channels.iter().flatten();
     let mut channels: Vec<_> = channels.filter_map(|it| Some((&it.name, it.boots?))).collect();
     channels.sort_by_key(|(_, boots)| boots.worst_slack);
     let line = |(name, boots): (&String, super::program::ChannelOverBoots)| {
@@ -58,6 +85,7 @@ fn slacks_over_boots(report: &Report) -> Vec<String> {
     channels.into_iter().map(line).collect()
 }
 
+/// The summary as it grows.
 struct Page {
     text: String,
     has_colour: bool,

@@ -1,8 +1,9 @@
 //! Numbers and lists as a reader would have them.
 
+use std::borrow::Cow;
 use std::fmt::Display;
 
-use super::Range;
+use super::range::Range;
 
 /// A whole number with its thousands apart, from five digits on.
 pub(crate) fn grouped(number: impl Display) -> String {
@@ -40,6 +41,34 @@ pub(crate) fn spanned<T>(range: Range<T>, word: impl Fn(T) -> String) -> String 
 /// A deviation in ppm, to a thousandth.
 pub(crate) fn signed(ppm: f64) -> String {
     if ppm.abs() < 0.0005 { "0.000".to_owned() } else { format!("{ppm:+.3}") }
+}
+
+/// The text on one line, with whatever could steer a terminal spelled out.
+pub(crate) fn plain(text: &str) -> Cow<'_, str> {
+    let steers = |letter: char| {
+        letter.is_control() || matches!(letter, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+    };
+    if !text.contains(steers) {
+        return Cow::Borrowed(text);
+    }
+    let spell = |letter: char| match letter {
+        '\t' => " ".to_owned(),
+        _ if steers(letter) => letter.escape_default().to_string(),
+        _ => letter.to_string(),
+    };
+    Cow::Owned(text.chars().map(spell).collect())
+}
+
+/// The word as a shell takes it: in quotes, unless it needs none.
+pub(crate) fn shell_word(word: &str) -> String {
+    let is_plain = word.chars().all(|it| it.is_alphanumeric() || "-_./=:,+".contains(it));
+    if is_plain { word.to_owned() } else { format!("'{}'", word.replace('\'', "'\\''")) }
+}
+
+/// Assignments as `--set a=b --set c=d`, ready to paste into a shell.
+pub(crate) fn set_flags(assignments: &[String]) -> String {
+    let flags = assignments.iter().map(|assignment| format!("--set {}", shell_word(assignment)));
+    flags.collect::<Vec<_>>().join(" ")
 }
 
 #[cfg(test)]

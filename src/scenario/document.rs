@@ -7,13 +7,13 @@ use std::sync::{Arc, Mutex, PoisonError};
 use super::keys::{self, Kind};
 use super::mistake::{Mistake, Place, Sources};
 use super::tree::{Item, Table, Value};
-use crate::failure::Failure;
+use crate::error::Error;
 use crate::input::{self, Text};
 
 /// A parsed scenario file with its overrides. Copies are cheap and share the files that it names,
 /// each of which is read once.
 #[derive(Clone)]
-pub(crate) struct Document {
+pub struct Document {
     shared: Arc<Shared>,
     root: Table,
     overrides: Vec<String>,
@@ -28,8 +28,8 @@ struct Shared {
 
 impl Document {
     /// Reads and parses a scenario file. Only the command line can name native `libraries`.
-    pub(crate) fn read(path: &Path, libraries: Vec<PathBuf>) -> Result<Self, Failure> {
-        let source = input::read_text(path).map_err(Failure::new)?;
+    pub(crate) fn read(path: &Path, libraries: Vec<PathBuf>) -> Result<Self, Error> {
+        let source = input::read_text(path)?;
         let shared =
             Arc::new(Shared { path: path.to_owned(), source, libraries, files: Mutex::default() });
         let mut document = Self { shared, root: Table::default(), overrides: Vec::new() };
@@ -39,12 +39,12 @@ impl Document {
     }
 
     /// Applies `KEY=VALUE` as `--set` does: the value is TOML, or else a string.
-    pub(crate) fn set(&mut self, assignment: &str) -> Result<(), Failure> {
+    pub(crate) fn set(&mut self, assignment: &str) -> Result<(), Error> {
         self.set_from(assignment, format!("--set {assignment}"))
     }
 
     /// Like [`set`](Self::set), for an assignment whose errors should point to `origin`.
-    pub(crate) fn set_from(&mut self, assignment: &str, origin: String) -> Result<(), Failure> {
+    pub(crate) fn set_from(&mut self, assignment: &str, origin: String) -> Result<(), Error> {
         let place = Place::Override(self.overrides.len() as u32);
         self.overrides.push(origin);
         let assigned = match split_outside_quotes(assignment, '=') {
@@ -60,7 +60,7 @@ impl Document {
     }
 
     /// Puts a value at a dotted path. Its errors point to where the value was written.
-    pub(crate) fn put(&mut self, path: &str, item: Item) -> Result<(), Failure> {
+    pub(crate) fn put(&mut self, path: &str, item: Item) -> Result<(), Error> {
         let place = item.place;
         let assigned = assign(&mut self.root, Kind::Table(keys::SCENARIO), path, item);
         assigned.map_err(|cause| self.refuse(vec![Mistake::new(place, cause)]))
@@ -115,10 +115,10 @@ impl Document {
     }
 
     /// The failure that shows these mistakes in their source.
-    pub(crate) fn refuse(&self, mistakes: Vec<Mistake>) -> Failure {
+    pub(crate) fn refuse(&self, mistakes: Vec<Mistake>) -> Error {
         let file_name = &self.path().display().to_string();
         let text = &self.shared.source.text;
-        Failure::rendered(Sources { file_name, text, overrides: &self.overrides }.render(mistakes))
+        Error::Scenario(Sources { file_name, text, overrides: &self.overrides }.render(mistakes))
     }
 }
 

@@ -22,7 +22,7 @@ use sim::{
 };
 use topologies::Graph;
 
-pub(crate) use document::Document;
+pub use document::Document;
 use graph::Wiring;
 pub(crate) use mistake::{Mistake, Place, line_of, nearest};
 pub(crate) use program::Application;
@@ -30,7 +30,7 @@ pub(crate) use replay::{quoted, toml_text};
 pub(crate) use schema::schema;
 pub(crate) use tree::{Item, Table, Value};
 
-use crate::failure::Failure;
+use crate::error::Error;
 use crate::input::Text;
 
 /// With more nodes or links than this, outputs summarise them rather than list each one.
@@ -63,20 +63,10 @@ pub(crate) enum Platform {
     Logical(Lsn),
 }
 
-impl Platform {
-    pub(crate) fn name(&self) -> &'static str {
-        match self {
-            Self::Bittide => "bittide",
-            Self::Ffp => "ffp",
-            Self::Logical(_) => "logical",
-        }
-    }
-}
-
 impl Scenario {
     /// Checks a document and builds what it describes. It prints nothing, and reads only files
     /// that no copy of the document has read yet.
-    pub(crate) fn new(document: &Document) -> Result<Self, Failure> {
+    pub(crate) fn new(document: &Document) -> Result<Self, Error> {
         let root = validate::validate(document.root()).map_err(|all| document.refuse(all))?;
         let mut resolver = Resolver::new(document, &root);
         let Some(wiring) = resolver.wiring() else {
@@ -125,7 +115,7 @@ impl Scenario {
 
     /// Refuses the scenario for a cause that was found after reading it. The place is that of the
     /// value at `path`, or of the innermost table on the way there that was written.
-    pub(crate) fn refuse(&self, path: &[&str], cause: impl std::fmt::Display) -> Failure {
+    pub(crate) fn refuse(&self, path: &[&str], cause: impl std::fmt::Display) -> Error {
         let mut table = &self.root;
         let mut place = Place::Nowhere;
         for key in path {
@@ -136,7 +126,7 @@ impl Scenario {
     }
 
     /// The same scenario with another seed: other oscillators on the same topology.
-    pub(crate) fn with_seed(&self, seed: u64) -> Result<Self, Failure> {
+    pub(crate) fn with_seed(&self, seed: u64) -> Result<Self, Error> {
         let mut document = self.document.clone();
         let topology_seed =
             self.root.section("topology").count("seed").unwrap_or(self.settings.seed);

@@ -8,7 +8,7 @@ use super::graph::Wiring;
 use super::mistake::Mistake;
 use super::tree::Table;
 use super::{Resolver, toml_text};
-use crate::failure::Failure;
+use crate::error::Error;
 use crate::{native, program};
 
 /// A program, and how to put it on the network.
@@ -19,7 +19,7 @@ pub(crate) struct Application {
     pub(crate) ticks: u64,
     pub(crate) options: Options,
     /// Whether every `extern function` has been found. Judging a mapping needs none of them.
-    pub(crate) linked: Result<(), Failure>,
+    pub(crate) linked: Result<(), Error>,
 }
 
 impl Resolver<'_> {
@@ -39,7 +39,7 @@ impl Resolver<'_> {
         &mut self,
         pins: Vec<(String, NodeId)>,
         node_count: usize,
-    ) -> Result<Option<Application>, Failure> {
+    ) -> Result<Option<Application>, Error> {
         let (document, table) = (self.document, self.root.section("program"));
         let refuse = |mistake| document.refuse(vec![mistake]);
         let Some(file) = table.get("file") else { return Ok(None) };

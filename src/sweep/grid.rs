@@ -5,11 +5,11 @@ use std::collections::BTreeSet;
 use rayon::prelude::*;
 
 use super::range::{self, Unit};
-use crate::failure::Failure;
+use crate::error::Error;
+use crate::monitor::Monitor;
 use crate::output::hash;
 use crate::report::words::grouped;
 use crate::scenario::{Document, Item, Mistake, Place, Scenario, Table, Value, toml_text};
-use crate::terminal;
 
 /// The most combinations of varied values.
 pub(super) const MAX_POINTS: usize = 100_000;
@@ -57,10 +57,14 @@ impl Key {
 
 impl Grid {
     /// Reads `[sweep]` and checks the scenario at every point, so that a mistake shows at once.
-    pub(super) fn read(document: Document, force: bool) -> Result<Self, Failure> {
+    pub(super) fn read(
+        document: Document,
+        force: bool,
+        monitor: &dyn Monitor,
+    ) -> Result<Self, Error> {
         let (keys, seeds) = layout(&document).map_err(|mistake| document.refuse(vec![mistake]))?;
         let mut grid = Self { document, keys, seeds, force, fingerprint: 0 };
-        grid.scenario(0)?.remarks.iter().for_each(terminal::tell);
+        grid.scenario(0)?.remarks.iter().for_each(|remark| monitor.notice(remark));
         let refusal = |point| grid.scenario(point * grid.seed_count()).err();
         (1..grid.points()).into_par_iter().find_map_first(refusal).map_or(Ok(()), Err)?;
         grid.fingerprint = fingerprint(&grid.document, force)?;
@@ -115,7 +119,7 @@ impl Grid {
     }
 
     /// The scenario of one run.
-    pub(super) fn scenario(&self, run: usize) -> Result<Scenario, Failure> {
+    pub(super) fn scenario(&self, run: usize) -> Result<Scenario, Error> {
         let mut document = self.document.clone();
         for (index, key) in self.keys.iter().enumerate() {
             let value = self.value_at(run / self.seed_count(), index);
@@ -214,11 +218,11 @@ fn gather(
 
 /// Covers the values of the scenario and the content of the files that it names, but neither its
 /// comments nor where it is kept. It must never change, since stored journals start with it.
-fn fingerprint(document: &Document, force: bool) -> Result<u64, Failure> {
+fn fingerprint(document: &Document, force: bool) -> Result<u64, Error> {
     let root = Item { value: Value::Table(document.root().clone()), place: Place::Nowhere };
     let mut text = format!("{force} {}", toml_text(&root));
     for path in document.inputs().iter().filter(|path| *path != document.path()) {
-        let unread = |cause| Failure::new(format_args!("cannot read {}: {cause}", path.display()));
+        let unread = |cause| Error::reading(path, cause);
         text += &format!(" {}", hash(&std::fs::read(path).map_err(unread)?));
     }
     Ok(hash(text.as_bytes()))

@@ -13,7 +13,7 @@ use super::grid::Grid;
 use super::row::Row;
 use super::share::Share;
 use super::table::Table;
-use crate::failure::Failure;
+use crate::error::Error;
 use crate::output::hash;
 use crate::report::words::{counted, grouped, listed};
 
@@ -53,7 +53,7 @@ impl Journals {
     }
 
     /// Refuses a folder that holds runs of another sweep.
-    pub(super) fn take_stock(&self) -> Result<Stock, Failure> {
+    pub(super) fn take_stock(&self) -> Result<Stock, Error> {
         let mut done = vec![false; self.runs];
         let shares = self.read(&mut |run, _| {
             done[run] = true;
@@ -62,21 +62,21 @@ impl Journals {
         Ok(Stock { done, shares })
     }
 
-    pub(super) fn copy_to(&self, table: &Table) -> Result<(), Failure> {
+    pub(super) fn copy_to(&self, table: &Table) -> Result<(), Error> {
         self.read(&mut |run, row| table.put(run, &row)).map(drop)
     }
 
     /// Starts a share's journal, or carries on with it.
-    pub(super) fn open(&self, share: Share) -> Result<Journal, Failure> {
+    pub(super) fn open(&self, share: Share) -> Result<Journal, Error> {
         let path = self.folder.join(format!("share-{}-of-{}.log", share.index, share.count));
-        let failure = |cause| Failure::writing(&path, cause);
+        let failure = |cause| Error::writing(&path, cause);
         fs::create_dir_all(&self.folder).map_err(failure)?;
         let file =
             File::options().read(true).append(true).create(true).open(&path).map_err(failure)?;
         // Some network file systems have no locks; the checksums still guard each line there.
         if let Err(TryLockError::WouldBlock) = file.try_lock() {
             let cause = format!("another process is already adding to {}", path.display());
-            return Err(Failure::new(cause));
+            return Err(Error::Journal { path, cause });
         }
         let resumes = self.has_heading(&path, &mut BufReader::new(&file))?;
         let prepare = |mut file: &File| {
@@ -94,8 +94,8 @@ impl Journals {
     /// Hands over every sound line, and tells which shares have a journal.
     fn read(
         &self,
-        each: &mut dyn FnMut(usize, Row) -> Result<(), Failure>,
-    ) -> Result<Vec<Share>, Failure> {
+        each: &mut dyn FnMut(usize, Row) -> Result<(), Error>,
+    ) -> Result<Vec<Share>, Error> {
         let entries = match fs::read_dir(&self.folder) {
             Err(cause) if cause.kind() == io::ErrorKind::NotFound => return Ok(Vec::new()),
             entries => entries.map_err(|cause| unreadable(&self.folder, &cause))?,
@@ -121,18 +121,19 @@ impl Journals {
     }
 
     /// Reads the first line. False if it has not been written in full, and nothing after it.
-    fn has_heading(&self, path: &Path, file: &mut impl BufRead) -> Result<bool, Failure> {
+    fn has_heading(&self, path: &Path, file: &mut impl BufRead) -> Result<bool, Error> {
         let line = next_line(path, file)?;
         if self.heading.starts_with(&line.replace("\r\n", "\n")) {
             return Ok(line.ends_with('\n'));
         }
-        Err(Failure::rendered(format!(
-            "error: {} holds runs of a different scenario\n  note: a key, a --set, --force, a file \
+        let cause = format!(
+            "{} holds runs of a different scenario\n  note: a key, a --set, --force, a file \
              that the scenario names or the version of bittide-sim differs\n  help: choose another \
              --out, or delete {} to start afresh",
             path.display(),
             self.folder.display()
-        )))
+        );
+        Err(Error::Journal { path: path.to_owned(), cause })
     }
 }
 
@@ -169,21 +170,19 @@ impl Stock {
 }
 
 impl Journal {
-    pub(super) fn append(&mut self, run: usize, row: &Row) -> Result<(), Failure> {
+    pub(super) fn append(&mut self, run: usize, row: &Row) -> Result<(), Error> {
         let text = format!("{run},{row}");
         let line = format!("{text},{:016x}\n", hash(text.as_bytes()));
-        self.file
-            .write_all(line.as_bytes())
-            .map_err(|cause| Failure::writing(&self.path, cause))?;
+        self.file.write_all(line.as_bytes()).map_err(|cause| Error::writing(&self.path, cause))?;
         if self.synced.elapsed() < SYNC_INTERVAL { Ok(()) } else { self.sync() }
     }
 
-    pub(super) fn close(mut self) -> Result<(), Failure> {
+    pub(super) fn close(mut self) -> Result<(), Error> {
         self.sync()
     }
 
-    fn sync(&mut self) -> Result<(), Failure> {
-        self.file.sync_data().map_err(|cause| Failure::writing(&self.path, cause))?;
+    fn sync(&mut self) -> Result<(), Error> {
+        self.file.sync_data().map_err(|cause| Error::writing(&self.path, cause))?;
         self.synced = Instant::now();
         Ok(())
     }
@@ -195,7 +194,7 @@ fn share_of(path: &Path) -> Option<Share> {
 }
 
 /// The next line with its line break; empty at the end of the file.
-fn next_line(path: &Path, file: &mut impl BufRead) -> Result<String, Failure> {
+fn next_line(path: &Path, file: &mut impl BufRead) -> Result<String, Error> {
     let mut bytes = Vec::new();
     let read = file.take(LONGEST_LINE).read_until(b'\n', &mut bytes);
     read.map(|_| String::from_utf8_lossy(&bytes).into_owned())
@@ -209,6 +208,6 @@ fn parse(line: &str) -> Option<(usize, Row)> {
     Some((run.parse().ok()?, Row::parse(row)?))
 }
 
-fn unreadable(path: &Path, cause: &io::Error) -> Failure {
-    Failure::new(format_args!("cannot read {}: {cause}", path.display()))
+fn unreadable(path: &Path, cause: &io::Error) -> Error {
+    Error::reading(path, cause)
 }

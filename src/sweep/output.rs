@@ -14,12 +14,11 @@ use super::row::cell;
 use super::summary::Summary;
 use super::table::Table;
 use super::tally::Figures;
-use crate::commands::options::ScenarioOptions;
-use crate::failure::Failure;
+use crate::error::Error;
+use crate::monitor::Monitor;
 use crate::output::Folder;
 use crate::report::html::{document, escaped};
-use crate::report::words::{counted, grouped};
-use crate::terminal::plain;
+use crate::report::words::{counted, grouped, plain, shell_word};
 
 /// The file to look at first.
 pub(super) const PAGE: &str = "sweep.html";
@@ -31,12 +30,13 @@ const PAGE_POINTS: usize = 1000;
 
 /// Writes every file, and says which of the user's files were in the way.
 pub(super) fn write(
-    summary: &Summary<'_>,
+    summary: &Summary,
     table: &Table,
     path: &Path,
-) -> Result<Vec<String>, Failure> {
-    let folder = Folder::open_as(path, &summary.grid.document().inputs(), MANIFEST)?;
-    folder.write("sweep.csv", |file| runs(summary.grid, table, file))?;
+    monitor: &dyn Monitor,
+) -> Result<Vec<String>, Error> {
+    let folder = Folder::open_as(path, &summary.grid.document().inputs(), MANIFEST, monitor)?;
+    folder.write("sweep.csv", |file| runs(&summary.grid, table, file))?;
     folder.write("sweep_points.csv", |file| points(summary, file))?;
     folder.write("sweep.json", |file| json(summary, file))?;
     let plots = plots::all(summary)?;
@@ -70,7 +70,7 @@ fn runs(grid: &Grid, table: &Table, file: &mut impl Write) -> io::Result<()> {
     Ok(())
 }
 
-fn points(summary: &Summary<'_>, file: &mut impl Write) -> io::Result<()> {
+fn points(summary: &Summary, file: &mut impl Write) -> io::Result<()> {
     let names = leading_cells(summary.grid.keys.iter().map(|key| &key.name));
     write!(file, "{names}runs,failed,failure_rate,failure_rate_low,failure_rate_high")?;
     for column in &COLUMNS[..SUMMARISED.len()] {
@@ -99,7 +99,7 @@ fn points(summary: &Summary<'_>, file: &mut impl Write) -> io::Result<()> {
 }
 
 /// `sweep.json`, a point to a line.
-pub(super) fn json(summary: &Summary<'_>, file: &mut dyn Write) -> io::Result<()> {
+pub(super) fn json(summary: &Summary, file: &mut dyn Write) -> io::Result<()> {
     let object = |figures: &Figures| {
         let mut object = json!({
             "runs": figures.runs,
@@ -142,7 +142,7 @@ fn causes(figures: &Figures) -> String {
 }
 
 /// What holds for all runs together, each fact with its subject.
-fn facts(summary: &Summary<'_>, all: &Figures) -> Vec<(&'static str, String)> {
+fn facts(summary: &Summary, all: &Figures) -> Vec<(&'static str, String)> {
     let spreads = summary.shown().into_iter().map(|(_, figure, it)| {
         let [min, p50, p99, max] =
             [it.min, it.p50, it.p99, it.max].map(|it| figure.measure.words(it));
@@ -164,7 +164,7 @@ fn facts(summary: &Summary<'_>, all: &Figures) -> Vec<(&'static str, String)> {
 }
 
 /// The headings, then a line of cells for each of the first points.
-fn point_table(summary: &Summary<'_>, most: usize) -> Vec<Vec<String>> {
+fn point_table(summary: &Summary, most: usize) -> Vec<Vec<String>> {
     let shown = summary.shown();
     let has_failures = summary.first_failure.is_some();
     let heading =
@@ -188,25 +188,15 @@ fn point_table(summary: &Summary<'_>, most: usize) -> Vec<Vec<String>> {
     [headings.collect()].into_iter().chain(lines).collect()
 }
 
-fn omitted(summary: &Summary<'_>, most: usize) -> String {
+fn omitted(summary: &Summary, most: usize) -> String {
     match summary.points.len().saturating_sub(most) {
         0 => String::new(),
         more => format!("… and {}, which sweep_points.csv lists\n", counted(more, "more point")),
     }
 }
 
-/// A word that a shell takes as it is.
-fn shell_word(text: &str) -> String {
-    let is_safe = |letter: char| letter.is_alphanumeric() || "=._-/+:,".contains(letter);
-    if text.chars().all(is_safe) {
-        text.to_owned()
-    } else {
-        format!("'{}'", text.replace('\'', r"'\''"))
-    }
-}
-
 /// The terminal summary.
-pub(super) fn text(summary: &Summary<'_>, options: &ScenarioOptions) -> String {
+pub(super) fn text(summary: &Summary, assignments: &[String]) -> String {
     let all = summary.all.figures();
     let mut text = headline(&all) + "\n";
     text.extend(
@@ -225,16 +215,19 @@ pub(super) fn text(summary: &Summary<'_>, options: &ScenarioOptions) -> String {
         text += &omitted(summary, TERMINAL_POINTS);
     }
     if let Some(run) = summary.first_failure {
-        let assignments = options.assignments.iter().cloned().chain(summary.grid.assignments(run));
+        let assignments = assignments.iter().cloned().chain(summary.grid.assignments(run));
         let flags: String = assignments.map(|it| format!(" --set {}", shell_word(&it))).collect();
-        let force = if options.force { " --force" } else { "" };
-        let command = format!("{}{flags}{force}", shell_word(&options.path.to_string_lossy()));
+        let force = if summary.grid.force { " --force" } else { "" };
+        let command = format!(
+            "{}{flags}{force}",
+            shell_word(&summary.grid.document().path().to_string_lossy())
+        );
         text += &format!("\nTo replay the first failure:\n  bittide-sim run {}\n", plain(&command));
     }
     text
 }
 
-fn page(summary: &Summary<'_>, plots: &[Plot]) -> String {
+fn page(summary: &Summary, plots: &[Plot]) -> String {
     let all = summary.all.figures();
     let class = if all.failed == 0 { "holds" } else { "fails" };
     let mut body = format!("<h1 class=\"{class}\"><b>SWEEP</b> {}</h1>\n", headline(&all));

@@ -7,7 +7,7 @@ use super::grid::Key;
 use super::range::Unit;
 use super::summary::Summary;
 use super::tally::{Figures, Spread};
-use crate::failure::Failure;
+use crate::error::Error;
 
 /// Values that span more than this factor, none of them 0, get a logarithmic axis.
 const WIDE: f64 = 15.0;
@@ -23,7 +23,7 @@ pub(super) struct Plot {
 
 /// The figures along one key, for each value of another if there is one.
 struct View<'a> {
-    summary: &'a Summary<'a>,
+    summary: &'a Summary,
     across: &'a Key,
     other: Option<&'a Key>,
     /// The other key changes fastest.
@@ -33,7 +33,7 @@ struct View<'a> {
 }
 
 /// Every plot that applies, in the order of the page.
-pub(super) fn all(summary: &Summary<'_>) -> Result<Vec<Plot>, Failure> {
+pub(super) fn all(summary: &Summary) -> Result<Vec<Plot>, Error> {
     let keys = &summary.grid.keys;
     let varied: Vec<_> = (0..keys.len()).filter(|&key| keys[key].values.len() > 1).collect();
     let view = |shown: &[usize]| {
@@ -141,7 +141,7 @@ impl View<'_> {
     }
 }
 
-fn distributions(summary: &Summary<'_>) -> Option<Plot> {
+fn distributions(summary: &Summary) -> Option<Plot> {
     let (mut chart, shown) = (Chart::new("Distributions over all runs"), summary.shown());
     for &(index, figure, spread) in &shown {
         chart

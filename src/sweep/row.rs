@@ -1,16 +1,14 @@
 //! One run, and what is kept of it.
 
 use std::fmt;
-use std::ops::ControlFlow;
-
-use sim::{Observer, Seconds};
 
 use super::figures::COLUMNS;
 use super::grid::Grid;
-use crate::failure::Failure;
-use crate::interrupt;
+use crate::error::Error;
+use crate::findings::Findings;
+use crate::monitor::{CancelOnly, Monitor};
 use crate::pipeline::{self, Detail, Goal, Request};
-use crate::report::Report;
+use crate::report::Recording;
 use crate::scenario::Platform;
 
 /// The verdict and the figures of a run. Its text is the end of a line of `sweep.csv`.
@@ -22,27 +20,37 @@ pub(super) struct Row {
 }
 
 impl Row {
-    /// Carries out a run; there is no row after Ctrl-C.
-    pub(super) fn of_run(grid: &Grid, run: usize) -> Result<Option<Self>, Failure> {
+    /// Carries out a run; there is no row after cancellation.
+    pub(super) fn of_run(
+        grid: &Grid,
+        run: usize,
+        monitor: &dyn Monitor,
+    ) -> Result<Option<Self>, Error> {
         let goal = Goal::Run { force: grid.force };
-        let request = Request { goal, detail: Detail::Verdict, shows_progress: false };
+        let request = Request { goal, detail: Detail::Verdict, monitor: &CancelOnly(monitor) };
         let report = grid.scenario(run).and_then(|scenario| pipeline::run(scenario, &request));
-        let report = report.map_err(|failure| {
-            let (failure, settings) = (failure.to_string(), grid.assignments(run).join(", "));
-            Failure::rendered(format!("{}\n  note: in the run with {settings}", failure.trim_end()))
+        let report = report.map_err(|cause| Error::SweepRun {
+            settings: grid.assignments(run),
+            cause: Box::new(cause),
         })?;
-        Ok(Some(Self::of_report(&report)).filter(|_| !interrupt::requested()))
+        Ok(Some(Self::of_report(&report, monitor)).filter(|_| !monitor.is_cancelled()))
     }
 
-    fn of_report(report: &Report) -> Self {
-        let Report { scenario, outcome, totals, .. } = report;
-        let depth = matches!(scenario.platform, Platform::Bittide)
-            .then(|| sim::needed_depth(&scenario.network, &scenario.settings, outcome, &mut Watch));
-        let slack = report.program.as_ref().and_then(|program| program.plan.least_slack());
+    fn of_report(Findings { report, recording }: &Findings, monitor: &dyn Monitor) -> Self {
+        let (Recording { scenario, outcome, .. }, totals) = (recording, &report.totals);
+        let depth = matches!(scenario.platform, Platform::Bittide).then(|| {
+            sim::needed_depth(
+                &scenario.network,
+                &scenario.settings,
+                outcome,
+                &mut CancelOnly(monitor),
+            )
+        });
+        let slack = recording.program.as_ref().and_then(|program| program.plan.least_slack());
         let problem = report.problems.first();
         let ticks = outcome.nodes.iter().map(|node| node.ticks).min();
         Self {
-            cause: problem.map(|problem| problem.kind.to_owned()),
+            cause: problem.map(|problem| problem.kind.clone()),
             figures: [
                 outcome.settled.map(|time| time.0),
                 depth.flatten().map(f64::from),
@@ -51,7 +59,7 @@ impl Row {
                 ticks.map(|ticks| ticks as f64 / outcome.simulated.0),
                 totals.final_ppm.map(|ppm| ppm.max - ppm.min),
                 problem.and_then(|problem| problem.time_s),
-                report.has_physics().then_some(outcome.simulated.0),
+                report.simulated_s,
             ],
         }
     }
@@ -83,13 +91,4 @@ impl fmt::Display for Row {
 pub(super) fn cell(number: Option<f64>) -> String {
     let text = number.filter(|it| it.is_finite()).map(|it| format!("{it:?}")).unwrap_or_default();
     text.strip_suffix(".0").unwrap_or(&text).to_owned()
-}
-
-/// Ends a trial run at Ctrl-C.
-struct Watch;
-
-impl Observer for Watch {
-    fn progress(&mut self, _: Seconds, _: Seconds) -> ControlFlow<()> {
-        if interrupt::requested() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-    }
 }

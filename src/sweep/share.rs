@@ -3,11 +3,13 @@
 use std::fmt;
 use std::str::FromStr;
 
+use crate::error::Error;
 use crate::launcher::{self, Environment, number};
 
-/// Every `count`-th run, from run `index` on. Neighbouring runs cost about the same, so shares do.
+/// A process's part of a sweep, written `I/N`: every N-th run, from run I on.
+/// Neighbouring runs cost about the same, so shares do.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Share {
+pub struct Share {
     pub(super) count: usize,
     pub(super) index: usize,
 }
@@ -16,7 +18,13 @@ pub(super) struct Share {
 const MAX_SHARES: usize = 1_000_000;
 
 impl Share {
-    pub(super) const WHOLE: Self = Self { count: 1, index: 0 };
+    /// All runs of the sweep.
+    pub const WHOLE: Self = Self { count: 1, index: 0 };
+
+    /// The share that `mpirun`, `srun` or a Slurm job array has given this process, or else the whole.
+    pub fn from_launcher() -> Result<Self, Error> {
+        Self::of_launcher(&|name| std::env::var(name).ok()).map_err(Error::Options)
+    }
 
     fn new(index: usize, count: usize) -> Result<Self, String> {
         match count {
@@ -31,7 +39,7 @@ impl Share {
     }
 
     /// The share of this process: that of its task in a job array, divided among its ranks.
-    pub(super) fn of_launcher(environment: Environment<'_>) -> Result<Self, String> {
+    fn of_launcher(environment: Environment<'_>) -> Result<Self, String> {
         let combined = || {
             let (task, rank) = (array_task(environment)?, rank(environment)?);
             Self::new(task.index * rank.count + rank.index, task.count.saturating_mul(rank.count))
@@ -63,6 +71,12 @@ fn array_task(environment: Environment<'_>) -> Result<Share, String> {
     match position(id) {
         Some(index) if spanned.is_none_or(|spanned| spanned == count) => Share::new(index, count),
         _ => Err("the tasks of this job array are not evenly spaced".to_owned()),
+    }
+}
+
+impl Default for Share {
+    fn default() -> Self {
+        Self::WHOLE
     }
 }
 

@@ -4,26 +4,26 @@ use super::figures::{Figure, Measure, SUMMARISED};
 use super::grid::Grid;
 use super::table::Table;
 use super::tally::{Figures, Spread, Tally};
-use crate::failure::Failure;
+use crate::error::Error;
 
 /// A finished sweep.
-pub(super) struct Summary<'a> {
-    pub(super) grid: &'a Grid,
-    table: &'a Table,
+pub(super) struct Summary {
+    pub(super) grid: Grid,
+    pub(super) table: Table,
     pub(super) all: Tally,
     pub(super) points: Vec<Figures>,
     /// The first run that failed.
     pub(super) first_failure: Option<usize>,
 }
 
-impl<'a> Summary<'a> {
-    pub(super) fn new(grid: &'a Grid, table: &'a Table) -> Result<Self, Failure> {
+impl Summary {
+    pub(super) fn new(grid: Grid, table: Table) -> Result<Self, Error> {
         let mut summary =
             Self { grid, table, all: Tally::new(), points: vec![], first_failure: None };
-        for point in 0..grid.points() {
+        for point in 0..summary.grid.points() {
             let mut tally = Tally::new();
             for run in summary.runs_at(point) {
-                let row = table.get(run)?;
+                let row = summary.table.get(run)?;
                 tally.add(&row);
                 summary.all.add(&row);
                 summary.first_failure = summary.first_failure.or(row.cause.map(|_| run));
@@ -45,7 +45,7 @@ impl<'a> Summary<'a> {
 
     /// The figures for each combination of values of some keys, the last of which changes fastest.
     /// The runs of the other keys' values are pooled.
-    pub(super) fn by_keys(&self, keys: &[usize]) -> Result<Vec<Figures>, Failure> {
+    pub(super) fn by_keys(&self, keys: &[usize]) -> Result<Vec<Figures>, Error> {
         let size = |key: usize| self.grid.keys[key].values.len();
         let mut groups = vec![vec![]; keys.iter().map(|&key| size(key)).product()];
         for point in 0..self.grid.points() {

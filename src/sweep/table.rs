@@ -1,12 +1,12 @@
 //! Every row of a sweep by its number, in a nameless file so that memory does not follow the runs.
 
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
-use std::time::{SystemTime, UNIX_EPOCH};
 
 use super::row::Row;
-use crate::failure::Failure;
+use crate::error::Error;
+use crate::output::nameless_file;
 
 /// The bytes that each row has, which is more than the longest takes.
 const WIDTH: usize = 272;
@@ -19,22 +19,16 @@ pub(super) struct Table {
 
 impl Table {
     /// An empty table, which takes space in `folder` until it is dropped.
-    pub(super) fn new(folder: &Path) -> Result<Self, Failure> {
-        let now = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default().as_nanos();
-        let path = folder.join(format!(".bittide-sim.rows.{}.{now}", std::process::id()));
-        let file = File::create_new(&path).and_then(|file| fs::remove_file(&path).map(|()| file));
-        Ok(Self {
-            file: file.map_err(|cause| Failure::writing(folder, cause))?,
-            folder: folder.into(),
-        })
+    pub(super) fn new(folder: &Path) -> Result<Self, Error> {
+        Ok(Self { file: nameless_file(folder)?, folder: folder.into() })
     }
 
-    pub(super) fn put(&self, run: usize, row: &Row) -> Result<(), Failure> {
+    pub(super) fn put(&self, run: usize, row: &Row) -> Result<(), Error> {
         self.at(run, |mut file| file.write_all(format!("{:WIDTH$}", row.to_string()).as_bytes()))
     }
 
     /// The row of a run, which must have been put.
-    pub(super) fn get(&self, run: usize) -> Result<Row, Failure> {
+    pub(super) fn get(&self, run: usize) -> Result<Row, Error> {
         self.at(run, |mut file| {
             let mut bytes = [0; WIDTH];
             file.read_exact(&mut bytes)?;
@@ -43,10 +37,8 @@ impl Table {
         })
     }
 
-    fn at<T>(&self, run: usize, action: impl FnOnce(&File) -> io::Result<T>) -> Result<T, Failure> {
+    fn at<T>(&self, run: usize, action: impl FnOnce(&File) -> io::Result<T>) -> Result<T, Error> {
         let sought = (&self.file).seek(SeekFrom::Start(run as u64 * WIDTH as u64));
-        sought
-            .and_then(|_| action(&self.file))
-            .map_err(|cause| Failure::writing(&self.folder, cause))
+        sought.and_then(|_| action(&self.file)).map_err(|cause| Error::writing(&self.folder, cause))
     }
 }

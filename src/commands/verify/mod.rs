@@ -14,9 +14,11 @@ use tt_lang::Program;
 use tt_lang::verify::{self, Chain, Counterexample, Limits, Report};
 
 use super::options::{ProgramOptions, default_folder};
-use crate::failure::{Failure, Verdict};
+use crate::error::Error;
+use crate::monitor::Monitor;
 use crate::output::Folder;
-use crate::progress::Progress;
+use crate::progress::TerminalMonitor;
+use crate::report::Verdict;
 use crate::report::words::{counted, grouped};
 use crate::{interrupt, terminal};
 use memory::Bytes;
@@ -69,7 +71,7 @@ struct Findings<'a> {
     runs: Vec<(&'a Arc<Counterexample>, Option<PathBuf>)>,
 }
 
-pub(crate) fn run(arguments: &Arguments) -> Result<Verdict, Failure> {
+pub(crate) fn run(arguments: &Arguments) -> Result<Verdict, Error> {
     let program = arguments.program.load()?;
     let chains = chains(&program, &arguments.chains)?;
     let mut limits = Limits::default();
@@ -98,30 +100,30 @@ pub(crate) fn run(arguments: &Arguments) -> Result<Verdict, Failure> {
     })
 }
 
-fn chains(program: &Program, wanted: &[String]) -> Result<Vec<Chain>, Failure> {
+fn chains(program: &Program, wanted: &[String]) -> Result<Vec<Chain>, Error> {
     if wanted.is_empty() {
         return Ok(Chain::all(program).into_iter().take(CHAINS).collect());
     }
     let chain = |threads: &String| {
         let names: Vec<_> = threads.split(',').map(str::trim).filter(|it| !it.is_empty()).collect();
-        Chain::through(program, &names)
-            .map_err(|cause| Failure::new(format_args!("--chain: {cause}")))
+        Chain::through(program, &names).map_err(|cause| Error::Options(format!("--chain: {cause}")))
     };
     wanted.iter().map(chain).collect()
 }
 
-fn search(program: &Program, limits: &Limits) -> Result<Report, Failure> {
+fn search(program: &Program, limits: &Limits) -> Result<Report, Error> {
     interrupt::catch();
-    let (start, mut bar) = (Instant::now(), Progress::new());
+    let (start, bar) = (Instant::now(), TerminalMonitor::new());
     let size = |states, bytes| format!("{} in {}", counted(states, "state"), Bytes(bytes));
     let report = verify::verify(program, limits, &mut |now| {
-        bar.show(now.share, || {
-            format!("tick {}, {}", grouped(now.tick), size(now.states, now.bytes))
-        });
+        bar.progress(
+            now.share,
+            format_args!("tick {}, {}", grouped(now.tick), size(now.states, now.bytes)),
+        );
         if interrupt::requested() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     });
     drop(bar);
-    let report = report.map_err(|error| Failure::rendered(error.to_string()))?;
+    let report = report.map_err(|error| Error::Verify(error.to_string()))?;
     let (seconds, size) = (start.elapsed().as_secs_f64(), size(report.states, report.bytes));
     terminal::tell(format_args!("searched for {seconds:.2} s; the largest search had {size}"));
     Ok(report)
@@ -129,11 +131,16 @@ fn search(program: &Program, limits: &Limits) -> Result<Report, Failure> {
 
 impl Findings<'_> {
     /// Writes the counterexamples, and removes those of an earlier time.
-    fn write(&mut self, path: &Path) -> Result<(), Failure> {
+    fn write(&mut self, path: &Path) -> Result<(), Error> {
         if self.runs.is_empty() && !path.join(MANIFEST).exists() {
             return Ok(());
         }
-        let folder = Folder::open_as(path, std::slice::from_ref(&self.options.path), MANIFEST)?;
+        let folder = Folder::open_as(
+            path,
+            std::slice::from_ref(&self.options.path),
+            MANIFEST,
+            &TerminalMonitor::new(),
+        )?;
         let mut files = vec![];
         for (number, (run, _)) in (1..).zip(&self.runs) {
             let suffix = if number == 1 { String::new() } else { format!("-{number}") };

@@ -6,8 +6,7 @@ use tt_lang::Role;
 use tt_lang::verify::{Bound, Counterexample, Limit, Verdict, hyperperiod};
 
 use super::Findings;
-use crate::report::words::{counted, grouped};
-use crate::terminal::plain;
+use crate::report::words::{counted, grouped, plain, shell_word};
 
 /// The most lossy channels and counterexamples that are shown, and characters of a value.
 const LOSSES: usize = 10;
@@ -134,7 +133,10 @@ impl Findings<'_> {
             .iter()
             .for_each(|(name, it)| add("--const", format!("{name}={it}")));
         options.native.libraries.iter().for_each(|it| add("--native", it.display().to_string()));
-        format!("bittide-sim exec {}", Vec::from_iter(words.iter().map(|it| quoted(it))).join(" "))
+        format!(
+            "bittide-sim exec {}",
+            Vec::from_iter(words.iter().map(|it| shell_word(it))).join(" ")
+        )
     }
 
     fn brief(&self, channel: usize, value: &[u64]) -> String {
@@ -171,10 +173,4 @@ fn so_far(bound: Bound) -> String {
         Some(last) => format!("up to tick {} ({why})", grouped(last)),
         None => format!("only before tick 0 ({why})"),
     }
-}
-
-/// The word as a shell takes it.
-fn quoted(word: &str) -> String {
-    let is_plain = word.chars().all(|it| it.is_alphanumeric() || "-_./=:,+".contains(it));
-    if is_plain { word.to_owned() } else { format!("'{}'", word.replace('\'', "'\\''")) }
 }

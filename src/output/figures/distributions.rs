@@ -2,16 +2,15 @@
 
 use plots::{Axis, Chart, Figure, Series, SlackChart};
 
-use crate::report::Report;
+use crate::report::{Recording, Report};
 
-pub(super) fn slack(report: &Report) -> Option<Figure> {
-    let program = report.program.as_ref()?;
-    program.tightest()?;
+pub(super) fn slack(report: &Report, _: &Recording) -> Option<Figure> {
+    report.tightest_channel()?;
     let title = report.boots.as_ref().map_or("Slack by channel".to_owned(), |boots| {
         format!("Worst slack by channel over {} boots", boots.count)
     });
     let mut chart = SlackChart::new(title, Axis::new("Slack", "frames").whole());
-    for channel in &program.channels {
+    for channel in report.channels.iter().flatten() {
         if let Some(slack) = channel.boots.map(|boots| boots.worst_slack).or(channel.slack) {
             chart.bar(&channel.name, slack as f64);
         }
@@ -19,16 +18,15 @@ pub(super) fn slack(report: &Report) -> Option<Figure> {
     Some(chart.draw())
 }
 
-pub(super) fn occupancy(report: &Report) -> Option<Figure> {
-    let shares =
-        report.outcome.occupancy_shares.iter().map(|(level, share)| [level.0 as f64, *share]);
+pub(super) fn occupancy(_: &Report, run: &Recording) -> Option<Figure> {
+    let shares = run.outcome.occupancy_shares.iter().map(|(level, share)| [level.0 as f64, *share]);
     let axis = Axis::new("Occupancy", "frames").whole();
     histogram("Distribution of occupancy", axis, "Share of samples", shares.collect())
 }
 
-pub(super) fn message_latency(report: &Report) -> Option<Figure> {
-    let run = report.program.as_ref()?.run.as_ref()?;
-    let shares = run.message_latencies.iter().map(|(time, share)| [time.0, *share]);
+pub(super) fn message_latency(_: &Report, run: &Recording) -> Option<Figure> {
+    let program = run.program.as_ref()?;
+    let shares = program.message_latencies.iter().map(|(time, share)| [time.0, *share]);
     let axis = Axis::seconds("Time in flight");
     histogram("Distribution of message latency", axis, "Share of values", shares.collect())
 }

@@ -1,7 +1,7 @@
 //! The plots of a report.
 
-mod course;
 mod distributions;
+mod time_series;
 mod timeline;
 mod topology;
 mod window;
@@ -9,7 +9,7 @@ mod window;
 use plots::Figure;
 use sim::FaultKind;
 
-use crate::report::Report;
+use crate::report::{Recording, Report};
 
 /// One kind of plot.
 pub(super) struct Plot {
@@ -17,7 +17,7 @@ pub(super) struct Plot {
     pub(super) name: &'static str,
     pub(super) caption: &'static str,
     /// Draws it, if it applies to the report.
-    pub(super) draw: fn(&Report) -> Option<Figure>,
+    pub(super) draw: fn(&Report, &Recording) -> Option<Figure>,
 }
 
 /// Every plot, in the order of the page.
@@ -26,12 +26,12 @@ pub(super) const PLOTS: &[Plot] = &[
         name: "occupancy",
         caption: "Before centring a link has only a counter of how far its sender is ahead. From then \
                   on it has a real buffer, which must stay between empty and full.",
-        draw: course::occupancy,
+        draw: time_series::occupancy,
     },
     Plot {
         name: "frequency",
         caption: "Each node's frequency: its oscillator's error plus its correction.",
-        draw: course::frequency,
+        draw: time_series::frequency,
     },
     Plot {
         name: "topology",

@@ -3,17 +3,15 @@
 use plots::{Axis, Figure, Timeline};
 use tt_lang::Execution;
 
-use crate::report::Report;
+use crate::report::{Recording, Report};
 
 /// The most ticks with work that are looked through for releases.
 const MOST_STEPS: usize = 10_000;
 
-pub(super) fn timeline(report: &Report) -> Option<Figure> {
-    let application = report.scenario.application.as_ref()?;
-    let report = report.program.as_ref()?;
-    let run = report.run.as_ref()?;
-    let opening = run.opening.as_ref()?;
-    let (program, ticks) = (&application.program, opening.ticks.max(1).min(run.ticks));
+pub(super) fn timeline(report: &Report, run: &Recording) -> Option<Figure> {
+    let application = run.scenario.application.as_ref()?;
+    let first_values = run.program.as_ref()?.first_values.as_ref()?;
+    let (program, ticks) = (&application.program, first_values.ticks.max(1).min(report.ticks_run?));
     (ticks > 0 && !program.threads().is_empty()).then_some(())?;
 
     let mut timeline =
@@ -27,7 +25,7 @@ pub(super) fn timeline(report: &Report) -> Option<Figure> {
             timeline.task(lanes[thread], tick as f64, tick as f64 + duration as f64);
         }
     }
-    for &(channel, sent, received) in &opening.values {
+    for &(channel, sent, received) in &first_values.values {
         let channel = &program.channels()[channel];
         let Some((writer, reader)) = channel.writer.zip(channel.reader) else { continue };
         let (from, to) = ((lanes[writer], sent as f64), (lanes[reader], received as f64));

@@ -3,50 +3,49 @@
 use plots::{Figure, NetworkMap};
 use sim::{Change, FaultKind, NodeId};
 
-use crate::report::program::ProgramReport;
-use crate::report::{Report, links_of};
+use crate::report::{ProgramRecording, Recording, Report, links_of};
 
-pub(super) fn topology(report: &Report) -> Option<Figure> {
-    let (graph, network) = (report.scenario.graph(), &report.scenario.network);
+pub(super) fn topology(report: &Report, run: &Recording) -> Option<Figure> {
+    let (graph, network) = (run.scenario.graph(), &run.scenario.network);
     // Of two directions one is enough, which halves the memory that a large network takes.
     let is_drawn = |link: &&topologies::Link| {
         link.from < link.to || graph.find_link(link.to, link.from).is_none()
     };
     let links = graph.links().iter().filter(is_drawn).map(|link| [link.from, link.to]);
-    let title = if report.program.is_some() { "Topology and mapping" } else { "Topology" };
+    let title = if run.program.is_some() { "Topology and mapping" } else { "Topology" };
     let mut map = NetworkMap::new(title, graph.drawing(), links);
     map.names((0..graph.node_count() as u32).map(|node| graph.name(node)));
 
     let mut fail = |node: NodeId, cause| {
         map.name(node.0, network.name(node)).failed_node(node.0, cause);
     };
-    for event in network.events().iter().filter(|event| event.at <= report.outcome.simulated) {
+    for event in network.events().iter().filter(|event| event.at <= run.outcome.simulated) {
         if let Change::Stop(node) = event.change {
             fail(node, "stopped");
         }
     }
-    for fault in &report.outcome.faults {
+    for fault in &run.outcome.faults {
         if let FaultKind::Diverged(node) = fault.kind {
             fail(node, super::label(&fault.kind));
         }
     }
-    for fault in &report.outcome.faults {
+    for fault in &run.outcome.faults {
         for link in links_of(fault).into_iter().map(|link| network.link(link)) {
             map.failed_link(link.from.0, link.to.0, super::label(&fault.kind));
         }
     }
-    if let Some(program) = &report.program {
-        add_mapping(&mut map, report, program);
+    if let Some(program) = &run.program {
+        add_mapping(&mut map, report, run, program);
     }
     Some(map.draw())
 }
 
-fn add_mapping(map: &mut NetworkMap, report: &Report, program: &ProgramReport) {
+fn add_mapping(map: &mut NetworkMap, report: &Report, run: &Recording, program: &ProgramRecording) {
     for (thread, node) in program.mapping() {
-        map.name(node.0, report.scenario.network.name(node)).thread(node.0, thread);
+        map.name(node.0, run.scenario.network.name(node)).thread(node.0, thread);
     }
-    for channel in &program.channels {
-        let Some(route) = &program.plan.routes[channel.index] else { continue };
+    for (channel, &index) in report.channels.iter().flatten().zip(&program.channel_indices) {
+        let Some(route) = &program.plan.routes[index] else { continue };
         let nodes = route.nodes.iter().map(|node| node.0);
         match channel.is_failing() {
             true => map.failing_route(&channel.name, nodes),

@@ -1,39 +1,39 @@
 //! The wave window: `waves.vcd`, and the levels that its plot shows.
 
 mod signals;
-mod trail;
 
 use std::collections::BTreeMap;
 use std::io;
 
 use sim::{LinkId, NodeId, Seconds, Wave, WaveWindow};
 
-use super::{Folder, Stream};
-use crate::failure::Failure;
+use super::spool::Spool;
+use super::stream::Stream;
+use crate::error::Error;
+use crate::report::ThinnedSeries;
 use crate::scenario::Scenario;
 use signals::Signals;
-pub(crate) use trail::Trail;
 
 /// The most links whose levels are kept for the plot.
-const MOST_TRAILS: usize = 256;
+const MOST_PLOTTED_LINKS: usize = 256;
 
 /// Records what happens while the window is open.
 pub(crate) struct Waves<'a> {
     signals: Signals<'a, Stream<'a>>,
     length: Seconds,
-    trails: BTreeMap<LinkId, Trail>,
+    levels: BTreeMap<LinkId, ThinnedSeries>,
     /// The time of the latest change; none until the window opens.
     latest: Option<Seconds>,
 }
 
 impl<'a> Waves<'a> {
     pub(crate) fn create(
-        folder: &'a Folder,
+        spool: &'a Spool<'a>,
         scenario: &'a Scenario,
         window: &WaveWindow,
-    ) -> Result<Self, Failure> {
-        let signals = Signals::new(Stream::create(folder, "waves.vcd")?, scenario, window);
-        Ok(Self { signals, length: window.length, trails: BTreeMap::new(), latest: None })
+    ) -> Result<Self, Error> {
+        let signals = Signals::new(Stream::create(spool, "waves.vcd")?, scenario, window);
+        Ok(Self { signals, length: window.length, levels: BTreeMap::new(), latest: None })
     }
 
     /// Says on which node each thread runs.
@@ -46,18 +46,21 @@ impl<'a> Waves<'a> {
             self.signals.declare()?;
         }
         if let Wave::Level(link, level) = wave
-            && (self.trails.len() < MOST_TRAILS || self.trails.contains_key(&link))
+            && (self.levels.len() < MOST_PLOTTED_LINKS || self.levels.contains_key(&link))
         {
-            self.trails.entry(link).or_insert_with(|| Trail::new(self.length)).push(time, level);
+            self.levels
+                .entry(link)
+                .or_insert_with(|| ThinnedSeries::new(self.length))
+                .push(time, level);
         }
         self.signals.change(time, wave)
     }
 
     /// Completes the file and gives each link's levels, unless the window never opened.
-    pub(crate) fn finish(mut self) -> Result<Option<BTreeMap<LinkId, Trail>>, Failure> {
+    pub(crate) fn finish(mut self) -> Result<Option<BTreeMap<LinkId, ThinnedSeries>>, Error> {
         let stream = self.signals.into_output();
         let Some(end) = self.latest else { return stream.discard().map(|()| None) };
-        self.trails.values_mut().for_each(|trail| trail.hold_until(end));
-        stream.finish().map(|()| Some(self.trails))
+        self.levels.values_mut().for_each(|series| series.hold_until(end));
+        stream.finish().map(|()| Some(self.levels))
     }
 }

@@ -3,7 +3,7 @@
 use plots::{Axis, Chart, Figure, Panel, Series};
 use sim::{Law, Moment, Seconds, Span, Stretch};
 
-use crate::report::{Range, Report};
+use crate::report::{Recording, Report};
 use crate::scenario::Platform;
 
 /// The most events that are marked in a panel.
@@ -12,22 +12,22 @@ const MOST_MARKS: usize = 6;
 const FEWEST_STRETCHES: usize = 12;
 
 /// Boot counters and real occupancies, which differ too much to share a scale.
-pub(super) fn occupancy(report: &Report) -> Option<Figure> {
-    report.has_physics().then_some(())?;
-    let series = &report.outcome.series;
+pub(super) fn occupancy(report: &Report, run: &Recording) -> Option<Figure> {
+    run.has_physics().then_some(())?;
+    let series = &run.outcome.series;
     let mut chart = Chart::new("Buffers");
-    let (booting, centred) = eras(report);
+    let (booting, centred) = split_at_centring(run);
     for (stretches, is_centred) in [(booting, false), (centred, true)] {
-        let (title, name) = match report.scenario.platform {
+        let (title, name) = match run.scenario.platform {
             Platform::Ffp => ("Tokens waiting at the receiver", "Occupancy"),
             _ if is_centred => ("Real buffers, once centred", "Occupancy"),
             _ => ("Counters, while booting", "Counter"),
         };
         let panel = chart.panel(Axis::seconds("Time"), Axis::new(name, "frames").whole());
         panel.title(title);
-        let faulty = report.faulty_links();
+        let faulty = run.faulty_links();
         for (index, link) in series.links.iter().enumerate() {
-            let name = report.scenario.link_name(*link);
+            let name = run.scenario.link_name(*link);
             let levels = Series::envelope(name, points(stretches, |it| it.levels[index]));
             panel.series(if faulty.contains(link) { levels.highlighted() } else { levels });
         }
@@ -35,15 +35,15 @@ pub(super) fn occupancy(report: &Report) -> Option<Figure> {
         if is_centred {
             mark_limits(panel, report);
         }
-        mark_instants(panel, report, stretches);
+        mark_instants(panel, run, stretches);
     }
     Some(chart.draw())
 }
 
 /// The whole run and, if the clocks met in a small part of it, that part.
-pub(super) fn frequency(report: &Report) -> Option<Figure> {
-    report.has_physics().then_some(())?;
-    let series = &report.outcome.series;
+pub(super) fn frequency(_: &Report, run: &Recording) -> Option<Figure> {
+    run.has_physics().then_some(())?;
+    let series = &run.outcome.series;
     let mut chart = Chart::new("Clock frequencies");
     let views = match convergence(&series.stretches) {
         Some(start) => vec![("As the clocks meet", start), ("The whole run", &series.stretches)],
@@ -53,15 +53,15 @@ pub(super) fn frequency(report: &Report) -> Option<Figure> {
         let panel = chart.panel(Axis::seconds("Time"), Axis::new("From nominal", "ppm"));
         panel.title(title);
         for (index, node) in series.nodes.iter().enumerate() {
-            let name = report.scenario.network.name(*node);
+            let name = run.scenario.network.name(*node);
             let name = if name.parse::<u32>().is_ok() { format!("node {name}") } else { name };
             panel.series(Series::envelope(name, points(stretches, |it| it.frequencies[index])));
         }
         panel.extremes("least and greatest", points(stretches, |it| it.all_frequencies));
-        if let Some(predicted) = report.prediction.as_ref().and_then(|it| it.final_frequency) {
+        if let Some(predicted) = run.prediction.as_ref().and_then(|it| it.final_frequency) {
             panel.limit(predicted.0, "predicted");
         }
-        mark_instants(panel, report, stretches);
+        mark_instants(panel, run, stretches);
     }
     Some(chart.draw())
 }
@@ -78,8 +78,8 @@ fn convergence(stretches: &[Stretch]) -> Option<&[Stretch]> {
 }
 
 /// The stretches before centring, and those after.
-fn eras(report: &Report) -> (&[Stretch], &[Stretch]) {
-    let stretches = &report.outcome.series.stretches;
+fn split_at_centring(run: &Recording) -> (&[Stretch], &[Stretch]) {
+    let stretches = &run.outcome.series.stretches;
     stretches.split_at(stretches.partition_point(|stretch| !stretch.centred))
 }
 
@@ -97,8 +97,7 @@ fn points(stretches: &[Stretch], span: impl Fn(&Stretch) -> Option<Span>) -> Vec
 /// Marks empty and full, unless the buffers are so deep that this would flatten the curves.
 fn mark_limits(panel: &mut Panel, report: &Report) {
     let Some(held) = report.totals.occupancy else { return };
-    let depths = Range::of(report.scenario.network.links().map(|link| link.buffer));
-    let Some(depths) = depths else { return };
+    let Some(depths) = report.overview.0.buffer_depths else { return };
     let (min, max) = (f64::from(held.min), f64::from(held.max));
     let reach = (20.0 * (max - min)).max(64.0);
     let full = |depth: u32| match depths.min == depths.max {
@@ -115,9 +114,9 @@ fn mark_limits(panel: &mut Panel, report: &Report) {
 }
 
 /// Marks what happened during these stretches.
-fn mark_instants(panel: &mut Panel, report: &Report, stretches: &[Stretch]) {
+fn mark_instants(panel: &mut Panel, run: &Recording, stretches: &[Stretch]) {
     let (Some(first), Some(last)) = (stretches.first(), stretches.last()) else { return };
-    let outcome = &report.outcome;
+    let outcome = &run.outcome;
     let is_last = outcome.series.stretches.last().is_some_and(|it| std::ptr::eq(it, last));
     let end = if is_last { f64::INFINITY } else { last.to.0 * (1.0 + 1e-12) };
     let is_within = |time: Seconds| time.0 > first.from.0 * (1.0 + 1e-12) && time.0 <= end;
@@ -128,10 +127,10 @@ fn mark_instants(panel: &mut Panel, report: &Report, stretches: &[Stretch]) {
     };
     let mut marks: Vec<_> =
         boot.into_iter().filter_map(|(time, label)| Some((time?, label))).collect();
-    let events = report.scenario.network.events().iter().filter(|it| it.at <= outcome.simulated);
+    let events = run.scenario.network.events().iter().filter(|it| it.at <= outcome.simulated);
     let mut events: Vec<_> =
         events.filter_map(|it| Some((it.at, event_label(it.change)?))).collect();
-    let laws = outcome.series.nodes.iter().map(|&node| report.scenario.network.control(node).law);
+    let laws = outcome.series.nodes.iter().map(|&node| run.scenario.network.control(node).law);
     events.extend(laws.filter_map(|law| match law {
         Law::Reframe(Moment::At(time)) if time <= outcome.simulated => Some((time, "reframed")),
         _ => None,

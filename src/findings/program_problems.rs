@@ -3,38 +3,16 @@
 use sim::mapping::Plan;
 use sim::{ChannelOutcome, ProgramOutcome};
 
-use super::program::ProgramReport;
-use super::words::{counted, grouped};
-use super::{Problem, Report};
-use crate::output::Opening;
 use crate::program::error_in_brief;
+use crate::report::words::{counted, grouped};
+use crate::report::{LINK_DOWN, Problem, ProgramRecording};
 use crate::scenario::{Application, Scenario};
 
-impl Report {
-    /// Takes in the verdict on the mapping, and the run if there was one.
-    pub(crate) fn add_program(
-        &mut self,
-        plan: Plan,
-        run: Option<ProgramOutcome>,
-        opening: Option<Opening>,
-    ) {
-        let scenario = &self.scenario;
-        let Some(application) = &scenario.application else { return };
-        self.problems.extend(mapping_problems(scenario, application, &plan));
-        let mut program = ProgramReport::new(scenario, application.workload.clone(), plan);
-        self.advice.extend(mapping_advice(scenario, &program));
-        if let Some(run) = run {
-            self.problems.extend(run_problems(scenario, application, &run));
-            if self.problems.is_empty() && !self.outcome.interrupted {
-                self.problems.extend(shortfall(application, &run));
-            }
-            program.add_run(run, opening);
-        }
-        self.program = Some(program);
-    }
-}
-
-fn mapping_problems(scenario: &Scenario, application: &Application, plan: &Plan) -> Vec<Problem> {
+pub(super) fn mapping_problems(
+    scenario: &Scenario,
+    application: &Application,
+    plan: &Plan,
+) -> Vec<Problem> {
     let (workload, name) = (&application.workload, |node| scenario.network.name(node));
     let problems = plan.problems.iter().map(|problem| Problem {
         link: problem.link().map(|link| scenario.ends(link.id)),
@@ -44,7 +22,7 @@ fn mapping_problems(scenario: &Scenario, application: &Application, plan: &Plan)
     problems.collect()
 }
 
-fn mapping_advice(scenario: &Scenario, program: &ProgramReport) -> Vec<String> {
+pub(super) fn mapping_advice(scenario: &Scenario, program: &ProgramRecording) -> Vec<String> {
     let plan = &program.plan;
     let mut advice = Vec::new();
     if plan.staggered_would_work {
@@ -65,7 +43,7 @@ fn mapping_advice(scenario: &Scenario, program: &ProgramReport) -> Vec<String> {
     advice
 }
 
-fn run_problems(
+pub(super) fn run_problems(
     scenario: &Scenario,
     application: &Application,
     run: &ProgramOutcome,
@@ -100,7 +78,7 @@ fn run_problems(
     found.into_iter().map(|(_, problem)| problem).collect()
 }
 
-/// The problem, and the tick by which it is sorted.
+/// A channel's late values as a problem, and the tick by which that is sorted.
 fn lateness(name: &str, seen: &ChannelOutcome) -> Option<(u64, Problem)> {
     let first = seen.first_late.as_ref()?;
     let arrival = first
@@ -127,13 +105,13 @@ fn outage(scenario: &Scenario, name: &str, seen: &ChannelOutcome) -> Option<(u64
     let problem = Problem {
         time_s: Some(outage.time.0),
         link: Some(scenario.ends(outage.link)),
-        ..Problem::outage(message)
+        ..Problem::new(LINK_DOWN, message)
     };
     Some((outage.first_lost.unwrap_or_default(), problem))
 }
 
 /// A run that differs from the centralised one never holds, even where nothing else explains why.
-fn shortfall(application: &Application, run: &ProgramOutcome) -> Option<Problem> {
+pub(super) fn shortfall(application: &Application, run: &ProgramOutcome) -> Option<Problem> {
     let unfinished = (run.ticks < application.ticks).then(|| {
         format!(
             "the program completed only {} of its {}",

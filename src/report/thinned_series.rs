@@ -6,7 +6,7 @@ use sim::{Frames, Seconds};
 const SLICES: f64 = 2000.0;
 
 /// A level against time. It holds until the next point, and is NaN while the link is down.
-pub(crate) struct Trail {
+pub(crate) struct ThinnedSeries {
     pub(crate) points: Vec<[f64; 2]>,
     /// Whether no change has been thinned away.
     pub(crate) is_whole: bool,
@@ -15,8 +15,8 @@ pub(crate) struct Trail {
     slice: (usize, Seconds),
 }
 
-impl Trail {
-    pub(super) fn new(window: Seconds) -> Self {
+impl ThinnedSeries {
+    pub(crate) fn new(window: Seconds) -> Self {
         let slice_length = Seconds(window.0 / SLICES);
         Self {
             points: Vec::new(),
@@ -26,7 +26,7 @@ impl Trail {
         }
     }
 
-    pub(super) fn push(&mut self, time: Seconds, level: Option<Frames>) {
+    pub(crate) fn push(&mut self, time: Seconds, level: Option<Frames>) {
         if time.0 - self.slice.1.0 >= self.slice_length.0 {
             self.slice = (self.points.len(), time);
         }
@@ -40,7 +40,7 @@ impl Trail {
         self.points.push([time.0, level.map_or(f64::NAN, |level| level.0 as f64)]);
     }
 
-    pub(super) fn hold_until(&mut self, end: Seconds) {
+    pub(crate) fn hold_until(&mut self, end: Seconds) {
         self.points.extend(self.points.last().map(|&[_, level]| [end.0, level]));
     }
 }
@@ -51,19 +51,19 @@ mod tests {
 
     #[test]
     fn a_long_window_keeps_its_extremes_in_few_points() {
-        let mut trail = Trail::new(Seconds(1.0));
+        let mut series = ThinnedSeries::new(Seconds(1.0));
         for step in 0..200_000 {
             let level = match step {
                 77_777 => 99,
                 123_456 => -5,
                 _ => 16 + step % 2,
             };
-            trail.push(Seconds(step as f64 / 200_000.0), Some(Frames(level)));
+            series.push(Seconds(step as f64 / 200_000.0), Some(Frames(level)));
         }
-        assert!(trail.points.len() <= 3 * SLICES as usize + 3);
-        assert!(trail.points.is_sorted_by_key(|[time, _]| *time));
+        assert!(series.points.len() <= 3 * SLICES as usize + 3);
+        assert!(series.points.is_sorted_by_key(|[time, _]| *time));
         for wanted in [99.0, -5.0] {
-            assert!(trail.points.iter().any(|[_, level]| *level == wanted));
+            assert!(series.points.iter().any(|[_, level]| *level == wanted));
         }
     }
 }

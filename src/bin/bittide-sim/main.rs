@@ -1,0 +1,7 @@
+//! The `bittide-sim` command.
+
+use std::process::ExitCode;
+
+fn main() -> ExitCode {
+    ExitCode::from(bittide_sim::commands::main(std::env::args_os().collect()))
+}

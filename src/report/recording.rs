@@ -1,0 +1,141 @@
+//! What a run leaves besides its figures: the material for the plots and the other files.
+
+use std::collections::{BTreeMap, BTreeSet, BinaryHeap};
+use std::fs::File;
+use std::sync::Mutex;
+
+use sim::mapping::{Plan, Workload};
+use sim::predict::Prediction;
+use sim::{Fault, FaultKind, Frames, Hertz, LinkId, NodeId, Outcome, Seconds};
+
+use super::range::Range;
+use super::thinned_series::ThinnedSeries;
+use crate::scenario::{Platform, Scenario};
+
+/// A scenario and what the engines gave for it.
+pub(crate) struct Recording {
+    pub(crate) scenario: Scenario,
+    /// Empty on the logical platform, which has no physics.
+    pub(crate) outcome: Outcome,
+    /// Each node's first count after the centring instant, if that was asked for.
+    pub(crate) origins: Vec<Frames>,
+    /// The levels of the links in the wave window, if one was recorded.
+    pub(crate) window: Option<BTreeMap<LinkId, ThinnedSeries>>,
+    pub(crate) prediction: Option<Prediction>,
+    /// The program's mapping and run, if the network got as far as that.
+    pub(crate) program: Option<ProgramRecording>,
+    /// The trace and the waveforms, if the run recorded what the output folder needs.
+    pub(crate) streamed_files: Option<StreamedFiles>,
+}
+
+/// The files that were written during a run, by name and still open. Whoever reads one holds the
+/// lock, because reading moves the file's position.
+pub(crate) type StreamedFiles = Mutex<BTreeMap<&'static str, File>>;
+
+/// A program's mapping, and what the plots show of its run.
+pub(crate) struct ProgramRecording {
+    pub(crate) workload: Workload,
+    pub(crate) plan: Plan,
+    /// For each of the report's channels, its position in the program.
+    pub(crate) channel_indices: Vec<usize>,
+    /// Each time from sending to arrival, with its share of the values that crossed a link.
+    pub(crate) message_latencies: Vec<(Seconds, f64)>,
+    /// The start of the trace, if one was written.
+    pub(crate) first_values: Option<FirstValues>,
+}
+
+/// The values sent in the first ticks of a run, which the timeline shows.
+pub(crate) struct FirstValues {
+    /// The ticks that are covered.
+    pub(crate) ticks: u64,
+    /// Each value's channel, and its ticks of sending and of receiving.
+    pub(crate) values: Vec<(usize, u64, u64)>,
+}
+
+/// The links that a fault concerns.
+pub(crate) fn links_of(fault: &Fault) -> Vec<LinkId> {
+    match &fault.kind {
+        FaultKind::Overflow(link)
+        | FaultKind::Underflow(link)
+        | FaultKind::LinkDown(link)
+        | FaultKind::NotSettled(Some(link)) => vec![*link],
+        FaultKind::Deadlock(cycle) => cycle.clone(),
+        _ => Vec::new(),
+    }
+}
+
+impl ProgramRecording {
+    /// Each thread's name and node.
+    pub(crate) fn mapping(&self) -> impl Iterator<Item = (&str, NodeId)> {
+        let names = self.workload.threads.iter().map(|thread| thread.name.as_str());
+        names.zip(self.plan.placement.iter().copied())
+    }
+
+    /// Timetide ticks per second at so many frames per tick, by the slowest nominal frequency of
+    /// the nodes in use.
+    pub(crate) fn tick_rate(&self, scenario: &Scenario, frames_per_tick: u64) -> Option<Hertz> {
+        let frequencies =
+            self.plan.placement.iter().map(|&it| scenario.network.node(it).frequency.0);
+        Range::of(frequencies).map(|range| Hertz(range.min / frames_per_tick as f64))
+    }
+}
+
+impl Recording {
+    /// Whether the platform has clocks.
+    pub(crate) fn has_physics(&self) -> bool {
+        !matches!(self.scenario.platform, Platform::Logical(_))
+    }
+
+    /// A link's logical latency, as stated or as captured at its latest centring.
+    pub(crate) fn logical_latency(&self, link: LinkId) -> Option<Frames> {
+        match &self.scenario.platform {
+            Platform::Logical(lsn) => lsn.links().get(link.index()).map(|link| link.latency),
+            _ => self.outcome.links.get(link.index())?.logical_latency,
+        }
+    }
+
+    /// A link's logical latency with each node counting from its first tick after the centring instant. On the
+    /// logical platform, where all nodes start at 0, these latencies give the same verdict.
+    pub(crate) fn latency_from_start(&self, id: LinkId) -> Option<Frames> {
+        let link = self.scenario.network.link(id);
+        let origin = |node: NodeId| self.origins.get(node.index()).copied().unwrap_or_default();
+        Some(self.logical_latency(id)? + origin(link.from) - origin(link.to))
+    }
+
+    /// The links that a fault concerns.
+    pub(crate) fn faulty_links(&self) -> BTreeSet<LinkId> {
+        self.outcome.faults.iter().flat_map(links_of).collect()
+    }
+
+    /// Up to `count` links, worst first: those with a fault, then those whose buffers came nearest
+    /// to a limit, then those whose counters went furthest.
+    pub(crate) fn worst_links(&self, count: usize) -> Vec<LinkId> {
+        self.worst_links_among((0..self.scenario.network.link_count() as u32).map(LinkId), count)
+    }
+
+    /// Up to `count` of these links, in the order of [`Self::worst_links`].
+    pub(crate) fn worst_links_among(
+        &self,
+        links: impl Iterator<Item = LinkId>,
+        count: usize,
+    ) -> Vec<LinkId> {
+        let faulty = self.faulty_links();
+        let mut worst = BinaryHeap::with_capacity(count + 1);
+        for id in links {
+            let seen = self.outcome.links.get(id.index()).copied().unwrap_or_default();
+            let room = |it: sim::Occupancy| {
+                let depth = self.scenario.network.link(id).buffer;
+                i64::from(it.min).min(i64::from(depth) - i64::from(it.max))
+            };
+            let reach = seen.counter.max.0.max(-seen.counter.min.0);
+            let rank = (!faulty.contains(&id), seen.occupancy.map_or(i64::MAX, room), -reach, id);
+            if worst.len() < count || worst.peek().is_some_and(|least_bad| rank < *least_bad) {
+                worst.push(rank);
+            }
+            if worst.len() > count {
+                worst.pop();
+            }
+        }
+        worst.into_sorted_vec().into_iter().map(|(.., id)| id).collect()
+    }
+}
