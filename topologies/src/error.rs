@@ -33,21 +33,5 @@ impl Error {
 
 /// A user's text as a message shows it: in backticks, short, and free of control characters.
 pub(crate) fn shown(text: &str) -> String {
-    const LONGEST: usize = 60;
-    let start: String =
-        text.chars().take(LONGEST).map(|c| if c.is_control() { '\u{fffd}' } else { c }).collect();
-    format!("`{start}{}`", if text.chars().nth(LONGEST).is_some() { "…" } else { "" })
-}
-
-/// `; did you mean …?` with the nearest candidate, or nothing if none is near.
-pub(crate) fn suggestion<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> String {
-    let word: String = word.chars().take(40).collect();
-    let nearest =
-        candidates.into_iter().map(|name| (strsim::osa_distance(&word, name), name)).min();
-    match nearest {
-        Some((distance, name)) if distance <= name.len().div_ceil(3) => {
-            format!("; did you mean `{name}`?")
-        }
-        _ => String::new(),
-    }
+    format!("`{}`", diagnostics::excerpt(text))
 }

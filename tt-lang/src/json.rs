@@ -91,7 +91,7 @@ pub(crate) fn write_decimal(mut n: u64, out: &mut Vec<u8>) {
 fn unexpected(expected: String, found: &str) -> ValueError {
     let found = match found {
         "" => "nothing".into(),
-        _ => format!("`{}`", crate::diagnostic::excerpt(found)),
+        _ => format!("`{}`", diagnostics::excerpt(found)),
     };
     ValueError { expected, found }
 }

@@ -44,8 +44,10 @@
 //!     errors.unwrap_err().to_string(),
 //!     "error: unknown channel `totl`
 //!  --> a.tt:2:6
+//!   |
 //! 2 | send totl(1);
 //!   |      ^^^^
+//!   |
 //! help: did you mean `total`?"
 //! );
 //! ```
@@ -69,7 +71,8 @@ mod syntax;
 mod types;
 pub mod verify;
 
-pub use diagnostic::{Diagnostic, Diagnostics, Place, Severity, Span};
+pub use diagnostic::{Diagnostics, Span};
+pub use diagnostics::{Diagnostic, Place, Severity};
 pub use json::ValueError;
 pub use machine::Fault;
 pub use program::{Channel, Host, HostFunction, Program, Role, Thread, Timing};

@@ -1,7 +1,7 @@
 //! Everything that the compiler can object to, and the words that it uses.
 
 use crate::limit::Limit;
-use crate::{Diagnostic, Fault, Place, Severity, Span, Type, ValueError};
+use crate::{Diagnostic, Fault, Severity, Span, Type, ValueError};
 
 /// The compiler stops after so many errors, and shows no more warnings than this.
 pub(crate) const MOST_REPORTED: usize = 30;
@@ -20,9 +20,9 @@ pub(crate) enum Problem {
     Limit(Limit),
 
     #[error("unknown {kind} `{name}`")]
-    Unknown { kind: &'static str, name: String, nearest: Option<String> },
+    Unknown { kind: &'static str, name: String, help: Option<String> },
     #[error("`{owner}` has no {kind} `{name}`")]
-    NoMember { owner: String, kind: &'static str, name: String, nearest: Option<String> },
+    NoMember { owner: String, kind: &'static str, name: String, help: Option<String> },
     #[error("`{name}` is declared twice")]
     Redeclared { name: String, first: Span },
     #[error("`{0}` is given twice")]
@@ -102,10 +102,9 @@ impl Problem {
 
     fn help(&self) -> Option<String> {
         let fixed = match self {
-            Self::Syntax { help, .. } => return help.clone(),
-            Self::Unknown { nearest, .. } | Self::NoMember { nearest, .. } => {
-                return nearest.as_ref().map(|name| format!("did you mean `{name}`?"));
-            }
+            Self::Syntax { help, .. }
+            | Self::Unknown { help, .. }
+            | Self::NoMember { help, .. } => return help.clone(),
             Self::WrongEnd { open, .. } => return Some(format!("add `end {open}` before it")),
             Self::UnboundPort { port, .. } => {
                 return Some(format!("bind it with an argument such as `{port}/{port}`"));
@@ -165,13 +164,15 @@ pub(crate) type Located = (Option<Span>, Problem);
 /// Puts problems into words, in the order of the text.
 pub(crate) fn describe(file: &str, text: &str, mut problems: Vec<Located>) -> Vec<Diagnostic> {
     problems.sort_by_key(|(span, _)| *span);
-    let describe = |(span, problem): Located| Diagnostic {
-        severity: problem.severity(),
-        message: if span.is_some() { problem.to_string() } else { format!("{file}: {problem}") },
-        place: span.map(|span| Place::new(file, text, span)),
-        related: (problem.related().filter(|&(_, other)| Some(other) != span))
-            .map(|(note, other)| (note.into(), Place::new(file, text, other))),
-        help: problem.help(),
+    let describe = |(span, problem): Located| {
+        let message =
+            if span.is_some() { problem.to_string() } else { format!("{file}: {problem}") };
+        let mut diagnostic = Diagnostic::new(problem.severity(), message);
+        diagnostic.place = span.map(|span| span.place(file, text));
+        diagnostic.related = (problem.related().filter(|&(_, other)| Some(other) != span))
+            .map(|(note, other)| (note.into(), other.place(file, text)));
+        diagnostic.help = problem.help();
+        diagnostic
     };
     problems.into_iter().take(MOST_REPORTED).map(describe).collect()
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::code::{self, Code};
 use crate::limit::Limit;
 use crate::problem::{self, Located, Problem};
-use crate::{Diagnostic, Diagnostics, Place, RuntimeError, Severity, Span, Type, ir};
+use crate::{Diagnostic, Diagnostics, Place, RuntimeError, Span, Type, ir};
 
 /// A compiled program. Threads and channels are known by their index in it.
 #[derive(Clone, Debug, Default)]
@@ -181,7 +181,7 @@ impl Program {
 
     /// The file, line and column of a span.
     pub fn place(&self, span: Span) -> Place {
-        Place::new(&self.file, &self.text, span)
+        span.place(&self.file, &self.text)
     }
 
     /// Asks `find` for each `extern function` that is called and has no implementation yet.
@@ -210,13 +210,9 @@ impl Program {
     /// A run-time error with its thread, its tick and the source that caused it.
     pub fn explain(&self, error: &RuntimeError) -> Diagnostic {
         let RuntimeError { thread, tick, fault, span } = error;
-        Diagnostic {
-            severity: Severity::Error,
-            message: format!("{fault} in thread `{}` at tick {tick}", self.threads[*thread].name),
-            place: Some(self.place(*span)),
-            related: None,
-            help: None,
-        }
+        let thread = &self.threads[*thread].name;
+        Diagnostic::error(format!("{fault} in thread `{thread}` at tick {tick}"))
+            .at(self.place(*span))
     }
 
     /// Turns the trees into bytecode.

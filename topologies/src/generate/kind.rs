@@ -3,7 +3,9 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::error::{Error, Result, shown, suggestion};
+use diagnostics::{nearest, suggestion_suffix};
+
+use crate::error::{Error, Result, shown};
 
 /// A family of networks. Each variant says what its `size` is.
 ///
@@ -100,13 +102,13 @@ impl FromStr for Kind {
         Self::all().find(|kind| letters(kind.name()) == letters(&word)).ok_or_else(|| {
             let names: Vec<_> = Self::all().map(Self::name).collect();
             let meant = match word.as_str() {
-                "grid" | "lattice" => "mesh",
-                "full" | "clique" => "complete",
-                "path" | "chain" => "line",
-                "cycle" => "ring",
-                other => other,
+                "grid" | "lattice" => Some("mesh"),
+                "full" | "clique" => Some("complete"),
+                "path" | "chain" => Some("line"),
+                "cycle" => Some("ring"),
+                other => nearest(other, names.iter().copied()),
             };
-            let hint = suggestion(meant, names.iter().copied());
+            let hint = suggestion_suffix(meant);
             Error::new(format!(
                 "{} is not a kind of topology ({}){hint}",
                 shown(text),

@@ -2,9 +2,11 @@
 
 use std::collections::HashSet;
 
+use diagnostics::{nearest, suggestion_suffix};
+
 use super::attributes::{EdgeKey, FIELDS, NodeAttributes};
 use super::draft::Draft;
-use crate::error::{Error, Result, shown, suggestion};
+use crate::error::{Error, Result, shown};
 use crate::graph::{Link, LinkProperties};
 use crate::table::{Column, Row, Table};
 
@@ -64,7 +66,7 @@ fn property_columns(table: &Table, draft: &mut Draft) -> Result<Vec<(EdgeKey, Co
     let mut columns: Vec<(EdgeKey, Column)> = Vec::new();
     for (index, heading) in table.headings().enumerate() {
         let Some(key) = EdgeKey::named(heading) else {
-            let hint = suggestion(&heading.to_lowercase(), FIELDS.iter().map(|field| field.0));
+            let hint = suggestion_suffix(nearest(heading, FIELDS.iter().map(|field| field.0)));
             let is_related = FIELDS.iter().any(|field| heading.to_lowercase().contains(field.0));
             let is_end = [FROM, TO].concat().iter().any(|name| heading.eq_ignore_ascii_case(name));
             if !is_end && (is_related || !hint.is_empty()) {

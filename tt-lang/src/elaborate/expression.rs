@@ -1,8 +1,9 @@
 //! Types expressions, and folds those whose operands are constants.
 
+use diagnostics::did_you_mean;
+
 use super::scope::Entity;
 use super::{Elaborator, Owner, Surroundings};
-use crate::diagnostic::nearest;
 use crate::ir::{Expr, ExprKind};
 use crate::operator::{Binary, Unary};
 use crate::problem::Problem;
@@ -233,8 +234,8 @@ impl<'a> Elaborator<'a> {
     ) -> Option<usize> {
         self.grow(names.len() / 64, name.span)?;
         names.iter().position(|&known| known == name.text).or_else(|| {
-            let (owner, nearest) = (owner.into(), nearest(name.text, names.iter().copied()));
-            self.fail(name.span, Problem::NoMember { owner, kind, name: name.text.into(), nearest })
+            let (owner, help) = (owner.into(), did_you_mean(name.text, names.iter().copied()));
+            self.fail(name.span, Problem::NoMember { owner, kind, name: name.text.into(), help })
         })
     }
 

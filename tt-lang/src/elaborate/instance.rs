@@ -2,10 +2,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use diagnostics::{did_you_mean, excerpt};
+
 use super::Elaborator;
 use super::port::Binding;
 use super::scope::GLOBAL;
-use crate::diagnostic::{excerpt, nearest};
 use crate::problem::Problem;
 use crate::syntax::ast::{self, Argument, Declared, Direction, File, Module, Name, StmtKind};
 
@@ -74,8 +75,8 @@ impl<'a> Elaborator<'a> {
         let (span, problem) = match (wanted, &roots[..], file.modules.first()) {
             (_, _, None) => (None, Problem::Empty),
             (Some(name), ..) => {
-                let nearest = nearest(name, self.modules.keys().copied());
-                (None, Problem::Unknown { kind: "top module", name: excerpt(name), nearest })
+                let help = did_you_mean(name, self.modules.keys().copied());
+                (None, Problem::Unknown { kind: "top module", name: excerpt(name), help })
             }
             // With no root, some module runs itself, and elaborating them will say which.
             (None, &[only], _) | (None, [], Some(only)) => return Some(only),
@@ -96,8 +97,8 @@ impl<'a> Elaborator<'a> {
         let known: Vec<_> = constants.map(|constant| constant.name.text).collect();
         for name in self.overrides.keys().copied().collect::<Vec<_>>() {
             if !known.contains(&name) {
-                let (name, nearest) = (excerpt(name), nearest(name, known.iter().copied()));
-                self.report(None, Problem::Unknown { kind: "top-level constant", name, nearest });
+                let (name, help) = (excerpt(name), did_you_mean(name, known.iter().copied()));
+                self.report(None, Problem::Unknown { kind: "top-level constant", name, help });
             }
         }
         self.overrides.clear();
@@ -150,8 +151,8 @@ impl<'a> Elaborator<'a> {
 
     pub(super) fn run(&mut self, name: Name<'a>, arguments: &'a [Argument<'a>]) -> Option<()> {
         let Some(&module) = self.modules.get(name.text) else {
-            let nearest = nearest(name.text, self.modules.keys().copied());
-            let problem = Problem::Unknown { kind: "module", name: name.text.into(), nearest };
+            let help = did_you_mean(name.text, self.modules.keys().copied());
+            let problem = Problem::Unknown { kind: "module", name: name.text.into(), help };
             return self.fail(name.span, problem);
         };
         let ancestors = std::iter::successors(Some(self.instance), |&at| self.instances[at].parent);

@@ -2,10 +2,11 @@
 
 use std::collections::BTreeMap;
 
+use diagnostics::did_you_mean;
+
 use super::channel::Wires;
 use super::port::Binding;
 use super::{Elaborator, Owner, builtin};
-use crate::diagnostic::nearest;
 use crate::problem::Problem;
 use crate::syntax::ast::{Declaration, Declared, Name};
 use crate::{Span, Type, ir};
@@ -173,8 +174,8 @@ impl<'a> Elaborator<'a> {
             return None;
         }
         let declared = self.visible().flat_map(|scope| self.scopes[scope].names.keys().copied());
-        let nearest = nearest(name.text, declared.chain(builtin::names(kind)));
-        self.fail(name.span, Problem::Unknown { kind, name: name.text.into(), nearest })
+        let help = did_you_mean(name.text, declared.chain(builtin::names(kind)));
+        self.fail(name.span, Problem::Unknown { kind, name: name.text.into(), help })
     }
 
     pub(super) fn wrong_kind<T>(

@@ -6,7 +6,7 @@ use super::names::Names;
 use super::statement::Writer;
 use super::text::{Text, put};
 use crate::problem::{Located, Problem};
-use crate::{Place, Program, Span, Type};
+use crate::{Program, Span, Type};
 
 /// The most scalars in a value on the C stack.
 const MOST_STACK_WORDS: usize = 1 << 15;
@@ -89,7 +89,7 @@ impl<'p> Data<'p> {
     pub(super) fn place(&self, span: Span) -> String {
         let line = self.lines.partition_point(|&start| start <= span.start);
         let before = &self.program.text[self.lines[line - 1] as usize..span.start as usize];
-        format!("\"{line}:{}\"", Place::column_after(before))
+        format!("\"{line}:{}\"", diagnostics::column_after(before))
     }
 
     pub(super) fn ty(&mut self, ty: &Type) -> String {

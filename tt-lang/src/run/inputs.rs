@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use crate::diagnostic::{excerpt, nearest};
+use diagnostics::{did_you_mean, excerpt};
+
 use crate::{Program, Role};
 
 /// Values for the inputs of the top module, each readable from its tick.
@@ -62,8 +63,8 @@ impl Inputs {
 fn unknown(program: &Program, name: &str) -> InputError {
     let inputs = program.channels.iter().filter(|channel| channel.role == Role::Input);
     let names: Vec<_> = inputs.map(|channel| channel.name.as_str()).collect();
-    let hint = match (nearest(name, names.iter().copied()), names.len()) {
-        (Some(near), _) => format!("did you mean `{near}`?"),
+    let hint = match (did_you_mean(name, names.iter().copied()), names.len()) {
+        (Some(question), _) => question,
         (None, 0) => "it has none".into(),
         (None, 1..=8) => format!("it has `{}`", names.join("`, `")),
         (None, _) => format!("it has `{}`, …", names[..8].join("`, `")),

@@ -1,9 +1,10 @@
 //! The parser's cursor, its errors and its recovery from them.
 
+use diagnostics::{excerpt, nearest};
+
 use super::ast::{Block, Declared, File, Module, Name};
 use super::token::{Kind, RESERVED, Token, tokens};
 use crate::Span;
-use crate::diagnostic::{excerpt, nearest};
 use crate::limit::Limit;
 use crate::problem::{Located, MOST_REPORTED, Problem};
 
@@ -226,9 +227,9 @@ impl<'a> Parser<'a> {
     fn hint(&self, expected: &str) -> Option<String> {
         let (previous, token) = (self.previous(), self.peek());
         let meant = match token.text {
-            "&&" => Some("and".into()),
-            "||" => Some("or".into()),
-            "=" if matches!(expected, "`)`" | "`{`") => Some("==".into()),
+            "&&" => Some("and"),
+            "||" => Some("or"),
+            "=" if matches!(expected, "`)`" | "`{`") => Some("=="),
             word if expected.ends_with("name") && RESERVED.contains(&word) => {
                 return Some(format!("`{word}` is a reserved word"));
             }

@@ -12,7 +12,7 @@ use super::{
     Bound, Counterexample, Error, Limit, Limits, Loss, Progress, Property, Report, Verdict, closed,
     open, replay,
 };
-use crate::{Diagnostic, Program, Role, Severity, Type};
+use crate::{Diagnostic, Program, Role, Type};
 
 /// No search goes past this tick, so that adding a delay to a tick cannot overflow.
 const LAST_TICK: u64 = 1 << 63;
@@ -76,13 +76,10 @@ fn require_ranges(program: &Program) -> Result<(), Error> {
             "take a bool or an int with a range, as in `int in 0..3`, and compute the value from it"
         }
     };
-    Err(Error::NoRange(Box::new(Diagnostic {
-        severity: Severity::Error,
-        message: format!("input `{}` has no range, which verification needs", input.name),
-        place: Some(program.place(input.span)),
-        related: None,
-        help: Some(help.into()),
-    })))
+    let message = format!("input `{}` has no range, which verification needs", input.name);
+    Err(Error::NoRange(Box::new(
+        Diagnostic::error(message).at(program.place(input.span)).help(help),
+    )))
 }
 
 fn properties(program: &Program) -> impl Iterator<Item = usize> + '_ {

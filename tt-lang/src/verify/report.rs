@@ -154,7 +154,7 @@ pub enum Error {
     #[error("a chain needs at least one thread")]
     EmptyChain,
     /// A chain names a thread that the program does not have.
-    #[error("there is no thread `{name}`{}", did_you_mean(.nearest))]
+    #[error("there is no thread `{name}`{}", diagnostics::suggestion_suffix(.nearest.as_deref()))]
     UnknownThread {
         /// The name.
         name: String,
@@ -172,8 +172,4 @@ pub enum Error {
         /// The later thread.
         to: String,
     },
-}
-
-fn did_you_mean(nearest: &Option<String>) -> String {
-    nearest.as_ref().map_or_else(String::new, |name| format!("; did you mean `{name}`?"))
 }

@@ -2,8 +2,9 @@
 
 use std::collections::BTreeMap;
 
+use diagnostics::nearest;
+
 use super::Error;
-use crate::diagnostic::nearest;
 use crate::ir::Stmt;
 use crate::{Program, Timing};
 
@@ -147,7 +148,7 @@ impl Chain {
             let Some(thread) = known().position(|known| known == name) else {
                 return Err(Error::UnknownThread {
                     name: name.into(),
-                    nearest: nearest(name, known()),
+                    nearest: nearest(name, known()).map(String::from),
                 });
             };
             if tasks.timings[thread].is_none() {
