@@ -37,8 +37,10 @@
 //!
 //! Jitter, bit errors and link training are not simulated.
 
+mod adjacency;
 mod advice;
 mod clock;
+mod constraints;
 mod control;
 mod engine;
 mod ffp;
@@ -61,6 +63,7 @@ mod time;
 mod traffic;
 mod units;
 mod verdict;
+mod words;
 
 pub use advice::{Advice, advise, needed_depth};
 pub use control::{Control, Controller, Law, Moment, Sample};

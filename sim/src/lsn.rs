@@ -1,6 +1,6 @@
 //! A Logical Synchrony Network as a plain value, free of clocks.
 
-use crate::mapping::constraints::{self, Constraint};
+use crate::constraints::{self, Constraint};
 use crate::{Frames, LinkId, NodeId};
 
 /// The largest logical latency either way: over a year of frames at 250 MHz.
@@ -49,7 +49,7 @@ impl LsnError {
                 format!(
                     "the logical latencies round the cycle {} have the negative total {total}: \
                      a frame would return before it was sent",
-                    crate::mapping::path_in_words(&nodes, name)
+                    crate::words::path_in_words(&nodes, name)
                 )
             }
             Self::Limit(link) => format!(

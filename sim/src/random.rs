@@ -39,3 +39,11 @@ impl Stream {
 pub fn draw_offset(seed: u64, node: NodeId, tolerance: Ppm) -> Ppm {
     Ppm(tolerance.0 * (2.0 * Stream::new(seed, Purpose::Offset, node).uniform() - 1.0))
 }
+
+/// Scrambles a number (the SplitMix64 finaliser).
+pub(crate) fn scramble(value: u64) -> u64 {
+    let value = value.wrapping_add(0x9e37_79b9_7f4a_7c15);
+    let value = (value ^ (value >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    let value = (value ^ (value >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+    value ^ (value >> 31)
+}

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::wire::{Stretching, Wire};
+use crate::adjacency::Adjacency;
 use crate::clock::{Cadence, Clock, Piece};
 use crate::control::Regulator;
 use crate::oscillator::Oscillator;
@@ -48,37 +49,6 @@ impl Station {
 pub(crate) struct Breach {
     pub(crate) time: Instant,
     pub(crate) kind: FaultKind,
-}
-
-/// Links grouped by receiver, each group in the order of ids.
-#[derive(Clone)]
-pub(crate) struct Adjacency {
-    starts: Vec<u32>,
-    links: Vec<u32>,
-}
-
-impl Adjacency {
-    fn new(node_count: usize, wires: &[Wire]) -> Self {
-        let mut starts = vec![0u32; node_count + 2];
-        for wire in wires {
-            starts[wire.to as usize + 2] += 1;
-        }
-        for node in 2..starts.len() {
-            starts[node] += starts[node - 1];
-        }
-        let mut links = vec![0; wires.len()];
-        for (link, wire) in wires.iter().enumerate() {
-            let next = &mut starts[wire.to as usize + 1];
-            links[*next as usize] = link as u32;
-            *next += 1;
-        }
-        Self { starts, links }
-    }
-
-    #[inline]
-    pub(crate) fn of(&self, node: usize) -> &[u32] {
-        &self.links[self.starts[node] as usize..self.starts[node + 1] as usize]
-    }
 }
 
 /// The whole network at one instant, up to which every sample has been taken.
@@ -142,7 +112,9 @@ impl Fabric {
         Self {
             timebase,
             now: Instant::default(),
-            incoming: Adjacency::new(stations.len(), &wires),
+            incoming: Adjacency::by_key(stations.len(), wires.len(), |link| {
+                wires[link].to as usize
+            }),
             stretching: BTreeMap::new(),
             stability: Stability::new(settings.margin),
             records: Records::new(settings, stations.len(), wires.len(), shortest),

@@ -25,8 +25,6 @@
 
 mod advice;
 mod calendar;
-pub(crate) mod constraints;
-pub(crate) mod groups;
 mod options;
 mod pins;
 mod placement;
@@ -39,17 +37,8 @@ mod workload;
 pub use advice::{AcrossBoots, ChannelAcrossBoots};
 pub use options::{Align, Error, Options};
 pub use plan::{Method, Plan, Route, Slot};
-pub(crate) use problem::path_in_words;
 pub use problem::{Obstacle, Problem};
 pub use workload::{Channel, Thread, Workload};
 
 /// The largest route total, start count or channel delay in frames. Sums of a few cannot overflow.
 const FRAME_LIMIT: i64 = 1 << 56;
-
-/// Scrambles a number (the SplitMix64 finaliser).
-pub(crate) fn scramble(value: u64) -> u64 {
-    let value = value.wrapping_add(0x9e37_79b9_7f4a_7c15);
-    let value = (value ^ (value >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-    let value = (value ^ (value >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
-    value ^ (value >> 31)
-}

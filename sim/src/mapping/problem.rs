@@ -1,10 +1,8 @@
 //! Why a mapping fails, as data and in words.
 
 use super::{Plan, Workload};
+use crate::words::{counted, listed, path_in_words};
 use crate::{Frames, LogicalLink, NodeId};
-
-/// The most names that a message lists in a row.
-const LISTED: usize = 12;
 
 /// A reason why a mapping is not compatible. Threads and channels are given by index.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -199,24 +197,4 @@ fn late_channel(
         route.latency + route.slack,
         route.smallest_delay
     )
-}
-
-fn counted(count: u64, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
-
-/// The items in a row, with the middle of a long row left out.
-fn listed<T>(items: &[T], separator: &str, word: impl Fn(&T) -> String) -> String {
-    let words: Vec<_> = match items {
-        [.., last] if items.len() > LISTED => (items[..LISTED - 2].iter().map(&word))
-            .chain([format!("({} more)", items.len() + 1 - LISTED), word(last)])
-            .collect(),
-        _ => items.iter().map(word).collect(),
-    };
-    words.join(separator)
-}
-
-/// The names of the nodes, joined by arrows.
-pub(crate) fn path_in_words(nodes: &[NodeId], name: &dyn Fn(NodeId) -> String) -> String {
-    listed(nodes, " → ", |&node| name(node))
 }

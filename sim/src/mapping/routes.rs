@@ -3,9 +3,10 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet, BinaryHeap};
 
-use super::groups::Groups;
 use super::options::within_limit;
-use super::{Error, FRAME_LIMIT, scramble};
+use super::{Error, FRAME_LIMIT};
+use crate::adjacency::Adjacency;
+use crate::random::scramble;
 use crate::{Frames, LogicalLink, Lsn, NodeId};
 
 /// Reduced distances stop growing here, far beyond any route that is within the limit.
@@ -49,8 +50,8 @@ pub(super) struct Router<'a> {
     pub(super) lsn: &'a Lsn,
     pub(super) hop_frames: i64,
     pub(super) potentials: Vec<i64>,
-    pub(super) leaving: Groups,
-    pub(super) entering: Groups,
+    pub(super) leaving: Adjacency,
+    pub(super) entering: Adjacency,
     marks: Vec<Mark>,
     search: u32,
     /// The links looked at so far.
@@ -67,8 +68,8 @@ impl<'a> Router<'a> {
             lsn,
             hop_frames: hop_frames.0,
             potentials,
-            leaving: Groups::new(nodes, links.len(), |link| links[link].from.index()),
-            entering: Groups::new(nodes, links.len(), |link| links[link].to.index()),
+            leaving: Adjacency::by_key(nodes, links.len(), |link| links[link].from.index()),
+            entering: Adjacency::by_key(nodes, links.len(), |link| links[link].to.index()),
             marks: vec![Mark::default(); nodes],
             search: 0,
             work: 0,

@@ -3,10 +3,10 @@
 use std::collections::BTreeMap;
 
 use super::calendar::Calendar;
-use super::constraints::{self, Constraint};
 use super::options::{at_most, within_limit};
 use super::routes::Router;
 use super::{Align, Error, FRAME_LIMIT, Options, Workload};
+use crate::constraints::{self, Constraint};
 use crate::{LinkId, LogicalLink, NodeId};
 
 /// The most entries in a calendar: words times hops, over all channels.

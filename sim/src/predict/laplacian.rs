@@ -5,45 +5,14 @@ use std::sync::OnceLock;
 
 use nalgebra::DMatrix;
 
-/// A list of nodes for each node.
-#[derive(Clone, PartialEq)]
-pub(super) struct Lists {
-    starts: Vec<u32>,
-    members: Vec<u32>,
-}
-
-impl Lists {
-    fn new(size: usize, pairs: impl Iterator<Item = (u32, u32)> + Clone) -> Self {
-        let mut starts = vec![0u32; size + 1];
-        pairs.clone().for_each(|(owner, _)| starts[owner as usize] += 1);
-        (0..size).for_each(|node| starts[node + 1] += starts[node]);
-        let mut members = vec![0; starts[size] as usize];
-        for (owner, member) in pairs {
-            starts[owner as usize] -= 1;
-            members[starts[owner as usize] as usize] = member;
-        }
-        for ends in starts.windows(2) {
-            members[ends[0] as usize..ends[1] as usize].sort_unstable();
-        }
-        Self { starts, members }
-    }
-
-    pub(super) fn of(&self, node: usize) -> &[u32] {
-        &self.members[self.starts[node] as usize..self.starts[node + 1] as usize]
-    }
-
-    /// The sum of `values` over a node's list.
-    pub(super) fn sum(&self, node: usize, values: &[f64]) -> f64 {
-        self.of(node).iter().map(|&member| values[member as usize]).sum()
-    }
-}
+use crate::adjacency::Adjacency;
 
 /// `(L x)[i]` is the sum of `x[i] − x[j]` over the links `j → i`.
 #[derive(Clone)]
 pub(super) struct Laplacian {
-    pub(super) senders: Lists,
+    pub(super) senders: Adjacency,
     /// None if every link has its reverse, so that these are the senders.
-    receivers: Option<Lists>,
+    receivers: Option<Adjacency>,
     /// The nodes that node 0 reaches, nearest first, and the most hops to any of them.
     reach: OnceLock<(Vec<u32>, usize)>,
 }
@@ -51,20 +20,21 @@ pub(super) struct Laplacian {
 impl Laplacian {
     /// From the sender and receiver of each link.
     pub(super) fn new(size: usize, links: impl Iterator<Item = (u32, u32)> + Clone) -> Self {
-        let senders = Lists::new(size, links.clone().map(|(from, to)| (to, from)));
-        let receivers = Some(Lists::new(size, links)).filter(|receivers| *receivers != senders);
+        let senders = Adjacency::from_pairs(size, links.clone().map(|(from, to)| (to, from)));
+        let receivers =
+            Some(Adjacency::from_pairs(size, links)).filter(|receivers| *receivers != senders);
         Self { senders, receivers, reach: OnceLock::new() }
     }
 
     pub(super) fn size(&self) -> usize {
-        self.senders.starts.len() - 1
+        self.senders.group_count()
     }
 
     pub(super) fn is_symmetric(&self) -> bool {
         self.receivers.is_none()
     }
 
-    pub(super) fn receivers(&self) -> &Lists {
+    pub(super) fn receivers(&self) -> &Adjacency {
         self.receivers.as_ref().unwrap_or(&self.senders)
     }
 
@@ -85,9 +55,8 @@ impl Laplacian {
     /// Sets `product` to `L values`, and gives the dot product of the two.
     pub(super) fn apply(&self, values: &[f64], product: &mut [f64]) -> f64 {
         let mut energy = 0.0;
-        let rows = self.senders.starts.windows(2).zip(values);
-        for ((ends, &own), entry) in rows.zip(product) {
-            let senders = &self.senders.members[ends[0] as usize..ends[1] as usize];
+        let rows = self.senders.lists().zip(values);
+        for ((senders, &own), entry) in rows.zip(product) {
             let sum: f64 = senders.iter().map(|&sender| values[sender as usize]).sum();
             *entry = f64::from(ends[1] - ends[0]) * own - sum;
             energy += own * *entry;
@@ -109,7 +78,7 @@ impl Laplacian {
     /// How many products with a vector the limit on work allows.
     pub(super) fn affordable_products(&self) -> usize {
         let size = self.size();
-        (super::WORK_LIMIT / (self.senders.members.len() + 4 * size)).min(20 * size + 1000)
+        (super::WORK_LIMIT / (self.senders.member_count() + 4 * size)).min(20 * size + 1000)
     }
 
     /// Whether iterating on a connected, symmetric matrix has a chance within the limit. A product

@@ -4,7 +4,7 @@ use nalgebra::{Complex, DMatrix, DVector};
 
 use super::DENSE_LIMIT;
 use super::laplacian::{Laplacian, add_scaled, dot};
-use crate::mapping::scramble;
+use crate::random::scramble;
 
 /// The relative change, over a tenth of all steps so far, at which Lanczos has converged.
 const TOLERANCE: f64 = 1e-7;

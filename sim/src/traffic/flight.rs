@@ -6,7 +6,7 @@ use hdrhistogram::Histogram;
 
 use super::Flight;
 use crate::Seconds;
-use crate::mapping::scramble;
+use crate::random::scramble;
 
 /// The values of a channel that are all timed, and that are timed in each doubling after them.
 const UNTHINNED: u64 = 4096;

@@ -1,7 +1,7 @@
 //! Mending a faulty placement by simulated annealing, with most moves made where the faults are.
 
 use super::state::{FAULT, NOWHERE, State};
-use crate::mapping::scramble;
+use crate::random::scramble;
 
 /// The temperatures between which a run cools, in faults.
 const HOT: f64 = 0.3;

@@ -130,7 +130,7 @@ fn search_all(
         puzzle: &puzzle,
         distances: Distances::new(router),
         judge,
-        dice: Dice(super::scramble(judge.options.seed)),
+        dice: Dice(crate::random::scramble(judge.options.seed)),
         free: free as u64,
         exact_work: if small { ALL_EXACT_WORK } else { 0 },
         work: 0,

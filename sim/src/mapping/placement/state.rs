@@ -3,8 +3,8 @@
 
 use super::distances::{Distances, NO_ROUTE};
 use super::puzzle::{Goal, Puzzle};
+use crate::constraints::{self, Constraint};
 use crate::mapping::FRAME_LIMIT;
-use crate::mapping::constraints::{self, Constraint};
 
 /// The seat of a unit that has none.
 pub(super) const NOWHERE: usize = usize::MAX;

@@ -3,7 +3,7 @@
 
 use std::collections::VecDeque;
 
-use super::groups::Groups;
+use crate::adjacency::Adjacency;
 
 /// `value[to] ≤ value[from] + weight`.
 #[derive(Clone, Copy)]
@@ -23,7 +23,7 @@ pub(crate) fn solve(
     if (0..count).map(&constraint).all(|it| values[it.to] <= values[it.from] + it.weight) {
         return Ok(values);
     }
-    let leaving = Groups::new(values.len(), count, |index| constraint(index).from);
+    let leaving = Adjacency::by_key(values.len(), count, |index| constraint(index).from);
     let mut tree = Tree::new(values.len());
     let mut cause = vec![0; values.len()];
     let mut queued = vec![true; values.len()];
