@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::timing::Traffic;
+use super::flows::Routing;
 use crate::{Frames, LinkId};
 
 /// When the words of every flow leave.
@@ -16,12 +16,12 @@ pub(super) struct Calendar {
 
 impl Calendar {
     /// Serves the flows in the given order, each word taking the first free slot on each hop.
-    pub(super) fn fill(traffic: &Traffic, frames: i64, starts: &[i64], order: &[usize]) -> Self {
-        let count = traffic.flows.len();
+    pub(super) fn fill(routing: &Routing, frames: i64, starts: &[i64], order: &[usize]) -> Self {
+        let count = routing.flows.len();
         let mut calendar = Self { departures: vec![vec![]; count], waits: vec![0; count] };
         let mut links: BTreeMap<LinkId, Slots> = BTreeMap::new();
         for &index in order {
-            let flow = &traffic.flows[index];
+            let flow = &routing.flows[index];
             for _ in 0..if flow.links.is_empty() { 0 } else { flow.words } {
                 let (mut ready, mut waited) = (0, 0);
                 let mut departures = Vec::with_capacity(flow.links.len());
@@ -29,7 +29,7 @@ impl Calendar {
                     let slot = (starts[flow.from] + ready).rem_euclid(frames);
                     let wait = links.entry(link.id).or_default().take(slot, frames);
                     departures.push(Frames(ready + wait));
-                    ready += wait + link.latency.0 + traffic.hop_frames;
+                    ready += wait + link.latency.0 + routing.hop_frames;
                     waited += wait;
                 }
                 calendar.departures[index].push(departures);

@@ -1,6 +1,8 @@
 //! Putting a program on a network: placement, routes, start counts, calendars and the verdict.
 //!
 //! Nothing here knows of clocks, so simulated, measured and FFP networks are judged alike.
+//! [`Plan::new`] goes through these files in order: `pins`, `placement`, `routes`, `flows`,
+//! `timing` with its `calendar`, and `plan`.
 //!
 //! ```
 //! use sim::mapping::{Channel, Options, Plan, Thread, Workload};
@@ -23,22 +25,26 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod advice;
+mod bisection;
+mod boots;
 mod calendar;
+mod describe;
+mod error;
+mod flows;
 mod options;
 mod pins;
 mod placement;
 mod plan;
+mod planner;
 mod problem;
 mod routes;
 mod timing;
 mod workload;
 
-pub use advice::{AcrossBoots, ChannelAcrossBoots};
-pub use options::{Align, Error, Options};
-pub use plan::{Method, Plan, Route, Slot};
+pub use boots::{AcrossBoots, ChannelAcrossBoots};
+pub use error::Error;
+pub use options::{Align, Options};
+pub use placement::Method;
+pub use plan::{Plan, Route, Slot};
 pub use problem::{Obstacle, Problem};
 pub use workload::{Channel, Thread, Workload};
-
-/// The largest route total, start count or channel delay in frames. Sums of a few cannot overflow.
-const FRAME_LIMIT: i64 = 1 << 56;

@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::{Error, Thread};
+use super::error::Error;
+use super::workload::Thread;
 use crate::NodeId;
 
 /// The longest name for which a similar one is looked for.

@@ -2,11 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use super::options::require;
-use super::placement::Aim;
+use super::error::{Error, require};
+use super::flows::Routing;
+use super::options::{Align, Options};
+use super::placement::Method;
+use super::problem::Problem;
 use super::routes::Router;
-use super::timing::{Timing, Traffic};
-use super::{Align, Error, Obstacle, Options, Problem, Workload, advice, pins, placement};
+use super::timing::Timing;
+use super::workload::Workload;
 use crate::{Frames, LinkId, Lsn, NodeId};
 
 /// Where a program runs, when, and whether its channels are on time. One that is not compatible
@@ -16,7 +19,7 @@ use crate::{Frames, LinkId, Lsn, NodeId};
 pub struct Plan {
     /// By thread: its node.
     pub placement: Vec<NodeId>,
-    /// How the placement was come by.
+    /// How the placement was found.
     pub method: Method,
     /// By node: the count at which it runs tick 0.
     pub starts: Vec<Frames>,
@@ -40,19 +43,7 @@ pub struct Plan {
     pub staggered_would_work: bool,
 }
 
-/// How a placement was come by.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Method {
-    /// Every thread was pinned.
-    Given,
-    /// An exhaustive search: no compatible placement is better, or none exists.
-    Exact,
-    /// Seeded annealing: a better placement may exist, also where none was found.
-    Annealed,
-}
-
-/// The way and the timing of one channel.
+/// The path and the timing of one channel.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Route {
@@ -93,30 +84,6 @@ pub struct Slot {
 }
 
 impl Plan {
-    /// Places the threads that are not pinned, and judges the result. Where no compatible
-    /// placement is found, the plan holds the nearest miss and starts with [`Problem::NoMapping`].
-    pub fn new(lsn: &Lsn, workload: &Workload, options: &Options) -> Result<Self, Error> {
-        options.validate(lsn, workload)?;
-        let pins = pins::resolve(&options.pins, &workload.threads)?;
-        let mut router = Router::new(lsn, options.hop_frames)?;
-        if let Some(placement) = pins.iter().copied().collect() {
-            return Self::judge(&mut router, workload, options, placement);
-        }
-        let found = placement::search(&mut router, workload, options, &pins, Aim::Best)?;
-        let mut plan = Self::judge(&mut router, workload, options, found.placement)?;
-        if !plan.is_compatible() {
-            plan = advice::reconsider(plan, &mut router, workload, options, &pins)?;
-        }
-        plan.method = found.method;
-        if !plan.is_compatible() {
-            if found.obstacle != Obstacle::Pins {
-                plan.problems.retain(|problem| !matches!(problem, Problem::Crowded { .. }));
-            }
-            plan.problems.insert(0, Problem::NoMapping(found.obstacle));
-        }
-        Ok(plan)
-    }
-
     /// Judges a given node for each thread, whatever the pins: for instance the placement of
     /// another plan on the latencies of another boot.
     pub fn with_placement(
@@ -162,6 +129,7 @@ impl Plan {
         rows
     }
 
+    /// Routes and times a placement, and lists its problems.
     pub(super) fn judge(
         router: &mut Router<'_>,
         workload: &Workload,
@@ -169,28 +137,28 @@ impl Plan {
         placement: Vec<NodeId>,
     ) -> Result<Self, Error> {
         let &Options { frames_per_tick, align, hop_frames, frame_bits, .. } = options;
-        let traffic = Traffic::new(router, workload, options, &placement)?;
-        let timing = traffic.time(frames_per_tick, align)?;
+        let routing = Routing::new(router, workload, options, &placement)?;
+        let timing = routing.time(frames_per_tick, align)?;
         let mut starts = router.lsn.origins().to_vec();
-        for (node, &start) in traffic.nodes.iter().zip(&timing.starts) {
+        for (node, &start) in routing.nodes.iter().zip(&timing.starts) {
             starts[node.index()] = Frames(start);
         }
-        let mut residents: BTreeMap<NodeId, Vec<usize>> = BTreeMap::new();
+        let mut threads_by_node: BTreeMap<NodeId, Vec<usize>> = BTreeMap::new();
         for (thread, &node) in placement.iter().enumerate() {
-            residents.entry(node).or_default().push(thread);
+            threads_by_node.entry(node).or_default().push(thread);
         }
         let load = |threads: &Vec<usize>| threads.iter().map(|&it| workload.threads[it].load).sum();
-        let mut problems = placement_problems(workload, options, &residents);
-        problems.extend(network_problems(&traffic, &timing, frames_per_tick));
+        let mut problems = placement_problems(workload, options, &threads_by_node);
+        problems.extend(network_problems(&routing, &timing, frames_per_tick));
         let staggered_would_work = align == Align::Together
             && timing.least_slack < 0
             && problems.is_empty()
-            && traffic.fits(frames_per_tick, Align::Staggered);
-        let routes = routes(&traffic, timing, frames_per_tick, workload.channels.len());
+            && routing.fits(frames_per_tick, Align::Staggered);
+        let routes = routes(&routing, timing, frames_per_tick, workload.channels.len());
         let late = |route: &Option<Route>| route.as_ref().is_some_and(|it| it.slack < Frames(0));
         let late = routes.iter().enumerate().filter(|(_, route)| late(route));
         problems.extend(late.map(|(channel, _)| Problem::Incompatible { channel }));
-        let smallest = advice::smallest_frames_per_tick(&traffic, align);
+        let smallest = routing.smallest_frames_per_tick(align);
         let present = problems.is_empty().then_some(frames_per_tick);
         Ok(Self {
             placement,
@@ -201,22 +169,22 @@ impl Plan {
             frame_bits,
             routes,
             problems,
-            busiest_load: residents.values().map(load).fold(0.0, f64::max),
+            busiest_load: threads_by_node.values().map(load).fold(0.0, f64::max),
             smallest_frames_per_tick: smallest.into_iter().chain(present).min(),
             staggered_would_work,
         })
     }
 }
 
-fn routes(traffic: &Traffic, timing: Timing, frames: u64, channels: usize) -> Vec<Option<Route>> {
+fn routes(routing: &Routing, timing: Timing, frames: u64, channels: usize) -> Vec<Option<Route>> {
     let mut routes = vec![None; channels];
     let mut departures = timing.calendar.departures.into_iter();
-    let slacks = traffic.slacks(frames, &timing.starts, &timing.calendar.waits);
-    for (flow, slack) in traffic.flows.iter().zip(slacks) {
+    let slacks = routing.slacks(frames, &timing.starts, &timing.calendar.waits);
+    for (flow, slack) in routing.flows.iter().zip(slacks) {
         let latency = flow.allowance(frames) - slack;
         let later_nodes = flow.links.iter().map(|link| link.to);
         routes[flow.channel] = Some(Route {
-            nodes: std::iter::once(traffic.nodes[flow.from]).chain(later_nodes).collect(),
+            nodes: std::iter::once(routing.nodes[flow.from]).chain(later_nodes).collect(),
             links: flow.links.iter().map(|link| link.id).collect(),
             latency: Frames(latency),
             slack: Frames(slack),
@@ -230,13 +198,15 @@ fn routes(traffic: &Traffic, timing: Timing, frames: u64, channels: usize) -> Ve
 fn placement_problems(
     workload: &Workload,
     options: &Options,
-    residents: &BTreeMap<NodeId, Vec<usize>>,
+    threads_by_node: &BTreeMap<NodeId, Vec<usize>>,
 ) -> Vec<Problem> {
     let touches = |thread: &&usize| workload.threads[**thread].touches_environment;
-    let threads: Vec<_> =
-        residents.values().filter_map(|threads| threads.iter().find(touches).copied()).collect();
+    let threads: Vec<_> = threads_by_node
+        .values()
+        .filter_map(|threads| threads.iter().find(touches).copied())
+        .collect();
     let limit = options.threads_per_node.unwrap_or(usize::MAX);
-    let crowded = (residents.iter().filter(|(_, threads)| threads.len() > limit))
+    let crowded = (threads_by_node.iter().filter(|(_, threads)| threads.len() > limit))
         .map(|(&node, threads)| Problem::Crowded { node, threads: threads.len(), limit });
     (threads.len() > 1)
         .then_some(Problem::Environment { threads })
@@ -245,13 +215,13 @@ fn placement_problems(
         .collect()
 }
 
-fn network_problems(traffic: &Traffic, timing: &Timing, frames: u64) -> Vec<Problem> {
-    let unrouted = traffic.unrouted.iter().map(|&channel| Problem::NoRoute { channel });
-    let overbooked = (traffic.demand.values().filter(|(_, words)| *words > frames))
+fn network_problems(routing: &Routing, timing: &Timing, frames: u64) -> Vec<Problem> {
+    let unrouted = routing.unrouted.iter().map(|&channel| Problem::NoRoute { channel });
+    let overbooked = (routing.demand.values().filter(|(_, words)| *words > frames))
         .map(|&(link, words)| Problem::Bandwidth { link, words });
     let cycle = timing.cycle.iter().map(|cycle| Problem::Cycle {
-        channels: cycle.iter().map(|&flow| traffic.flows[flow].channel).collect(),
-        missing: Frames(-traffic.cycle_slack(frames, cycle, &timing.calendar.waits)),
+        channels: cycle.iter().map(|&flow| routing.flows[flow].channel).collect(),
+        missing: Frames(-routing.cycle_slack(frames, cycle, &timing.calendar.waits)),
     });
     unrouted.chain(overbooked).chain(cycle).collect()
 }

@@ -3,8 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet, BinaryHeap};
 
-use super::options::within_limit;
-use super::{Error, FRAME_LIMIT};
+use super::error::{Error, FRAME_LIMIT, within_limit};
 use crate::adjacency::Adjacency;
 use crate::random::scramble;
 use crate::{Frames, LogicalLink, Lsn, NodeId};
@@ -19,17 +18,18 @@ pub(super) enum Direction {
     Inward,
 }
 
-/// What routes are ranked by. The last part settles ties alike in either direction of search,
+/// What routes are ranked by. The hash of the links settles ties alike in either direction of search,
 /// and spreads equally good routes over the links.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 struct Rank {
     distance: i64,
     hops: u32,
-    lot: u64,
+    hash: u64,
 }
 
+/// The best route so far to a node: its rank, its last link, and the search that found it.
 #[derive(Clone, Copy, Default)]
-struct Mark {
+struct Label {
     rank: Rank,
     via: u32,
     search: u32,
@@ -49,10 +49,11 @@ pub(super) struct Reached {
 pub(super) struct Router<'a> {
     pub(super) lsn: &'a Lsn,
     pub(super) hop_frames: i64,
+    /// By node: a potential that makes every reduced latency non-negative.
     pub(super) potentials: Vec<i64>,
     pub(super) leaving: Adjacency,
     pub(super) entering: Adjacency,
-    marks: Vec<Mark>,
+    labels: Vec<Label>,
     search: u32,
     /// The links looked at so far.
     pub(super) work: u64,
@@ -70,13 +71,14 @@ impl<'a> Router<'a> {
             potentials,
             leaving: Adjacency::by_key(nodes, links.len(), |link| links[link].from.index()),
             entering: Adjacency::by_key(nodes, links.len(), |link| links[link].to.index()),
-            marks: vec![Mark::default(); nodes],
+            labels: vec![Label::default(); nodes],
             search: 0,
             work: 0,
         })
     }
 
-    /// Shows `visit` the root and then the nodes connected to it, nearest first, while it agrees.
+    /// Shows `visit` the root and then the nodes connected to it, nearest first, until it returns
+    /// false.
     pub(super) fn explore(
         &mut self,
         root: NodeId,
@@ -84,11 +86,11 @@ impl<'a> Router<'a> {
         mut visit: impl FnMut(Reached) -> bool,
     ) {
         self.search += 1;
-        self.marks[root.index()] = Mark { search: self.search, ..Mark::default() };
+        self.labels[root.index()] = Label { search: self.search, ..Label::default() };
         let mut heap = BinaryHeap::from([Reverse((0, 0, root))]);
         let links = if direction == Direction::Outward { &self.leaving } else { &self.entering };
         while let Some(Reverse((distance, hops, node))) = heap.pop() {
-            let Mark { rank, via, .. } = self.marks[node.index()];
+            let Label { rank, via, .. } = self.labels[node.index()];
             if (distance, hops) != (rank.distance, rank.hops) {
                 continue;
             }
@@ -105,12 +107,12 @@ impl<'a> Router<'a> {
                 let rank = Rank {
                     distance: (distance + self.reduced(link)).min(DISTANCE_CAP),
                     hops: hops + 1,
-                    lot: rank.lot + (scramble(link.id.0.into()) >> 32),
+                    hash: rank.hash + (scramble(link.id.0.into()) >> 32),
                 };
-                let mark = &mut self.marks[next.index()];
-                let known = (mark.search == self.search).then_some(mark.rank);
+                let label = &mut self.labels[next.index()];
+                let known = (label.search == self.search).then_some(label.rank);
                 if known.is_none_or(|known| rank < known) {
-                    *mark = Mark { rank, via, search: self.search };
+                    *label = Label { rank, via, search: self.search };
                     if known.is_none_or(|it| (it.distance, it.hops) != (rank.distance, rank.hops)) {
                         heap.push(Reverse((rank.distance, rank.hops, next)));
                     }
@@ -154,10 +156,11 @@ impl<'a> Router<'a> {
         routes
     }
 
+    /// The links of the route that the latest search found to a node.
     fn trace(&self, root: NodeId, direction: Direction, mut node: NodeId) -> Vec<LogicalLink> {
         let mut links = vec![];
         while node != root {
-            let link = self.lsn.links()[self.marks[node.index()].via as usize];
+            let link = self.lsn.links()[self.labels[node.index()].via as usize];
             node = if direction == Direction::Outward { link.from } else { link.to };
             links.push(link);
         }

@@ -2,58 +2,21 @@
 
 use std::collections::BTreeMap;
 
+use super::bisection::least_passing;
 use super::calendar::Calendar;
-use super::options::{at_most, within_limit};
-use super::routes::Router;
-use super::{Align, Error, FRAME_LIMIT, Options, Workload};
+use super::error::{Error, FRAME_LIMIT, within_limit};
+use super::flows::{Flow, Routing};
+use super::options::Align;
 use crate::constraints::{self, Constraint};
-use crate::{LinkId, LogicalLink, NodeId};
 
-/// The most entries in a calendar: words times hops, over all channels.
-const CALENDAR_LIMIT: u64 = 1 << 24;
+/// The calendar entries that may be filled in trying each tick length in turn.
+const SCAN_WORK: u64 = 200_000;
 /// How many orders of the channels a calendar is tried in.
 const ORDERS: usize = 12;
-/// How many impossible cycles are each blamed on one channel before all channels share the blame.
+/// How many impossible cycles are each blamed on one channel before all channels share the urgency_on_cycle.
 const BLAMED_CYCLES: usize = 256;
 
-/// A channel that has a route.
-pub(super) struct Flow {
-    pub(super) channel: usize,
-    /// Positions in [`Traffic::nodes`].
-    pub(super) from: usize,
-    pub(super) to: usize,
-    pub(super) links: Vec<LogicalLink>,
-    /// The route's latencies and the frames spent in nodes on the way.
-    pub(super) total: i64,
-    pub(super) delay: u64,
-    pub(super) words: u64,
-}
-
-impl Flow {
-    pub(super) fn allowance(&self, frames_per_tick: u64) -> i64 {
-        self.delay.saturating_mul(frames_per_tick).min(FRAME_LIMIT as u64) as i64
-    }
-
-    /// The wait for the last word when no other flow is in the way.
-    pub(super) fn least_wait(&self) -> i64 {
-        if self.links.is_empty() { 0 } else { self.words as i64 - 1 }
-    }
-}
-
-/// The routed channels of a placement, which do not depend on the length of a tick.
-pub(super) struct Traffic {
-    /// The nodes that have threads, ascending, and their origins.
-    pub(super) nodes: Vec<NodeId>,
-    pub(super) origins: Vec<i64>,
-    pub(super) flows: Vec<Flow>,
-    /// The channels that need a route and have none.
-    pub(super) unrouted: Vec<usize>,
-    pub(super) hop_frames: i64,
-    /// With narrow frames, the words in each tick on each link that is used.
-    pub(super) demand: BTreeMap<LinkId, (LogicalLink, u64)>,
-}
-
-/// Start counts, by position in [`Traffic::nodes`], and the calendar that goes with them.
+/// Start counts, by position in [`Routing::nodes`], and the calendar that goes with them.
 pub(super) struct Timing {
     pub(super) starts: Vec<i64>,
     pub(super) calendar: Calendar,
@@ -63,45 +26,28 @@ pub(super) struct Timing {
     pub(super) least_slack: i64,
 }
 
-impl Traffic {
-    pub(super) fn new(
-        router: &mut Router<'_>,
-        workload: &Workload,
-        options: &Options,
-        placement: &[NodeId],
-    ) -> Result<Self, Error> {
-        let mut nodes = placement.to_vec();
-        nodes.sort_unstable();
-        nodes.dedup();
-        let (channels, pairs): (Vec<_>, Vec<_>) = (workload.channels.iter().enumerate())
-            .filter_map(|(index, it)| Some((index, it.ends()?)))
-            .map(|(index, (writer, reader))| (index, (placement[writer], placement[reader])))
-            .unzip();
-        let (mut flows, mut unrouted, hop_frames) = (vec![], vec![], router.hop_frames);
-        for ((index, pair), route) in channels.into_iter().zip(&pairs).zip(router.routes(&pairs)) {
-            let Some(links) = route else {
-                unrouted.push(index);
-                continue;
-            };
-            let channel = &workload.channels[index];
-            let mut total = if links.is_empty() { 0 } else { -hop_frames };
-            for link in &links {
-                total = within_limit((total + link.latency.0 + hop_frames).into(), || {
-                    format!("the latency of `{}`", channel.name)
-                })?;
-            }
-            let [from, to] = [pair.0, pair.1].map(|end| nodes.partition_point(|&it| it < end));
-            let (delay, words) = (channel.delay, channel.words(options.frame_bits));
-            flows.push(Flow { channel: index, from, to, links, total, delay, words });
+impl Routing {
+    /// The fewest frames per tick at which every flow is on time.
+    pub(super) fn smallest_frames_per_tick(&self, align: Align) -> Option<u64> {
+        if !self.unrouted.is_empty() {
+            return None;
         }
-        let origins = nodes.iter().map(|node| router.lsn.origins()[node.index()].0).collect();
-        let demand = if options.frame_bits.is_some() { demand(&flows)? } else { BTreeMap::new() };
-        Ok(Self { nodes, origins, flows, unrouted, hop_frames, demand })
-    }
-
-    /// The most words that any link has to carry in a tick.
-    pub(super) fn greatest_demand(&self) -> u64 {
-        self.demand.values().map(|&(_, words)| words).max().unwrap_or(0)
+        let longest_delay = self.flows.iter().map(|flow| flow.delay).max().unwrap_or(0);
+        let most = FRAME_LIMIT as u64 / longest_delay.max(1);
+        let fewest = self.greatest_demand().max(1);
+        let fewest = least_passing(fewest, most, |frames| self.could_fit(frames, align, 0))?;
+        if self.demand.is_empty() {
+            return Some(fewest);
+        }
+        // A longer tick moves the slots, so fitting is not quite monotonic in its length.
+        let entries: u64 = self.demand.values().map(|&(_, words)| words).sum();
+        let scanned = most.min(fewest + (SCAN_WORK / entries).min(256));
+        let fits = |frames| self.fits(frames, align);
+        // No word waits longer than there are entries, so ticks much longer than that gain nothing.
+        let enough = most.min(2 * (fewest + entries));
+        (fewest..scanned)
+            .find(|&frames| fits(frames))
+            .or_else(|| least_passing(scanned, enough, fits))
     }
 
     /// Whether every flow can be given its slots and be on time.
@@ -111,39 +57,19 @@ impl Traffic {
             && self.time(frames, align).is_ok_and(|timing| timing.least_slack >= 0)
     }
 
-    /// Whether every flow would have `margin` to spare if none had to wait for another.
-    pub(super) fn could_fit(&self, frames: u64, align: Align, margin: i64) -> bool {
-        let waits: Vec<_> = self.flows.iter().map(|flow| flow.least_wait() + margin).collect();
-        match align {
-            Align::Together => self.slacks(frames, &self.origins, &waits).all(|slack| slack >= 0),
-            Align::Staggered => self.stagger(frames, &waits).is_ok(),
-        }
-    }
-
-    pub(super) fn slacks(
-        &self,
-        frames: u64,
-        starts: &[i64],
-        waits: &[i64],
-    ) -> impl Iterator<Item = i64> {
-        self.flows.iter().zip(waits).map(move |(flow, wait)| {
-            flow.allowance(frames) - (flow.total + wait + starts[flow.from] - starts[flow.to])
-        })
-    }
-
     /// The timing with the greatest least slack that was found; the first that is on time.
     pub(super) fn time(&self, frames: u64, align: Align) -> Result<Timing, Error> {
         let waits: Vec<_> = self.flows.iter().map(Flow::least_wait).collect();
         let (starts, cycle) = match align {
             Align::Together => (self.origins.clone(), None),
-            Align::Staggered => self.stagger_regardless(frames, waits.clone())?,
+            Align::Staggered => self.stagger_allowing_lateness(frames, waits.clone())?,
         };
         let idle = self.timing(frames, starts, Calendar { departures: vec![], waits }, cycle);
-        if self.demand.is_empty() { Ok(idle) } else { self.book(frames, align, idle) }
+        if self.demand.is_empty() { Ok(idle) } else { self.fill_calendars(frames, align, idle) }
     }
 
-    /// Fills calendars with the most urgent flows first, making those that end up late more so.
-    fn book(&self, frames: u64, align: Align, idle: Timing) -> Result<Timing, Error> {
+    /// Fills calendars with the most urgent flows first, moving up those that end up late.
+    fn fill_calendars(&self, frames: u64, align: Align, idle: Timing) -> Result<Timing, Error> {
         let no_waits = vec![0; self.flows.len()];
         let mut deadlines: Vec<_> = self.slacks(frames, &idle.starts, &no_waits).collect();
         if align == Align::Staggered {
@@ -162,9 +88,10 @@ impl Traffic {
                 .collect();
             if align == Align::Staggered && timing.least_slack < 0 && idle.cycle.is_none() {
                 let cycle;
-                (starts, cycle) = self.stagger_regardless(frames, timing.calendar.waits.clone())?;
-                late = self.blame(cycle.as_deref(), &timing.calendar.waits);
-                timing = self.restart(frames, timing, &starts, &order, cycle);
+                (starts, cycle) =
+                    self.stagger_allowing_lateness(frames, timing.calendar.waits.clone())?;
+                late = self.urgency_on_cycle(cycle.as_deref(), &timing.calendar.waits);
+                timing = self.move_starts(frames, timing, &starts, &order, cycle);
             }
             let kept = best.take().filter(|best| best.least_slack >= timing.least_slack);
             let kept = kept.unwrap_or(timing);
@@ -195,7 +122,7 @@ impl Traffic {
     }
 
     /// How much sooner each flow should be served: enough to pass those it waited for on a cycle.
-    fn blame(&self, cycle: Option<&[usize]>, waits: &[i64]) -> Vec<i64> {
+    fn urgency_on_cycle(&self, cycle: Option<&[usize]>, waits: &[i64]) -> Vec<i64> {
         let mut late = vec![0; self.flows.len()];
         for &flow in cycle.unwrap_or_default() {
             if waits[flow] > self.flows[flow].least_wait() {
@@ -207,7 +134,7 @@ impl Traffic {
 
     /// Moves to starts that allow for the waits. That shifts the slots, so the calendar is filled
     /// anew; if it is then late, starts move by whole ticks instead, which shifts no slot.
-    fn restart(
+    fn move_starts(
         &self,
         frames: u64,
         before: Timing,
@@ -226,6 +153,7 @@ impl Traffic {
             .unwrap_or(moved)
     }
 
+    /// The same calendar with starts moved by whole ticks, if that puts every flow on time.
     fn by_whole_ticks(&self, frames: u64, timing: &Timing) -> Option<Timing> {
         let slacks: Vec<_> = self.slacks(frames, &timing.starts, &timing.calendar.waits).collect();
         let constraint = |index: usize| {
@@ -251,28 +179,9 @@ impl Traffic {
         Timing { starts, calendar, cycle, least_slack }
     }
 
-    /// The total slack round a cycle of flows, which no start changes.
-    pub(super) fn cycle_slack(&self, frames: u64, cycle: &[usize], waits: &[i64]) -> i64 {
-        let spare = |&index: &usize| {
-            i128::from(self.flows[index].allowance(frames) - self.flows[index].total - waits[index])
-        };
-        let limit = i128::from(FRAME_LIMIT);
-        cycle.iter().map(spare).sum::<i128>().clamp(-limit, limit) as i64
-    }
-
-    /// The earliest starts that put every flow on time, negated; or a cycle that rules them out.
-    pub(super) fn stagger(&self, frames: u64, waits: &[i64]) -> Result<Vec<i128>, Vec<usize>> {
-        let negated = self.origins.iter().map(|&origin| -i128::from(origin)).collect();
-        constraints::solve(negated, self.flows.len(), |index| {
-            let flow = &self.flows[index];
-            let weight = i128::from(flow.allowance(frames) - flow.total) - i128::from(waits[index]);
-            Constraint { from: flow.from, to: flow.to, weight }
-        })
-    }
-
     /// The earliest starts, after letting one flow of each impossible cycle be late by what the
     /// cycle lacks; and the first such cycle.
-    fn stagger_regardless(
+    fn stagger_allowing_lateness(
         &self,
         frames: u64,
         mut waits: Vec<i64>,
@@ -297,16 +206,4 @@ impl Traffic {
         let start = |negated: i128| within_limit(-negated, || "a node's start count".into());
         Ok((negated.into_iter().map(start).collect::<Result<_, _>>()?, first))
     }
-}
-
-fn demand(flows: &[Flow]) -> Result<BTreeMap<LinkId, (LogicalLink, u64)>, Error> {
-    let entries = flows.iter().map(|flow| u128::from(flow.words) * flow.links.len() as u128).sum();
-    at_most(entries, CALENDAR_LIMIT, || "the calendar's size, in words times hops,".into())?;
-    let mut demand = BTreeMap::new();
-    for flow in flows {
-        for &link in &flow.links {
-            demand.entry(link.id).or_insert((link, 0)).1 += flow.words;
-        }
-    }
-    Ok(demand)
 }

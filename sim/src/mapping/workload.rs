@@ -2,6 +2,8 @@
 
 use tt_lang::Program;
 
+use super::error::FRAME_LIMIT;
+
 /// A program's threads and channels, indexed as in the program.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Workload {
@@ -83,6 +85,6 @@ impl Channel {
 
     /// The delay in frames, capped at the limit.
     pub(super) fn allowance(&self, frames_per_tick: u64) -> i64 {
-        self.delay.saturating_mul(frames_per_tick).min(super::FRAME_LIMIT as u64) as i64
+        self.delay.saturating_mul(frames_per_tick).min(FRAME_LIMIT as u64) as i64
     }
 }

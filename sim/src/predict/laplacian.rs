@@ -58,7 +58,7 @@ impl Laplacian {
         let rows = self.senders.lists().zip(values);
         for ((senders, &own), entry) in rows.zip(product) {
             let sum: f64 = senders.iter().map(|&sender| values[sender as usize]).sum();
-            *entry = f64::from(ends[1] - ends[0]) * own - sum;
+            *entry = f64::from(senders.len() as u32) * own - sum;
             energy += own * *entry;
         }
         energy

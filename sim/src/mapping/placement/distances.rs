@@ -6,7 +6,7 @@
 use std::rc::Rc;
 
 use crate::NodeId;
-use crate::mapping::FRAME_LIMIT;
+use crate::mapping::error::FRAME_LIMIT;
 use crate::mapping::routes::{Direction, Router};
 
 /// The most nodes for which all pairs are kept.
@@ -17,9 +17,9 @@ const LANDMARKS: usize = 24;
 /// The total where there is no route.
 pub(super) const NO_ROUTE: i64 = 8 * FRAME_LIMIT;
 
-/// What one search found.
+/// The route totals from one node.
 struct Row {
-    /// Nearest first. A row of all nodes ends with those that it did not reach.
+    /// The nodes, nearest first. A row of all nodes ends with those that it did not reach.
     order: Rc<[u32]>,
     /// The nodes that the other two lists are about, ascending; empty if they are about all.
     keys: Vec<u32>,
@@ -27,6 +27,7 @@ struct Row {
     via: Vec<u32>,
 }
 
+/// A cache of route totals, filled a row at a time.
 pub(super) struct Distances<'a, 'b> {
     pub(super) router: &'a mut Router<'b>,
     rows: Vec<Option<Row>>,
@@ -62,7 +63,7 @@ impl<'a, 'b> Distances<'a, 'b> {
     }
 
     /// The node itself and then others, nearest first.
-    pub(super) fn around(&mut self, node: usize) -> Rc<[u32]> {
+    pub(super) fn nearest_first(&mut self, node: usize) -> Rc<[u32]> {
         self.row(node).order.clone()
     }
 
@@ -79,7 +80,7 @@ impl<'a, 'b> Distances<'a, 'b> {
     }
 
     /// Makes the totals to and from this node exact, if there is room for another landmark.
-    pub(super) fn promote(&mut self, node: usize) {
+    pub(super) fn add_landmark(&mut self, node: usize) {
         let known = self.landmarks.iter().any(|&(landmark, _)| landmark == node);
         if !self.is_exact() && !known && self.landmarks.len() < LANDMARKS {
             self.rows[node] = Some(whole_row(self.router, node, Direction::Outward));

@@ -1,14 +1,14 @@
-//! Exhaustive search for a placement that meets a goal: depth-first, on the unit with the fewest
-//! nodes left, pruned by channels, by counting, and by the symmetry of like units and like nodes.
+//! Exhaustive search for a placement that meets a goal: depth-first, on the group with the fewest
+//! nodes left, pruned by channels, by counting, and by the symmetry of interchangeable groups and nodes.
 
 use super::distances::NO_ROUTE;
-use super::puzzle::Puzzle;
-use super::state::{NOWHERE, State};
+use super::problem::PlacementProblem;
+use super::state::{State, UNPLACED};
 
-/// The most free units that the search takes on.
-pub(super) const UNIT_LIMIT: usize = 64;
-/// The most nodes among which like ones are looked for.
-const LIKENESS_LIMIT: usize = 128;
+/// The most free groups that the search takes on.
+pub(super) const GROUP_LIMIT: usize = 64;
+/// The most nodes among which interchangeable ones are looked for.
+const SYMMETRY_LIMIT: usize = 128;
 
 /// What a search for a goal came to.
 pub(super) enum Answer<T> {
@@ -19,9 +19,9 @@ pub(super) enum Answer<T> {
 
 /// A set of nodes.
 #[derive(Clone)]
-struct Nodes(Vec<u64>);
+struct NodeSet(Vec<u64>);
 
-impl Nodes {
+impl NodeSet {
     fn empty(count: usize) -> Self {
         Self(vec![0; count.div_ceil(64)])
     }
@@ -55,121 +55,126 @@ fn members(index: usize, word: u64) -> impl Iterator<Item = usize> {
         .map(move |word| 64 * index + word.trailing_zeros() as usize)
 }
 
-/// The unseated units, each with the nodes that it may still take.
-type Choices = Vec<(usize, Nodes)>;
+/// The unplaced groups, each with the nodes that it may still take.
+type Choices = Vec<(usize, NodeSet)>;
 
 struct Search<'t, 's, 'a, 'b, J> {
     state: &'t mut State<'s, 'a, 'b>,
-    judge: J,
+    evaluate: J,
     until: u64,
-    /// By unit, and by node: the first one that it could trade places with.
-    like_unit: Vec<usize>,
-    like_node: Vec<usize>,
+    /// By group, and by node: the first one that it could trade places with.
+    group_class: Vec<usize>,
+    node_class: Vec<usize>,
     /// Whether a placement was passed over that a better calendar might have saved.
-    doubtful: bool,
+    is_uncertain: bool,
 }
 
-/// Looks for seats that `judge` accepts, until the state's work reaches `until`.
+/// Looks for a placement that `evaluate` accepts, until the state's work reaches `until`.
 pub(super) fn search<T>(
     state: &mut State<'_, '_, '_>,
     until: u64,
-    judge: impl FnMut(&mut State<'_, '_, '_>) -> Answer<T>,
+    evaluate: impl FnMut(&mut State<'_, '_, '_>) -> Answer<T>,
 ) -> Answer<T> {
-    let puzzle = state.puzzle;
-    let (seated, free): (Vec<_>, Vec<_>) =
-        (0..puzzle.units.len()).partition(|&unit| state.seats[unit] != NOWHERE);
-    let open = |&unit: &usize| {
-        let mut nodes = Nodes::empty(puzzle.nodes());
-        (0..puzzle.nodes()).filter(|&it| state.has_room(it, unit)).for_each(|it| nodes.insert(it));
-        (unit, nodes)
+    let problem = state.problem;
+    let (placed, free): (Vec<_>, Vec<_>) =
+        (0..problem.groups.len()).partition(|&group| state.locations[group] != UNPLACED);
+    let open = |&group: &usize| {
+        let mut nodes = NodeSet::empty(problem.nodes());
+        (0..problem.nodes())
+            .filter(|&it| state.has_room(it, group))
+            .for_each(|it| nodes.insert(it));
+        (group, nodes)
     };
     let mut choices: Choices = free.iter().map(open).collect();
-    let (like_unit, like_node) = (like_units(puzzle, &free), like_nodes(state));
-    let mut search = Search { state, judge, until, like_unit, like_node, doubtful: false };
-    seated.into_iter().for_each(|unit| search.narrow(&mut choices, unit));
+    let (group_class, node_class) = (group_classes(problem, &free), node_classes(state));
+    let mut search =
+        Search { state, evaluate, until, group_class, node_class, is_uncertain: false };
+    placed.into_iter().for_each(|group| search.narrow(&mut choices, group));
     match search.descend(choices) {
-        Answer::Impossible if search.doubtful => Answer::Unknown,
+        Answer::Impossible if search.is_uncertain => Answer::Unknown,
         answer => answer,
     }
 }
 
 impl<T, J: FnMut(&mut State<'_, '_, '_>) -> Answer<T>> Search<'_, '_, '_, '_, J> {
+    /// Tries each node for the most constrained group, and then the remaining groups.
     fn descend(&mut self, mut choices: Choices) -> Answer<T> {
-        let units = &self.state.puzzle.units;
-        let urgency = |unit: usize| std::cmp::Reverse((units[unit].edges.len(), units[unit].load));
-        choices.sort_by_cached_key(|(unit, nodes)| (nodes.len(), urgency(*unit), *unit));
-        if !self.all_could_fit(&choices) || !self.is_sound() {
+        let groups = &self.state.problem.groups;
+        let urgency =
+            |group: usize| std::cmp::Reverse((groups[group].edges.len(), groups[group].load));
+        choices.sort_by_cached_key(|(group, nodes)| (nodes.len(), urgency(*group), *group));
+        if !self.all_could_fit(&choices) || !self.breaks_no_rule() {
             return Answer::Impossible;
         }
         if choices.is_empty() {
             return self.accept();
         }
-        let (unit, nodes) = choices.remove(0);
+        let (group, nodes) = choices.remove(0);
         let mut tried_empty = vec![];
         for node in nodes.iter() {
             if self.state.work >= self.until {
                 return Answer::Unknown;
             }
-            let likeness =
-                self.like_node.get(node).filter(|_| self.state.sites[node].units.is_empty());
-            if likeness.is_none_or(|likeness| !tried_empty.contains(likeness)) {
-                tried_empty.extend(likeness);
-                let (mark, mut rest) = (self.state.mark(), choices.clone());
-                self.state.seat(unit, node);
-                self.narrow(&mut rest, unit);
+            let class =
+                self.node_class.get(node).filter(|_| self.state.usage[node].groups.is_empty());
+            if class.is_none_or(|class| !tried_empty.contains(class)) {
+                tried_empty.extend(class);
+                let (checkpoint, mut rest) = (self.state.checkpoint(), choices.clone());
+                self.state.place(group, node);
+                self.narrow(&mut rest, group);
                 match self.descend(rest) {
-                    Answer::Impossible => self.state.undo(mark),
+                    Answer::Impossible => self.state.undo(checkpoint),
                     answer => return answer,
                 }
             }
             let alike =
-                choices.iter_mut().filter(|it| self.like_unit[it.0] == self.like_unit[unit]);
+                choices.iter_mut().filter(|it| self.group_class[it.0] == self.group_class[group]);
             alike.for_each(|(_, nodes)| nodes.remove(node));
         }
         Answer::Impossible
     }
 
     fn accept(&mut self) -> Answer<T> {
-        let answer = (self.judge)(self.state);
-        self.doubtful |= matches!(answer, Answer::Unknown);
+        let answer = (self.evaluate)(self.state);
+        self.is_uncertain |= matches!(answer, Answer::Unknown);
         if let Answer::Found(_) = answer { answer } else { Answer::Impossible }
     }
 
-    /// Whether the seated units break no rule.
-    fn is_sound(&mut self) -> bool {
+    /// Whether the placed groups break no rule.
+    fn breaks_no_rule(&mut self) -> bool {
         let state = &mut *self.state;
         state.overbooked == 0
             && state.overfull.members.is_empty()
             && (state.late.members.is_empty()
-                || state.puzzle.staggered && state.feasible_starts().is_some())
+                || state.problem.staggered && state.feasible_starts().is_some())
     }
 
-    /// Takes from the choices what the seat of this unit rules out.
-    fn narrow(&mut self, choices: &mut Choices, seated: usize) {
-        let (puzzle, state) = (self.state.puzzle, &mut *self.state);
-        let here = state.seats[seated];
-        for (unit, nodes) in choices {
-            state.work += 6 + nodes.0.len() as u64 + puzzle.units[*unit].edges.len() as u64 / 4;
-            if !state.has_room(here, *unit) {
+    /// Removes the choices that the node of a newly placed group rules out.
+    fn narrow(&mut self, choices: &mut Choices, placed: usize) {
+        let (problem, state) = (self.state.problem, &mut *self.state);
+        let here = state.locations[placed];
+        for (group, nodes) in choices {
+            state.work += 6 + nodes.0.len() as u64 + problem.groups[*group].edges.len() as u64 / 4;
+            if !state.has_room(here, *group) {
                 nodes.remove(here);
             }
-            let shared = puzzle.units[*unit]
+            let shared = problem.groups[*group]
                 .edges
                 .iter()
-                .filter(|&&it| puzzle.edges[it].other(*unit) == seated);
+                .filter(|&&it| problem.edges[it].other(*group) == placed);
             if shared.clone().next().is_none() {
                 continue;
             }
             nodes.retain(|there| {
                 let (mut forth, mut back) = (NO_ROUTE / 2, NO_ROUTE / 2);
                 for &edge in shared.clone() {
-                    match puzzle.edges[edge].from == seated {
+                    match problem.edges[edge].from == placed {
                         true => forth = forth.min(state.spare(edge, here, there)),
                         false => back = back.min(state.spare(edge, there, here)),
                     }
                 }
-                let lead = puzzle.origins[there] - puzzle.origins[here];
-                if puzzle.staggered {
+                let lead = problem.origins[there] - problem.origins[here];
+                if problem.staggered {
                     forth + back >= 0
                 } else {
                     forth + lead >= 0 && back - lead >= 0
@@ -181,18 +186,19 @@ impl<T, J: FnMut(&mut State<'_, '_, '_>) -> Answer<T>> Search<'_, '_, '_, '_, J>
     /// Hall's condition on each prefix of the choices: the nodes that they may take between them
     /// must have room for all their threads and all their load.
     fn all_could_fit(&mut self, choices: &Choices) -> bool {
-        let (puzzle, state) = (self.state.puzzle, &mut *self.state);
-        let lightest = choices.iter().map(|(unit, _)| puzzle.units[*unit].load).min().unwrap_or(0);
-        let mut union = Nodes::empty(puzzle.nodes());
+        let (problem, state) = (self.state.problem, &mut *self.state);
+        let lightest =
+            choices.iter().map(|(group, _)| problem.groups[*group].load).min().unwrap_or(0);
+        let mut union = NodeSet::empty(problem.nodes());
         let (mut places, mut capacity) = (0, 0i128);
-        for (count, (unit, nodes)) in choices.iter().enumerate() {
-            capacity -= i128::from(puzzle.units[*unit].load);
+        for (count, (group, nodes)) in choices.iter().enumerate() {
+            capacity -= i128::from(problem.groups[*group].load);
             for (index, (known, &word)) in union.0.iter_mut().zip(&nodes.0).enumerate() {
                 for node in members(index, word & !*known) {
-                    let site = &state.sites[node];
-                    let spare = state.goal.load - site.load;
+                    let usage = &state.usage[node];
+                    let spare = state.goal.load - usage.load;
                     let by_load = spare.checked_div(lightest).map_or(usize::MAX, |it| it as usize);
-                    places += (puzzle.room - site.threads).min(by_load);
+                    places += (problem.threads_per_node - usage.threads).min(by_load);
                     capacity += i128::from(spare);
                     state.work += 1;
                 }
@@ -206,33 +212,35 @@ impl<T, J: FnMut(&mut State<'_, '_, '_>) -> Answer<T>> Search<'_, '_, '_, '_, J>
     }
 }
 
-/// Free units are alike if they weigh the same and have the same channels to the same partners.
-fn like_units(puzzle: &Puzzle, free: &[usize]) -> Vec<usize> {
-    let outline = |&index: &usize| {
-        let unit = &puzzle.units[index];
-        let edges = unit.edges.iter().map(|&edge| &puzzle.edges[edge]);
+/// Free groups are interchangeable if they have the same load, and the same channels to the same
+/// partners.
+fn group_classes(problem: &PlacementProblem, free: &[usize]) -> Vec<usize> {
+    let signature = |&index: &usize| {
+        let group = &problem.groups[index];
+        let edges = group.edges.iter().map(|&edge| &problem.edges[edge]);
         let mut edges: Vec<_> =
             edges.map(|it| (it.other(index), it.from == index, it.allowance, it.words)).collect();
         edges.sort_unstable();
-        (unit.threads.len(), unit.load, edges)
+        (group.threads.len(), group.load, edges)
     };
-    let outlines: Vec<_> = free.iter().map(outline).collect();
-    let mut like = vec![NOWHERE; puzzle.units.len()];
-    for (&unit, outline) in free.iter().zip(&outlines) {
-        like[unit] = outlines.iter().position(|other| other == outline).map_or(unit, |it| free[it]);
+    let signatures: Vec<_> = free.iter().map(signature).collect();
+    let mut classes = vec![UNPLACED; problem.groups.len()];
+    for (&group, signature) in free.iter().zip(&signatures) {
+        classes[group] =
+            signatures.iter().position(|other| other == signature).map_or(group, |it| free[it]);
     }
-    like
+    classes
 }
 
-/// Nodes are alike if swapping them changes no latency. Narrow frames tell links apart as well.
-fn like_nodes(state: &mut State<'_, '_, '_>) -> Vec<usize> {
-    let (puzzle, count) = (state.puzzle, state.puzzle.nodes());
-    if count > LIKENESS_LIMIT || puzzle.slots.is_some() {
+/// Nodes are interchangeable if swapping them changes no latency. With narrow frames none are.
+fn node_classes(state: &mut State<'_, '_, '_>) -> Vec<usize> {
+    let (problem, count) = (state.problem, state.problem.nodes());
+    if count > SYMMETRY_LIMIT || problem.slots.is_some() {
         return vec![];
     }
     let mut latency = |from: usize, to: usize| match state.distances.total(from, to) {
         NO_ROUTE => NO_ROUTE,
-        total => total + puzzle.origins[from] - puzzle.origins[to],
+        total => total + problem.origins[from] - problem.origins[to],
     };
     let mut alike = |one: usize, other: usize| {
         latency(one, other) == latency(other, one)

@@ -10,7 +10,12 @@ const CORNERS: usize = 6;
 const UNSEEN: u32 = u32::MAX;
 
 /// Breadth-first search along links in either direction, through nodes still marked unseen.
-fn spread(router: &Router<'_>, seeds: Vec<NodeId>, hops: &mut [u32], limit: usize) -> Vec<NodeId> {
+fn breadth_first(
+    router: &Router<'_>,
+    seeds: Vec<NodeId>,
+    hops: &mut [u32],
+    limit: usize,
+) -> Vec<NodeId> {
     let (links, mut order, mut done) = (router.lsn.links(), seeds, 0);
     order.iter().for_each(|seed| hops[seed.index()] = 0);
     while let Some(&node) = order.get(done) {
@@ -33,7 +38,7 @@ pub(super) fn centre(router: &Router<'_>) -> NodeId {
     let (mut nearest, mut piece) = (vec![UNSEEN; count], vec![]);
     for node in 0..count {
         if nearest[node] == UNSEEN {
-            let found = spread(router, vec![NodeId(node as u32)], &mut nearest, count);
+            let found = breadth_first(router, vec![NodeId(node as u32)], &mut nearest, count);
             piece = std::cmp::max_by_key(found, piece, Vec::len);
         }
     }
@@ -41,7 +46,7 @@ pub(super) fn centre(router: &Router<'_>) -> NodeId {
     for _ in 0..CORNERS {
         let corner = piece.iter().max_by_key(|node| nearest[node.index()]);
         let mut hops = vec![UNSEEN; count];
-        for node in spread(router, corner.copied().into_iter().collect(), &mut hops, count) {
+        for node in breadth_first(router, corner.copied().into_iter().collect(), &mut hops, count) {
             nearest[node.index()] = nearest[node.index()].min(hops[node.index()]);
             farthest[node.index()] = hops[node.index()].max(farthest[node.index()]);
         }
@@ -59,7 +64,7 @@ pub(super) fn choose(router: &mut Router<'_>, pins: &[Option<NodeId>], size: usi
     seeds.extend(router.routes(&pairs).into_iter().flatten().flatten().map(|link| link.to));
     let (count, size) = (router.lsn.node_count(), size.max(seeds.len() + size / 2));
     let mut hops = vec![UNSEEN; count];
-    let mut nodes = spread(router, seeds.into_iter().collect(), &mut hops, size);
+    let mut nodes = breadth_first(router, seeds.into_iter().collect(), &mut hops, size);
     let elsewhere = (0..count).filter(|&node| hops[node] == UNSEEN).take(size - nodes.len());
     nodes.extend(elsewhere.map(|node| NodeId(node as u32)));
     nodes.sort_unstable();

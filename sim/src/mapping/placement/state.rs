@@ -1,29 +1,29 @@
-//! A partial or faulty placement, and what it costs: 0 exactly when it meets its goal, as far as
+//! A partial or invalid placement, and what it costs: 0 exactly when it meets its goal, as far as
 //! can be told without filling a calendar. Changes can be taken back.
 
 use super::distances::{Distances, NO_ROUTE};
-use super::puzzle::{Goal, Puzzle};
+use super::problem::{Goal, PlacementProblem};
 use crate::constraints::{self, Constraint};
-use crate::mapping::FRAME_LIMIT;
+use crate::mapping::error::FRAME_LIMIT;
 
-/// The seat of a unit that has none.
-pub(super) const NOWHERE: usize = usize::MAX;
+/// Stands for the node of a group that has none yet.
+pub(super) const UNPLACED: usize = usize::MAX;
 /// What it costs for a channel to be one typical hop late.
-pub(super) const FAULT: i64 = 100;
+pub(super) const VIOLATION_COST: i64 = 100;
 
 /// A set of small numbers from which one can be drawn.
-pub(super) struct Bag {
+pub(super) struct IndexSet {
     pub(super) members: Vec<usize>,
     positions: Vec<usize>,
 }
 
-impl Bag {
+impl IndexSet {
     fn new(size: usize) -> Self {
-        Self { members: vec![], positions: vec![NOWHERE; size] }
+        Self { members: vec![], positions: vec![UNPLACED; size] }
     }
 
     pub(super) fn holds(&self, member: usize) -> bool {
-        self.positions[member] != NOWHERE
+        self.positions[member] != UNPLACED
     }
 
     fn set(&mut self, member: usize, held: bool) {
@@ -31,37 +31,42 @@ impl Bag {
             self.positions[member] = self.members.len();
             self.members.push(member);
         } else if !held && self.holds(member) {
-            let position = std::mem::replace(&mut self.positions[member], NOWHERE);
+            let position = std::mem::replace(&mut self.positions[member], UNPLACED);
             self.members.swap_remove(position);
             self.members.get(position).into_iter().for_each(|&it| self.positions[it] = position);
         }
     }
 }
 
+/// What is placed on one node, and the node's start count.
 #[derive(Clone, Default)]
-pub(super) struct Site {
-    pub(super) units: Vec<usize>,
+pub(super) struct NodeUsage {
+    pub(super) groups: Vec<usize>,
     pub(super) threads: usize,
     pub(super) load: i64,
     start: i64,
     cost: i64,
 }
 
-/// What there was before a change.
+/// An entry of the undo log: the value before a change.
 enum Undo {
-    Seat { unit: usize, node: usize },
+    Place { group: usize, node: usize },
     Start { node: usize, start: i64 },
 }
 
+/// A placement in the making, whose cost is kept up to date as groups move.
 pub(super) struct State<'s, 'a, 'b> {
-    pub(super) puzzle: &'s Puzzle,
+    pub(super) problem: &'s PlacementProblem,
     pub(super) distances: &'s mut Distances<'a, 'b>,
     pub(super) goal: Goal,
-    pub(super) seats: Vec<usize>,
-    pub(super) sites: Vec<Site>,
+    /// By group: its node, or [`UNPLACED`].
+    pub(super) locations: Vec<usize>,
+    pub(super) usage: Vec<NodeUsage>,
     pub(super) cost: i64,
-    pub(super) late: Bag,
-    pub(super) overfull: Bag,
+    /// The edges that miss the goal's slack.
+    pub(super) late: IndexSet,
+    /// The nodes with too many threads or too much load.
+    pub(super) overfull: IndexSet,
     /// The words for which links have no slot.
     pub(super) overbooked: i64,
     /// The steps taken, each about one look at a channel.
@@ -74,81 +79,85 @@ pub(super) struct State<'s, 'a, 'b> {
 }
 
 impl<'s, 'a, 'b> State<'s, 'a, 'b> {
-    /// With only the pinned units seated.
+    /// A state in which only the pinned groups are placed.
     pub(super) fn new(
-        puzzle: &'s Puzzle,
+        problem: &'s PlacementProblem,
         distances: &'s mut Distances<'a, 'b>,
         goal: Goal,
     ) -> Self {
-        let links = puzzle.slots.map_or(0, |_| distances.router.lsn.links().len());
+        let links = problem.slots.map_or(0, |_| distances.router.lsn.links().len());
         let mut state = Self {
-            puzzle,
+            problem,
             distances,
             goal,
-            seats: vec![NOWHERE; puzzle.units.len()],
-            sites: puzzle.origins.iter().map(|&start| Site { start, ..Site::default() }).collect(),
+            locations: vec![UNPLACED; problem.groups.len()],
+            usage: problem
+                .origins
+                .iter()
+                .map(|&start| NodeUsage { start, ..NodeUsage::default() })
+                .collect(),
             cost: 0,
-            late: Bag::new(puzzle.edges.len()),
-            overfull: Bag::new(puzzle.nodes()),
+            late: IndexSet::new(problem.edges.len()),
+            overfull: IndexSet::new(problem.nodes()),
             overbooked: 0,
-            work: puzzle.nodes() as u64,
-            edge_costs: vec![0; puzzle.edges.len()],
-            padding: vec![0; puzzle.edges.len()],
+            work: problem.nodes() as u64,
+            edge_costs: vec![0; problem.edges.len()],
+            padding: vec![0; problem.edges.len()],
             link_words: vec![0; links],
             log: vec![],
         };
-        for (index, unit) in puzzle.units.iter().enumerate() {
-            unit.pin.into_iter().for_each(|node| state.seat(index, node));
+        for (index, group) in problem.groups.iter().enumerate() {
+            group.pin.into_iter().for_each(|node| state.place(index, node));
         }
         state.restagger();
         state
     }
 
-    /// Whether the unit could join the node without overfilling it.
-    pub(super) fn has_room(&self, node: usize, unit: usize) -> bool {
-        let (site, unit) = (&self.sites[node], &self.puzzle.units[unit]);
-        site.threads + unit.threads.len() <= self.puzzle.room
-            && site.load + unit.load <= self.goal.load
+    /// Whether the group could join the node without overfilling it.
+    pub(super) fn has_room(&self, node: usize, group: usize) -> bool {
+        let (usage, group) = (&self.usage[node], &self.problem.groups[group]);
+        usage.threads + group.threads.len() <= self.problem.threads_per_node
+            && usage.load + group.load <= self.goal.load
     }
 
-    /// Moves a unit, and with free starts lets its new node adapt its start.
-    pub(super) fn seat(&mut self, unit: usize, node: usize) {
-        self.log.push(Undo::Seat { unit, node: self.seats[unit] });
-        self.relocate(unit, node);
-        if self.puzzle.staggered && node != NOWHERE {
-            self.adapt_start(unit, node);
+    /// Moves a group, and with free starts lets its new node adapt its start.
+    pub(super) fn place(&mut self, group: usize, node: usize) {
+        self.log.push(Undo::Place { group, node: self.locations[group] });
+        self.relocate(group, node);
+        if self.problem.staggered && node != UNPLACED {
+            self.adapt_start(group, node);
         }
     }
 
-    pub(super) fn seat_all(&mut self, seats: &[usize]) {
-        seats.iter().enumerate().for_each(|(unit, &node)| self.seat(unit, node));
+    pub(super) fn place_all(&mut self, locations: &[usize]) {
+        locations.iter().enumerate().for_each(|(group, &node)| self.place(group, node));
         self.restagger();
     }
 
     /// A point to which changes can be taken back.
-    pub(super) fn mark(&self) -> usize {
+    pub(super) fn checkpoint(&self) -> usize {
         self.log.len()
     }
 
-    pub(super) fn undo(&mut self, mark: usize) {
-        while self.log.len() > mark {
+    pub(super) fn undo(&mut self, checkpoint: usize) {
+        while self.log.len() > checkpoint {
             match self.log.pop() {
-                Some(Undo::Seat { unit, node }) => self.relocate(unit, node),
-                Some(Undo::Start { node, start }) => self.restart(node, start),
+                Some(Undo::Place { group, node }) => self.relocate(group, node),
+                Some(Undo::Start { node, start }) => self.apply_start(node, start),
                 None => {}
             }
         }
     }
 
     /// Makes the changes so far final.
-    pub(super) fn keep(&mut self) {
+    pub(super) fn commit(&mut self) {
         self.log.clear();
     }
 
     /// The frames that an edge between these nodes has beyond the goal, before starts are counted.
     #[inline]
     pub(super) fn spare(&mut self, index: usize, from: usize, to: usize) -> i64 {
-        let edge = &self.puzzle.edges[index];
+        let edge = &self.problem.edges[index];
         self.work += 1;
         if from == to {
             return edge.allowance - self.goal.slack;
@@ -172,78 +181,81 @@ impl<'s, 'a, 'b> State<'s, 'a, 'b> {
         if let Some((from, to)) = self.ends(edge) {
             let spare = self.spare(edge, from, to);
             match at_reader {
-                true => self.set_start(to, self.sites[from].start - spare),
-                false => self.set_start(from, self.sites[to].start + spare),
+                true => self.set_start(to, self.usage[from].start - spare),
+                false => self.set_start(from, self.usage[to].start + spare),
             }
         }
     }
 
-    /// With free starts, finds some that put every seated edge on time. Tells whether none is late.
+    /// With free starts, finds some that put every placed edge on time. Tells whether none is late.
     /// Makes the changes so far final.
     pub(super) fn restagger(&mut self) -> bool {
-        if self.puzzle.staggered && !self.late.members.is_empty() {
+        if self.problem.staggered && !self.late.members.is_empty() {
             for (node, start) in self.feasible_starts().unwrap_or_default() {
                 self.set_start(node, start);
             }
         }
-        self.keep();
+        self.commit();
         self.late.members.is_empty()
     }
 
     /// A start for each node that has edges, at which all those are on time.
     pub(super) fn feasible_starts(&mut self) -> Option<Vec<(usize, i64)>> {
-        let seated: Vec<_> = (0..self.puzzle.edges.len())
+        let placed: Vec<_> = (0..self.problem.edges.len())
             .filter_map(|edge| Some((edge, self.ends(edge)?)))
             .collect();
-        let mut nodes: Vec<_> = seated.iter().flat_map(|&(_, (from, to))| [from, to]).collect();
+        let mut nodes: Vec<_> = placed.iter().flat_map(|&(_, (from, to))| [from, to]).collect();
         nodes.sort_unstable();
         nodes.dedup();
-        self.work += 40 + 8 * seated.len() as u64;
+        self.work += 40 + 8 * placed.len() as u64;
         let position = |node| nodes.partition_point(|&it| it < node);
         let mut system = vec![];
-        for (edge, (from, to)) in seated {
+        for (edge, (from, to)) in placed {
             let weight = Some(self.spare(edge, from, to)).filter(|&it| it != -NO_ROUTE)?.into();
             system.push(Constraint { from: position(from), to: position(to), weight });
         }
-        let negated = nodes.iter().map(|&node| -i128::from(self.sites[node].start)).collect();
+        let negated = nodes.iter().map(|&node| -i128::from(self.usage[node].start)).collect();
         let negated = constraints::solve(negated, system.len(), |index| system[index]).ok()?;
         let starts = negated.into_iter().map(|it| (-it).min(FRAME_LIMIT.into()) as i64);
         Some(nodes.iter().copied().zip(starts).collect())
     }
 
     fn ends(&self, edge: usize) -> Option<(usize, usize)> {
-        let edge = &self.puzzle.edges[edge];
-        let (from, to) = (self.seats[edge.from], self.seats[edge.to]);
-        (from != NOWHERE && to != NOWHERE).then_some((from, to))
+        let edge = &self.problem.edges[edge];
+        let (from, to) = (self.locations[edge.from], self.locations[edge.to]);
+        (from != UNPLACED && to != UNPLACED).then_some((from, to))
     }
 
+    /// Moves a group and updates the cost, without an entry in the undo log.
     fn relocate(&mut self, index: usize, node: usize) {
-        let unit = &self.puzzle.units[index];
+        let group = &self.problem.groups[index];
         self.work += 2;
-        self.book(index, -1);
-        let old = std::mem::replace(&mut self.seats[index], node);
-        if let Some(site) = self.sites.get_mut(old) {
-            self.work += site.units.len() as u64 / 16;
-            site.units.retain(|&other| other != index);
-            (site.threads, site.load) = (site.threads - unit.threads.len(), site.load - unit.load);
-            self.refresh_site(old);
+        self.count_words(index, -1);
+        let old = std::mem::replace(&mut self.locations[index], node);
+        if let Some(usage) = self.usage.get_mut(old) {
+            self.work += usage.groups.len() as u64 / 16;
+            usage.groups.retain(|&other| other != index);
+            (usage.threads, usage.load) =
+                (usage.threads - group.threads.len(), usage.load - group.load);
+            self.refresh_node(old);
         }
-        if let Some(site) = self.sites.get_mut(node) {
-            site.units.push(index);
-            (site.threads, site.load) = (site.threads + unit.threads.len(), site.load + unit.load);
-            self.refresh_site(node);
+        if let Some(usage) = self.usage.get_mut(node) {
+            usage.groups.push(index);
+            (usage.threads, usage.load) =
+                (usage.threads + group.threads.len(), usage.load + group.load);
+            self.refresh_node(node);
         }
-        self.book(index, 1);
-        unit.edges.iter().for_each(|&edge| self.refresh(edge));
+        self.count_words(index, 1);
+        group.edges.iter().for_each(|&edge| self.refresh(edge));
     }
 
-    /// Adds the words of a unit's edges to the links that they cross, or takes them off.
-    fn book(&mut self, unit: usize, sign: i64) {
-        let Some(slots) = self.puzzle.slots else { return };
+    /// Adds the words of a group's edges to the links that they cross, or takes them off.
+    fn count_words(&mut self, group: usize, sign: i64) {
+        let Some(slots) = self.problem.slots else { return };
         let before = self.overbooked;
-        for &edge in &self.puzzle.units[unit].edges {
+        for &edge in &self.problem.groups[group].edges {
             let Some((from, to)) = self.ends(edge) else { continue };
-            let words = sign * self.puzzle.edges[edge].words;
+            let words = sign * self.problem.edges[edge].words;
             self.distances.walk(from, to, |link| {
                 self.overbooked -= (self.link_words[link] - slots).max(0);
                 self.link_words[link] += words;
@@ -251,74 +263,76 @@ impl<'s, 'a, 'b> State<'s, 'a, 'b> {
                 self.work += 1;
             });
         }
-        self.cost += FAULT * (self.overbooked - before);
+        self.cost += VIOLATION_COST * (self.overbooked - before);
     }
 
-    fn refresh_site(&mut self, node: usize) {
-        let site = &mut self.sites[node];
-        let mut cost = 3 * FAULT * site.threads.saturating_sub(self.puzzle.room) as i64;
-        if site.load > self.goal.load {
-            let excess = (site.load - self.goal.load) as f64 / self.goal.load.max(1) as f64;
-            cost += FAULT + (2.0 * FAULT as f64 * excess.min(1e6)) as i64;
+    fn refresh_node(&mut self, node: usize) {
+        let usage = &mut self.usage[node];
+        let mut cost =
+            3 * VIOLATION_COST * usage.threads.saturating_sub(self.problem.threads_per_node) as i64;
+        if usage.load > self.goal.load {
+            let excess = (usage.load - self.goal.load) as f64 / self.goal.load.max(1) as f64;
+            cost += VIOLATION_COST + (2.0 * VIOLATION_COST as f64 * excess.min(1e6)) as i64;
         }
-        self.cost += cost - std::mem::replace(&mut site.cost, cost);
+        self.cost += cost - std::mem::replace(&mut usage.cost, cost);
         self.overfull.set(node, cost > 0);
     }
 
     fn refresh(&mut self, edge: usize) {
         let lateness = self.ends(edge).map_or(0, |(from, to)| {
-            self.sites[from].start - self.sites[to].start - self.spare(edge, from, to)
+            self.usage[from].start - self.usage[to].start - self.spare(edge, from, to)
         });
         let cost =
-            if lateness > 0 { lateness_cost(lateness as f64 / self.puzzle.hop as f64) } else { 0 };
+            if lateness > 0 { lateness_cost(lateness as f64 / self.problem.hop as f64) } else { 0 };
         if cost != self.edge_costs[edge] {
             self.cost += cost - std::mem::replace(&mut self.edge_costs[edge], cost);
             self.late.set(edge, cost > 0);
         }
     }
 
-    /// If an edge of the unit is late, moves its node's start the least way that suits all edges
-    /// there, or to between their wishes if none does.
-    fn adapt_start(&mut self, unit: usize, node: usize) {
-        let units = &self.puzzle.units;
-        if !units[unit].edges.iter().any(|&edge| self.late.holds(edge)) {
+    /// If an edge of the group is late, moves its node's start the least way that suits all edges
+    /// there, or to a start between their bounds if none does.
+    fn adapt_start(&mut self, group: usize, node: usize) {
+        let groups = &self.problem.groups;
+        if !groups[group].edges.iter().any(|&edge| self.late.holds(edge)) {
             return;
         }
         let (mut earliest, mut latest) = (-FRAME_LIMIT, FRAME_LIMIT);
-        for position in 0..self.sites[node].units.len() {
-            for &edge in &units[self.sites[node].units[position]].edges {
+        for position in 0..self.usage[node].groups.len() {
+            for &edge in &groups[self.usage[node].groups[position]].edges {
                 let Some((from, to)) = self.ends(edge).filter(|(from, to)| from != to) else {
                     continue;
                 };
                 match self.spare(edge, from, to) {
                     spare if spare == -NO_ROUTE => {}
-                    spare if to == node => earliest = earliest.max(self.sites[from].start - spare),
-                    spare => latest = latest.min(self.sites[to].start + spare),
+                    spare if to == node => earliest = earliest.max(self.usage[from].start - spare),
+                    spare => latest = latest.min(self.usage[to].start + spare),
                 }
             }
         }
-        let start = self.sites[node].start;
+        let start = self.usage[node].start;
         self.set_start(node, start.clamp(earliest.min(latest), latest.max(earliest)));
     }
 
     fn set_start(&mut self, node: usize, start: i64) {
-        if start != self.sites[node].start && start.abs() <= FRAME_LIMIT {
-            self.log.push(Undo::Start { node, start: self.sites[node].start });
-            self.restart(node, start);
+        if start != self.usage[node].start && start.abs() <= FRAME_LIMIT {
+            self.log.push(Undo::Start { node, start: self.usage[node].start });
+            self.apply_start(node, start);
         }
     }
 
-    fn restart(&mut self, node: usize, start: i64) {
-        self.sites[node].start = start;
-        for position in 0..self.sites[node].units.len() {
-            let unit = &self.puzzle.units[self.sites[node].units[position]];
-            unit.edges.iter().for_each(|&edge| self.refresh(edge));
+    /// Sets a node's start and updates the cost, without an entry in the undo log.
+    fn apply_start(&mut self, node: usize, start: i64) {
+        self.usage[node].start = start;
+        for position in 0..self.usage[node].groups.len() {
+            let group = &self.problem.groups[self.usage[node].groups[position]];
+            group.edges.iter().for_each(|&edge| self.refresh(edge));
         }
     }
 }
 
-/// Any lateness costs half a fault, and each hop another half, less and less after the eighth.
+/// Any lateness costs half a violation, and each hop another half, less and less after the eighth.
 fn lateness_cost(hops: f64) -> i64 {
     let hops = if hops <= 8.0 { hops } else { 8.0 + 8.0 * libm::log(hops / 8.0) };
-    FAULT / 2 + (hops * (FAULT / 2) as f64) as i64
+    VIOLATION_COST / 2 + (hops * (VIOLATION_COST / 2) as f64) as i64
 }

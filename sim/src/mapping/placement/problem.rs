@@ -3,34 +3,38 @@
 use std::collections::BTreeMap;
 
 use crate::NodeId;
+use crate::mapping::options::{Align, Options};
+use crate::mapping::problem::Obstacle;
 use crate::mapping::routes::Router;
-use crate::mapping::{Align, Obstacle, Options, Workload};
+use crate::mapping::workload::{Channel, Workload};
 
 /// The whole number that stands for the greatest load of a thread.
 const LOAD_SCALE: f64 = (1u64 << 36) as f64;
 
 /// Threads that go to a node together: all that touch the environment, or else a single one.
 #[derive(Default)]
-pub(super) struct Unit {
+pub(super) struct Group {
     pub(super) threads: Vec<usize>,
     pub(super) load: i64,
     pub(super) pin: Option<usize>,
-    /// Its edges, tightest first.
+    /// The group's edges, the one with the least allowance first.
     pub(super) edges: Vec<usize>,
 }
 
-/// A channel between two units.
+/// A channel between two groups.
 pub(super) struct Edge {
     pub(super) channel: usize,
     pub(super) from: usize,
     pub(super) to: usize,
+    /// The channel's delay in frames.
     pub(super) allowance: i64,
     pub(super) words: i64,
 }
 
 impl Edge {
-    pub(super) fn other(&self, unit: usize) -> usize {
-        if unit == self.from { self.to } else { self.from }
+    /// The group at the edge's other end.
+    pub(super) fn other(&self, group: usize) -> usize {
+        if group == self.from { self.to } else { self.from }
     }
 }
 
@@ -41,13 +45,16 @@ pub(super) struct Goal {
     pub(super) slack: i64,
 }
 
-pub(super) struct Puzzle {
-    pub(super) units: Vec<Unit>,
+/// The groups to place, the edges between them, and the limits of the network.
+pub(super) struct PlacementProblem {
+    pub(super) groups: Vec<Group>,
     pub(super) edges: Vec<Edge>,
+    /// By node: the count at which it starts, unless starts are staggered.
     pub(super) origins: Vec<i64>,
+    /// The node from which placements grow.
     pub(super) centre: usize,
     /// The threads that a node may hold.
-    pub(super) room: usize,
+    pub(super) threads_per_node: usize,
     pub(super) staggered: bool,
     /// With narrow frames, the words that a link carries in a tick.
     pub(super) slots: Option<i64>,
@@ -59,15 +66,15 @@ pub(super) struct Puzzle {
     pub(super) ideal: Goal,
 }
 
-impl Puzzle {
+impl PlacementProblem {
     pub(super) fn new(
         router: &Router<'_>,
         workload: &Workload,
         options: &Options,
         pins: &[Option<NodeId>],
     ) -> Self {
-        let mut units = units(workload, pins);
-        let edges = edges(workload, options, &mut units);
+        let mut groups = groups(workload, pins);
+        let edges = edges(workload, options, &mut groups);
         let origins: Vec<_> = router.lsn.origins().iter().map(|origin| origin.0).collect();
         let staggered = options.align == Align::Staggered;
         // No latency is further below 0 than the potentials are below the origins.
@@ -79,12 +86,12 @@ impl Puzzle {
         let connected = workload.channels.iter().zip(gains).filter(|(it, _)| it.ends().is_some());
         let slack = connected.map(|(it, gain)| it.allowance(options.frames_per_tick) + gain).min();
         Self {
-            ideal: Goal { load: least_load(&units, origins.len()), slack: slack.unwrap_or(0) },
-            units,
+            ideal: Goal { load: least_load(&groups, origins.len()), slack: slack.unwrap_or(0) },
+            groups,
             edges,
             origins,
             centre: super::region::centre(router).index(),
-            room: options.threads_per_node.unwrap_or(usize::MAX).min(pins.len()),
+            threads_per_node: options.threads_per_node.unwrap_or(usize::MAX).min(pins.len()),
             staggered,
             slots: options.frame_bits.map(|_| options.frames_per_tick as i64),
             hop: typical_hop(router),
@@ -96,42 +103,47 @@ impl Puzzle {
         self.origins.len()
     }
 
+    /// The number of groups that are not pinned.
+    pub(super) fn free_groups(&self) -> usize {
+        self.groups.iter().filter(|group| group.pin.is_none()).count()
+    }
+
     /// What counting alone rules out.
     pub(super) fn obstacle(&self, workload: &Workload) -> Option<Obstacle> {
-        let room = self.room.saturating_mul(self.nodes());
+        let room = self.threads_per_node.saturating_mul(self.nodes());
         let mut pinned = vec![0; self.nodes()];
-        for unit in &self.units {
-            unit.pin.into_iter().for_each(|node| pinned[node] += unit.threads.len());
+        for group in &self.groups {
+            group.pin.into_iter().for_each(|node| pinned[node] += group.threads.len());
         }
         let emptiest = pinned.iter().copied().min().unwrap_or(0);
-        let fits = |unit: &Unit| match unit.pin {
-            Some(node) => pinned[node] <= self.room,
-            None => emptiest + unit.threads.len() <= self.room,
+        let fits = |group: &Group| match group.pin {
+            Some(node) => pinned[node] <= self.threads_per_node,
+            None => emptiest + group.threads.len() <= self.threads_per_node,
         };
         if workload.threads.len() > room {
             return Some(Obstacle::TooManyThreads { room });
         }
-        self.units.iter().find(|unit| !fits(unit)).map(|unit| match unit.threads.len() {
+        self.groups.iter().find(|group| !fits(group)).map(|group| match group.threads.len() {
             1 => Obstacle::Pins,
             threads => Obstacle::EnvironmentTooLarge { threads },
         })
     }
 
-    /// The node of each thread, from that of each unit.
-    pub(super) fn by_thread(&self, seats: &[usize]) -> Vec<NodeId> {
-        let mut placement = vec![NodeId(0); self.units.iter().map(|it| it.threads.len()).sum()];
-        for (unit, &node) in self.units.iter().zip(seats) {
-            unit.threads.iter().for_each(|&thread| placement[thread] = NodeId(node as u32));
+    /// The node of each thread, from that of each group.
+    pub(super) fn by_thread(&self, locations: &[usize]) -> Vec<NodeId> {
+        let mut placement = vec![NodeId(0); self.groups.iter().map(|it| it.threads.len()).sum()];
+        for (group, &node) in self.groups.iter().zip(locations) {
+            group.threads.iter().for_each(|&thread| placement[thread] = NodeId(node as u32));
         }
         placement
     }
 }
 
-fn units(workload: &Workload, pins: &[Option<NodeId>]) -> Vec<Unit> {
+fn groups(workload: &Workload, pins: &[Option<NodeId>]) -> Vec<Group> {
     let threads = || workload.threads.iter().zip(pins);
     let heaviest = workload.threads.iter().map(|it| it.load).fold(f64::MIN_POSITIVE, f64::max);
     let environment_pin = threads().find_map(|(it, &pin)| pin.filter(|_| it.touches_environment));
-    let (mut environment, mut units) = (Unit::default(), vec![]);
+    let (mut environment, mut groups) = (Group::default(), vec![]);
     environment.pin = environment_pin.map(NodeId::index);
     for (index, (thread, &pin)) in threads().enumerate() {
         let load = (thread.load / heaviest * LOAD_SCALE).round() as i64;
@@ -140,22 +152,22 @@ fn units(workload: &Workload, pins: &[Option<NodeId>]) -> Vec<Unit> {
             environment.load += load;
         } else {
             let pin = pin.map(NodeId::index);
-            units.push(Unit { threads: vec![index], load, pin, edges: vec![] });
+            groups.push(Group { threads: vec![index], load, pin, edges: vec![] });
         }
     }
-    units.extend(Some(environment).filter(|unit| !unit.threads.is_empty()));
-    units.sort_by_key(|unit| unit.threads[0]);
-    units
+    groups.extend(Some(environment).filter(|group| !group.threads.is_empty()));
+    groups.sort_by_key(|group| group.threads[0]);
+    groups
 }
 
-fn edges(workload: &Workload, options: &Options, units: &mut [Unit]) -> Vec<Edge> {
-    let mut unit_of = vec![0; workload.threads.len()];
-    for (index, unit) in units.iter().enumerate() {
-        unit.threads.iter().for_each(|&thread| unit_of[thread] = index);
+fn edges(workload: &Workload, options: &Options, groups: &mut [Group]) -> Vec<Edge> {
+    let mut group_of = vec![0; workload.threads.len()];
+    for (index, group) in groups.iter().enumerate() {
+        group.threads.iter().for_each(|&thread| group_of[thread] = index);
     }
-    let edge = |(index, channel): (usize, &crate::mapping::Channel)| {
+    let edge = |(index, channel): (usize, &Channel)| {
         let (from, to) =
-            channel.ends().map(|(writer, reader)| (unit_of[writer], unit_of[reader]))?;
+            channel.ends().map(|(writer, reader)| (group_of[writer], group_of[reader]))?;
         let allowance = channel.allowance(options.frames_per_tick);
         let words = channel.words(options.frame_bits) as i64;
         (from != to).then_some(Edge { channel: index, from, to, allowance, words })
@@ -163,20 +175,20 @@ fn edges(workload: &Workload, options: &Options, units: &mut [Unit]) -> Vec<Edge
     let mut edges: Vec<_> = workload.channels.iter().enumerate().filter_map(edge).collect();
     edges.sort_by_key(|edge| edge.allowance);
     for (index, edge) in edges.iter().enumerate() {
-        units[edge.from].edges.push(index);
-        units[edge.to].edges.push(index);
+        groups[edge.from].edges.push(index);
+        groups[edge.to].edges.push(index);
     }
     edges
 }
 
-/// A bound from the pins, the mean, and the `k + 1` of the heaviest `k · nodes + 1` units that
+/// A lower bound on the busiest node's load: from the pins, the mean, and the `k + 1` of the heaviest `k · nodes + 1` groups that
 /// must share a node.
-fn least_load(units: &[Unit], nodes: usize) -> i64 {
+fn least_load(groups: &[Group], nodes: usize) -> i64 {
     let mut pinned = BTreeMap::new();
-    for unit in units {
-        unit.pin.into_iter().for_each(|node| *pinned.entry(node).or_insert(0) += unit.load);
+    for group in groups {
+        group.pin.into_iter().for_each(|node| *pinned.entry(node).or_insert(0) += group.load);
     }
-    let mut loads: Vec<_> = units.iter().map(|unit| unit.load).collect();
+    let mut loads: Vec<_> = groups.iter().map(|group| group.load).collect();
     loads.sort_unstable_by(|one, other| other.cmp(one));
     let mut sums = vec![0];
     loads.iter().for_each(|load| sums.push(sums[sums.len() - 1] + load));
