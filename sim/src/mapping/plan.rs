@@ -41,6 +41,9 @@ pub struct Plan {
     /// Whether the nodes start together, which fails, and staggered starts would work, if need be
     /// with the threads that are not pinned placed otherwise.
     pub staggered_would_work: bool,
+    /// The steps that making the plan took, each about one look at a link or a channel. They are
+    /// the same on every machine.
+    pub work: u64,
 }
 
 /// The path and the timing of one channel.
@@ -172,6 +175,7 @@ impl Plan {
             busiest_load: threads_by_node.values().map(load).fold(0.0, f64::max),
             smallest_frames_per_tick: smallest.into_iter().chain(present).min(),
             staggered_would_work,
+            work: router.work,
         })
     }
 }

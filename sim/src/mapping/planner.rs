@@ -28,7 +28,7 @@ impl Plan {
         if !plan.is_compatible() {
             plan = improve_nearest_miss(plan, &mut router, workload, options, &pins)?;
         }
-        plan.method = found.method;
+        (plan.method, plan.work) = (found.method, router.work);
         if !plan.is_compatible() {
             if found.obstacle != Obstacle::Pins {
                 plan.problems.retain(|problem| !matches!(problem, Problem::Crowded { .. }));
@@ -53,10 +53,6 @@ fn improve_nearest_miss(
     if plan.problems.iter().any(misplaced) {
         return Ok(plan);
     }
-    let attempt = |router: &mut Router<'_>, options: Options| {
-        let found = placement::search(router, workload, &options, pins, Aim::Any).ok()?;
-        Plan::judge(router, workload, &options, found.placement).ok().filter(Plan::is_compatible)
-    };
     let mut too_few = options.frames_per_tick;
     for round in 0..if placement::is_small(pins) { TICK_SEARCHES } else { 0 } {
         let Some(enough) = plan.smallest_frames_per_tick.filter(|&it| it > too_few + 1) else {
@@ -64,14 +60,25 @@ fn improve_nearest_miss(
         };
         // The best so far is often the best of all, which one search just below it shows.
         let frames_per_tick = if round % 3 == 0 { enough - 1 } else { too_few.midpoint(enough) };
-        match attempt(router, Options { frames_per_tick, ..options.clone() }) {
+        match quick_plan(router, workload, &Options { frames_per_tick, ..options.clone() }, pins) {
             Some(found) => plan = Plan::judge(router, workload, options, found.placement)?,
             None => too_few = frames_per_tick,
         }
     }
     if options.align == Align::Together && !plan.is_compatible() && !plan.staggered_would_work {
         let staggered = Options { align: Align::Staggered, ..options.clone() };
-        plan.staggered_would_work = attempt(router, staggered).is_some();
+        plan.staggered_would_work = quick_plan(router, workload, &staggered, pins).is_some();
     }
     Ok(plan)
+}
+
+/// A compatible plan that keeps to the pins, if a quick search finds one.
+pub(super) fn quick_plan(
+    router: &mut Router<'_>,
+    workload: &Workload,
+    options: &Options,
+    pins: &[Option<NodeId>],
+) -> Option<Plan> {
+    let found = placement::search(router, workload, options, pins, Aim::Any).ok()?;
+    Plan::judge(router, workload, options, found.placement).ok().filter(Plan::is_compatible)
 }

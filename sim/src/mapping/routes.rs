@@ -55,7 +55,7 @@ pub(super) struct Router<'a> {
     pub(super) entering: Adjacency,
     labels: Vec<Label>,
     search: u32,
-    /// The links looked at so far.
+    /// The steps taken so far: the links looked at, and the steps of finished placement searches.
     pub(super) work: u64,
 }
 
@@ -73,7 +73,7 @@ impl<'a> Router<'a> {
             entering: Adjacency::by_key(nodes, links.len(), |link| links[link].to.index()),
             labels: vec![Label::default(); nodes],
             search: 0,
-            work: 0,
+            work: links.len() as u64,
         })
     }
 

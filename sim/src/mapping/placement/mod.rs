@@ -76,13 +76,9 @@ pub(super) fn search(
     let nodes = region::choose(router, pins, size);
     let lsn = region::network(router.lsn, &nodes);
     let pins: Vec<_> = pins.iter().map(|&pin| region::position(&nodes, pin?)).collect();
-    let mut found = search_all(
-        &mut Router::new(&lsn, options.hop_frames)?,
-        evaluator,
-        &pins,
-        known_obstacle,
-        aim,
-    );
+    let mut inner = Router::new(&lsn, options.hop_frames)?;
+    let mut found = search_all(&mut inner, evaluator, &pins, known_obstacle, aim);
+    router.work += inner.work + router.lsn.links().len() as u64;
     if found.obstacle == Obstacle::Exhausted {
         (found.method, found.obstacle) = (Method::Annealed, Obstacle::NotFound);
     }
@@ -132,6 +128,8 @@ fn search_all(
         (None, Aim::Best) => search.optimise(),
         (None, Aim::Any) => (search.quick_search(), false),
     };
+    let spent = search.spent();
+    router.work += spent;
     let exact = known_obstacle.is_some() || exact && small;
     Found {
         placement: problem.by_thread(&locations),

@@ -42,8 +42,10 @@ pub(super) struct Search<'s, 'a, 'b> {
     random: Random,
     /// The groups that are not pinned.
     free: u64,
-    /// The steps left for the exhaustive search, and those taken by the other methods.
+    /// The steps left for the exhaustive search, and those that it has taken.
     exact_work: u64,
+    exact_spent: u64,
+    /// The steps taken by the other methods.
     work: u64,
     /// The placement at which the latest construction or annealing ended.
     nearest: Vec<usize>,
@@ -64,9 +66,15 @@ impl<'s, 'a, 'b> Search<'s, 'a, 'b> {
             random: Random::new(evaluator.options.seed),
             free: problem.free_groups() as u64,
             exact_work: if is_small { ALL_EXACT_WORK } else { 0 },
+            exact_spent: 0,
             work: 0,
             nearest: vec![],
         }
+    }
+
+    /// The steps taken by all methods together.
+    pub(super) fn spent(&self) -> u64 {
+        self.work + self.exact_spent
     }
 
     /// The best placement found, and whether it is known to be the best.
@@ -138,6 +146,7 @@ impl<'s, 'a, 'b> Search<'s, 'a, 'b> {
                 evaluator.evaluate(it)
             });
             self.exact_work = self.exact_work.saturating_sub(state.work);
+            self.exact_spent += state.work;
             if !matches!(answer, Answer::Unknown) {
                 return answer;
             }

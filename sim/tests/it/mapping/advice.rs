@@ -68,3 +68,37 @@ fn the_worst_boot_decides() {
     assert_eq!((channel.worst_boot, channel.smallest_delay), (1, 3));
     assert_eq!((boots.failed, boots.smallest_frames_per_tick), (vec![1, 3], Some(18)));
 }
+
+#[test]
+fn repinning_finds_a_compatible_placement_exactly_when_one_exists() {
+    let mut mended = 0;
+    for seed in 0..300 {
+        let dice = &mut Dice::new(seed);
+        let mut case = Case::random(dice, 4, 4);
+        case.options.threads_per_node = Some(1 + dice.below(2));
+        case.options.pins.clear();
+        let exists = case.plan().is_compatible();
+        let mut placement = case.random_placement(dice);
+        let names = case.workload.threads.iter().map(|thread| thread.name.clone());
+        case.options.pins = names.zip(placement.clone()).collect();
+        let plan = case.plan();
+        if plan.is_compatible() {
+            continue;
+        }
+        let moves = plan.repin(&case.lsn, &case.workload, &case.options, u64::MAX).unwrap().moves;
+        moves.iter().for_each(|&(thread, node)| placement[thread] = node);
+        assert_eq!(case.judge(&placement).is_compatible(), exists, "seed {seed}");
+        assert_eq!(moves.is_empty(), !exists, "seed {seed}");
+        mended += usize::from(exists);
+    }
+    assert!(mended > 30, "{mended}");
+}
+
+#[test]
+fn repinning_swaps_two_threads_rather_than_crowd_a_node() {
+    let channels = [(1, 0, 1), (2, 0, 1), (0, 3, 2)];
+    let mut case = Case::new(uniform(Kind::Ring, &[4], 1), workload(4, &channels));
+    case.options.pins = (0..4).map(|index| (format!("T{index}"), NodeId(index))).collect();
+    let repinning = case.plan().repin(&case.lsn, &case.workload, &case.options, u64::MAX).unwrap();
+    assert_eq!(repinning.moves, [(2, NodeId(3)), (3, NodeId(2))]);
+}
