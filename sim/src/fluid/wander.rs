@@ -10,7 +10,7 @@ use super::equations::Equations;
 use super::history::{History, Point, Snapshot};
 use super::integrator::{Attempt, Integrator};
 use crate::engine::{Fabric, Halt, Progress};
-use crate::mapping::scramble;
+use crate::random::scramble;
 use crate::{LinkId, Ppm, Seconds};
 
 /// The variances are found at this many times, each this factor after the one before.
