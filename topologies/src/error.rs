@@ -32,6 +32,6 @@ impl Error {
 }
 
 /// A user's text as a message shows it: in backticks, short, and free of control characters.
-pub(crate) fn shown(text: &str) -> String {
+pub(crate) fn backticked(text: &str) -> String {
     format!("`{}`", diagnostics::excerpt(text))
 }

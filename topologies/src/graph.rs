@@ -3,9 +3,9 @@
 use std::borrow::Cow;
 use std::collections::{BTreeMap, HashMap};
 
-use crate::error::{Error, Result, shown};
+use crate::error::{Error, Result, backticked};
 use crate::limits::{check_links, check_nodes};
-use crate::position::{Position, Shape};
+use crate::position::{Layout, Position};
 use crate::quantity::{Hertz, Metres, Seconds};
 
 /// One direction of a connection, between two nodes given by their indices.
@@ -31,7 +31,7 @@ pub struct LinkProperties {
     pub latency: Option<Seconds>,
     /// The length of the fibre.
     pub length: Option<Metres>,
-    /// The receiver's tick less the sender's, for every frame.
+    /// The receiver's tick less the sender's, which is the same for every frame.
     pub logical_latency: Option<i64>,
     /// The depth of the receive buffer, in frames.
     pub buffer: Option<u32>,
@@ -44,17 +44,18 @@ pub struct LinkProperties {
 /// A generated graph costs eight bytes a link and nothing a node: only what is stated is stored.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Graph {
-    /// The first nodes are named by their indices; `names` holds the rest.
+    /// The number of nodes, from the first on, that are named by their indices; `names` holds the
+    /// rest.
     numbered: u32,
     names: Vec<String>,
     node_by_name: HashMap<String, u32>,
-    /// Sorted, but for the last ones, which `added_links` finds.
+    /// The links, sorted but for the last ones, which `added_links` indexes.
     links: Vec<Link>,
     added_links: HashMap<Link, usize>,
     properties: BTreeMap<usize, LinkProperties>,
     pub(crate) frequencies: BTreeMap<u32, Hertz>,
     pub(crate) positions: BTreeMap<u32, Position>,
-    pub(crate) shape: Shape,
+    pub(crate) layout: Layout,
     pub(crate) notes: Vec<String>,
     pub(crate) warnings: Vec<String>,
 }
@@ -65,8 +66,8 @@ impl Graph {
         Self::default()
     }
 
-    pub(crate) fn numbered(nodes: u32, shape: Shape) -> Self {
-        Self { numbered: nodes, shape, ..Self::default() }
+    pub(crate) fn numbered(nodes: u32, layout: Layout) -> Self {
+        Self { numbered: nodes, layout, ..Self::default() }
     }
 
     /// Gives a graph without links its links, which must be sorted and distinct.
@@ -132,7 +133,7 @@ impl Graph {
         if from == to {
             return Err(Error::new(format!(
                 "a link cannot join {} to itself",
-                shown(&self.name(from))
+                backticked(&self.name(from))
             )));
         }
         if let Some(index) = self.find_link(from, to) {
@@ -149,7 +150,7 @@ impl Graph {
         self.properties.get(&link).copied().unwrap_or_default()
     }
 
-    /// The same, to change it.
+    /// The stated properties of the link with this index, to change them.
     pub fn properties_mut(&mut self, link: usize) -> &mut LinkProperties {
         self.properties.entry(link).or_default()
     }
@@ -171,7 +172,7 @@ impl Graph {
         &self.warnings
     }
 
-    /// The connected pieces, whatever the links' directions, in the order of their first nodes.
+    /// The connected components, whatever the links' directions, in the order of their first nodes.
     pub fn pieces(&self) -> Vec<Vec<u32>> {
         let mut parent: Vec<u32> = (0..self.node_count() as u32).collect();
         for link in &self.links {

@@ -26,6 +26,7 @@
 //! - Any text gives a graph or an [`Error`] with its cause. Sizes are checked before memory is taken for them.
 //! - Nothing here opens a file. Text comes in decoded, with `\n` or `\r\n` line ends.
 
+mod drawing;
 mod error;
 mod generate;
 mod graph;

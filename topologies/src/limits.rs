@@ -1,6 +1,6 @@
 //! Limits on a network's size and a file's nesting.
 
-use crate::error::{Error, Result, shown};
+use crate::error::{Error, Result, backticked};
 
 /// The most nodes that a graph may have.
 const MAX_NODES: usize = 10_000_000;
@@ -28,7 +28,7 @@ pub(crate) fn check_name(name: &str) -> Result<()> {
     if name.len() > MAX_NAME_BYTES {
         return Err(Error::new(format!(
             "the name {} is past the limit of {MAX_NAME_BYTES} bytes",
-            shown(name)
+            backticked(name)
         )));
     }
     Ok(())
@@ -46,7 +46,7 @@ pub(crate) fn check_links(count: u64) -> Result<()> {
     check(count, MAX_LINKS, "links (counting each direction)")
 }
 
-/// `count` saturates at `u64::MAX`.
+/// Refuses a count above the limit. `count` may have saturated at `u64::MAX`.
 fn check(count: u64, limit: usize, what: &str) -> Result<()> {
     if count <= limit as u64 {
         return Ok(());

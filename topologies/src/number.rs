@@ -1,10 +1,10 @@
 //! Decimal numbers as people write them: with a point or a comma, and perhaps with grouped digits.
 
-use crate::error::{Error, Result, shown};
+use crate::error::{Error, Result, backticked};
 
 /// The decimal mark that the surrounding text is known to use.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Mark {
+pub(crate) enum DecimalMark {
     Point,
     Comma,
     /// Nothing is known: `1.234` is a fraction, and `1,234` is refused.
@@ -59,10 +59,10 @@ pub(crate) fn is_ambiguous(number: &str) -> bool {
 }
 
 /// The decimal mark that this number proves its writer to use.
-pub(crate) fn evident_mark(number: &str) -> Option<Mark> {
+pub(crate) fn evident_mark(number: &str) -> Option<DecimalMark> {
     let last = number.chars().rfind(|&c| c == '.' || c == ',').filter(|_| !is_ambiguous(number))?;
     let repeated = number.matches(last).count() > 1;
-    Some(if (last == '.') != repeated { Mark::Point } else { Mark::Comma })
+    Some(if (last == '.') != repeated { DecimalMark::Point } else { DecimalMark::Comma })
 }
 
 /// A finite decimal number, kept as digits so that scaling it by a power of ten is exact.
@@ -73,16 +73,16 @@ pub(crate) struct Decimal {
 }
 
 impl Decimal {
-    pub(crate) fn parse(text: &str, context: Mark) -> Result<Self> {
+    pub(crate) fn parse(text: &str, context: DecimalMark) -> Result<Self> {
         let mark = match evident_mark(text).unwrap_or(context) {
-            Mark::Unknown if text.contains(',') => return Err(ambiguous(text)),
-            Mark::Comma => ',',
-            Mark::LikelyComma if text.contains('.') => return Err(ambiguous(text)),
-            Mark::Either | Mark::LikelyComma if text.contains(',') => ',',
+            DecimalMark::Unknown if text.contains(',') => return Err(ambiguous(text)),
+            DecimalMark::Comma => ',',
+            DecimalMark::LikelyComma if text.contains('.') => return Err(ambiguous(text)),
+            DecimalMark::Either | DecimalMark::LikelyComma if text.contains(',') => ',',
             _ => '.',
         };
         Self::with_mark(text, mark)
-            .ok_or_else(|| Error::new(format!("{} is not a number", shown(text))))
+            .ok_or_else(|| Error::new(format!("{} is not a number", backticked(text))))
     }
 
     fn with_mark(text: &str, mark: char) -> Option<Self> {
@@ -128,26 +128,26 @@ pub(crate) fn ambiguous(number: &str) -> Error {
     let (whole, fraction) = (number.replace([',', '.'], ""), number.replace(',', "."));
     Error::new(format!(
         "{} is ambiguous: the mark may group thousands or start a fraction; write {whole} or {fraction}0",
-        shown(number)
+        backticked(number)
     ))
 }
 
-pub(crate) fn parse_float(text: &str, mark: Mark) -> Result<f64> {
+pub(crate) fn parse_float(text: &str, mark: DecimalMark) -> Result<f64> {
     Decimal::parse(text.trim(), mark)?
         .scaled(0)
-        .ok_or_else(|| Error::new(format!("{} is too large", shown(text))))
+        .ok_or_else(|| Error::new(format!("{} is too large", backticked(text))))
 }
 
-pub(crate) fn parse_integer(text: &str, mark: Mark) -> Result<i64> {
+pub(crate) fn parse_integer(text: &str, mark: DecimalMark) -> Result<i64> {
     let text = text.trim();
     if let Ok(integer) = text.parse() {
         return Ok(integer);
     }
-    if is_ambiguous(text) && !matches!(mark, Mark::Point | Mark::Comma) {
+    if is_ambiguous(text) && !matches!(mark, DecimalMark::Point | DecimalMark::Comma) {
         return Err(ambiguous(text));
     }
     let integer = Decimal::parse(text, mark)?.integer();
     integer.ok_or_else(|| {
-        Error::new(format!("{} is not a whole number of at most 18 digits", shown(text)))
+        Error::new(format!("{} is not a whole number of at most 18 digits", backticked(text)))
     })
 }

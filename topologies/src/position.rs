@@ -1,10 +1,9 @@
-//! Where nodes are, on the Earth or on paper.
+//! Where nodes are: on the Earth, in a file's drawing, or in a generator's layout.
 
 use std::f64::consts::TAU;
 
 use libm::{asin, cos, sin};
 
-use crate::graph::Graph;
 use crate::quantity::Metres;
 
 const EARTH_RADIUS: Metres = Metres(6_371_000.0);
@@ -17,7 +16,7 @@ pub(crate) struct Coordinates {
 }
 
 impl Coordinates {
-    /// The haversine formula.
+    /// The great-circle distance to another place, by the haversine formula.
     pub(crate) fn great_circle(self, other: Self) -> Metres {
         let haversine =
             |degrees: f64| sin(degrees.to_radians() / 2.0) * sin(degrees.to_radians() / 2.0);
@@ -31,13 +30,13 @@ impl Coordinates {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Position {
     Earth(Coordinates),
-    /// In a drawing, with y upwards. It says nothing of lengths.
-    Paper([f64; 2]),
+    /// A point in a drawing, with y upwards. It says nothing of lengths.
+    Plane([f64; 2]),
 }
 
 /// How a generated graph is best drawn.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) enum Shape {
+pub(crate) enum Layout {
     #[default]
     Free,
     Circle(u32),
@@ -63,8 +62,8 @@ fn on_circle(index: u32, count: u32, radius: f64) -> [f64; 2] {
     }
 }
 
-impl Shape {
-    fn points(&self) -> Vec<[f64; 2]> {
+impl Layout {
+    pub(crate) fn points(&self) -> Vec<[f64; 2]> {
         match *self {
             Self::Free => Vec::new(),
             Self::Circle(count) => (0..count).map(|node| on_circle(node, count, 1.0)).collect(),
@@ -94,53 +93,12 @@ impl Shape {
     }
 }
 
-/// The third dimension recedes obliquely: within one cell of the other two while nodes can be told apart, and in a
-/// larger grid as far as shows its shape.
+/// The point of a node in a grid. The third dimension recedes obliquely: within one cell of the
+/// other two while nodes can be told apart, and in a larger grid as far as shows its shape.
 fn in_grid(node: u32, sides: &[u32]) -> [f64; 2] {
     let side = |from_end: usize| sides.iter().rev().nth(from_end).copied().unwrap_or(1);
     let layer = f64::from(node / side(0) / side(1));
     let depth =
         if side(0) * side(1) * side(2) <= 250 { layer / f64::from(side(2)) } else { 0.47 * layer };
     [f64::from(node % side(0)) + 0.85 * depth, 0.6 * depth - f64::from(node / side(0) % side(1))]
-}
-
-impl Graph {
-    /// Where to draw each node, with y upwards and both axes on one scale: on a map if the file gave coordinates,
-    /// else as in the file's drawing or the generator's shape. `None` leaves the node to a layout algorithm.
-    pub fn drawing(&self) -> Vec<Option<[f64; 2]>> {
-        let mut points: Vec<_> = self.shape.points().into_iter().map(Some).collect();
-        points.resize(self.node_count(), None);
-        let places: Vec<Coordinates> =
-            self.positions.keys().filter_map(|&node| self.coordinates(node)).collect();
-        let middle =
-            places.iter().map(|place| place.latitude).sum::<f64>() / places.len().max(1) as f64;
-        let west = western_edge(&places);
-        for (&node, position) in &self.positions {
-            points[node as usize] = match *position {
-                Position::Earth(place) => Some([
-                    (place.longitude - west).rem_euclid(360.0) * cos(middle.to_radians()),
-                    place.latitude,
-                ]),
-                Position::Paper(point) => places.is_empty().then_some(point),
-            };
-        }
-        points
-    }
-
-    pub(crate) fn coordinates(&self, node: u32) -> Option<Coordinates> {
-        match self.positions.get(&node)? {
-            Position::Earth(place) => Some(*place),
-            Position::Paper(_) => None,
-        }
-    }
-}
-
-/// The longitude just east of the widest empty stretch, so that a map is not cut at the date line.
-fn western_edge(places: &[Coordinates]) -> f64 {
-    let mut longitudes: Vec<f64> = places.iter().map(|place| place.longitude).collect();
-    longitudes.sort_by(f64::total_cmp);
-    let before =
-        longitudes.last().map(|last| last - 360.0).into_iter().chain(longitudes.iter().copied());
-    let widest = before.zip(&longitudes).max_by(|(a, b), (c, d)| (*b - a).total_cmp(&(*d - c)));
-    widest.map_or(0.0, |(_, &east)| east)
 }

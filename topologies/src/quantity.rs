@@ -3,10 +3,10 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::error::{Error, Result, shown};
-use crate::number::{Decimal, Mark, split_unit};
+use crate::error::{Error, Result, backticked};
+use crate::number::{Decimal, DecimalMark, split_unit};
 
-/// A unit is `factor · 10^power` base units.
+/// A unit of measure, which is `factor · 10^power` base units.
 struct Unit {
     /// The symbol that is written, then other spellings in lower case.
     names: &'static [&'static str],
@@ -78,30 +78,35 @@ impl Dimension {
     }
 
     /// The value in base units. A bare number takes `implied_unit`.
-    pub(crate) fn parse(&self, text: &str, mark: Mark, implied_unit: Option<&str>) -> Result<f64> {
+    pub(crate) fn parse(
+        &self,
+        text: &str,
+        mark: DecimalMark,
+        implied_unit: Option<&str>,
+    ) -> Result<f64> {
         let Self { name, example, .. } = self;
-        let refuse = |cause: String| {
-            Error::new(format!("{} {cause}; the units are {}", shown(text), self.unit_list()))
+        let error = |cause: String| {
+            Error::new(format!("{} {cause}; the units are {}", backticked(text), self.unit_list()))
         };
         let (number, symbol) = split_unit(text);
         if number.is_empty() {
-            return Err(refuse(format!(
+            return Err(error(format!(
                 "is not a {name}: write a number and a unit, such as \"2 {example}\""
             )));
         }
         let value = Decimal::parse(number, mark)?;
         let Some(symbol) = Some(symbol).filter(|symbol| !symbol.is_empty()).or(implied_unit) else {
-            return Err(refuse(format!("needs a unit, as in \"{number:.20} {example}\"")));
+            return Err(error(format!("needs a unit, as in \"{number:.20} {example}\"")));
         };
-        let unit = self.unit(symbol).ok_or_else(|| refuse(format!("has no unit of {name}")))?;
+        let unit = self.unit(symbol).ok_or_else(|| error(format!("has no unit of {name}")))?;
         if matches!(symbol, "mHz" | "Mm") {
-            return Err(refuse("is ambiguous: `m` is milli and `M` is mega".to_owned()));
+            return Err(error("is ambiguous: `m` is milli and `M` is mega".to_owned()));
         }
         let value = value
             .scaled(unit.power)
             .map(|value| value * unit.factor)
             .filter(|value| value.is_finite());
-        value.ok_or_else(|| Error::new(format!("{} is too large", shown(text))))
+        value.ok_or_else(|| Error::new(format!("{} is too large", backticked(text))))
     }
 
     /// Writes a value, given in Rust's `{:e}` form, in the unit that suits it. Only the decimal point moves.
@@ -152,7 +157,7 @@ macro_rules! quantity {
             type Err = Error;
 
             fn from_str(text: &str) -> Result<Self> {
-                $dimension.parse(text, Mark::Unknown, None).map(Self)
+                $dimension.parse(text, DecimalMark::Unknown, None).map(Self)
             }
         }
 

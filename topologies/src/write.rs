@@ -26,7 +26,7 @@ fn node_attributes(graph: &Graph, node: u32) -> Vec<Attribute> {
     let mut attributes = vec![("label", graph.name(node).into_owned())];
     let position = graph.positions.get(&node).map(|position| match *position {
         Position::Earth(place) => [("latitude", place.latitude), ("longitude", place.longitude)],
-        Position::Paper([x, y]) => [("x", x), ("y", y)],
+        Position::Plane([x, y]) => [("x", x), ("y", y)],
     });
     attributes
         .extend(position.into_iter().flatten().map(|(name, value)| (name, format!("{value:?}"))));

@@ -5,13 +5,14 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use crate::diagnostic::Span;
 use crate::operator::{Binary, Unary};
-use crate::{Span, Timing, Type};
+use crate::types::Type;
 
 /// The code of a thread or a function.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Body {
-    /// Names may repeat; the index is the identity.
+    /// The body's variables, which are known by their index, since names may repeat.
     pub variables: Vec<Variable>,
     pub statements: Vec<Stmt>,
 }
@@ -25,30 +26,43 @@ pub(crate) struct Variable {
 /// A pure function. It calls only functions of lower index, and every path returns.
 #[derive(Clone, Debug)]
 pub(crate) struct Function {
-    /// Names may repeat; the index is the identity.
+    /// The function's name. Functions are known by their index, since names may repeat.
     pub name: String,
-    /// The first so many variables are the parameters: copies, which the body may assign to.
+    /// The number of parameters. They are the body's first variables: copies, which it may assign
+    /// to.
     pub parameters: usize,
     pub result: Type,
     pub body: Body,
 }
 
+/// When a task runs, in ticks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Timing {
+    /// The ticks from one release to the next.
+    pub period: u64,
+    /// The ticks from a release to its results. A task is pipelined if this exceeds the period.
+    pub duration: u64,
+    /// The ticks from the start of the task to its first release.
+    pub offset: u64,
+}
+
 #[derive(Clone, Debug)]
 pub(crate) enum Stmt {
-    /// Brings a variable to life until the end of the enclosing list of statements.
+    /// Declares a variable, which lasts until the end of the enclosing list of statements.
     Let {
         variable: usize,
         value: Expr,
     },
     Block(Vec<Stmt>),
-    /// The target is a `Variable` under any `Field`s and `Index`es. The value is evaluated first.
+    /// Assigns to a `Variable` under any `Field`s and `Index`es. The value is evaluated first.
     Assign {
         target: Expr,
         value: Expr,
     },
-    /// Evaluates for the reads and the errors.
+    /// Evaluates an expression for its effects: reads of channels, and run-time errors.
     Eval(Expr),
-    /// The channel's index is evaluated and checked first.
+    /// Sends a value. The channel's index is evaluated and checked first.
     Send {
         channel: ChannelRef,
         value: Expr,
@@ -64,12 +78,13 @@ pub(crate) enum Stmt {
         count: u64,
         body: Vec<Stmt>,
     },
-    /// Only in a function.
+    /// Returns from a function; no thread holds one.
     Return(Expr),
-    /// At least one tick.
+    /// Waits for this many ticks, at least one.
     Sync(u64),
     Loop(Vec<Stmt>),
-    /// Each `Read` and `Fresh` of the body sees the latch of its channel; `latched` is sorted.
+    /// A periodic task. Each `Read` and `Fresh` of the body sees the latch of its channel;
+    /// `latched` lists those channels, sorted.
     ///
     /// A pipelined task wakes at each release and at each completion, and at no other tick.
     Task {
@@ -89,7 +104,7 @@ pub(crate) enum Stmt {
 pub(crate) struct Expr {
     pub kind: ExprKind,
     pub ty: Type,
-    /// What a run-time error of this node points at.
+    /// The source that a run-time error of this node points at.
     pub span: Span,
 }
 
@@ -123,7 +138,7 @@ pub(crate) enum ChannelRef {
 }
 
 impl ChannelRef {
-    /// The channels that it may stand for.
+    /// The channels that this reference may stand for.
     pub(crate) fn candidates(&self) -> Range<usize> {
         match *self {
             Self::Fixed(channel) => channel..channel + 1,
@@ -190,6 +205,15 @@ impl Stmt {
             _ => (&[], &[]),
         };
         first.iter().chain(second).for_each(|statement| statement.walk(visit));
+    }
+
+    /// Whether this statement is, or holds, one in which ticks pass.
+    pub(crate) fn takes_time(&self) -> bool {
+        let mut found = false;
+        self.walk(&mut |it| {
+            found |= matches!(it, Self::Sync(_) | Self::Loop(_) | Self::Task { .. })
+        });
+        found
     }
 
     /// The expressions of this statement itself, not those of the statements within it.

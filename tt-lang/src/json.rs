@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use crate::Type;
+use crate::types::Type;
 
 /// Text that is not a value of the type asked for.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -96,7 +96,7 @@ fn unexpected(expected: String, found: &str) -> ValueError {
     ValueError { expected, found }
 }
 
-/// The text that is still to be read.
+/// A JSON parser, which holds the text that is still to be read.
 struct Reader<'a>(&'a str);
 
 impl<'a> Reader<'a> {

@@ -28,6 +28,11 @@
 //! To distribute a program, carry the values yourself: drive an [`Actor`] for each thread if you
 //! keep the time, or a [`Lookahead`] if nobody does.
 //!
+//! [`verify`] proves a program's properties, and [`emit`] translates it to C, Esterel or Lingua
+//! Franca. Inside, a text passes through `syntax` (tokens and the syntax tree), `elaborate` (names,
+//! types and instances, giving the typed trees of `ir`) and `codegen` (the `bytecode` of each
+//! thread), which `machine` interprets for `run` and the verifier.
+//!
 //! # Guarantees
 //!
 //! - **One trace.** However the threads are interleaved, they send the same values at the same
@@ -54,16 +59,19 @@
 
 #![deny(clippy::print_stdout, clippy::print_stderr)]
 
-mod code;
+mod bytecode;
+mod codegen;
 mod diagnostic;
 mod elaborate;
 pub mod emit;
+mod fault;
 mod ir;
 mod json;
 mod limit;
 mod machine;
 mod maths;
 mod operator;
+mod options;
 mod problem;
 mod program;
 mod run;
@@ -73,34 +81,15 @@ pub mod verify;
 
 pub use diagnostic::{Diagnostics, Span};
 pub use diagnostics::{Diagnostic, Place, Severity};
+pub use fault::{Fault, RuntimeError};
+pub use ir::Timing;
 pub use json::ValueError;
-pub use machine::Fault;
-pub use program::{Channel, Host, HostFunction, Program, Role, Thread, Timing};
+pub use options::Options;
+pub use program::{Channel, Host, HostFunction, Program, Role, Thread};
 pub use run::{
-    Actor, Execution, InputError, Inputs, Lookahead, Progress, Row, RuntimeError, TRACE_HEADER,
-    Tape, Violation,
+    Actor, Execution, InputError, Inputs, Lookahead, Progress, Row, TRACE_HEADER, Tape, Violation,
 };
 pub use types::{Field, Record, Type};
-
-/// How to compile a text.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Options {
-    /// The name of the text in messages.
-    pub file: String,
-    /// The top module. Without it: `toplevel`, else the only module that nothing runs.
-    pub top: Option<String>,
-    /// Names and JSON values that replace constants of the file or the top module, or give the top
-    /// module's `input const`s. The last for a name holds.
-    pub constants: Vec<(String, String)>,
-}
-
-impl Options {
-    /// The usual top module, and the constants as written.
-    pub fn new(file: impl Into<String>) -> Self {
-        Self { file: file.into(), top: None, constants: Vec::new() }
-    }
-}
 
 /// Compiles a program, or says what is wrong with it.
 pub fn compile(text: &str, options: &Options) -> Result<Program, Diagnostics> {
@@ -108,7 +97,7 @@ pub fn compile(text: &str, options: &Options) -> Result<Program, Diagnostics> {
     let refuse = |problems| Diagnostics(describe(problems));
     let file = syntax::parse(text).map_err(refuse)?;
     let (mut program, warnings) = elaborate::elaborate(&file, options).map_err(refuse)?;
-    program.generate().map_err(|problem| refuse(vec![problem]))?;
+    codegen::generate(&mut program).map_err(|problem| refuse(vec![problem]))?;
     (program.file, program.text) = (options.file.clone(), text.into());
     program.warnings = describe(warnings);
     Ok(program)

@@ -1,8 +1,8 @@
 //! The sizes past which a program is refused, so that no text can exhaust time, memory or stack.
 
-/// Something that a program may have only so much of.
+/// A measure of a program's size that has a maximum. [`unit`](Self::unit) says what each counts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Limit {
+pub(crate) enum SizeLimit {
     Text,
     Nesting,
     Expansion,
@@ -15,8 +15,8 @@ pub(crate) enum Limit {
     Steps,
 }
 
-impl Limit {
-    pub(crate) const fn most(self) -> usize {
+impl SizeLimit {
+    pub(crate) const fn maximum(self) -> usize {
         match self {
             Self::Text => 1 << 26,
             Self::Nesting => 256,
@@ -47,4 +47,7 @@ impl Limit {
 }
 
 /// The longest delay, period, duration, offset or `sync`. Sums of a few cannot overflow.
-pub(crate) const MOST_TICKS: i64 = 1 << 60;
+pub(crate) const MAX_TICKS: i64 = 1 << 60;
+
+/// The tick of something that will not happen, such as the next reaction of a thread that has ended.
+pub(crate) const NEVER: u64 = u64::MAX;

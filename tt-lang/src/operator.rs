@@ -1,6 +1,7 @@
 //! What the operators and the built-in functions compute.
 
-use crate::{Fault, maths};
+use crate::fault::Fault;
+use crate::maths;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Unary {
@@ -8,7 +9,7 @@ pub(crate) enum Unary {
     Not,
     Abs,
     ToFloat,
-    /// Truncates; a value that no int holds is an overflow.
+    /// Truncates a float to an int; a value that no int holds is an overflow.
     ToInt,
     Math(Math),
 }
@@ -62,9 +63,9 @@ pub(crate) enum Binary {
     LessOrEqual,
     Greater,
     GreaterOrEqual,
-    /// Stops early.
+    /// Logical and, which skips its right operand if the left is false.
     And,
-    /// Stops early.
+    /// Logical or, which skips its right operand if the left is true.
     Or,
     Min,
     Max,
@@ -75,7 +76,7 @@ pub(crate) enum Binary {
 }
 
 impl Unary {
-    /// The result for an operand that is a float or not.
+    /// Applies the operator to a word, which is a float if `float` is set.
     #[inline]
     pub(crate) fn apply(self, float: bool, word: u64) -> Result<u64, Fault> {
         let (n, x) = (word as i64, f64::from_bits(word));
@@ -100,7 +101,7 @@ impl Binary {
         matches!(self, Equal | NotEqual | Less | LessOrEqual | Greater | GreaterOrEqual)
     }
 
-    /// The result for operands that are both floats or neither.
+    /// Applies the operator to two words, which are floats if `float` is set.
     pub(crate) fn apply(self, float: bool, left: u64, right: u64) -> Result<u64, Fault> {
         if float { self.on_floats(left, right) } else { self.on_ints(left, right) }
     }
@@ -163,7 +164,7 @@ fn exact(result: Option<i64>) -> Result<u64, Fault> {
     result.map(|n| n as u64).ok_or(Fault::Overflow)
 }
 
-/// Stirs `word` into `state` with the SplitMix64 finaliser, and keeps 63 bits.
+/// Mixes `word` into `state` with the SplitMix64 finaliser, and keeps 63 bits.
 #[inline]
 fn hash(state: u64, word: u64) -> u64 {
     let mut z = state.wrapping_add(word.wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15));

@@ -1,11 +1,17 @@
-//! Everything that the compiler can object to, and the words that it uses.
+//! The compiler's errors and warnings, and their wording.
 
-use crate::limit::Limit;
-use crate::{Diagnostic, Fault, Severity, Span, Type, ValueError};
+use diagnostics::{Diagnostic, Severity};
 
-/// The compiler stops after so many errors, and shows no more warnings than this.
-pub(crate) const MOST_REPORTED: usize = 30;
+use crate::diagnostic::Span;
+use crate::fault::Fault;
+use crate::json::ValueError;
+use crate::limit::SizeLimit;
+use crate::types::Type;
 
+/// The number of errors after which the compiler stops, and the most warnings that it shows.
+pub(crate) const MAX_REPORTED: usize = 30;
+
+/// An error or a warning of the compiler, without its place.
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum Problem {
     #[error("expected {expected}, found {found}")]
@@ -16,8 +22,8 @@ pub(crate) enum Problem {
     Unclosed(&'static str),
     #[error("this number is too large for {0}")]
     HugeNumber(&'static str),
-    #[error("this exceeds the limit of {} {}", .0.most(), .0.unit())]
-    Limit(Limit),
+    #[error("this exceeds the limit of {} {}", .0.maximum(), .0.unit())]
+    Limit(SizeLimit),
 
     #[error("unknown {kind} `{name}`")]
     Unknown { kind: &'static str, name: String, help: Option<String> },
@@ -158,13 +164,17 @@ impl Problem {
     }
 }
 
-/// A problem and its place, if it has one.
-pub(crate) type Located = (Option<Span>, Problem);
+/// A problem and its span, unless it concerns the file as a whole.
+pub(crate) type LocatedProblem = (Option<Span>, Problem);
 
-/// Puts problems into words, in the order of the text.
-pub(crate) fn describe(file: &str, text: &str, mut problems: Vec<Located>) -> Vec<Diagnostic> {
+/// Turns problems into diagnostics, in the order of the text.
+pub(crate) fn describe(
+    file: &str,
+    text: &str,
+    mut problems: Vec<LocatedProblem>,
+) -> Vec<Diagnostic> {
     problems.sort_by_key(|(span, _)| *span);
-    let describe = |(span, problem): Located| {
+    let describe = |(span, problem): LocatedProblem| {
         let message =
             if span.is_some() { problem.to_string() } else { format!("{file}: {problem}") };
         let mut diagnostic = Diagnostic::new(problem.severity(), message);
@@ -174,5 +184,5 @@ pub(crate) fn describe(file: &str, text: &str, mut problems: Vec<Located>) -> Ve
         diagnostic.help = problem.help();
         diagnostic
     };
-    problems.into_iter().take(MOST_REPORTED).map(describe).collect()
+    problems.into_iter().take(MAX_REPORTED).map(describe).collect()
 }

@@ -3,10 +3,14 @@
 use std::fmt;
 use std::sync::Arc;
 
-use crate::code::{self, Code};
-use crate::limit::Limit;
-use crate::problem::{self, Located, Problem};
-use crate::{Diagnostic, Diagnostics, Place, RuntimeError, Span, Type, ir};
+use diagnostics::{Diagnostic, Place};
+
+use crate::bytecode::{Code, Inlet};
+use crate::diagnostic::{Diagnostics, Span};
+use crate::fault::RuntimeError;
+use crate::ir::{self, Timing};
+use crate::problem::{self, Problem};
+use crate::types::Type;
 
 /// A compiled program. Threads and channels are known by their index in it.
 #[derive(Clone, Debug, Default)]
@@ -18,77 +22,66 @@ pub struct Program {
     pub(crate) channels: Vec<Channel>,
     /// The channels in the order of their names.
     pub(crate) by_name: Vec<usize>,
-    /// The tree of each thread.
+    /// The typed tree of each thread.
     pub(crate) bodies: Vec<ir::Body>,
     pub(crate) functions: Vec<ir::Function>,
     pub(crate) hosts: Vec<HostFunction>,
     /// The bytecode of each thread.
     pub(crate) code: Vec<Code>,
-    /// Where each channel ends in the memory of its reader.
-    pub(crate) inlets: Vec<code::Inlet>,
+    /// For each channel, its inlet in the memory of its reader.
+    pub(crate) inlets: Vec<Inlet>,
 }
 
 /// A sequential part of a program, with a clock of its own.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Thread {
-    /// Its name, such as `Group[1].Leaf[2]`.
+    /// The thread's full name, such as `Group[1].Leaf[2]`.
     pub name: String,
-    /// The sum of duration over period of its tasks.
+    /// The sum of duration over period of the thread's tasks.
     pub load: f64,
-    /// Whether it uses a port of the top module.
+    /// Whether the thread uses a port of the top module.
     pub touches_environment: bool,
-    /// The channels that it reads or tests, in ascending order.
+    /// The channels that the thread reads or tests, in ascending order.
     pub inputs: Vec<usize>,
-    /// The channels that it sends on, in ascending order.
+    /// The channels that the thread sends on, in ascending order.
     pub outputs: Vec<usize>,
-    /// Its position in an order where the writer of a channel of delay 0 comes before the reader.
+    /// The thread's position in the order of reactions within a tick, in which the writer of a
+    /// channel of delay 0 comes before the reader.
     pub rank: usize,
-    /// Its tasks, in the order of the text.
+    /// The thread's tasks, in the order of the text.
     pub tasks: Vec<Timing>,
-    /// Its statements.
+    /// Where the thread's statements start.
     pub span: Span,
-}
-
-/// When a task runs, in ticks.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Timing {
-    /// From one release to the next.
-    pub period: u64,
-    /// From a release to its results. A task is pipelined if this exceeds the period.
-    pub duration: u64,
-    /// From the start of the task to its first release.
-    pub offset: u64,
 }
 
 /// A connection of fixed logical delay, or a port of the top module.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Channel {
-    /// Its name, such as `Group[1].readings[2]`.
+    /// The channel's full name, such as `Group[1].readings[2]`.
     pub name: String,
     /// The ticks from sending a value until it is readable.
     pub delay: u64,
-    /// The thread that sends on it.
+    /// The thread that sends on the channel.
     pub writer: Option<usize>,
-    /// The thread that reads or tests it.
+    /// The thread that reads or tests the channel.
     pub reader: Option<usize>,
-    /// The type of its values.
+    /// The type of the channel's values.
     pub ty: Type,
     /// What a read gives before anything has arrived.
     pub initial: Vec<u64>,
     /// The values that arrive at ticks 0, 1, … without having been sent.
     pub initially: Vec<Vec<u64>>,
-    /// Whether it leads to or from the environment.
+    /// Whether the channel leads to or from the environment.
     pub role: Role,
     /// The least and the greatest value of an int input, if it declares them.
     pub range: Option<(i64, i64)>,
-    /// Whether `true` must never be sent on it.
+    /// Whether the channel is a property: `true` must never be sent on it.
     pub is_property: bool,
-    /// Its position among the channels by name, which orders the rows of one tick in a trace.
+    /// The channel's position in the order of names, which orders the rows of one tick in a trace.
     pub rank: usize,
-    /// Its declaration.
+    /// The channel's declaration.
     pub span: Span,
 }
 
@@ -115,11 +108,11 @@ impl Channel {
 /// What a channel connects.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
-    /// Threads, or a thread and only the trace.
+    /// A channel between two threads, or a probe that only the trace sees.
     Internal,
-    /// The environment and a thread: an input of the top module.
+    /// An input of the top module, from the environment to a thread.
     Input,
-    /// A thread and the environment: an output of the top module.
+    /// An output of the top module, from a thread to the environment.
     Output,
 }
 
@@ -130,13 +123,13 @@ pub type Host = Arc<dyn Fn(&[u64], &mut [u64]) + Send + Sync>;
 /// The declaration of an `extern function`.
 #[derive(Clone)]
 pub struct HostFunction {
-    /// Its name.
+    /// The function's name.
     pub name: String,
-    /// The types of its parameters.
+    /// The types of the function's parameters.
     pub parameters: Vec<Type>,
-    /// The type of its result.
+    /// The type of the function's result.
     pub result: Type,
-    /// Its declaration.
+    /// The function's declaration.
     pub span: Span,
     pub(crate) implementation: Option<Host>,
 }
@@ -164,17 +157,17 @@ impl Program {
         at.ok().map(|at| self.by_name[at])
     }
 
-    /// What is legal but probably not meant.
+    /// The compiler's warnings: what is legal but probably not meant.
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.warnings
     }
 
-    /// The name that it was compiled under.
+    /// The file name that the program was compiled under.
     pub fn file(&self) -> &str {
         &self.file
     }
 
-    /// The text that it was compiled from.
+    /// The text that the program was compiled from.
     pub fn text(&self) -> &str {
         &self.text
     }
@@ -184,8 +177,8 @@ impl Program {
         span.place(&self.file, &self.text)
     }
 
-    /// Asks `find` for each `extern function` that is called and has no implementation yet.
-    /// Calling one that is still without is a run-time error.
+    /// Asks `find` for each `extern function` that is called and has no implementation yet. Calling
+    /// a function that stays unlinked is a run-time error.
     pub fn link(
         &mut self,
         mut find: impl FnMut(&HostFunction) -> Option<Host>,
@@ -213,30 +206,5 @@ impl Program {
         let thread = &self.threads[*thread].name;
         Diagnostic::error(format!("{fault} in thread `{thread}` at tick {tick}"))
             .at(self.place(*span))
-    }
-
-    /// Turns the trees into bytecode.
-    pub(crate) fn generate(&mut self) -> Result<(), Located> {
-        let mut room = code::Room::default();
-        let mut inlets = vec![code::Inlet::default(); self.channels.len()];
-        let generate = |(thread, body): (&Thread, &ir::Body)| {
-            let located = |limit: Limit| (Some(thread.span), Problem::Limit(limit));
-            let code = code::generate(self, thread, body, &mut room).map_err(located)?;
-            for (&channel, &inlet) in thread.inputs.iter().zip(&code.inlets) {
-                inlets[channel] = inlet;
-            }
-            Ok(code)
-        };
-        self.code =
-            self.threads.iter().zip(&self.bodies).map(generate).collect::<Result<_, _>>()?;
-        self.inlets = inlets;
-        Ok(())
-    }
-
-    /// The same program with statements taken out of its threads.
-    pub(crate) fn with_bodies(&self, bodies: Vec<ir::Body>) -> Self {
-        let mut program = Self { bodies, ..self.clone() };
-        program.generate().expect("a part of a program is within the limits of the whole");
-        program
     }
 }

@@ -16,18 +16,18 @@ pub enum Type {
     Float,
     /// True or false.
     Bool,
-    /// So many elements, at least one, of one type.
+    /// An array: the type of its elements and their number, at least one.
     Array(Arc<Type>, usize),
-    /// Named fields.
+    /// A record of named fields.
     Record(Arc<Record>),
 }
 
 /// A record type.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Record {
-    /// The name that it was declared with.
+    /// The name that the record was declared with.
     pub name: String,
-    /// Its fields, at least one.
+    /// The record's fields, at least one.
     pub fields: Vec<Field>,
     words: usize,
     depth: usize,
@@ -37,11 +37,11 @@ pub struct Record {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Field {
-    /// Its name.
+    /// The field's name.
     pub name: String,
-    /// Its type.
+    /// The field's type.
     pub ty: Type,
-    /// The position of its first word in the record.
+    /// The position of the field's first word in the record.
     pub offset: usize,
 }
 
@@ -87,7 +87,7 @@ impl Type {
         }
     }
 
-    /// Makes each bool of a value from a host 0 or 1.
+    /// Sets each bool to 0 or 1 in a value that a host function has returned.
     pub(crate) fn normalise(&self, value: &mut [u64]) {
         match self {
             Self::Int | Self::Float => {}
@@ -114,6 +114,7 @@ impl Type {
         if let Self::Record(record) = self { &record.fields } else { &[] }
     }
 
+    /// The levels of arrays and records nested in this type.
     pub(crate) fn depth(&self) -> usize {
         match self {
             Self::Array(element, _) => element.depth() + 1,

@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use diagnostics::{nearest, suggestion_suffix};
 
-use crate::error::{Error, Result, shown};
+use crate::error::{Error, Result, backticked};
 
 /// A family of networks. Each variant says what its `size` is.
 ///
@@ -23,7 +23,7 @@ pub enum Kind {
     Star,
     /// The sides, in any number of dimensions; the last one counts fastest.
     Mesh,
-    /// As for a mesh.
+    /// The sides, in any number of dimensions, as for a mesh.
     Torus,
     /// The dimension.
     Hypercube,
@@ -111,7 +111,7 @@ impl FromStr for Kind {
             let hint = suggestion_suffix(meant);
             Error::new(format!(
                 "{} is not a kind of topology ({}){hint}",
-                shown(text),
+                backticked(text),
                 names.join(", ")
             ))
         })

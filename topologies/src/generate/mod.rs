@@ -1,22 +1,17 @@
 //! Generators. Each counts its nodes and links, in arithmetic that saturates, before it allocates any.
 
+mod builder;
 mod kind;
 mod random;
 
 use std::num::Saturating;
-use std::ops::Range;
 
+use builder::{Count, GraphBuilder, ONE, TWO};
 pub use kind::Kind;
 
 use crate::error::Result;
 use crate::graph::{Graph, Link};
-use crate::limits::{check_links, check_nodes};
-use crate::position::Shape;
-
-type Count = Saturating<u64>;
-
-const ONE: Count = Saturating(1);
-const TWO: Count = Saturating(2);
+use crate::position::Layout;
 
 /// Builds a network of nodes named `0`, `1`, …, with every link in both directions.
 ///
@@ -44,35 +39,6 @@ pub fn generate(kind: Kind, size: &[u64], seed: u64) -> Result<Graph> {
     }
 }
 
-/// Collects the links of a network whose size is within the limits, so that its counts fit in `u32`.
-struct Wiring {
-    nodes: u32,
-    links: Vec<Link>,
-}
-
-impl Wiring {
-    fn new(nodes: Count, pairs: Count) -> Result<Self> {
-        check_nodes(nodes.0)?;
-        check_links((pairs * TWO).0)?;
-        Ok(Self { nodes: nodes.0 as u32, links: Vec::with_capacity(2 * pairs.0 as usize) })
-    }
-
-    fn join(&mut self, a: u32, b: u32) {
-        self.links.extend([Link { from: a, to: b }, Link { from: b, to: a }]);
-    }
-
-    fn clique(&mut self, nodes: Range<u32>) {
-        for from in nodes.clone() {
-            self.links.extend(nodes.clone().filter(|&to| to != from).map(|to| Link { from, to }));
-        }
-    }
-
-    fn finish(mut self, shape: Shape) -> Graph {
-        self.links.sort_unstable();
-        Graph::numbered(self.nodes, shape).with_links(self.links)
-    }
-}
-
 fn pairs_among(nodes: Count) -> Count {
     nodes * (nodes - ONE) / TWO
 }
@@ -81,10 +47,10 @@ fn grid(sides: &[u64], wraps: bool) -> Result<Graph> {
     let nodes: Count = sides.iter().map(|&side| Saturating(side)).product();
     let pairs_along =
         |&side: &u64| if wraps && side > 2 { nodes } else { nodes - nodes / Saturating(side) };
-    let mut wiring = Wiring::new(nodes, sides.iter().map(pairs_along).sum())?;
+    let mut builder = GraphBuilder::new(nodes, sides.iter().map(pairs_along).sum())?;
     let sides: Vec<u32> = sides.iter().filter(|&&side| side > 1).map(|&side| side as u32).collect();
-    for from in 0..wiring.nodes {
-        let start = wiring.links.len();
+    for from in 0..builder.nodes {
+        let start = builder.links.len();
         let mut stride = 1;
         for &side in sides.iter().rev() {
             let (at, around) =
@@ -92,29 +58,29 @@ fn grid(sides: &[u64], wraps: bool) -> Result<Graph> {
             let before = if at > 0 { Some(from - stride) } else { around.map(|span| from + span) };
             let after =
                 if at + 1 < side { Some(from + stride) } else { around.map(|span| from - span) };
-            wiring.links.extend(before.into_iter().chain(after).map(|to| Link { from, to }));
+            builder.links.extend(before.into_iter().chain(after).map(|to| Link { from, to }));
             stride *= side;
         }
         // Sorting each node's few links leaves the final sort nothing to do.
-        wiring.links[start..].sort_unstable();
+        builder.links[start..].sort_unstable();
     }
-    Ok(wiring.finish(match sides[..] {
-        [count] if wraps => Shape::Circle(count),
-        [_, _, _, _, ..] => Shape::Free,
-        _ => Shape::Grid(sides),
+    Ok(builder.finish(match sides[..] {
+        [count] if wraps => Layout::Circle(count),
+        [_, _, _, _, ..] => Layout::Free,
+        _ => Layout::Grid(sides),
     }))
 }
 
 fn complete(nodes: Count) -> Result<Graph> {
-    let mut wiring = Wiring::new(nodes, pairs_among(nodes))?;
-    wiring.clique(0..wiring.nodes);
-    Ok(wiring.finish(Shape::Circle(nodes.0 as u32)))
+    let mut builder = GraphBuilder::new(nodes, pairs_among(nodes))?;
+    builder.clique(0..builder.nodes);
+    Ok(builder.finish(Layout::Circle(nodes.0 as u32)))
 }
 
 fn star(nodes: Count) -> Result<Graph> {
-    let mut wiring = Wiring::new(nodes, nodes - ONE)?;
-    (1..wiring.nodes).for_each(|leaf| wiring.join(0, leaf));
-    Ok(wiring.finish(Shape::Wheel(nodes.0 as u32 - 1)))
+    let mut builder = GraphBuilder::new(nodes, nodes - ONE)?;
+    (1..builder.nodes).for_each(|leaf| builder.join(0, leaf));
+    Ok(builder.finish(Layout::Wheel(nodes.0 as u32 - 1)))
 }
 
 fn tree(depth: u64, children: Count) -> Result<Graph> {
@@ -123,52 +89,54 @@ fn tree(depth: u64, children: Count) -> Result<Graph> {
         1 => Saturating(depth) + ONE,
         _ => (0..=depth.min(64)).map(|depth| Saturating(level(depth))).sum(),
     };
-    let mut wiring = Wiring::new(nodes, nodes - ONE)?;
-    (1..wiring.nodes).for_each(|child| wiring.join((child - 1) / children.0 as u32, child));
-    Ok(wiring.finish(Shape::Rows((0..=depth).map(|depth| level(depth) as u32).collect())))
+    let mut builder = GraphBuilder::new(nodes, nodes - ONE)?;
+    (1..builder.nodes).for_each(|child| builder.join((child - 1) / children.0 as u32, child));
+    Ok(builder.finish(Layout::Rows((0..=depth).map(|depth| level(depth) as u32).collect())))
 }
 
-/// The chain runs from the left clique's last node to the right one's first.
+/// Two cliques and a chain of `bar` nodes, which runs from the left clique's last node to the right
+/// one's first.
 fn dumbbell(left: Count, bar: Count, right: Count) -> Result<Graph> {
-    let mut wiring =
-        Wiring::new(left + bar + right, pairs_among(left) + bar + ONE + pairs_among(right))?;
+    let mut builder =
+        GraphBuilder::new(left + bar + right, pairs_among(left) + bar + ONE + pairs_among(right))?;
     let (left, bar) = (left.0 as u32, bar.0 as u32);
-    wiring.clique(0..left);
-    (left..=left + bar).for_each(|node| wiring.join(node - 1, node));
-    wiring.clique(left + bar..wiring.nodes);
-    Ok(wiring.finish(Shape::Free))
+    builder.clique(0..left);
+    (left..=left + bar).for_each(|node| builder.join(node - 1, node));
+    builder.clique(left + bar..builder.nodes);
+    Ok(builder.finish(Layout::Free))
 }
 
 /// The network of Al-Fares, Loukissas and Vahdat, for switches with `2 · half` ports.
 fn fat_tree(half: Count) -> Result<Graph> {
     let hosts = TWO * half * half * half;
-    let mut wiring = Wiring::new(Saturating(5) * half * half + hosts, Saturating(3) * hosts)?;
+    let mut builder =
+        GraphBuilder::new(Saturating(5) * half * half + hosts, Saturating(3) * hosts)?;
     let half = half.0 as u32;
     let (cores, layer) = (half * half, 2 * half * half);
     for switch in 0..layer {
         let (aggregation, edge) = (cores + switch, cores + layer + switch);
         for port in 0..half {
-            wiring.join(switch % half * half + port, aggregation);
-            wiring.join(aggregation, edge - switch % half + port);
-            wiring.join(edge, cores + 2 * layer + switch * half + port);
+            builder.join(switch % half * half + port, aggregation);
+            builder.join(aggregation, edge - switch % half + port);
+            builder.join(edge, cores + 2 * layer + switch * half + port);
         }
     }
-    Ok(wiring.finish(Shape::Rows(vec![cores, layer, layer, hosts.0 as u32])))
+    Ok(builder.finish(Layout::Rows(vec![cores, layer, layer, hosts.0 as u32])))
 }
 
-/// A group's links to the other groups are dealt to its routers in turn.
+/// Cliques of routers. A group's links to the other groups are dealt to its routers in turn.
 fn dragonfly(groups: Count, routers: Count) -> Result<Graph> {
-    let mut wiring =
-        Wiring::new(groups * routers, groups * pairs_among(routers) + pairs_among(groups))?;
+    let mut builder =
+        GraphBuilder::new(groups * routers, groups * pairs_among(routers) + pairs_among(groups))?;
     let (groups, routers) = (groups.0 as u32, routers.0 as u32);
     for group in 0..groups {
-        wiring.clique(group * routers..(group + 1) * routers);
+        builder.clique(group * routers..(group + 1) * routers);
         for earlier in 0..group {
-            wiring.join(
+            builder.join(
                 group * routers + earlier % routers,
                 earlier * routers + (group - 1) % routers,
             );
         }
     }
-    Ok(wiring.finish(Shape::Clusters { groups, size: routers }))
+    Ok(builder.finish(Layout::Clusters { groups, size: routers }))
 }

@@ -5,33 +5,34 @@ use std::collections::HashSet;
 use rand_chacha::ChaCha8Rng;
 use rand_chacha::rand_core::{Rng, SeedableRng};
 
-use super::{Count, Kind, TWO, Wiring};
+use super::builder::{Count, GraphBuilder, TWO};
+use super::kind::Kind;
 use crate::error::Result;
 use crate::graph::Graph;
-use crate::position::Shape;
+use crate::position::Layout;
 
-/// Each pass offers every edge an exchange with a random other.
+/// The passes over the edges, each of which offers every edge an exchange with a random other.
 const MIXING_PASSES: usize = 4;
 
 type Pair = (u32, u32);
 
 pub(super) fn regular(nodes: Count, degree: Count, seed: u64) -> Result<Graph> {
-    let refuse = |cause: &str| Err(Kind::Random.wrong_size(cause));
+    let error = |cause: &str| Err(Kind::Random.wrong_size(cause));
     if degree >= nodes {
-        return refuse("and the degree must be less than the number of nodes");
+        return error("and the degree must be less than the number of nodes");
     } else if nodes.0 % 2 == 1 && degree.0 % 2 == 1 {
-        return refuse("and they cannot both be odd, since a link has two ends");
+        return error("and they cannot both be odd, since a link has two ends");
     } else if degree.0 == 1 && nodes.0 > 2 {
-        return refuse("and more than two nodes of degree 1 cannot be connected");
+        return error("and more than two nodes of degree 1 cannot be connected");
     }
     let mut random = ChaCha8Rng::seed_from_u64(seed);
     // From degree 3 on nearly every regular graph is connected, so this seldom repeats.
     loop {
-        let mut wiring = Wiring::new(nodes, nodes * degree / TWO)?;
-        draw(wiring.nodes, degree.0 as u32, &mut random)
+        let mut builder = GraphBuilder::new(nodes, nodes * degree / TWO)?;
+        draw(builder.nodes, degree.0 as u32, &mut random)
             .into_iter()
-            .for_each(|(a, b)| wiring.join(a, b));
-        let graph = wiring.finish(Shape::Free);
+            .for_each(|(a, b)| builder.join(a, b));
+        let graph = builder.finish(Layout::Free);
         if graph.pieces().len() == 1 {
             return Ok(graph);
         }

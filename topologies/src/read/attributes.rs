@@ -2,16 +2,17 @@
 
 use std::rc::Rc;
 
-use crate::error::{Error, Result, shown};
+use crate::error::{Error, Result, backticked};
 use crate::graph::LinkProperties;
-use crate::number::{Mark, parse_float, parse_integer, split_unit};
+use crate::number::{DecimalMark, parse_float, parse_integer, split_unit};
 use crate::quantity::{FREQUENCY, Hertz, LENGTH, Metres, Seconds, TIME};
 use crate::table::Heading;
 
-/// Longer names are not ours, and are not worth splitting into words.
-const LONGEST_NAME: usize = 64;
+/// The longest attribute name that is looked at. No known name is longer, so it is not split into
+/// words.
+const MAX_KEY_BYTES: usize = 64;
 
-/// How data files write that a value is not known.
+/// Whether a value is one of the ways in which data files write "not known".
 fn is_missing(value: &str) -> bool {
     ["", "-", "none", "null", "nan", "na", "n/a"]
         .iter()
@@ -21,7 +22,7 @@ fn is_missing(value: &str) -> bool {
 #[derive(Clone, Debug, Default)]
 pub(super) struct NodeAttributes {
     pub label: Option<Rc<str>>,
-    /// Stands in for a missing label.
+    /// The `name` attribute, which stands in for a missing label.
     pub name: Option<Rc<str>>,
     pub latitude: Option<f64>,
     pub longitude: Option<f64>,
@@ -31,15 +32,15 @@ pub(super) struct NodeAttributes {
 }
 
 impl NodeAttributes {
-    /// Takes the attribute if it is one that matters here.
+    /// Stores an attribute's value, unless its name is not a known one.
     pub(super) fn set(&mut self, name: &str, value: &str) -> Result<()> {
-        let number = |text: &str| parse_float(text, Mark::Either);
+        let number = |text: &str| parse_float(text, DecimalMark::Either);
         let degrees = || {
             (!is_missing(value))
-                .then(|| number(value).map_err(|cause| about(name, cause)))
+                .then(|| number(value).map_err(|cause| in_attribute(name, cause)))
                 .transpose()
         };
-        if name.len() > LONGEST_NAME {
+        if name.len() > MAX_KEY_BYTES {
             return Ok(());
         }
         match name.to_lowercase().as_str() {
@@ -57,7 +58,7 @@ impl NodeAttributes {
             }
             // Without a unit it is as likely to be a count of something.
             "frequency" if !split_unit(value).1.is_empty() && !split_unit(value).0.is_empty() => {
-                self.set_frequency(value, None).map_err(|cause| about(name, cause))?;
+                self.set_frequency(value, None).map_err(|cause| in_attribute(name, cause))?;
             }
             _ => {}
         }
@@ -65,9 +66,9 @@ impl NodeAttributes {
     }
 
     pub(super) fn set_frequency(&mut self, value: &str, implied_unit: Option<&str>) -> Result<()> {
-        let hertz = FREQUENCY.parse(value, Mark::Unknown, implied_unit)?;
+        let hertz = FREQUENCY.parse(value, DecimalMark::Unknown, implied_unit)?;
         if hertz <= 0.0 {
-            return Err(Error::new(format!("{} is not above 0", shown(value))));
+            return Err(Error::new(format!("{} is not above 0", backticked(value))));
         }
         self.frequency = Some(Hertz(hertz));
         Ok(())
@@ -75,7 +76,7 @@ impl NodeAttributes {
 
     /// Takes a position from a drawing whose y runs downwards.
     pub(super) fn set_on_screen(&mut self, x: Option<&str>, y: Option<&str>) {
-        let number = |text: Option<&str>| parse_float(text?, Mark::Either).ok();
+        let number = |text: Option<&str>| parse_float(text?, DecimalMark::Either).ok();
         (self.x, self.y) = (number(x), number(y).map(|y| 0.0 - y));
     }
 }
@@ -101,7 +102,7 @@ pub(super) const FIELDS: [(&str, Field, Option<&str>); 8] = [
     ("fill", Field::Fill, None),
 ];
 
-/// An attribute of edges, or a column, that matters here.
+/// A known attribute of edges, or column of an edge list, with the unit in its name.
 #[derive(Clone, Debug)]
 pub(super) struct EdgeKey {
     /// The name in [`FIELDS`].
@@ -112,7 +113,7 @@ pub(super) struct EdgeKey {
 
 impl EdgeKey {
     pub(super) fn named(name: &str) -> Option<Self> {
-        let heading = (name.len() <= LONGEST_NAME).then(|| Heading::new(name))?;
+        let heading = (name.len() <= MAX_KEY_BYTES).then(|| Heading::new(name))?;
         let is_unit = |word: &str| TIME.has_unit(word) || LENGTH.has_unit(word) || word == "frames";
         FIELDS.iter().find_map(|&(name, field, implied)| {
             let unit = heading.unit_if_named(name, is_unit)?.or(implied);
@@ -134,7 +135,7 @@ impl EdgeKey {
         &self,
         properties: &mut LinkProperties,
         value: &str,
-        mark: Mark,
+        mark: DecimalMark,
     ) -> Result<()> {
         if is_missing(value) {
             return Ok(());
@@ -145,9 +146,9 @@ impl EdgeKey {
                 "write \"{:.20} {unit}\", or put it in the name, as in `{name}_{unit}`",
                 value.trim()
             );
-            return Err(Error::new(format!("{} needs a unit: {fix}", shown(value))));
+            return Err(Error::new(format!("{} needs a unit: {fix}", backticked(value))));
         }
-        let negative = || Error::new(format!("{} is negative", shown(value)));
+        let negative = || Error::new(format!("{} is negative", backticked(value)));
         let size = |number: f64| if number < 0.0 { Err(negative()) } else { Ok(number) };
         let frames = || match parse_integer(value, mark)? {
             ..0 => Err(negative()),
@@ -173,7 +174,8 @@ impl EdgeKey {
     }
 }
 
-/// Takes an attribute of an edge in a graph file, if it is one that matters here, and gives a warning if it had to guess.
+/// Stores a known attribute of an edge in a graph file, and gives a warning if its unit had to be
+/// guessed.
 ///
 /// Other programs use some of the names in their own sense, so this is more lenient than a column is.
 pub(super) fn set_on_edge(
@@ -200,10 +202,10 @@ pub(super) fn set_on_edge(
         }
         _ => {}
     }
-    key.set(properties, value, Mark::Unknown).map_err(|cause| about(name, cause))?;
+    key.set(properties, value, DecimalMark::Unknown).map_err(|cause| in_attribute(name, cause))?;
     Ok(warning)
 }
 
-fn about(name: &str, cause: Error) -> Error {
-    Error::new(format!("attribute {}: {cause}", shown(name)))
+fn in_attribute(name: &str, cause: Error) -> Error {
+    Error::new(format!("attribute {}: {cause}", backticked(name)))
 }

@@ -6,7 +6,7 @@ use diagnostics::{nearest, suggestion_suffix};
 
 use super::attributes::{EdgeKey, FIELDS, NodeAttributes};
 use super::draft::Draft;
-use crate::error::{Error, Result, shown};
+use crate::error::{Error, Result, backticked};
 use crate::graph::{Link, LinkProperties};
 use crate::table::{Column, Row, Table};
 
@@ -26,7 +26,7 @@ pub(super) fn read(text: &str) -> Result<Draft> {
     let mut stated_directions = Vec::new();
     for row in table.rows() {
         let mut end = |column| {
-            row.parsed(column, |name| draft.mention(name.trim(), &NodeAttributes::default()))
+            row.parsed(column, |name| draft.get_or_declare(name.trim(), &NodeAttributes::default()))
         };
         let ends = Link { from: end(&from)?, to: end(&to)? };
         let mut properties = LinkProperties::default();
@@ -46,7 +46,7 @@ pub(super) fn read(text: &str) -> Result<Draft> {
     }
     // A table has no list of nodes, so numbers are the only order that its writer can have meant.
     if draft.nodes.iter().all(|node| node.id.parse::<u64>().is_ok()) {
-        draft.arrange_nodes(|node| node.id.parse::<u64>().ok());
+        draft.reorder_nodes(|node| node.id.parse::<u64>().ok());
     }
     Ok(draft)
 }
@@ -58,7 +58,7 @@ fn is_directed(row: Row, column: Option<&Column>) -> Result<Option<bool>> {
     row.parsed(column, |text| match text.to_lowercase().as_str() {
         "true" | "yes" | "1" => Ok(Some(true)),
         "false" | "no" | "0" => Ok(Some(false)),
-        _ => Err(Error::new(format!("{} is neither `true` nor `false`", shown(text)))),
+        _ => Err(Error::new(format!("{} is neither `true` nor `false`", backticked(text)))),
     })
 }
 
@@ -70,13 +70,15 @@ fn property_columns(table: &Table, draft: &mut Draft) -> Result<Vec<(EdgeKey, Co
             let is_related = FIELDS.iter().any(|field| heading.to_lowercase().contains(field.0));
             let is_end = [FROM, TO].concat().iter().any(|name| heading.eq_ignore_ascii_case(name));
             if !is_end && (is_related || !hint.is_empty()) {
-                draft.warnings.push(format!("the column {} was ignored{hint}", shown(heading)));
+                draft
+                    .warnings
+                    .push(format!("the column {} was ignored{hint}", backticked(heading)));
             }
             continue;
         };
         let column = table.column_at(index, None);
         if let Some((_, earlier)) = columns.iter().find(|(earlier, _)| earlier.field == key.field) {
-            return Err(table.same_meaning(earlier, &column));
+            return Err(table.duplicate_column(earlier, &column));
         }
         columns.push((key, column));
     }

@@ -3,18 +3,19 @@
 use std::collections::HashMap;
 
 use super::attributes::{NodeAttributes, set_on_edge};
-use crate::error::{Error, Result, shown};
+use crate::error::{Error, Result, backticked};
 use crate::graph::{Graph, Link, LinkProperties};
 use crate::limits::{check_file_edges, check_name, check_nodes};
 use crate::position::{Coordinates, Position};
 
-/// In a label, stands for the node's id.
+/// The character that stands for the node's id in a label.
 pub(super) const ID_PLACEHOLDER: char = '\0';
 
 pub(super) struct Node {
     pub id: String,
     pub attributes: NodeAttributes,
-    /// A box around other nodes in a drawing. It counts as a node only if an edge ends at it.
+    /// Whether this is a box around other nodes in a drawing, which counts as a node only if an
+    /// edge ends at it.
     pub is_group: bool,
 }
 
@@ -24,6 +25,7 @@ pub(super) struct Edge {
     pub properties: LinkProperties,
 }
 
+/// The nodes and edges of a file as written, before merging and naming.
 #[derive(Default)]
 pub(super) struct Draft {
     pub nodes: Vec<Node>,
@@ -45,14 +47,14 @@ impl Draft {
         check_name(id)?;
         let index = self.nodes.len() as u32;
         if self.node_by_id.insert(id.to_owned(), index).is_some() {
-            return Err(Error::new(format!("two nodes have the id {}", shown(id))));
+            return Err(Error::new(format!("two nodes have the id {}", backticked(id))));
         }
         self.nodes.push(Node { id: id.to_owned(), attributes, is_group });
         Ok(index)
     }
 
     /// The node with this id, which is added if it is new.
-    pub(super) fn mention(&mut self, id: &str, defaults: &NodeAttributes) -> Result<u32> {
+    pub(super) fn get_or_declare(&mut self, id: &str, defaults: &NodeAttributes) -> Result<u32> {
         match self.node_by_id.get(id) {
             Some(&node) => Ok(node),
             None => self.declare(id, defaults.clone(), false),
@@ -64,7 +66,10 @@ impl Draft {
         let end = |id: Option<&str>, role: &str| {
             let id = id.ok_or_else(|| Error::new(format!("this edge has no {role}")))?;
             let unknown = || {
-                Error::new(format!("this edge's {role} is {}, but no node has that id", shown(id)))
+                Error::new(format!(
+                    "this edge's {role} is {}, but no node has that id",
+                    backticked(id)
+                ))
             };
             self.node_by_id.get(id).copied().ok_or_else(unknown)
         };
@@ -101,7 +106,7 @@ impl Draft {
     }
 
     /// Puts the nodes in the order of `key`, and drops those that have none. No edge may end at these.
-    pub(super) fn arrange_nodes<K: Ord>(&mut self, key: impl Fn(&Node) -> Option<K>) {
+    pub(super) fn reorder_nodes<K: Ord>(&mut self, key: impl Fn(&Node) -> Option<K>) {
         let mut new_index = vec![0; self.nodes.len()];
         let mut kept: Vec<_> =
             self.nodes.drain(..).enumerate().filter(|(_, node)| key(node).is_some()).collect();
@@ -120,7 +125,7 @@ impl Draft {
         for end in self.edges.iter().flat_map(|edge| [edge.ends.from, edge.ends.to]) {
             self.nodes[end as usize].is_group = false;
         }
-        self.arrange_nodes(|node| (!node.is_group).then_some(()));
+        self.reorder_nodes(|node| (!node.is_group).then_some(()));
         if self.nodes.is_empty() {
             return Err(Error::new("the file has no nodes"));
         }
@@ -130,10 +135,15 @@ impl Draft {
         place_nodes(&mut graph, &self.nodes);
         let links = merge_edges(&mut graph, self.edges);
         let mut graph = graph.with_links(links.iter().map(|link| link.0).collect());
-        measure_links(&mut graph, &links);
+        set_link_properties(&mut graph, &links);
         warn_of_one_way_links(&mut graph);
         Ok(graph)
     }
+}
+
+/// The link that a drawn edge stands for, and whether it runs both ways: it does unless just one end has an arrowhead.
+pub(super) fn link_by_arrows(ends: Link, [at_source, at_target]: [bool; 2]) -> (Link, bool) {
+    (if at_source && !at_target { ends.reversed() } else { ends }, at_source == at_target)
 }
 
 fn name_nodes(graph: &mut Graph, nodes: &[Node]) -> Result<()> {
@@ -160,7 +170,7 @@ fn name_nodes(graph: &mut Graph, nodes: &[Node]) -> Result<()> {
         graph.add_node(&name)?;
     }
     if let Some(&first) = renamed.first() {
-        let (count, first) = (renamed.len(), shown(&graph.name(first)));
+        let (count, first) = (renamed.len(), backticked(&graph.name(first)));
         graph.notes.push(format!(
             "{count} nodes share their label with another, so their id was added, as in {first}"
         ));
@@ -174,7 +184,7 @@ fn place_nodes(graph: &mut Graph, nodes: &[Node]) {
         .iter()
         .position(|node| stated(node).is_some_and(|[x, y]| x.abs() > 360.0 || y.abs() > 90.0));
     if let Some(node) = outside {
-        let name = shown(&graph.name(node as u32));
+        let name = backticked(&graph.name(node as u32));
         graph.warnings.push(format!(
             "the coordinates of {name} are not on the Earth, so none were used for lengths"
         ));
@@ -186,19 +196,20 @@ fn place_nodes(graph: &mut Graph, nodes: &[Node]) {
             }
             point => point
                 .or(node.attributes.x.zip(node.attributes.y).map(Into::into))
-                .map(Position::Paper),
+                .map(Position::Plane),
         };
         graph.positions.extend(position.map(|position| (index, position)));
         graph.frequencies.extend(node.attributes.frequency.map(|frequency| (index, frequency)));
     }
 }
 
-/// Every direction once, in order. Of parallel edges the shortest stays, whatever their order in the file.
+/// Gives each directed link once, sorted. Of parallel edges the shortest stays, whatever their
+/// order in the file.
 fn merge_edges(graph: &mut Graph, edges: Vec<Edge>) -> Vec<(Link, LinkProperties)> {
     let (loops, edges): (Vec<_>, Vec<_>) =
         edges.into_iter().partition(|edge| edge.ends.from == edge.ends.to);
     if let Some(first) = loops.first() {
-        let name = shown(&graph.name(first.ends.from));
+        let name = backticked(&graph.name(first.ends.from));
         graph.notes.push(format!(
             "dropped {} (the first is at {name})",
             counted(loops.len(), "self-loop")
@@ -209,7 +220,7 @@ fn merge_edges(graph: &mut Graph, edges: Vec<Edge>) -> Vec<(Link, LinkProperties
         directions.push((edge.ends, index));
         directions.extend(edge.both_ways.then_some((edge.ends.reversed(), index)));
     }
-    directions.sort_by_key(|&(link, index)| (link, rank(&edges[index].properties)));
+    directions.sort_by_key(|&(link, index)| (link, preference(&edges[index].properties)));
     let same_link = |a: &(Link, usize), b: &(Link, usize)| a.0 == b.0;
     let mut merged: Vec<usize> =
         directions.chunk_by(same_link).flat_map(|same| &same[1..]).map(|it| it.1).collect();
@@ -224,7 +235,7 @@ fn merge_edges(graph: &mut Graph, edges: Vec<Edge>) -> Vec<(Link, LinkProperties
 }
 
 /// Orders parallel edges: a stated value before none, and a smaller before a larger.
-fn rank(properties: &LinkProperties) -> (i64, [u64; 2], [u32; 2]) {
+fn preference(properties: &LinkProperties) -> (i64, [u64; 2], [u32; 2]) {
     let sizes =
         [properties.latency.map(|latency| latency.0), properties.length.map(|length| length.0)];
     (
@@ -234,7 +245,8 @@ fn rank(properties: &LinkProperties) -> (i64, [u64; 2], [u32; 2]) {
     )
 }
 
-fn measure_links(graph: &mut Graph, links: &[(Link, LinkProperties)]) {
+/// Stores each link's properties, with the great circle for a length that is not stated.
+fn set_link_properties(graph: &mut Graph, links: &[(Link, LinkProperties)]) {
     let mut unmeasured = Vec::new();
     for (index, &(link, mut properties)) in links.iter().enumerate() {
         if properties.latency.is_none() && properties.length.is_none() {
@@ -274,7 +286,7 @@ fn warn_of_one_way_links(graph: &mut Graph) {
 }
 
 fn describe(graph: &Graph, link: Link) -> String {
-    format!("from {} to {}", shown(&graph.name(link.from)), shown(&graph.name(link.to)))
+    format!("from {} to {}", backticked(&graph.name(link.from)), backticked(&graph.name(link.to)))
 }
 
 fn counted(count: usize, noun: &str) -> String {

@@ -9,14 +9,14 @@ const LATIN_1: &str = "nbsp iexcl cent pound curren yen brvbar sect uml copy ord
     igrave iacute icirc iuml eth ntilde ograve oacute ocirc otilde ouml divide oslash ugrave \
     uacute ucirc uuml yacute thorn yuml";
 
-const LONGEST_ENTITY: usize = 10;
+const MAX_ENTITY_BYTES: usize = 10;
 
 /// Replaces `&ouml;`, `&#246;` and `&#xf6;`. An ampersand that starts no entity stays.
 pub(super) fn decode(text: &str) -> String {
     let mut pieces = text.split('&');
     let mut decoded = pieces.next().unwrap_or_default().to_owned();
     for piece in pieces {
-        let entity = piece.split_once(';').filter(|(name, _)| name.len() <= LONGEST_ENTITY);
+        let entity = piece.split_once(';').filter(|(name, _)| name.len() <= MAX_ENTITY_BYTES);
         let (first, rest) =
             entity.and_then(|(name, rest)| Some((character(name)?, rest))).unwrap_or(('&', piece));
         decoded.push(first);

@@ -1,9 +1,9 @@
 //! The Graph Modelling Language: nested lists of keys and values.
 
 use super::attributes::NodeAttributes;
-use super::draft::Draft;
+use super::draft::{Draft, link_by_arrows};
 use super::entities;
-use crate::error::{Error, Result, shown};
+use crate::error::{Error, Result, backticked};
 use crate::graph::LinkProperties;
 use crate::limits::{MAX_NAME_BYTES, check_nesting};
 
@@ -105,7 +105,7 @@ impl<'a> Parser<'a> {
                     entries.push(Entry { key, line, value: self.value(key, line, depth)? });
                 }
                 Some(_) => {
-                    let found = shown(self.rest.lines().next().unwrap_or_default());
+                    let found = backticked(self.rest.lines().next().unwrap_or_default());
                     return Err(Error::at(
                         self.line,
                         format!("expected a key of GML, such as `node`, at {found}"),
@@ -115,7 +115,8 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// Graphviz leaves quotes within a text as they are. If a word follows this one, the text ends with the line.
+    /// Where a quoted text ends. Graphviz leaves quotes within a text as they are, so if a word
+    /// follows this quote, the text ends with the line.
     fn beyond_inner_quote(&self, after: usize) -> usize {
         let rest = &self.rest[after..];
         if rest.starts_with(|c: char| c.is_whitespace() || c == ']') {
@@ -128,7 +129,7 @@ impl<'a> Parser<'a> {
     fn value(&mut self, key: &str, line: usize, depth: usize) -> Result<Value<'a>> {
         match self.peek() {
             None | Some(']') => {
-                Err(Error::at(line, format!("the key {} has no value", shown(key))))
+                Err(Error::at(line, format!("the key {} has no value", backticked(key))))
             }
             Some('[') => {
                 self.take(1);
@@ -181,7 +182,7 @@ pub(super) fn read(text: &str) -> Result<Draft> {
         });
         let [source, target] = ["source", "target"].map(|end| edge.text(end).map(entities::decode));
         let added = draft.ends(source.as_deref(), target.as_deref()).and_then(|ends| {
-            let (ends, both_ways) = super::by_arrows(ends, arrows.unwrap_or([false, true]));
+            let (ends, both_ways) = link_by_arrows(ends, arrows.unwrap_or([false, true]));
             draft.add_edge(ends, both_ways || !directed, properties)
         });
         added.map_err(|cause| cause.on_line(edge.line))?;

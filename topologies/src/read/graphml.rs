@@ -5,12 +5,12 @@ use std::collections::HashMap;
 use roxmltree::{Document, Node, ParsingOptions};
 
 use super::attributes::NodeAttributes;
-use super::draft::Draft;
-use crate::error::{Error, Result, shown};
+use super::draft::{Draft, link_by_arrows};
+use crate::error::{Error, Result, backticked};
 use crate::graph::LinkProperties;
 use crate::limits::check_nesting;
 
-/// The XML parser compares an element's attributes pairwise.
+/// The most attributes of one element, which the XML parser compares pairwise.
 const MAX_ATTRIBUTES: usize = 1000;
 
 pub(super) fn read(text: &str) -> Result<Draft> {
@@ -30,7 +30,7 @@ fn read_document(text: &str) -> Result<Draft> {
     let root = document.root_element();
     let graph =
         children(root, "graph").next().filter(|_| is(root, "graphml")).ok_or_else(|| {
-            let found = shown(root.tag_name().name());
+            let found = backticked(root.tag_name().name());
             located(root)(Error::new(format!(
                 "this is not GraphML, which has a `graph` in a `graphml`; the root is {found}"
             )))
@@ -251,7 +251,7 @@ impl<'a> Reader<'a> {
             .draft
             .ends(edge.attribute("source"), edge.attribute("target"))
             .map_err(located(edge))?;
-        let (ends, both_ways) = super::by_arrows(ends, arrows);
+        let (ends, both_ways) = link_by_arrows(ends, arrows);
         self.draft.add_edge(ends, both_ways || !directed, properties).map_err(located(edge))
     }
 }

@@ -9,7 +9,7 @@ use serde_json::Value;
 
 use super::attributes::NodeAttributes;
 use super::draft::Draft;
-use crate::error::{Error, Result, shown};
+use crate::error::{Error, Result, backticked};
 use crate::graph::LinkProperties;
 
 const MAX_WARNINGS: usize = 5;
@@ -44,7 +44,7 @@ pub(super) fn read(text: &str) -> Result<Draft> {
     Ok(draft)
 }
 
-/// Python writes a missing number as `NaN`, which JSON lacks. This makes it `null`.
+/// Replaces `NaN`, which Python writes for a missing number and JSON lacks, by `null`.
 fn without_nan(text: &str) -> String {
     let (mut in_string, mut escaped) = (false, false);
     let tidy = |piece: &str| {
@@ -133,7 +133,7 @@ fn add_destination(
     let ends = draft.ends(Some(source), Some(&target))?;
     let stated = buffers.get(&(source.to_owned(), target.clone())).copied();
     if stated.is_none() && draft.warnings.len() < MAX_WARNINGS {
-        let (source, target) = (shown(source), shown(&target));
+        let (source, target) = (backticked(source), backticked(&target));
         draft.warnings.push(format!(
             "{target} has no buffer whose `dst_label` is {source}, so it gets the default one"
         ));

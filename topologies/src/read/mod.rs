@@ -10,7 +10,7 @@ mod graphml;
 mod json;
 
 use crate::error::{Error, Result};
-use crate::graph::{Graph, Link};
+use crate::graph::Graph;
 
 /// A format of topology file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -76,9 +76,4 @@ pub fn read(text: &str, format: Format) -> Result<Graph> {
         Format::Json => json::read(text),
     };
     draft?.finish()
-}
-
-/// The link that a drawn edge stands for, and whether it runs both ways: it does unless just one end has an arrowhead.
-fn by_arrows(ends: Link, [at_source, at_target]: [bool; 2]) -> (Link, bool) {
-    (if at_source && !at_target { ends.reversed() } else { ends }, at_source == at_target)
 }

@@ -21,7 +21,7 @@ impl Heading {
         }
     }
 
-    /// What stands in brackets, or else a last word that is a unit.
+    /// The heading's unit: what stands in brackets, or else a last word that is a unit.
     pub(super) fn unit(&self, is_unit: impl Fn(&str) -> bool) -> Option<&str> {
         let last = self.words.last().filter(|word| self.words.len() > 1 && is_unit(word));
         self.remark.as_ref().or(last).map(String::as_str)

@@ -8,8 +8,8 @@ pub(crate) use heading::Heading;
 pub use records::csv_field;
 use records::{Record, Records, without_formula_guard};
 
-use crate::error::{Error, Result, shown};
-use crate::number::{Mark, evident_mark, parse_float, parse_integer, split_unit};
+use crate::error::{Error, Result, backticked};
+use crate::number::{DecimalMark, evident_mark, parse_float, parse_integer, split_unit};
 use crate::quantity::{Seconds, TIME};
 
 const DELIMITERS: [char; 4] = [',', ';', '\t', '|'];
@@ -48,7 +48,7 @@ pub struct Column {
     index: usize,
     name: String,
     unit: Option<String>,
-    pub(crate) mark: Mark,
+    pub(crate) mark: DecimalMark,
 }
 
 /// A row of a [`Table`]. Its errors name the line and the column.
@@ -92,12 +92,12 @@ impl<'a> Table<'a> {
             unit_if_named(&Heading::new(cell), names).map(|unit| self.column_at(index, unit))
         });
         match (found.next(), found.next()) {
-            (Some(first), Some(second)) => Err(self.same_meaning(&first, &second)),
+            (Some(first), Some(second)) => Err(self.duplicate_column(&first, &second)),
             (first, _) => Ok(first),
         }
     }
 
-    /// The same, where having no such column is an error.
+    /// The column with one of these lower-case names. Having none, or two, is an error.
     pub fn required(&self, names: &[&str]) -> Result<Column> {
         let missing = || {
             Error::at(self.header.line, format!("there is no column `{}`", names.join("` or `")))
@@ -110,8 +110,8 @@ impl<'a> Table<'a> {
         self.records.iter().map(Row)
     }
 
-    pub(crate) fn same_meaning(&self, first: &Column, second: &Column) -> Error {
-        let (first, second) = (shown(&first.name), shown(&second.name));
+    pub(crate) fn duplicate_column(&self, first: &Column, second: &Column) -> Error {
+        let (first, second) = (backticked(&first.name), backticked(&second.name));
         Error::at(
             self.header.line,
             format!("the columns {first} and {second} mean the same; keep one"),
@@ -122,14 +122,14 @@ impl<'a> Table<'a> {
         self.header.cells.iter().map(AsRef::as_ref)
     }
 
-    /// The column's other numbers tell whether `1,234` and `1.234` are fractions.
+    /// The column at an index. Its other numbers tell whether `1,234` and `1.234` are fractions.
     pub(crate) fn column_at(&self, index: usize, unit: Option<&str>) -> Column {
         let cells = self.records.iter().filter_map(|record| record.cells.get(index));
         let mut marks = cells.filter_map(|cell| evident_mark(split_unit(cell).0));
         let mark = match marks.next() {
             Some(first) if marks.all(|mark| mark == first) => first,
-            None if self.delimiter == ';' => Mark::LikelyComma,
-            _ => Mark::Unknown,
+            None if self.delimiter == ';' => DecimalMark::LikelyComma,
+            _ => DecimalMark::Unknown,
         };
         Column {
             index,
@@ -173,7 +173,7 @@ fn find_header<'a>(text: &'a str, required: &[&[&str]]) -> Result<(Record<'a>, R
             line,
             format!(
                 "the header {} has no column `{}`; it needs `{wanted}`",
-                shown(content),
+                backticked(content),
                 missing.join("` or `")
             ),
         ),
@@ -235,7 +235,7 @@ impl<'a> Row<'a> {
         let value =
             if text.trim().is_empty() { Err(Error::new("the cell is empty")) } else { parse(text) };
         value.map_err(|cause| {
-            Error::at(self.line(), format!("column {}: {cause}", shown(&column.name)))
+            Error::at(self.line(), format!("column {}: {cause}", backticked(&column.name)))
         })
     }
 }

@@ -7,7 +7,7 @@ use std::borrow::Cow;
 
 use crate::error::{Error, Result};
 
-/// A spreadsheet runs a cell that starts with one of these as a formula.
+/// The first characters that make a spreadsheet run a cell as a formula.
 const FORMULA_STARTS: [char; 6] = ['=', '+', '-', '@', '\t', '\r'];
 
 /// Text as one cell of a comma-separated file, such that [`Table`](super::Table) reads it back.

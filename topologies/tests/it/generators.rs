@@ -1,3 +1,5 @@
+//! The generators, against the known degrees and diameters of their families.
+
 use std::collections::{BTreeMap, VecDeque};
 
 use topologies::{Graph, Kind, generate};
@@ -15,7 +17,7 @@ fn degrees(graph: &Graph) -> Vec<(usize, usize)> {
     counts.into_iter().collect()
 }
 
-/// `usize::MAX` if the graph is not connected.
+/// The graph's diameter in hops, or `usize::MAX` if it is not connected.
 fn diameter(graph: &Graph) -> usize {
     let lists = neighbours(graph);
     let farthest = |start: usize| {
@@ -86,7 +88,7 @@ fn the_last_dimension_counts_fastest() {
 }
 
 #[test]
-fn every_small_size_gives_a_refusal_or_a_simple_connected_graph() {
+fn every_small_size_gives_an_error_or_a_simple_connected_graph() {
     let mut built = 0;
     for kind in Kind::all() {
         for code in 0..125 {

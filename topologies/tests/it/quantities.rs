@@ -1,3 +1,5 @@
+//! Parsing and writing times, frequencies and lengths.
+
 use proptest::prelude::*;
 use topologies::{Hertz, Metres, Seconds};
 
@@ -23,7 +25,7 @@ fn any_spelling_gives_the_nearest_float() {
 }
 
 #[test]
-fn a_refusal_names_the_cause() {
+fn an_error_names_the_cause() {
     for (text, cause) in [
         ("200", "needs a unit, as in \"200 ns\""),
         ("2 km", "has no unit of time"),

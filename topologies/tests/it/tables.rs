@@ -1,3 +1,5 @@
+//! Tables as spreadsheets and people save them.
+
 use topologies::{Format, Table};
 
 use crate::listing::links_in;

@@ -1,13 +1,14 @@
 //! The types, constants and functions that every program has, unless it declares their names.
 
-use super::Elaborator;
+use super::elaborator::Elaborator;
+use super::entity::Entity;
 use super::expression::{binary, unary};
-use super::scope::Entity;
+use crate::diagnostic::Span;
 use crate::ir::Expr;
 use crate::operator::{Binary, Math, Unary};
 use crate::problem::Problem;
 use crate::syntax::ast::{Argument, Name};
-use crate::{Span, Type};
+use crate::types::Type;
 
 const TYPES: [(&str, Type); 5] = [
     ("int", Type::Int),
@@ -71,8 +72,8 @@ pub(super) fn names<'a>(kind: &str) -> Vec<&'a str> {
     }
 }
 
-/// The arguments that `hash` and `random` take at most.
-const MOST_HASHED: usize = 8;
+/// The most arguments that `hash` and `random` take.
+const MAX_HASH_ARGUMENTS: usize = 8;
 
 impl<'a> Elaborator<'a> {
     pub(super) fn builtin(
@@ -83,13 +84,13 @@ impl<'a> Elaborator<'a> {
         span: Span,
     ) -> Option<Expr> {
         let expected = match builtin {
-            Builtin::Hash | Builtin::Random => arguments.len().clamp(1, MOST_HASHED),
+            Builtin::Hash | Builtin::Random => arguments.len().clamp(1, MAX_HASH_ARGUMENTS),
             Builtin::Clamp => 3,
             Builtin::Extreme(_) | Builtin::OfTwoFloats(_) => 2,
             _ => 1,
         };
         self.positional(name, arguments, expected, span)?;
-        let operands = self.all(arguments, |this, Argument { value, .. }| match builtin {
+        let operands = self.check_all(arguments, |this, Argument { value, .. }| match builtin {
             Builtin::Len => this.length(value),
             Builtin::Hash | Builtin::Random => this.typed(value, &Type::Int),
             Builtin::Float | Builtin::OfOneFloat(_) | Builtin::OfTwoFloats(_) => {
@@ -107,21 +108,21 @@ impl<'a> Elaborator<'a> {
             Builtin::Abs => unary(Unary::Abs, first, ty, span),
             Builtin::OfOneFloat(math) => unary(Unary::Math(math), first, ty, span),
             Builtin::Extreme(operator) | Builtin::OfTwoFloats(operator) => {
-                self.balanced(operator, first, operands.next()?, span)?
+                self.promoted_binary(operator, first, operands.next()?, span)?
             }
             Builtin::Clamp => {
-                let raised = self.balanced(Binary::Max, first, operands.next()?, span)?;
-                self.balanced(Binary::Min, raised, operands.next()?, span)?
+                let raised = self.promoted_binary(Binary::Max, first, operands.next()?, span)?;
+                self.promoted_binary(Binary::Min, raised, operands.next()?, span)?
             }
             Builtin::Hash | Builtin::Random => {
-                let stir = |state, word| binary(Binary::Hash, state, word, span);
-                let hash = operands.fold(stir(int(0), first), stir);
+                let mix = |state, word| binary(Binary::Hash, state, word, span);
+                let hash = operands.fold(mix(int(0), first), mix);
                 if matches!(builtin, Builtin::Hash) {
                     return Some(hash);
                 }
                 let top_53_bits = binary(Binary::Divide, hash, int(1 << 10), span);
                 let scale = Expr::scalar((f64::EPSILON / 2.0).to_bits(), Type::Float, span);
-                self.balanced(Binary::Multiply, top_53_bits, scale, span)?
+                self.promoted_binary(Binary::Multiply, top_53_bits, scale, span)?
             }
         })
     }

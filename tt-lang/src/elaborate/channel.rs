@@ -1,85 +1,20 @@
 //! Channels: declaring them, naming them in a thread, and noting who uses which end.
 
 use std::ops::Range;
-use std::sync::Arc;
 
-use super::scope::Entity;
-use super::{Elaborator, Owner};
+use super::elaborator::{Elaborator, Owner};
+use super::entity::{ChannelGroup, Entity};
+use super::tables::{ChannelInfo, Conflict, Side};
+use crate::diagnostic::Span;
 use crate::ir::{ChannelRef, Expr, ExprKind, Stmt};
-use crate::limit::Limit;
-use crate::problem::{MOST_REPORTED, Problem};
-use crate::syntax::ast::{self, Direction, Name, TypeName};
-use crate::{Channel, Role, Span, Type};
-
-/// A channel or an array of them, as a declaration or a port shows it.
-#[derive(Clone)]
-pub(super) struct Wires {
-    /// `None` behind an output that is not bound.
-    pub first: Option<usize>,
-    /// `None` for a single channel.
-    pub len: Option<usize>,
-    /// The type that a port gives it, which may be wider or narrower than the channel's own.
-    pub view: Option<Type>,
-    pub direction: Option<Direction>,
-    /// The `= v` of the innermost input that has one.
-    pub default: Option<Arc<[u64]>>,
-}
-
-/// What elaboration knows of a channel.
-pub(super) struct Wire<'a> {
-    pub instance: usize,
-    pub name: &'a str,
-    /// Its position among the declarations of this name in the instance.
-    pub ordinal: usize,
-    pub element: Option<usize>,
-    /// A channel declared without a type takes that of its first use.
-    pub has_type: bool,
-    /// Where the writer and the reader first use it.
-    pub uses: [Span; 2],
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum End {
-    Writer,
-    Reader,
-}
-
-/// A second thread at one end of a channel.
-pub(super) struct Conflict {
-    pub channel: usize,
-    pub end: End,
-    pub threads: [usize; 2],
-    pub span: Span,
-}
-
-impl Wires {
-    pub(super) fn description(&self) -> &'static str {
-        match self.direction {
-            Some(Direction::Output) => "an output",
-            Some(_) => "an input",
-            None => "a channel",
-        }
-    }
-
-    pub(super) fn is_readable(&self) -> bool {
-        self.direction != Some(Direction::Output)
-    }
-
-    pub(super) fn is_writable(&self) -> bool {
-        self.direction != Some(Direction::Input)
-    }
-
-    pub(super) fn range(&self) -> Range<usize> {
-        self.first.map_or(0..0, |first| first..first + self.len.unwrap_or(1))
-    }
-
-    pub(super) fn element(&self, index: usize) -> Self {
-        Self { first: self.first.map(|first| first + index), len: None, ..self.clone() }
-    }
-}
+use crate::limit::SizeLimit;
+use crate::problem::{MAX_REPORTED, Problem};
+use crate::program::{Channel, Role};
+use crate::syntax::ast::{self, Name, TypeName};
+use crate::types::Type;
 
 /// The name and the index of `name` or `name[index]`.
-pub(super) fn split<'a>(
+pub(super) fn split_channel_name<'a>(
     source: &'a ast::Expr<'a>,
 ) -> Option<(Name<'a>, Option<&'a ast::Expr<'a>>)> {
     match &source.kind {
@@ -94,8 +29,11 @@ pub(super) fn split<'a>(
 
 impl<'a> Elaborator<'a> {
     /// The type of each channel that a type name declares, and their number if it is an array.
-    pub(super) fn shape(&mut self, name: &'a TypeName<'a>) -> Option<(Type, Option<usize>)> {
-        let ty = self.sized(name.base, name.sizes.get(1..).unwrap_or_default());
+    pub(super) fn channel_shape(
+        &mut self,
+        name: &'a TypeName<'a>,
+    ) -> Option<(Type, Option<usize>)> {
+        let ty = self.array_type(name.base, name.sizes.get(1..).unwrap_or_default());
         let count = |this: &mut Self, size| this.count(size, "the number of channels", 0);
         ty.zip(self.optional(name.sizes.first(), count))
     }
@@ -104,13 +42,13 @@ impl<'a> Elaborator<'a> {
         &mut self,
         name: Name<'a>,
         source: &'a ast::Channel<'a>,
-    ) -> Option<Wires> {
+    ) -> Option<ChannelGroup> {
         let delay = self.ticks(&source.delay, "the delay", 0);
-        let shape = self.optional(source.ty.as_ref(), Self::shape)?;
+        let shape = self.optional(source.ty.as_ref(), Self::channel_shape)?;
         let has_type = shape.is_some() || source.default.is_some() || !source.initially.is_empty();
         let (ty, len) = shape.unwrap_or((Type::Int, None));
         let mut value =
-            |value| self.words(value, &ty, "an initial value").map(|words| words.to_vec());
+            |value| self.constant_words(value, &ty, "an initial value").map(|words| words.to_vec());
         let initial = source.default.as_ref().map_or(Some(Vec::new()), &mut value);
         let initially: Option<Vec<_>> = source.initially.iter().map(value).collect();
         let (delay, initial, initially) = (delay?, initial?, initially?);
@@ -118,31 +56,34 @@ impl<'a> Elaborator<'a> {
             return self
                 .fail(extra.span, Problem::TooManyInitial { delay, count: initially.len() });
         }
-        let model = Channel { delay, initial, initially, ..Channel::new(ty, name.span) };
-        let wires = self.lay(name, model, len)?;
-        self.wires[wires.range()].iter_mut().for_each(|wire| wire.has_type = has_type);
-        Some(wires)
+        let template = Channel { delay, initial, initially, ..Channel::new(ty, name.span) };
+        let group = self.add_channels(name, template, len)?;
+        self.channel_infos[group.range()].iter_mut().for_each(|info| info.has_type = has_type);
+        Some(group)
     }
 
-    /// Adds one channel, or `len` of them, like the model.
-    pub(super) fn lay(
+    /// Adds one copy of the template to the program's channels, or `len` copies.
+    pub(super) fn add_channels(
         &mut self,
         name: Name<'a>,
-        model: Channel,
+        template: Channel,
         len: Option<usize>,
-    ) -> Option<Wires> {
+    ) -> Option<ChannelGroup> {
         let (first, count) = (self.program.channels.len(), len.unwrap_or(1));
-        self.within(Limit::Channels, first.saturating_add(count), name.span)?;
-        let home = &mut self.instances[self.instance];
-        let (ordinal, path) = (home.declare(name.text), home.path_length + name.text.len());
-        let each = 1 + path / 32 + (model.ty.words() / 4 + 1) * (1 + model.initially.len());
-        self.grow(count.saturating_mul(each), name.span)?;
-        if name.text.ends_with("VIOLATED") && model.ty != Type::Bool && model.role != Role::Input {
+        self.check_limit(SizeLimit::Channels, first.saturating_add(count), name.span)?;
+        let owner = &mut self.instances[self.instance];
+        let (ordinal, path) = (owner.declare(name.text), owner.path_length + name.text.len());
+        let each = 1 + path / 32 + (template.ty.words() / 4 + 1) * (1 + template.initially.len());
+        self.count_size(count.saturating_mul(each), name.span)?;
+        if name.text.ends_with("VIOLATED")
+            && template.ty != Type::Bool
+            && template.role != Role::Input
+        {
             self.report(Some(name.span), Problem::NotAProperty(name.text.into()));
         }
-        let view = Some(model.ty.clone()).filter(|_| len.is_some());
-        self.program.channels.extend(std::iter::repeat_n(model, count));
-        self.wires.extend((0..count).map(|index| Wire {
+        let port_type = Some(template.ty.clone()).filter(|_| len.is_some());
+        self.program.channels.extend(std::iter::repeat_n(template, count));
+        self.channel_infos.extend((0..count).map(|index| ChannelInfo {
             instance: self.instance,
             name: name.text,
             ordinal,
@@ -150,27 +91,27 @@ impl<'a> Elaborator<'a> {
             has_type: true,
             uses: [name.span; 2],
         }));
-        Some(Wires { first: Some(first), len, view, direction: None, default: None })
+        Some(ChannelGroup { first: Some(first), len, port_type, direction: None, default: None })
     }
 
-    /// The type that the channels carry, and the one that they are seen with. If they have none
-    /// yet they take the hint.
-    pub(super) fn carried(&mut self, wires: &Wires, hint: &Type) -> (Type, Type) {
-        let own = wires.range().next().map(|channel| {
-            if !std::mem::replace(&mut self.wires[channel].has_type, true) {
+    /// The channels' own type, and the type that their port gives them. Channels that have no type
+    /// yet take the hint.
+    pub(super) fn value_types(&mut self, group: &ChannelGroup, hint: &Type) -> (Type, Type) {
+        let own = group.range().next().map(|channel| {
+            if !std::mem::replace(&mut self.channel_infos[channel].has_type, true) {
                 self.program.channels[channel].ty = hint.clone();
             }
             &self.program.channels[channel].ty
         });
-        let view = wires.view.as_ref().or(own).unwrap_or(hint);
-        (own.unwrap_or(view).clone(), view.clone())
+        let port_type = group.port_type.as_ref().or(own).unwrap_or(hint);
+        (own.unwrap_or(port_type).clone(), port_type.clone())
     }
 
     /// The number of channels, if the expression is the name of an array of them.
     pub(super) fn channel_count(&self, source: &ast::Expr<'a>) -> Option<usize> {
         let ast::ExprKind::Name(name) = source.kind else { return None };
         match self.peek(name.text)? {
-            (_, Entity::Channels(wires)) => wires.len,
+            (_, Entity::Channels(group)) => group.len,
             _ => None,
         }
     }
@@ -179,27 +120,33 @@ impl<'a> Elaborator<'a> {
         matches!(&source.kind, ast::ExprKind::Index(base, _) if self.channel_count(base).is_some())
     }
 
-    /// Notes that the thread in hand is at one end of these channels.
-    fn claim(&mut self, wires: &Wires, channels: Range<usize>, end: End, span: Span) -> Option<()> {
+    /// Records that the current thread is at one end of these channels.
+    fn record_use(
+        &mut self,
+        group: &ChannelGroup,
+        channels: Range<usize>,
+        end: Side,
+        span: Span,
+    ) -> Option<()> {
         let Owner::Thread(thread) = self.context.owner else { return None };
-        self.grow(channels.len(), span)?;
+        self.count_size(channels.len(), span)?;
         for index in channels {
             let (channel, own) =
                 (&mut self.program.channels[index], &mut self.program.threads[thread]);
             let (holder, list) = match end {
-                End::Writer => (&mut channel.writer, &mut own.outputs),
-                End::Reader => (&mut channel.reader, &mut own.inputs),
+                Side::Writer => (&mut channel.writer, &mut own.outputs),
+                Side::Reader => (&mut channel.reader, &mut own.inputs),
             };
             match *holder {
                 None => {
                     *holder = Some(thread);
                     list.push(index);
-                    self.wires[index].uses[end as usize] = span;
-                    if let Some(default) = wires.default.as_ref().filter(|_| end == End::Reader) {
+                    self.channel_infos[index].uses[end as usize] = span;
+                    if let Some(default) = group.default.as_ref().filter(|_| end == Side::Reader) {
                         channel.initial = default.to_vec();
                     }
                 }
-                Some(other) if other != thread && self.conflicts.len() < MOST_REPORTED => {
+                Some(other) if other != thread && self.conflicts.len() < MAX_REPORTED => {
                     let threads = [other, thread];
                     self.conflicts.push(Conflict { channel: index, end, threads, span });
                 }
@@ -209,33 +156,33 @@ impl<'a> Elaborator<'a> {
         Some(())
     }
 
-    /// One of the channels, claimed for the thread in hand.
+    /// The channel of a group that an index picks, with its use by the current thread recorded.
     fn select(
         &mut self,
-        wires: &Wires,
+        group: &ChannelGroup,
         index: Option<&'a ast::Expr<'a>>,
-        end: End,
+        end: Side,
         span: Span,
     ) -> Option<ChannelRef> {
-        let first = wires.first.unwrap_or(0);
-        let channel = match (wires.len, index) {
+        let first = group.first.unwrap_or(0);
+        let channel = match (group.len, index) {
             (None, None) => ChannelRef::Fixed(first),
             (Some(len), Some(source)) => {
                 let index = self.typed(source, &Type::Int)?;
                 match index.word() {
                     None => ChannelRef::Indexed { first, len, index: index.into() },
                     Some(at) if at < len as u64 => ChannelRef::Fixed(first + at as usize),
-                    Some(_) if self.context.around.dead => {
+                    Some(_) if self.context.enclosing.dead => {
                         ChannelRef::Indexed { first, len: 0, index: index.into() }
                     }
                     Some(at) => return self.no_such_element(at as i64, len, source.span),
                 }
             }
-            (None, Some(_)) => return self.wrong_shape(wires, "an array of channels", span),
-            (Some(_), None) => return self.wrong_shape(wires, "one channel: add an index", span),
+            (None, Some(_)) => return self.wrong_shape(group, "an array of channels", span),
+            (Some(_), None) => return self.wrong_shape(group, "one channel: add an index", span),
         };
-        if wires.first.is_some() {
-            self.claim(wires, channel.candidates(), end, span)?;
+        if group.first.is_some() {
+            self.record_use(group, channel.candidates(), end, span)?;
         }
         Some(channel)
     }
@@ -245,16 +192,21 @@ impl<'a> Elaborator<'a> {
         self.fail(span, Problem::OutOfRange { what: "the channel's index", bound, value })
     }
 
-    fn wrong_shape<T>(&mut self, wires: &Wires, wanted: &'static str, span: Span) -> Option<T> {
-        let found = self.carried(wires, &Type::Int).1;
-        let found = wires.len.map_or(found.clone(), |len| Type::Array(found.into(), len));
+    fn wrong_shape<T>(
+        &mut self,
+        group: &ChannelGroup,
+        wanted: &'static str,
+        span: Span,
+    ) -> Option<T> {
+        let found = self.value_types(group, &Type::Int).1;
+        let found = group.len.map_or(found.clone(), |len| Type::Array(found.into(), len));
         self.fail(span, Problem::Unsuitable { wanted, found })
     }
 
     /// The channels behind a name that a thread reads or tests.
-    fn readable(&mut self, name: Name<'a>, entity: Entity<'a>) -> Option<Wires> {
+    fn readable(&mut self, name: Name<'a>, entity: Entity<'a>) -> Option<ChannelGroup> {
         match (entity, self.context.owner) {
-            (Entity::Channels(wires), Owner::Thread(_)) if wires.is_readable() => Some(wires),
+            (Entity::Channels(group), Owner::Thread(_)) if group.is_readable() => Some(group),
             (other @ Entity::Channels(_), _) => self.unreadable(name, &other),
             (other, _) => self.wrong_kind(name, &other, "a channel"),
         }
@@ -262,42 +214,43 @@ impl<'a> Elaborator<'a> {
 
     /// Reads `name[index]`.
     pub(super) fn read(&mut self, source: &'a ast::Expr<'a>) -> Option<Expr> {
-        let (name, index) = split(source)?;
+        let (name, index) = split_channel_name(source)?;
         let entity = self.lookup(name, "channel")?;
-        let wires = self.readable(name, entity)?;
-        self.read_one(&wires, index, source.span)
+        let group = self.readable(name, entity)?;
+        self.read_one(&group, index, source.span)
     }
 
     fn read_one(
         &mut self,
-        wires: &Wires,
+        group: &ChannelGroup,
         index: Option<&'a ast::Expr<'a>>,
         span: Span,
     ) -> Option<Expr> {
-        let (ty, view) = self.carried(wires, &Type::Int);
-        let kind = ExprKind::Read(self.select(wires, index, End::Reader, span)?);
-        self.coerce(Expr { kind, ty, span }, &view)
+        let (ty, port_type) = self.value_types(group, &Type::Int);
+        let kind = ExprKind::Read(self.select(group, index, Side::Reader, span)?);
+        self.coerce(Expr { kind, ty, span }, &port_type)
     }
 
     /// Reads a channel, or every channel of an array to make an array of their values.
-    pub(super) fn read_whole(&mut self, wires: &Wires, span: Span) -> Option<Expr> {
-        let Some(len @ 1..) = wires.len else { return self.read_one(wires, None, span) };
-        let parts = self.all(0..len, |this, at| this.read_one(&wires.element(at), None, span))?;
-        self.spend(len);
+    pub(super) fn read_whole(&mut self, group: &ChannelGroup, span: Span) -> Option<Expr> {
+        let Some(len @ 1..) = group.len else { return self.read_one(group, None, span) };
+        let parts =
+            self.check_all(0..len, |this, at| this.read_one(&group.element(at), None, span))?;
+        self.count_steps(len);
         let ty = Type::Array(parts[0].ty.clone().into(), len);
         self.aggregate(parts, ty, span)
     }
 
     pub(super) fn fresh(&mut self, source: &'a ast::Expr<'a>, span: Span) -> Option<Expr> {
-        let (name, index) = split(source)?;
-        let wires = match self.lookup(name, "channel")? {
-            Entity::Tied(_) => {
+        let (name, index) = split_channel_name(source)?;
+        let group = match self.lookup(name, "channel")? {
+            Entity::ConstantInput(_) => {
                 self.expression(source)?;
                 return Some(Expr::scalar(0, Type::Bool, span));
             }
             entity => self.readable(name, entity)?,
         };
-        let kind = ExprKind::Fresh(self.select(&wires, index, End::Reader, source.span)?);
+        let kind = ExprKind::Fresh(self.select(&group, index, Side::Reader, source.span)?);
         Some(Expr { kind, ty: Type::Bool, span })
     }
 
@@ -306,18 +259,18 @@ impl<'a> Elaborator<'a> {
         target: &'a ast::Expr<'a>,
         value: &'a ast::Expr<'a>,
     ) -> Option<Stmt> {
-        let (name, index) = split(target)?;
+        let (name, index) = split_channel_name(target)?;
         let (entity, value) = (self.lookup(name, "channel"), self.expression_of(value, None));
-        let wires = match entity? {
-            Entity::Channels(wires) if wires.is_writable() => wires,
+        let group = match entity? {
+            Entity::Channels(group) if group.is_writable() => group,
             other => return self.wrong_kind(name, &other, "an output or a channel"),
         };
-        let channel = self.select(&wires, index, End::Writer, target.span);
+        let channel = self.select(&group, index, Side::Writer, target.span);
         let (channel, value) = channel.zip(value)?;
-        let (ty, view) = self.carried(&wires, &value.ty);
-        let value = self.coerce(value, &view)?;
+        let (ty, port_type) = self.value_types(&group, &value.ty);
+        let value = self.coerce(value, &port_type)?;
         let value = self.coerce(value, &ty)?;
-        if wires.first.is_some() {
+        if group.first.is_some() {
             return Some(Stmt::Send { channel, value });
         }
         let dropped = channel.index().cloned().into_iter().chain([value]);

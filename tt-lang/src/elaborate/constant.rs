@@ -4,13 +4,15 @@ use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use super::Elaborator;
-use super::scope::Entity;
+use super::elaborator::Elaborator;
+use super::entity::Entity;
+use crate::diagnostic::Span;
 use crate::ir::{Expr, ExprKind};
-use crate::limit::{Limit, MOST_TICKS};
+use crate::limit::{MAX_TICKS, SizeLimit};
 use crate::problem::Problem;
 use crate::syntax::ast::{self, Name, TypeName, Typed};
-use crate::{Span, Type, code, machine};
+use crate::types::Type;
+use crate::{codegen, machine};
 
 impl<'a> Elaborator<'a> {
     /// Evaluates an expression to a `Const`, of the type given if one is.
@@ -29,16 +31,16 @@ impl<'a> Elaborator<'a> {
         if !self.is_closed(&expr) {
             return self.fail(source.span, Problem::NotConstant(what));
         }
-        if self.context.around.dead {
+        if self.context.enclosing.dead {
             return Some(Expr::zero(expr.ty, expr.span));
         }
         self.constant_steps = self.constant_steps.saturating_add(steps);
-        self.within(Limit::Steps, self.constant_steps, source.span)?;
-        let (code, result) = match code::generate_constant(&self.program, &expr) {
+        self.check_limit(SizeLimit::Steps, self.constant_steps, source.span)?;
+        let (code, result) = match codegen::generate_constant(&self.program, &expr) {
             Ok(generated) => generated,
             Err(limit) => return self.fail(source.span, Problem::Limit(limit)),
         };
-        self.grow(code.ops.len() + code.memory.len() / 8, source.span)?;
+        self.count_size(code.ops.len() + code.memory.len() / 8, source.span)?;
         match machine::evaluate(&code) {
             Ok(memory) => {
                 let kind = ExprKind::Const(memory[result..][..expr.ty.words()].into());
@@ -55,13 +57,13 @@ impl<'a> Elaborator<'a> {
             ExprKind::Variable(_) | ExprKind::Read(_) | ExprKind::Fresh(_) | ExprKind::Host(..) => {
                 closed = false;
             }
-            ExprKind::Call(function, _) => closed &= !self.costs[function].calls_host,
+            ExprKind::Call(function, _) => closed &= !self.function_infos[function].calls_host,
             _ => {}
         });
         closed
     }
 
-    pub(super) fn words(
+    pub(super) fn constant_words(
         &mut self,
         source: &'a ast::Expr<'a>,
         ty: &Type,
@@ -79,9 +81,9 @@ impl<'a> Elaborator<'a> {
         what: &'static str,
         range: RangeInclusive<i64>,
     ) -> Option<i64> {
-        let value = self.words(source, &Type::Int, what)?[0] as i64;
+        let value = self.constant_words(source, &Type::Int, what)?[0] as i64;
         let bound = match range.into_inner() {
-            (least, most) if self.context.around.dead => return Some(value.clamp(least, most)),
+            (least, most) if self.context.enclosing.dead => return Some(value.clamp(least, most)),
             (least, _) if value < least => format!("at least {least}"),
             (_, most) if value > most => format!("within the limit of {most}"),
             _ => return Some(value),
@@ -95,7 +97,7 @@ impl<'a> Elaborator<'a> {
         what: &'static str,
         least: i64,
     ) -> Option<u64> {
-        self.integer(source, what, least..=MOST_TICKS).map(|ticks| ticks as u64)
+        self.integer(source, what, least..=MAX_TICKS).map(|ticks| ticks as u64)
     }
 
     pub(super) fn count(
@@ -123,43 +125,48 @@ impl<'a> Elaborator<'a> {
     }
 
     pub(super) fn type_of(&mut self, name: &'a TypeName<'a>) -> Option<Type> {
-        self.sized(name.base, &name.sizes)
+        self.array_type(name.base, &name.sizes)
     }
 
-    pub(super) fn sized(&mut self, base: Name<'a>, sizes: &'a [ast::Expr<'a>]) -> Option<Type> {
+    pub(super) fn array_type(
+        &mut self,
+        base: Name<'a>,
+        sizes: &'a [ast::Expr<'a>],
+    ) -> Option<Type> {
         let mut ty = match self.lookup(base, "type")? {
             Entity::Type(ty) => ty,
             other => return self.wrong_kind(base, &other, "a type"),
         };
         for size in sizes.iter().rev() {
             let len = self.count(size, "an array's size", 1)?;
-            ty = self.bounded(Type::Array(ty.into(), len), size.span)?;
+            ty = self.check_type_size(Type::Array(ty.into(), len), size.span)?;
         }
         Some(ty)
     }
 
     pub(super) fn record(&mut self, name: Name<'a>, fields: &'a [Typed<'a>]) -> Option<Type> {
         let mut seen = BTreeMap::new();
-        let fields =
-            self.all(fields, |this, (field, ty)| match seen.insert(field.text, field.span) {
+        let fields = self.check_all(fields, |this, (field, ty)| {
+            match seen.insert(field.text, field.span) {
                 Some(first) => {
                     this.fail(field.span, Problem::Redeclared { name: field.text.into(), first })
                 }
                 None => Some((field.text, this.type_of(ty)?)),
-            })?;
-        self.grow(fields.len(), name.span)?;
-        self.bounded(Type::record(name.text, fields), name.span)
+            }
+        })?;
+        self.count_size(fields.len(), name.span)?;
+        self.check_type_size(Type::record(name.text, fields), name.span)
     }
 
-    pub(super) fn bounded(&mut self, ty: Type, span: Span) -> Option<Type> {
-        self.within(Limit::TypeDepth, ty.depth(), span)?;
-        self.within(Limit::ValueWords, ty.words(), span)?;
+    pub(super) fn check_type_size(&mut self, ty: Type, span: Span) -> Option<Type> {
+        self.check_limit(SizeLimit::TypeDepth, ty.depth(), span)?;
+        self.check_limit(SizeLimit::ValueWords, ty.words(), span)?;
         Some(ty)
     }
 
     pub(super) fn zero(&mut self, ty: Type, span: Span) -> Option<Expr> {
-        self.grow(ty.words() / 4, span)?;
-        self.spend(ty.words() / 8);
+        self.count_size(ty.words() / 4, span)?;
+        self.count_steps(ty.words() / 8);
         Some(Expr::zero(ty, span))
     }
 }

@@ -1,16 +1,18 @@
-//! Types expressions, and folds those whose operands are constants.
+//! Type-checks expressions, and folds those whose operands are constants.
 
 use diagnostics::did_you_mean;
 
-use super::scope::Entity;
-use super::{Elaborator, Owner, Surroundings};
+use super::elaborator::{Elaborator, Enclosing, Owner};
+use super::entity::Entity;
+use crate::diagnostic::Span;
 use crate::ir::{Expr, ExprKind};
 use crate::operator::{Binary, Unary};
 use crate::problem::Problem;
 use crate::syntax::ast::{self, Name};
-use crate::{Span, Type};
+use crate::types::Type;
 
-/// An operation, or its result if that is known. One that fails is left for the run to meet.
+/// A unary operation, folded if its operand is a constant. One that would fault is left to fault at
+/// run time.
 pub(super) fn unary(operator: Unary, operand: Expr, ty: Type, span: Span) -> Expr {
     match operand.word().and_then(|word| operator.apply(operand.ty == Type::Float, word).ok()) {
         Some(word) => Expr::scalar(word, ty, span),
@@ -29,11 +31,11 @@ pub(super) fn binary(operator: Binary, left: Expr, right: Expr, span: Span) -> E
 }
 
 /// The value of a condition that is the same whatever the operands that are not constants.
-pub(super) fn verdict(condition: &Expr) -> Option<bool> {
+pub(super) fn known_truth(condition: &Expr) -> Option<bool> {
     match &condition.kind {
         ExprKind::Binary(operator @ (Binary::And | Binary::Or), left, right) => {
             let decisive = Some(*operator == Binary::Or);
-            decisive.filter(|_| verdict(left) == decisive || verdict(right) == decisive)
+            decisive.filter(|_| known_truth(left) == decisive || known_truth(right) == decisive)
         }
         _ => condition.word().map(|word| word != 0),
     }
@@ -59,7 +61,7 @@ impl<'a> Elaborator<'a> {
         ty: Option<&Type>,
     ) -> Option<Expr> {
         let expr = self.expression(source)?;
-        self.spend(expr.ty.words() / 8);
+        self.count_steps(expr.ty.words() / 8);
         match ty {
             Some(ty) => self.coerce(expr, ty),
             None => Some(expr),
@@ -96,13 +98,13 @@ impl<'a> Elaborator<'a> {
     fn named(&mut self, name: Name<'a>) -> Option<Expr> {
         let (entity, span) = (self.lookup(name, "name")?, name.span);
         let local = match (entity, self.context.owner) {
-            (Entity::Constant(value) | Entity::Tied(value), _) => {
+            (Entity::Constant(value) | Entity::ConstantInput(value), _) => {
                 return Some(Expr { span, ..value });
             }
             (Entity::Variable(local), _) if local.context == self.context.id => local,
-            (Entity::Shared(shared), Owner::Thread(_)) => self.adopt(shared, name)?,
-            (Entity::Channels(wires), Owner::Thread(_)) if wires.is_readable() => {
-                return self.read_whole(&wires, span);
+            (Entity::Shared(shared), Owner::Thread(_)) => self.capture_shared(shared, name)?,
+            (Entity::Channels(group), Owner::Thread(_)) if group.is_readable() => {
+                return self.read_whole(&group, span);
             }
             (other, _) => return self.unreadable(name, &other),
         };
@@ -129,11 +131,11 @@ impl<'a> Elaborator<'a> {
                 return Some(unary(Unary::ToFloat, Expr { kind, ..expr }, Type::Float, span));
             }
             (ExprKind::Const(words), _) if widens => {
-                self.grow(words.len() / 4, span)?;
+                self.count_size(words.len() / 4, span)?;
                 ExprKind::Const(words.iter().map(|&n| (n as i64 as f64).to_bits()).collect())
             }
             (ExprKind::Aggregate(parts), Type::Array(element, _)) if widens => {
-                ExprKind::Aggregate(self.all(parts, |this, part| this.coerce(part, element))?)
+                ExprKind::Aggregate(self.check_all(parts, |this, part| this.coerce(part, element))?)
             }
             _ => {
                 return self.fail(span, Problem::Mismatch { expected: ty.clone(), found: expr.ty });
@@ -142,7 +144,7 @@ impl<'a> Elaborator<'a> {
         Some(Expr { kind, ty: ty.clone(), span })
     }
 
-    pub(super) fn suitable(
+    pub(super) fn expression_where(
         &mut self,
         source: &'a ast::Expr<'a>,
         wanted: &'static str,
@@ -156,7 +158,7 @@ impl<'a> Elaborator<'a> {
     }
 
     pub(super) fn number(&mut self, source: &'a ast::Expr<'a>) -> Option<Expr> {
-        self.suitable(source, "a number", Type::is_number)
+        self.expression_where(source, "a number", Type::is_number)
     }
 
     fn prefix(&mut self, operator: Unary, operand: &'a ast::Expr<'a>, span: Span) -> Option<Expr> {
@@ -176,10 +178,11 @@ impl<'a> Elaborator<'a> {
         span: Span,
     ) -> Option<Expr> {
         let left = self.typed(left, &Type::Bool);
-        let around = self.context.around;
-        let dead = around.dead || left.as_ref().and_then(verdict) == Some(operator == Binary::Or);
-        let right =
-            self.surrounded(Surroundings { dead, ..around }, |this| this.typed(right, &Type::Bool));
+        let enclosing = self.context.enclosing;
+        let dead =
+            enclosing.dead || left.as_ref().and_then(known_truth) == Some(operator == Binary::Or);
+        let right = self
+            .with_enclosing(Enclosing { dead, ..enclosing }, |this| this.typed(right, &Type::Bool));
         Some(binary(operator, left?, right?, span))
     }
 
@@ -192,16 +195,16 @@ impl<'a> Elaborator<'a> {
     ) -> Option<Expr> {
         let mut operand = |source| match operator {
             Binary::Equal | Binary::NotEqual => {
-                self.suitable(source, "a number or a bool", Type::is_scalar)
+                self.expression_where(source, "a number or a bool", Type::is_scalar)
             }
             _ => self.number(source),
         };
         let (left, right) = (operand(left), operand(right));
-        self.balanced(operator, left?, right?, span)
+        self.promoted_binary(operator, left?, right?, span)
     }
 
     /// An operation on two scalars, of which an int widens if the other is a float.
-    pub(super) fn balanced(
+    pub(super) fn promoted_binary(
         &mut self,
         operator: Binary,
         left: Expr,
@@ -213,7 +216,8 @@ impl<'a> Elaborator<'a> {
     }
 
     fn field(&mut self, record: &'a ast::Expr<'a>, name: Name<'a>, span: Span) -> Option<Expr> {
-        let record = self.suitable(record, "a record", |ty| matches!(ty, Type::Record(_)))?;
+        let record =
+            self.expression_where(record, "a record", |ty| matches!(ty, Type::Record(_)))?;
         let names: Vec<_> = record.ty.fields().iter().map(|field| field.name.as_str()).collect();
         let position = self.member(&record.ty.to_string(), "field", &names, name)?;
         let field = record.ty.fields()[position].clone();
@@ -232,7 +236,7 @@ impl<'a> Elaborator<'a> {
         names: &[&str],
         name: Name<'a>,
     ) -> Option<usize> {
-        self.grow(names.len() / 64, name.span)?;
+        self.count_size(names.len() / 64, name.span)?;
         names.iter().position(|&known| known == name.text).or_else(|| {
             let (owner, help) = (owner.into(), did_you_mean(name.text, names.iter().copied()));
             self.fail(name.span, Problem::NoMember { owner, kind, name: name.text.into(), help })
@@ -245,7 +249,7 @@ impl<'a> Elaborator<'a> {
         index: &'a ast::Expr<'a>,
         span: Span,
     ) -> Option<Expr> {
-        let array = self.suitable(array, "an array", |ty| matches!(ty, Type::Array(..)));
+        let array = self.expression_where(array, "an array", |ty| matches!(ty, Type::Array(..)));
         let index = self.typed(index, &Type::Int);
         let (array, index) = array.zip(index)?;
         let Type::Array(element, len) = array.ty.clone() else { return None };
@@ -259,31 +263,32 @@ impl<'a> Elaborator<'a> {
     }
 
     fn part(&mut self, words: &[u64], offset: usize, ty: &Type, span: Span) -> Option<ExprKind> {
-        self.grow(ty.words() / 4, span)?;
+        self.count_size(ty.words() / 4, span)?;
         Some(ExprKind::Const(words[offset..][..ty.words()].into()))
     }
 
     fn array(&mut self, elements: &'a [ast::Expr<'a>], span: Span) -> Option<Expr> {
-        let elements = self.all(elements, |this, element| this.expression_of(element, None))?;
+        let elements =
+            self.check_all(elements, |this, element| this.expression_of(element, None))?;
         let types = elements.iter().map(|element| &element.ty);
         let Some(widest) = types.reduce(|a, b| if widens(a, b) { b } else { a }).cloned() else {
             let (what, bound) = ("an array's size", "at least 1".into());
             return self.fail(span, Problem::OutOfRange { what, bound, value: 0 });
         };
-        let elements = self.all(elements, |this, element| this.coerce(element, &widest))?;
+        let elements = self.check_all(elements, |this, element| this.coerce(element, &widest))?;
         let ty = Type::Array(widest.into(), elements.len());
         self.aggregate(elements, ty, span)
     }
 
     pub(super) fn aggregate(&mut self, parts: Vec<Expr>, ty: Type, span: Span) -> Option<Expr> {
-        let ty = self.bounded(ty, span)?;
+        let ty = self.check_type_size(ty, span)?;
         let constants = parts.iter().map(|part| match &part.kind {
             ExprKind::Const(words) => Some(&**words),
             _ => None,
         });
         let kind = match constants.collect::<Option<Vec<_>>>() {
             Some(constants) => {
-                self.grow(ty.words() / 4, span)?;
+                self.count_size(ty.words() / 4, span)?;
                 ExprKind::Const(constants.concat().into())
             }
             None => ExprKind::Aggregate(parts),

@@ -1,11 +1,11 @@
-//! `foreach` stands for its rounds written out. It stays a loop where nobody can tell.
+//! `foreach` means its body unrolled. It stays a loop where that behaves the same.
 
-use super::scope::Entity;
-use super::{Elaborator, Surroundings};
-use crate::Type;
+use super::elaborator::{Elaborator, Enclosing};
+use super::entity::Entity;
 use crate::ir::{Expr, Stmt};
-use crate::limit::Limit;
+use crate::limit::SizeLimit;
 use crate::syntax::ast::{self, Block, ExprKind, Name, StmtKind};
+use crate::types::Type;
 
 impl<'a> Elaborator<'a> {
     pub(super) fn foreach(
@@ -21,12 +21,12 @@ impl<'a> Elaborator<'a> {
             })
         };
         let Some(rounds) = self.count(count, "the bound of `foreach`", 0) else {
-            round(self, Entity::Faulty);
+            round(self, Entity::Erroneous);
             return None;
         };
         if rounds <= 1 || self.must_unroll(body, counter.text) {
             let mut blocks = Vec::new();
-            self.within(Limit::Size, rounds, count.span)?;
+            self.check_limit(SizeLimit::Size, rounds, count.span)?;
             self.unroll(rounds, count.span, |this, at| {
                 let value = Expr::scalar(at as u64, Type::Int, counter.span);
                 blocks.push(round(this, Entity::Constant(value)).map(Stmt::Block));
@@ -34,13 +34,13 @@ impl<'a> Elaborator<'a> {
             return blocks.into_iter().collect::<Option<_>>().map(Stmt::Block);
         }
         let local = self.variable(counter, Type::Int, true);
-        let (counter, around) = (local.index, self.context.around);
-        let repeats = around.repeats.saturating_add(1).saturating_mul(rounds) - 1;
-        let body = self.surrounded(Surroundings { repeats, ..around }, |this| {
-            this.spend(1);
+        let (counter, enclosing) = (local.index, self.context.enclosing);
+        let repeats = enclosing.repeats.saturating_add(1).saturating_mul(rounds) - 1;
+        let body = self.with_enclosing(Enclosing { repeats, ..enclosing }, |this| {
+            this.count_steps(1);
             round(this, Entity::Variable(local))
         })?;
-        self.within(Limit::Steps, self.context.steps, count.span)?;
+        self.check_limit(SizeLimit::Steps, self.context.steps, count.span)?;
         Some(Stmt::For { counter, count: rounds as u64, body })
     }
 

@@ -1,18 +1,16 @@
 //! Functions, calls and the construction of records.
 
-use super::scope::Entity;
-use super::{Elaborator, Owner, builtin};
+use super::builtin;
+use super::elaborator::{Elaborator, Owner};
+use super::entity::Entity;
+use super::tables::FunctionInfo;
+use crate::diagnostic::Span;
 use crate::ir::{self, Expr, ExprKind, Stmt};
-use crate::limit::Limit;
+use crate::limit::SizeLimit;
 use crate::problem::Problem;
+use crate::program::HostFunction;
 use crate::syntax::ast::{self, Argument, Block, Name, TypeName, Typed};
-use crate::{HostFunction, Span, Type};
-
-/// What calling a function involves.
-pub(super) struct Cost {
-    steps: usize,
-    pub calls_host: bool,
-}
+use crate::types::Type;
 
 /// The name under which a function's result type is kept in its scope; no program can spell it.
 const RESULT: &str = "return";
@@ -34,7 +32,7 @@ impl<'a> Elaborator<'a> {
         result: &'a TypeName<'a>,
         body: Option<&'a Block<'a>>,
     ) -> Option<Entity<'a>> {
-        let types = self.all(parameters, |this, (_, ty)| this.type_of(ty));
+        let types = self.check_all(parameters, |this, (_, ty)| this.type_of(ty));
         let (types, result) = types.zip(self.type_of(result))?;
         let Some(body) = body else {
             let (name, span) = (name.text.into(), name.span);
@@ -44,7 +42,7 @@ impl<'a> Elaborator<'a> {
         };
 
         let failures = self.failures;
-        let (statements, context) = self.apart(Owner::Function, |this| {
+        let (statements, context) = self.in_new_context(Owner::Function, |this| {
             this.scoped(|this| {
                 this.define(Name { text: RESULT, span: name.span }, Entity::Type(result.clone()));
                 for ((parameter, _), ty) in parameters.iter().zip(types) {
@@ -58,14 +56,14 @@ impl<'a> Elaborator<'a> {
         if !always_returns(&statements) {
             return self.fail(name.span, Problem::NoReturn(name.text.into()));
         }
-        self.within(Limit::Steps, context.steps, name.span)?;
+        self.check_limit(SizeLimit::Steps, context.steps, name.span)?;
         let mut calls_host = false;
         ir::walk_expressions(&statements, &mut |node| match node.kind {
             ExprKind::Host(..) => calls_host = true,
-            ExprKind::Call(callee, _) => calls_host |= self.costs[callee].calls_host,
+            ExprKind::Call(callee, _) => calls_host |= self.function_infos[callee].calls_host,
             _ => {}
         });
-        self.costs.push(Cost { steps: context.steps, calls_host });
+        self.function_infos.push(FunctionInfo { steps: context.steps, calls_host });
         let (name, body) =
             (name.text.into(), ir::Body { variables: context.variables, statements });
         let function = ir::Function { name, parameters: parameters.len(), result, body };
@@ -98,7 +96,7 @@ impl<'a> Elaborator<'a> {
                 ast::Declared::Function { .. } | ast::Declared::Record(_) | ast::Declared::Alias(_)
             ),
             Entity::Function(_) | Entity::Host(_) | Entity::Type(_) => true,
-            Entity::Faulty | Entity::Resolving => true,
+            Entity::Erroneous | Entity::Resolving => true,
             _ => false,
         });
         if let Some(builtin) = builtin::function(name.text).filter(|_| !declared) {
@@ -110,7 +108,7 @@ impl<'a> Elaborator<'a> {
                 let parameters = &function.body.variables[..function.parameters];
                 let types = parameters.iter().map(|parameter| parameter.ty.clone()).collect();
                 let result = function.result.clone();
-                self.spend(self.costs[index].steps);
+                self.count_steps(self.function_infos[index].steps);
                 (ExprKind::Call(index, self.arguments(name, arguments, types, span)?), result)
             }
             Entity::Host(index) => {
@@ -132,12 +130,12 @@ impl<'a> Elaborator<'a> {
         span: Span,
     ) -> Option<Vec<Expr>> {
         self.positional(name, arguments, types.len(), span)?;
-        self.all(arguments.iter().zip(types), |this, (argument, ty)| {
+        self.check_all(arguments.iter().zip(types), |this, (argument, ty)| {
             this.typed(&argument.value, &ty)
         })
     }
 
-    /// Checks that a call has so many arguments, none of them named.
+    /// Checks that a call has `expected` arguments, none of them named.
     pub(super) fn positional(
         &mut self,
         name: Name<'a>,
@@ -164,9 +162,9 @@ impl<'a> Elaborator<'a> {
         span: Span,
     ) -> Option<Expr> {
         let names: Vec<_> = ty.fields().iter().map(|field| field.name.as_str()).collect();
-        let values = self.arrange(name, "field", &names, arguments)?;
+        let values = self.match_arguments(name, "field", &names, arguments)?;
         let parts =
-            self.all(ty.fields().iter().zip(values), |this, (field, value)| match value {
+            self.check_all(ty.fields().iter().zip(values), |this, (field, value)| match value {
                 Some(value) => this.typed(value, &field.ty),
                 None => {
                     let (owner, name) = (format!("`{}`", name.text), field.name.clone());
@@ -177,7 +175,7 @@ impl<'a> Elaborator<'a> {
     }
 
     /// The argument for each of `names`. Those without a name fill the places left, in order.
-    pub(super) fn arrange(
+    pub(super) fn match_arguments(
         &mut self,
         owner: Name<'a>,
         kind: &'static str,
@@ -185,7 +183,7 @@ impl<'a> Elaborator<'a> {
         arguments: &'a [Argument<'a>],
     ) -> Option<Vec<Option<&'a ast::Expr<'a>>>> {
         let mut values = vec![None; names.len()];
-        self.all(arguments, |this, argument| {
+        self.check_all(arguments, |this, argument| {
             let Some(name) = argument.name else { return Some(()) };
             match values[this.member(owner.text, kind, names, name)?].replace(&argument.value) {
                 Some(_) => this.fail(name.span, Problem::Repeated(name.text.into())),

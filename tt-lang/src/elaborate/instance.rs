@@ -1,39 +1,15 @@
 //! Modules: choosing the top one and running the others.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use diagnostics::{did_you_mean, excerpt};
 
-use super::Elaborator;
-use super::port::Binding;
+use super::elaborator::Elaborator;
+use super::entity::Binding;
 use super::scope::GLOBAL;
+use super::tables::{Instance, post_increment};
 use crate::problem::Problem;
 use crate::syntax::ast::{self, Argument, Declared, Direction, File, Module, Name, StmtKind};
-
-#[derive(Default)]
-pub(super) struct Instance<'a> {
-    pub parent: Option<usize>,
-    pub module: &'a str,
-    /// Its position among the instances of this module in the parent.
-    pub ordinal: usize,
-    /// About the length of its full name.
-    pub path_length: usize,
-    /// How often it runs each module.
-    pub runs: BTreeMap<&'a str, usize>,
-    /// How often it declares a channel of each name.
-    pub declarations: BTreeMap<&'a str, usize>,
-    pub inline_threads: usize,
-}
-
-impl<'a> Instance<'a> {
-    pub(super) fn declare(&mut self, channel: &'a str) -> usize {
-        next(self.declarations.entry(channel).or_default())
-    }
-}
-
-pub(super) fn next(counter: &mut usize) -> usize {
-    std::mem::replace(counter, *counter + 1)
-}
 
 fn ports<'a>(module: &'a Module<'a>) -> impl Iterator<Item = &'a str> {
     let declarations = module.body.declarations.iter();
@@ -49,12 +25,12 @@ impl<'a> Elaborator<'a> {
             }
         }
         let Some(top) = self.top(file, top) else { return };
-        self.scope_in(None, |this| {
+        self.with_new_scope(None, |this| {
             this.declare(&file.globals, Vec::new());
             this.instantiate(top, None, ports(top).map(|_| Binding::Environment).collect());
             this.check_overrides(file.globals.iter().chain(&top.body.declarations));
             this.connect();
-            this.rehearse(file);
+            this.check_unused_modules(file);
         });
     }
 
@@ -105,11 +81,11 @@ impl<'a> Elaborator<'a> {
     }
 
     /// Checks the modules that have no instance, as far as that can be done without arguments.
-    fn rehearse(&mut self, file: &'a File<'a>) {
+    fn check_unused_modules(&mut self, file: &'a File<'a>) {
         let (threads, channels) = (self.program.threads.len(), self.program.channels.len());
         let mut seen = BTreeSet::new();
         let mut noted = 0;
-        self.rehearsing = true;
+        self.checking_unused = true;
         for module in &file.modules {
             seen.extend(self.instances[noted..].iter().map(|instance| instance.module));
             noted = self.instances.len();
@@ -134,15 +110,15 @@ impl<'a> Elaborator<'a> {
     ) {
         let mut instance = Instance { parent, module: module.name.text, ..Instance::default() };
         if let Some(parent) = parent.map(|parent| &mut self.instances[parent]) {
-            instance.ordinal = next(parent.runs.entry(instance.module).or_default());
+            instance.ordinal = post_increment(parent.runs.entry(instance.module).or_default());
             instance.path_length = parent.path_length + instance.module.len() + 4;
         }
-        if self.grow(4 + instance.path_length / 32, module.name.span).is_none() {
+        if self.count_size(4 + instance.path_length / 32, module.name.span).is_none() {
             return;
         }
         let outer = std::mem::replace(&mut self.instance, self.instances.len());
         self.instances.push(instance);
-        self.scope_in(Some(GLOBAL), |this| {
+        self.with_new_scope(Some(GLOBAL), |this| {
             this.declare(&module.body.declarations, bindings);
             this.arms(&module.body);
         });
@@ -165,10 +141,10 @@ impl<'a> Elaborator<'a> {
             return self.fail(span, Problem::RecursiveModule { name, path });
         }
         let ports: Vec<_> = ports(module).collect();
-        let bindings = match self.arrange(name, "port", &ports, arguments) {
-            None => vec![Binding::Faulty; ports.len()],
-            Some(actuals) => self.all(actuals, |this, actual| match actual {
-                Some(actual) => Some(this.actual(actual).unwrap_or(Binding::Faulty)),
+        let bindings = match self.match_arguments(name, "port", &ports, arguments) {
+            None => vec![Binding::Erroneous; ports.len()],
+            Some(actuals) => self.check_all(actuals, |this, actual| match actual {
+                Some(actual) => Some(this.port_argument(actual).unwrap_or(Binding::Erroneous)),
                 None => Some(Binding::Unbound(name.span)),
             })?,
         };

@@ -1,24 +1,15 @@
 //! Ports, and what they are bound to.
 
-use super::Elaborator;
-use super::channel::{Wires, split};
+use super::channel::split_channel_name;
+use super::elaborator::Elaborator;
+use super::entity::{Binding, ChannelGroup, Entity};
 use super::expression::widens;
-use super::scope::Entity;
+use crate::diagnostic::Span;
 use crate::ir::{Expr, ExprKind};
 use crate::problem::Problem;
+use crate::program::{Channel, Role};
 use crate::syntax::ast::{self, Direction, Name, Port};
-use crate::{Channel, Role, Span, Type};
-
-/// What a port is connected to.
-#[derive(Clone)]
-pub(super) enum Binding {
-    Environment,
-    /// Nothing, in the `run` at this place.
-    Unbound(Span),
-    Channels(Wires, Span),
-    Constant(Expr),
-    Faulty,
-}
+use crate::types::Type;
 
 fn describe(ty: &Type, len: Option<usize>) -> String {
     match len {
@@ -28,23 +19,24 @@ fn describe(ty: &Type, len: Option<usize>) -> String {
 }
 
 impl<'a> Elaborator<'a> {
-    pub(super) fn actual(&mut self, source: &'a ast::Expr<'a>) -> Option<Binding> {
-        if let Some((name, index)) = split(source)
-            && let Entity::Channels(wires) = self.lookup(name, "name")?
+    /// The binding that an argument of `run` gives its port.
+    pub(super) fn port_argument(&mut self, source: &'a ast::Expr<'a>) -> Option<Binding> {
+        if let Some((name, index)) = split_channel_name(source)
+            && let Entity::Channels(group) = self.lookup(name, "name")?
         {
-            let wires = match (wires.len, index) {
-                (_, None) => wires,
+            let group = match (group.len, index) {
+                (_, None) => group,
                 (None, Some(_)) => {
                     return self.fail(source.span, Problem::NotConstant("an argument"));
                 }
                 (Some(len), Some(index)) => {
                     match self.integer(index, "the channel's index", i64::MIN..=i64::MAX)? {
-                        at if (0..len as i64).contains(&at) => wires.element(at as usize),
+                        at if (0..len as i64).contains(&at) => group.element(at as usize),
                         at => return self.no_such_element(at, len, index.span),
                     }
                 }
             };
-            return Some(Binding::Channels(wires, source.span));
+            return Some(Binding::Channels(group, source.span));
         }
         self.constant(source, None, "an argument that is not a channel").map(Binding::Constant)
     }
@@ -58,17 +50,21 @@ impl<'a> Elaborator<'a> {
         if port.direction == Direction::Constant {
             return self.constant_port(name, port, binding).map(Entity::Constant);
         }
-        let (ty, len) = self.shape(&port.ty)?;
-        let default = |this: &mut Self, value| this.words(value, &ty, "an initial value");
+        let (ty, len) = self.channel_shape(&port.ty)?;
+        let default = |this: &mut Self, value| this.constant_words(value, &ty, "an initial value");
         let default = self.optional(port.default.as_ref(), default)?;
         let range = self.optional(port.range.as_ref(), |this, ends| this.range(ends, &ty))?;
         let is_input = port.direction == Direction::Input;
         let whole = len.map_or(ty.clone(), |len| Type::Array(ty.clone().into(), len));
         let outer = match binding {
-            Binding::Faulty => return None,
+            Binding::Erroneous => return None,
             Binding::Environment => {
                 let role = if is_input { Role::Input } else { Role::Output };
-                self.lay(name, Channel { role, range, ..Channel::new(ty.clone(), name.span) }, len)?
+                self.add_channels(
+                    name,
+                    Channel { role, range, ..Channel::new(ty.clone(), name.span) },
+                    len,
+                )?
             }
             Binding::Unbound(span) => {
                 let module = self.instances[self.instance].module.into();
@@ -79,39 +75,39 @@ impl<'a> Elaborator<'a> {
                     Problem::UnboundPort { module, port: name.text.into(), effect },
                 );
                 if is_input && len != Some(0) {
-                    let whole = self.bounded(whole, name.span)?;
+                    let whole = self.check_type_size(whole, name.span)?;
                     let mut value = self.zero(whole, name.span)?;
                     if let Some(default) = default {
                         value.kind = ExprKind::Const(default.repeat(len.unwrap_or(1)).into());
                     }
-                    return Some(Entity::Tied(value));
+                    return Some(Entity::ConstantInput(value));
                 }
-                Wires { first: None, len, view: None, direction: None, default: None }
+                ChannelGroup { first: None, len, port_type: None, direction: None, default: None }
             }
             Binding::Constant(value) if is_input => {
-                return self.coerce(value, &whole).map(Entity::Tied);
+                return self.coerce(value, &whole).map(Entity::ConstantInput);
             }
             Binding::Constant(value) => {
-                return self.misfit(name, "an output", "a constant", value.span);
+                return self.port_mismatch(name, "an output", "a constant", value.span);
             }
-            Binding::Channels(wires, span) => {
-                self.check_fit(name, is_input, (&ty, len), &wires, span)?;
-                wires
+            Binding::Channels(group, span) => {
+                self.check_port_type(name, is_input, (&ty, len), &group, span)?;
+                group
             }
         };
 
         // The innermost input's default holds, else the channel's, else that of an output.
-        let own = self.carried(&outer, &ty).0;
+        let own = self.value_types(&outer, &ty).0;
         let default = self.optional(port.default.as_ref(), |this, value| {
-            this.words(value, &own, "an initial value")
+            this.constant_words(value, &own, "an initial value")
         })?;
         if let Some(default) = default.as_ref().filter(|_| !is_input) {
-            self.grow(outer.range().len(), name.span)?;
+            self.count_size(outer.range().len(), name.span)?;
             let channels = self.program.channels[outer.range()].iter_mut();
             channels.filter(|c| c.initial.is_empty()).for_each(|c| c.initial = default.to_vec());
         }
         let (direction, default) = (Some(port.direction), default.or(outer.default));
-        Some(Entity::Channels(Wires { view: Some(ty), direction, default, ..outer }))
+        Some(Entity::Channels(ChannelGroup { port_type: Some(ty), direction, default, ..outer }))
     }
 
     fn constant_port(
@@ -124,12 +120,12 @@ impl<'a> Elaborator<'a> {
         let default = |this: &mut Self, value| this.constant(value, Some(&ty), "this value");
         let default = self.optional(port.default.as_ref(), default)?;
         let (value, span) = match binding {
-            Binding::Faulty => return None,
+            Binding::Erroneous => return None,
             Binding::Constant(value) => return self.coerce(value, &ty),
             Binding::Channels(_, span) => {
-                return self.misfit(name, "a constant", "a channel", span);
+                return self.port_mismatch(name, "a constant", "a channel", span);
             }
-            Binding::Environment if self.rehearsing => return None,
+            Binding::Environment if self.checking_unused => return None,
             Binding::Environment => (self.overridden(name, &ty)?.or(default), name.span),
             Binding::Unbound(span) => (default, span),
         };
@@ -147,27 +143,33 @@ impl<'a> Elaborator<'a> {
         Some((least, self.integer(most, "the end of this range", least..=i64::MAX)?))
     }
 
-    fn check_fit(
+    fn check_port_type(
         &mut self,
         port: Name<'a>,
         is_input: bool,
         (ty, len): (&Type, Option<usize>),
-        wires: &Wires,
+        group: &ChannelGroup,
         span: Span,
     ) -> Option<()> {
-        if if is_input { !wires.is_readable() } else { !wires.is_writable() } {
+        if if is_input { !group.is_readable() } else { !group.is_writable() } {
             let expected = if is_input { "an input" } else { "an output" };
-            return self.misfit(port, expected, wires.description(), span);
+            return self.port_mismatch(port, expected, group.description(), span);
         }
-        let view = self.carried(wires, ty).1;
-        let (from, to) = if is_input { (&view, ty) } else { (ty, &view) };
-        if len == wires.len && (from == to || (from.is_scalar() && widens(from, to))) {
+        let port_type = self.value_types(group, ty).1;
+        let (from, to) = if is_input { (&port_type, ty) } else { (ty, &port_type) };
+        if len == group.len && (from == to || (from.is_scalar() && widens(from, to))) {
             return Some(());
         }
-        self.misfit(port, &describe(ty, len), &describe(&view, wires.len), span)
+        self.port_mismatch(port, &describe(ty, len), &describe(&port_type, group.len), span)
     }
 
-    fn misfit<T>(&mut self, port: Name<'a>, expected: &str, found: &str, span: Span) -> Option<T> {
+    fn port_mismatch<T>(
+        &mut self,
+        port: Name<'a>,
+        expected: &str,
+        found: &str,
+        span: Span,
+    ) -> Option<T> {
         let (expected, found, declared) = (expected.into(), found.into(), port.span);
         self.fail(span, Problem::PortMismatch { port: port.text.into(), expected, found, declared })
     }

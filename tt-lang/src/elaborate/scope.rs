@@ -1,86 +1,41 @@
-//! What names mean. Declarations cover their whole block, so each is resolved on its first use.
+//! Name resolution. Declarations cover their whole block, so each is resolved on its first use.
 
 use std::collections::BTreeMap;
 
 use diagnostics::did_you_mean;
 
-use super::channel::Wires;
-use super::port::Binding;
-use super::{Elaborator, Owner, builtin};
+use super::builtin;
+use super::elaborator::{Elaborator, Owner};
+use super::entity::{Binding, Entity, Local};
+use super::tables::Scope;
+use crate::ir;
 use crate::problem::Problem;
 use crate::syntax::ast::{Declaration, Declared, Name};
-use crate::{Span, Type, ir};
-
-#[derive(Default)]
-pub(super) struct Scope<'a> {
-    parent: Option<usize>,
-    names: BTreeMap<&'a str, (Entity<'a>, Span)>,
-}
+use crate::types::Type;
 
 /// The scope of the file.
 pub(super) const GLOBAL: usize = 0;
 /// The scope of the top module's body.
 const TOP: usize = 1;
 
-#[derive(Clone)]
-pub(super) enum Entity<'a> {
-    /// Not resolved yet. A port comes with its binding.
-    Pending(&'a Declaration<'a>, Option<Box<Binding>>),
-    Resolving,
-    /// Its declaration has an error, so its uses say nothing more.
-    Faulty,
-    Constant(ir::Expr),
-    /// An `input` that is bound to a constant or to nothing: it has a value, and is never fresh.
-    Tied(ir::Expr),
-    Type(Type),
-    Function(usize),
-    Host(usize),
-    Channels(Wires),
-    Variable(Local),
-    /// A variable declared around several threads, of which one may use it.
-    Shared(usize),
-}
-
-#[derive(Clone)]
-pub(super) struct Local {
-    pub context: usize,
-    pub index: usize,
-    pub ty: Type,
-    pub is_counter: bool,
-}
-
-impl Entity<'_> {
-    pub(super) fn description(&self) -> &'static str {
-        match self {
-            Self::Type(_) => "a type",
-            Self::Function(_) | Self::Host(_) => "a function",
-            Self::Channels(wires) => wires.description(),
-            Self::Tied(_) => "an input",
-            Self::Variable(Local { is_counter: true, .. }) => "a loop's counter",
-            Self::Variable(_) | Self::Shared(_) => "a variable",
-            _ => "a constant",
-        }
-    }
-}
-
 impl<'a> Elaborator<'a> {
-    /// Does something in a new scope within `parent`.
-    pub(super) fn scope_in<T>(
+    /// Runs `work` in a new scope within `parent`.
+    pub(super) fn with_new_scope<T>(
         &mut self,
         parent: Option<usize>,
         work: impl FnOnce(&mut Self) -> T,
     ) -> T {
         self.scopes.push(Scope { parent, names: BTreeMap::new() });
-        let result = self.seen_from(self.scopes.len() - 1, work);
+        let result = self.with_scope(self.scopes.len() - 1, work);
         self.scopes.pop();
         result
     }
 
     pub(super) fn scoped<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
-        self.scope_in(Some(self.scope), work)
+        self.with_new_scope(Some(self.scope), work)
     }
 
-    pub(super) fn seen_from<T>(&mut self, scope: usize, work: impl FnOnce(&mut Self) -> T) -> T {
+    pub(super) fn with_scope<T>(&mut self, scope: usize, work: impl FnOnce(&mut Self) -> T) -> T {
         let outer = std::mem::replace(&mut self.scope, scope);
         let result = work(self);
         self.scope = outer;
@@ -125,7 +80,7 @@ impl<'a> Elaborator<'a> {
                     Some(Entity::Pending(declaration, is_port.then(|| bindings.next()).flatten()))
                 }
             };
-            self.define(declaration.name, entity.unwrap_or(Entity::Faulty));
+            self.define(declaration.name, entity.unwrap_or(Entity::Erroneous));
         }
         for declaration in declarations {
             self.lookup(declaration.name, "name");
@@ -136,33 +91,33 @@ impl<'a> Elaborator<'a> {
         std::iter::successors(Some(self.scope), |&scope| self.scopes[scope].parent)
     }
 
-    /// The innermost meaning of a name, as it stands.
+    /// The innermost scope that has a name, and its entry there, which may be unresolved.
     pub(super) fn peek(&self, name: &str) -> Option<(usize, &Entity<'a>)> {
         self.visible().find_map(|scope| Some((scope, &self.scopes[scope].names.get(name)?.0)))
     }
 
-    /// The meaning of a name. `kind` is what was hoped for, should there be none.
+    /// The meaning of a name, resolved if need be. `kind` is what an error calls an unknown name.
     pub(super) fn lookup(&mut self, name: Name<'a>, kind: &'static str) -> Option<Entity<'a>> {
         match self.peek(name.text).map(|(scope, entity)| (scope, entity.clone())) {
             Some((scope, Entity::Pending(declaration, binding))) => {
-                self.settle(scope, name.text, Entity::Resolving);
+                self.set_entity(scope, name.text, Entity::Resolving);
                 let resolve = |this: &mut Self| this.resolve(declaration, binding);
-                let (entity, _) = self.apart(Owner::Declaration, |this| {
-                    this.seen_from(scope, |this| this.nested(name.span, resolve))
+                let (entity, _) = self.in_new_context(Owner::Declaration, |this| {
+                    this.with_scope(scope, |this| this.nested(name.span, resolve))
                 });
-                self.settle(scope, name.text, entity.clone().unwrap_or(Entity::Faulty));
+                self.set_entity(scope, name.text, entity.clone().unwrap_or(Entity::Erroneous));
                 entity
             }
             Some((_, Entity::Resolving)) => {
                 self.fail(name.span, Problem::Circular(name.text.into()))
             }
-            Some((_, Entity::Faulty)) => None,
+            Some((_, Entity::Erroneous)) => None,
             Some((_, entity)) => Some(entity),
             None => builtin::named(name).or_else(|| self.unknown(name, kind)),
         }
     }
 
-    fn settle(&mut self, scope: usize, name: &str, entity: Entity<'a>) {
+    fn set_entity(&mut self, scope: usize, name: &str, entity: Entity<'a>) {
         if let Some(entry) = self.scopes[scope].names.get_mut(name) {
             entry.0 = entity;
         }
@@ -210,7 +165,7 @@ impl<'a> Elaborator<'a> {
         }
     }
 
-    /// Checks something that may be left out.
+    /// Checks an item that may be absent. The outer `None` is an error, and the inner an absence.
     pub(super) fn optional<I, T>(
         &mut self,
         item: Option<I>,

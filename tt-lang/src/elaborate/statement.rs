@@ -1,12 +1,13 @@
 //! Checks the statements of a thread or a function.
 
-use super::expression::verdict;
-use super::scope::Entity;
-use super::{Elaborator, Owner, Surroundings};
-use crate::ir::{self, Expr, ExprKind, Stmt};
+use super::elaborator::{Elaborator, Enclosing, Owner};
+use super::entity::Entity;
+use super::expression::known_truth;
+use crate::diagnostic::Span;
+use crate::ir::{self, Expr, ExprKind, Stmt, Timing};
 use crate::problem::Problem;
 use crate::syntax::ast::{self, Argument, Block, Name, StmtKind, Var};
-use crate::{Span, Timing, Type};
+use crate::types::Type;
 
 /// Whether some path leads through the statements without time passing.
 fn can_be_instant(statements: &[Stmt]) -> bool {
@@ -75,13 +76,13 @@ impl<'a> Elaborator<'a> {
                 self.conditional(condition, then, otherwise)
             }
             StmtKind::Foreach(counter, count, body) => self.foreach(*counter, count, body),
-            StmtKind::Loop(body) => match self.under("under `loop`", false, body)? {
+            StmtKind::Loop(body) => match self.block_under("under `loop`", false, body)? {
                 body if can_be_instant(&body) => self.fail(span, Problem::InstantLoop),
                 body => Some(Stmt::Loop(body)),
             },
             StmtKind::Task(arguments, body) => self.task(arguments, body, span),
             &StmtKind::Abort { weak, immediate, ref condition, ref body } => {
-                let body = self.under("under `abort`", false, body);
+                let body = self.block_under("under `abort`", false, body);
                 let condition = self.typed(condition, &Type::Bool)?;
                 Some(Stmt::Abort { weak, immediate, condition, body: body? })
             }
@@ -101,7 +102,7 @@ impl<'a> Elaborator<'a> {
         };
         let place = match self.context.owner {
             Owner::Function => "in a function",
-            _ if takes_time && self.context.around.in_task => "inside a task",
+            _ if takes_time && self.context.enclosing.in_task => "inside a task",
             _ => return Some(()),
         };
         self.fail(statement.span, Problem::Misplaced { what, place })
@@ -110,15 +111,20 @@ impl<'a> Elaborator<'a> {
     fn misplaced_threads<T>(&mut self, span: Span) -> Option<T> {
         let place = match self.context.owner {
             Owner::Function => "in a function",
-            _ => self.context.around.under.unwrap_or("in sequence with other statements"),
+            _ => self.context.enclosing.under.unwrap_or("in sequence with other statements"),
         };
         self.fail(span, Problem::MisplacedThreads(place))
     }
 
-    fn under(&mut self, place: &'static str, dead: bool, body: &'a Block<'a>) -> Option<Vec<Stmt>> {
-        let around = self.context.around;
-        let around = Surroundings { under: Some(place), dead: around.dead || dead, ..around };
-        self.surrounded(around, |this| this.block(body))
+    fn block_under(
+        &mut self,
+        place: &'static str,
+        dead: bool,
+        body: &'a Block<'a>,
+    ) -> Option<Vec<Stmt>> {
+        let enclosing = self.context.enclosing;
+        let enclosing = Enclosing { under: Some(place), dead: enclosing.dead || dead, ..enclosing };
+        self.with_enclosing(enclosing, |this| this.block(body))
     }
 
     pub(super) fn initial_value(&mut self, var: &'a Var<'a>) -> Option<Expr> {
@@ -136,7 +142,7 @@ impl<'a> Elaborator<'a> {
             None => var.ty.as_ref().and_then(|ty| self.type_of(ty)),
         };
         let local = ty.map(|ty| self.variable(var.name, ty, false));
-        self.define(var.name, local.clone().map_or(Entity::Faulty, Entity::Variable));
+        self.define(var.name, local.clone().map_or(Entity::Erroneous, Entity::Variable));
         Some(Stmt::Let { variable: local?.index, value: value? })
     }
 
@@ -155,7 +161,7 @@ impl<'a> Elaborator<'a> {
             Entity::Shared(_) => None,
             other => return self.wrong_kind(name, &other, "a variable"),
         };
-        if self.context.around.pipelined.is_some_and(|first| index.is_none_or(|at| at < first)) {
+        if self.context.enclosing.pipelined.is_some_and(|first| index.is_none_or(|at| at < first)) {
             return self.fail(name.span, Problem::PipelinedAssignment(name.text.into()));
         }
         self.expression(target)
@@ -168,9 +174,9 @@ impl<'a> Elaborator<'a> {
         otherwise: &'a Block<'a>,
     ) -> Option<Stmt> {
         let condition = self.typed(condition, &Type::Bool);
-        let known = condition.as_ref().and_then(verdict);
-        let then = self.under("under `if`", known == Some(false), then);
-        let otherwise = self.under("under `if`", known == Some(true), otherwise);
+        let known = condition.as_ref().and_then(known_truth);
+        let then = self.block_under("under `if`", known == Some(false), then);
+        let otherwise = self.block_under("under `if`", known == Some(true), otherwise);
         Some(Stmt::If { condition: condition?, then: then?, otherwise: otherwise? })
     }
 
@@ -183,8 +189,9 @@ impl<'a> Elaborator<'a> {
         let timing = self.timing(arguments, span);
         let pipelined = timing.is_some_and(|timing| timing.duration > timing.period);
         let pipelined = pipelined.then_some(self.context.variables.len());
-        let around = Surroundings { in_task: true, pipelined, ..self.context.around };
-        let body = self.surrounded(around, |this| this.under("under `task`", false, body));
+        let enclosing = Enclosing { in_task: true, pipelined, ..self.context.enclosing };
+        let body =
+            self.with_enclosing(enclosing, |this| this.block_under("under `task`", false, body));
         let (timing, body) = timing.zip(body)?;
         let mut latched = Vec::new();
         ir::walk_expressions(&body, &mut |node| {
@@ -204,7 +211,7 @@ impl<'a> Elaborator<'a> {
 
     fn timing(&mut self, arguments: &'a [Argument<'a>], span: Span) -> Option<Timing> {
         let (task, names) = (Name { text: "task", span }, ["period", "duration", "offset"]);
-        let values = self.arrange(task, "parameter", &names, arguments)?;
+        let values = self.match_arguments(task, "parameter", &names, arguments)?;
         let mut ticks = |at: usize, what, least| match values[at] {
             Some(value) => self.ticks(value, what, least),
             None if least == 0 => Some(0),

@@ -1,30 +1,23 @@
 //! Finds the threads: the arms of `<>` and the rounds of `pareach` that do more than group others.
 
-use super::instance::next;
-use super::scope::{Entity, Local};
-use super::{Elaborator, Owner, Surroundings};
+use super::elaborator::{Elaborator, Enclosing, Owner};
+use super::entity::{Entity, Local};
+use super::tables::{SharedVariable, post_increment};
+use crate::diagnostic::Span;
 use crate::ir::{self, Expr};
-use crate::limit::Limit;
+use crate::limit::SizeLimit;
 use crate::problem::Problem;
-use crate::syntax::ast::{self, Block, Name, Stmt, StmtKind, Var};
-use crate::{Span, Thread, Type};
-
-/// A variable declared around several threads. It belongs to the first that uses it.
-pub(super) struct Shared<'a> {
-    var: &'a Var<'a>,
-    scope: usize,
-    /// The context of that thread, and its first use.
-    user: Option<(usize, Span)>,
-    local: Option<Local>,
-}
+use crate::program::Thread;
+use crate::syntax::ast::{self, Block, Name, Stmt, StmtKind};
+use crate::types::Type;
 
 /// Whether an arm only groups threads.
-fn groups(arm: &[Stmt<'_>]) -> bool {
+fn only_groups_threads(arm: &[Stmt<'_>]) -> bool {
     let [only] = arm else { return false };
     match &only.kind {
         StmtKind::Run(..) | StmtKind::Pareach(..) => true,
         StmtKind::Block(body) | StmtKind::Var(_, Some(body)) => {
-            body.arms.len() > 1 || body.arms.iter().any(|arm| groups(arm))
+            body.arms.len() > 1 || body.arms.iter().any(|arm| only_groups_threads(arm))
         }
         _ => false,
     }
@@ -34,8 +27,9 @@ impl<'a> Elaborator<'a> {
     /// Starts the threads of a block whose declarations are in scope.
     pub(super) fn arms(&mut self, block: &'a Block<'a>) {
         for arm in &block.arms {
-            let work =
-                |this: &mut Self| if groups(arm) { this.group(&arm[0]) } else { this.thread(arm) };
+            let work = |this: &mut Self| {
+                if only_groups_threads(arm) { this.group(&arm[0]) } else { this.thread(arm) }
+            };
             self.nested(arm[0].span, work);
         }
     }
@@ -55,10 +49,15 @@ impl<'a> Elaborator<'a> {
             StmtKind::Run(module, arguments) => self.run(*module, arguments)?,
             StmtKind::Pareach(counter, count, body) => self.pareach(*counter, count, body)?,
             StmtKind::Var(var, Some(body)) => {
-                self.shared.push(Shared { var, scope: self.scope, user: None, local: None });
+                self.shared.push(SharedVariable {
+                    var,
+                    scope: self.scope,
+                    user: None,
+                    local: None,
+                });
                 self.parallel(body, Some((var.name, Entity::Shared(self.shared.len() - 1))));
                 if self.shared.pop()?.user.is_none() {
-                    self.apart(Owner::Declaration, |this| this.initial_value(var)).0?;
+                    self.in_new_context(Owner::Declaration, |this| this.initial_value(var)).0?;
                 }
             }
             _ => statement.blocks().for_each(|body| self.parallel(body, None)),
@@ -73,10 +72,10 @@ impl<'a> Elaborator<'a> {
         body: &'a Block<'a>,
     ) -> Option<()> {
         let Some(rounds) = self.count(count, "the bound of `pareach`", 0) else {
-            self.parallel(body, Some((counter, Entity::Faulty)));
+            self.parallel(body, Some((counter, Entity::Erroneous)));
             return None;
         };
-        self.within(Limit::Threads, rounds, count.span)?;
+        self.check_limit(SizeLimit::Threads, rounds, count.span)?;
         self.unroll(rounds, count.span, |this, round| {
             let value = Expr::scalar(round as u64, Type::Int, counter.span);
             this.parallel(body, Some((counter, Entity::Constant(value))));
@@ -93,7 +92,7 @@ impl<'a> Elaborator<'a> {
     ) -> Option<()> {
         let (failures, size, threads) = (self.failures, self.size, self.program.threads.len());
         for round in 0..rounds {
-            self.grow(1, span)?;
+            self.count_size(1, span)?;
             expand(self, round);
             if self.failures > failures {
                 return None;
@@ -101,8 +100,12 @@ impl<'a> Elaborator<'a> {
             if round == 0 {
                 // Rounds may shrink, as in a triangle of threads, so reckon with half of them.
                 let ahead = |made: usize| made.saturating_mul(rounds / 2);
-                self.within(Limit::Threads, ahead(self.program.threads.len() - threads), span)?;
-                self.within(Limit::Size, ahead(self.size - size), span)?;
+                self.check_limit(
+                    SizeLimit::Threads,
+                    ahead(self.program.threads.len() - threads),
+                    span,
+                )?;
+                self.check_limit(SizeLimit::Size, ahead(self.size - size), span)?;
             }
         }
         Some(())
@@ -110,22 +113,25 @@ impl<'a> Elaborator<'a> {
 
     fn thread(&mut self, arm: &'a [Stmt<'a>]) -> Option<()> {
         let (index, span) = (self.program.threads.len(), arm[0].span);
-        self.within(Limit::Threads, index + 1, span)?;
-        self.grow(self.instances[self.instance].path_length / 32, span)?;
-        self.homes.push((self.instance, next(&mut self.instances[self.instance].inline_threads)));
+        self.check_limit(SizeLimit::Threads, index + 1, span)?;
+        self.count_size(self.instances[self.instance].path_length / 32, span)?;
+        self.thread_owners.push((
+            self.instance,
+            post_increment(&mut self.instances[self.instance].inline_threads),
+        ));
         self.program.threads.push(Thread { span, ..Thread::default() });
-        let (own, context) =
-            self.apart(Owner::Thread(index), |this| this.scoped(|this| this.sequence(arm)));
+        let (own, context) = self
+            .in_new_context(Owner::Thread(index), |this| this.scoped(|this| this.sequence(arm)));
         let mut statements = context.prelude;
         statements.extend(own.unwrap_or_default());
         statements.shrink_to_fit();
         self.program.bodies.push(ir::Body { variables: context.variables, statements });
-        self.within(Limit::Steps, context.steps, span)
+        self.check_limit(SizeLimit::Steps, context.steps, span)
     }
 
-    /// Makes a shared variable one of the thread in hand, which initialises it as it starts.
-    pub(super) fn adopt(&mut self, shared: usize, name: Name<'a>) -> Option<Local> {
-        let Shared { var, scope, user, .. } = self.shared[shared];
+    /// Gives a shared variable to the current thread, which initialises it as it starts.
+    pub(super) fn capture_shared(&mut self, shared: usize, name: Name<'a>) -> Option<Local> {
+        let SharedVariable { var, scope, user, .. } = self.shared[shared];
         match user {
             Some((context, _)) if context == self.context.id => {}
             Some((_, first)) => {
@@ -134,8 +140,8 @@ impl<'a> Elaborator<'a> {
             }
             None => {
                 self.shared[shared].user = Some((self.context.id, name.span));
-                let value = self.surrounded(Surroundings::default(), |this| {
-                    this.seen_from(scope, |this| this.initial_value(var))
+                let value = self.with_enclosing(Enclosing::default(), |this| {
+                    this.with_scope(scope, |this| this.initial_value(var))
                 })?;
                 let local = self.variable(var.name, value.ty.clone(), false);
                 self.context.prelude.push(ir::Stmt::Let { variable: local.index, value });

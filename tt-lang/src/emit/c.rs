@@ -1,8 +1,8 @@
 //! The C target: a tick function for each thread, and `system.c`, which joins them.
 
-use super::Parts;
-use super::channels::{arrival, define_lines, departure};
-use super::data::Data;
+use super::channels::{define_lines, receive_code, send_code};
+use super::data::DataCode;
+use super::emitter::Emitter;
 use super::kernel::{Kernel, Step};
 use super::text::{Text, put};
 
@@ -30,16 +30,16 @@ const SYSTEM_HEAD: &str = "\
 #include \"trace.h\"
 ";
 
-pub(super) fn write(parts: &mut Parts<'_>) {
-    parts.kernels.iter().for_each(|kernel| define_tick(&mut parts.data, kernel));
-    let (mut variables, mut start) = define_lines(parts);
+pub(super) fn write(emitter: &mut Emitter<'_>) {
+    emitter.kernels.iter().for_each(|kernel| define_tick(&mut emitter.data, kernel));
+    let (mut variables, mut start) = define_lines(emitter);
     let (mut runs, mut react) = (Text::default(), Text::from_iter(["tt_tick next = TT_NEVER;"]));
-    for thread in parts.ranked() {
-        let name = &parts.kernels[thread].name;
+    for thread in emitter.threads_by_rank() {
+        let name = &emitter.kernels[thread].name;
         put!(variables, "static state_{name} thread_{name};");
         put!(variables, "static tt_tick wake_{name};");
         put!(start, "start_{name}(&thread_{name});");
-        runs.block(&format!("\nstatic void run_{name}(tt_tick now)"), run(parts, thread));
+        runs.block(&format!("\nstatic void run_{name}(tt_tick now)"), run(emitter, thread));
         put!(react, "if (wake_{name} == now) run_{name}(now);");
         put!(react, "if (wake_{name} < next) next = wake_{name};");
     }
@@ -49,25 +49,28 @@ pub(super) fn write(parts: &mut Parts<'_>) {
     system.append(runs);
     system.block("\nvoid tt_start(void)", start);
     system.block("\ntt_tick tt_react(tt_tick now)", react);
-    parts.add("system.c", system.to_string());
-    parts.add("main.c", include_str!("runtime/main.c"));
-    parts.add("check.c", include_str!("runtime/check.c"));
-    parts.add("Makefile", MAKEFILE);
+    emitter.add("system.c", system.to_string());
+    emitter.add("main.c", include_str!("runtime/main.c"));
+    emitter.add("check.c", include_str!("runtime/check.c"));
+    emitter.add("Makefile", MAKEFILE);
 }
 
 /// Gives a thread what has arrived, runs its reaction, and passes on what it has sent.
-fn run(parts: &Parts<'_>, thread: usize) -> Text {
-    let Kernel { name, inlets, outlets, .. } = &parts.kernels[thread];
+fn run(emitter: &Emitter<'_>, thread: usize) -> Text {
+    let Kernel { name, inlets, outlets, .. } = &emitter.kernels[thread];
     let deliver = |channel: usize, reader: usize| {
-        let reader = &parts.kernels[reader];
+        let reader = &emitter.kernels[reader];
         let inlet = format!("thread_{}.{}", reader.name, reader.inlets[&channel]);
-        format!("if ({}) {inlet}.fresh = true;", arrival(parts, channel, &format!("{inlet}.value")))
+        format!(
+            "if ({}) {inlet}.fresh = true;",
+            receive_code(emitter, channel, &format!("{inlet}.value"))
+        )
     };
     let mut text: Text = inlets.keys().map(|&channel| deliver(channel, thread)).collect();
     put!(text, "wake_{name} = tt_later(now, tick_{name}(&thread_{name}));");
-    put!(text, "tt_faulted({}, &thread_{name}.fault);", parts.program.threads[thread].rank);
+    put!(text, "tt_faulted({}, &thread_{name}.fault);", emitter.program.threads[thread].rank);
     for (&index, end) in outlets {
-        let (channel, outlet) = (&parts.program.channels[index], format!("thread_{name}.{end}"));
+        let (channel, outlet) = (&emitter.program.channels[index], format!("thread_{name}.{end}"));
         let mut sent = Text::default();
         put!(sent, "{outlet}.fresh = false;");
         put!(sent, "tt_sent({}, &{outlet}.value);", channel.rank);
@@ -77,15 +80,15 @@ fn run(parts: &Parts<'_>, thread: usize) -> Text {
         if let Some(reader) = channel.reader {
             // The line stays short even while its reader sleeps.
             sent.line(deliver(index, reader));
-            sent.line(departure(parts, index, &format!("{outlet}.value")));
+            sent.line(send_code(emitter, index, &format!("{outlet}.value")));
         }
-        text.choice(&format!("{outlet}.fresh"), sent, Text::default());
+        text.if_else(&format!("{outlet}.fresh"), sent, Text::default());
     }
     text
 }
 
 /// Defines `tick_NAME`, which runs a reaction and gives the ticks until the next.
-pub(super) fn define_tick(data: &mut Data<'_>, kernel: &Kernel) {
+pub(super) fn define_tick(data: &mut DataCode<'_>, kernel: &Kernel) {
     let mut waits = 0;
     let steps = code(&kernel.steps, &mut waits);
     let mut cases = Text::from_iter(["case 0: break;"]);
@@ -106,7 +109,7 @@ fn code(steps: &[Step], waits: &mut usize) -> Text {
             Step::Do(statements) => text.append(statements.clone()),
             Step::If { preparation, condition, then, otherwise } => {
                 text.append(preparation.clone());
-                text.choice(condition, code(then, waits), code(otherwise, waits));
+                text.if_else(condition, code(then, waits), code(otherwise, waits));
             }
             Step::Wait(ticks) => {
                 *waits += 1;

@@ -1,51 +1,39 @@
 //! Channels in C: their delay lines, and the tables from which the runtime prints a trace.
 
-use super::Parts;
-use super::data::Data;
+use super::data::DataCode;
+use super::emitter::{ChannelSymbol, Emitter};
 use super::text::{Text, put, quoted};
-use crate::{Role, Type};
+use crate::program::Role;
+use crate::types::Type;
 
 /// The most scalars that a delay line may have to hold.
-const MOST_LINE_WORDS: u64 = 1 << 24;
-
-/// What a channel is called in the translation.
-pub(super) struct Wire {
-    pub name: String,
-    /// The C type of its values.
-    pub ty: String,
-}
-
-impl Wire {
-    pub(super) fn new(data: &mut Data<'_>, index: usize) -> Self {
-        let channel = &data.program.channels[index];
-        Self { name: data.names.fresh("c_", &channel.name), ty: data.ty(&channel.ty) }
-    }
-}
+const MAX_LINE_WORDS: u64 = 1 << 24;
 
 /// Defines `line_NAME` for a channel, and `fill_NAME`, which gives it its `initially` values.
-pub(super) fn define_line(parts: &mut Parts<'_>, index: usize) {
-    let (channel, Wire { name, ty }) = (&parts.program.channels[index], &parts.wires[index]);
-    let gap = channel.writer.map_or(u64::MAX, |writer| parts.kernels[writer].shortest_wait);
+pub(super) fn define_line(emitter: &mut Emitter<'_>, index: usize) {
+    let (channel, ChannelSymbol { name, ty }) =
+        (&emitter.program.channels[index], &emitter.symbols[index]);
+    let gap = channel.writer.map_or(u64::MAX, |writer| emitter.kernels[writer].shortest_wait);
     let room = channel.delay / gap + 2 + channel.initially.len() as u64;
     let words = room.saturating_mul(channel.ty.words() as u64);
     let what = "scalars that may be in flight on this channel";
-    parts.data.require(channel.span, what, words, MOST_LINE_WORDS);
-    put!(parts.data.declarations, "\nTT_LINE({name}, {ty}, {room})");
+    emitter.data.check_limit(channel.span, what, words, MAX_LINE_WORDS);
+    put!(emitter.data.declarations, "\nTT_LINE({name}, {ty}, {room})");
     let mut body = Text::from_iter(["line->first = line->count = 0;"]);
     for (tick, value) in channel.initially.iter().enumerate() {
-        put!(body, "put_{name}(line, {tick}, {});", parts.data.constant(&channel.ty, value));
+        put!(body, "put_{name}(line, {tick}, {});", emitter.data.constant(&channel.ty, value));
     }
-    parts.data.export(&format!("void fill_{name}(line_{name} *line)"), body);
+    emitter.data.export(&format!("void fill_{name}(line_{name} *line)"), body);
 }
 
-/// Defines a line for each channel from a thread, and gives the variables that hold them and the
-/// statements that start them.
-pub(super) fn define_lines(parts: &mut Parts<'_>) -> (Text, Text) {
+/// Defines a delay line for each channel that a thread reads from another, and gives the variables
+/// that hold them and the statements that initialise them.
+pub(super) fn define_lines(emitter: &mut Emitter<'_>) -> (Text, Text) {
     let (mut variables, mut start) = (Text::default(), Text::default());
-    for (index, channel) in parts.program.channels.iter().enumerate() {
+    for (index, channel) in emitter.program.channels.iter().enumerate() {
         if channel.reader.is_some() && channel.role != Role::Input {
-            define_line(parts, index);
-            let name = &parts.wires[index].name;
+            define_line(emitter, index);
+            let name = &emitter.symbols[index].name;
             put!(variables, "static line_{name} {name};");
             put!(start, "fill_{name}(&{name});");
         }
@@ -54,8 +42,8 @@ pub(super) fn define_lines(parts: &mut Parts<'_>) -> (Text, Text) {
 }
 
 /// A C condition: whether anything has arrived on a channel by `now`. The newest goes to `target`.
-pub(super) fn arrival(parts: &Parts<'_>, index: usize, target: &str) -> String {
-    let (channel, name) = (&parts.program.channels[index], &parts.wires[index].name);
+pub(super) fn receive_code(emitter: &Emitter<'_>, index: usize, target: &str) -> String {
+    let (channel, name) = (&emitter.program.channels[index], &emitter.symbols[index].name);
     match channel.role {
         Role::Input => format!("tt_input({}, now, &{target})", channel.rank),
         _ => format!("take_{name}(&{name}, now, &{target})"),
@@ -63,30 +51,31 @@ pub(super) fn arrival(parts: &Parts<'_>, index: usize, target: &str) -> String {
 }
 
 /// A C statement that puts a value on a channel's line at `now`.
-pub(super) fn departure(parts: &Parts<'_>, index: usize, value: &str) -> String {
-    let (delay, name) = (parts.program.channels[index].delay, &parts.wires[index].name);
+pub(super) fn send_code(emitter: &Emitter<'_>, index: usize, value: &str) -> String {
+    let (delay, name) = (emitter.program.channels[index].delay, &emitter.symbols[index].name);
     format!("put_{name}(&{name}, tt_later(now, {delay}), {value});")
 }
 
-/// `tables.c`.
-pub(super) fn tables(parts: &mut Parts<'_>) -> String {
-    let program = parts.program;
+/// The text of `tables.c`, which describes the channels and threads to the runtime.
+pub(super) fn tables(emitter: &mut Emitter<'_>) -> String {
+    let program = emitter.program;
     let (mut layouts, mut rows) = (Text::default(), Text::default());
     for channel in program.by_name.iter().map(|&index| &program.channels[index]) {
-        let layout = layout(&mut parts.data, &channel.ty, &mut layouts);
+        let layout = layout(&mut emitter.data, &channel.ty, &mut layouts);
         let (least, most) = channel.range.unwrap_or((i64::MIN, i64::MAX));
-        let [least, most] = [least, most].map(|it| parts.data.constant(&Type::Int, &[it as u64]));
+        let [least, most] = [least, most].map(|it| emitter.data.constant(&Type::Int, &[it as u64]));
         let flags = [channel.reader.is_some(), channel.role == Role::Input, channel.is_property];
         let flags = flags.map(|flag| flag.to_string()).join(", ");
         let name = quoted(&channel.name);
         put!(rows, "{{{name}, &{layout}, {}, {flags}, {least}, {most}}},", channel.delay);
     }
     rows.line("{0}");
-    let names = parts.ranked().into_iter().map(|at| quoted(&program.threads[at].name) + ",");
+    let names =
+        emitter.threads_by_rank().into_iter().map(|at| quoted(&program.threads[at].name) + ",");
     let mut text = Text::default();
     text.line("/* What the runtime needs to know of the program. */");
     text.line("#include \"program.h\"\n#include \"trace.h\"\n");
-    put!(text, "tt_tick tt_ticks = {}u;", parts.ticks);
+    put!(text, "tt_tick tt_ticks = {}u;", emitter.ticks);
     let file = program.file.rsplit(['/', '\\']).next().unwrap_or_default();
     put!(text, "const char tt_source[] = {};\n", quoted(file));
     text.append(layouts);
@@ -98,9 +87,9 @@ pub(super) fn tables(parts: &mut Parts<'_>) -> String {
 }
 
 /// The name of the `tt_type` that describes a type.
-fn layout(data: &mut Data<'_>, ty: &Type, text: &mut Text) -> String {
+fn layout(data: &mut DataCode<'_>, ty: &Type, text: &mut Text) -> String {
     let name = data.ty(ty);
-    data.once(format!("layout {name}"), |data| {
+    data.define_once(format!("layout {name}"), |data| {
         let (kind, rest) = match ty {
             Type::Array(element, len) => {
                 ("ARRAY".into(), format!("{len}, &{}, NULL", layout(data, element, text)))

@@ -2,33 +2,18 @@
 
 use std::collections::BTreeMap;
 
-use super::statement::Writer;
+use super::statement::{ChannelEnd, CodeWriter};
 use super::text::Text;
 use crate::ir::{self, ChannelRef, ExprKind, Stmt};
 
-/// A channel's end. Channels that an index can choose among share an array.
-#[derive(Clone)]
-pub(super) struct End {
-    pub member: String,
-    pub declaration: String,
-    pub element: Option<usize>,
-}
-
-impl std::fmt::Display for End {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str(&self.member)?;
-        self.element.map_or(Ok(()), |element| write!(f, "[{element}]"))
-    }
-}
-
-impl Writer<'_, '_> {
+impl CodeWriter<'_, '_> {
     /// Declares the ends of these channels among the `members` of the state.
     pub(super) fn ends(
         &mut self,
         channels: &[usize],
         are_inlets: bool,
         members: &mut Text,
-    ) -> BTreeMap<usize, End> {
+    ) -> BTreeMap<usize, ChannelEnd> {
         let reaches = indexed(&self.body.statements, are_inlets);
         let (mut ends, mut rest) = (BTreeMap::new(), channels);
         while let Some(&first) = rest.first() {
@@ -46,16 +31,18 @@ impl Writer<'_, '_> {
             let declaration = format!("{} {member}{size};", self.data.port(&channel.ty));
             members.line(&declaration);
             let (own, later) = rest.split_at(rest.partition_point(|&channel| channel < after));
-            let end = End { member, declaration, element: None };
+            let end = ChannelEnd { member, declaration, element: None };
             let element = |channel: usize| is_array.then_some(channel - first);
-            ends.extend(own.iter().map(|&it| (it, End { element: element(it), ..end.clone() })));
+            ends.extend(
+                own.iter().map(|&it| (it, ChannelEnd { element: element(it), ..end.clone() })),
+            );
             rest = later;
         }
         ends
     }
 }
 
-/// From the first to past the last of each row of channels that an index chooses among.
+/// The ranges of channels that a run-time index chooses among, as the end of each by its start.
 fn indexed(statements: &[Stmt], are_inlets: bool) -> BTreeMap<usize, usize> {
     let mut reaches = BTreeMap::new();
     let mut note = |channel: &ChannelRef| {

@@ -4,11 +4,12 @@
 //! run-time error comes first, and in whether `fresh` precedes a read. So an operand with such an
 //! effect goes into a temporary if a later operand has one too.
 
-use super::statement::Writer;
-use super::text::{bare, put};
+use super::statement::CodeWriter;
+use super::text::{put, unparenthesised};
+use crate::diagnostic::Span;
 use crate::ir::{ChannelRef, Expr, ExprKind};
 use crate::operator::{Binary, Unary};
-use crate::{Span, Type};
+use crate::types::Type;
 
 /// The functions of C's maths library whose results IEEE 754 fixes.
 const EXACT: [&str; 4] = ["sqrt", "floor", "ceil", "round"];
@@ -93,7 +94,7 @@ fn is_place(expr: &Expr) -> bool {
     matches!(expr.kind, Const(_) | Variable(_) | Read(_) | Field(..) | Index(..))
 }
 
-impl<'p> Writer<'_, 'p> {
+impl<'p> CodeWriter<'_, 'p> {
     pub(super) fn has_effect(&self, expr: &Expr) -> bool {
         let mut found = false;
         expr.walk(&mut |node| {
@@ -109,7 +110,7 @@ impl<'p> Writer<'_, 'p> {
         found
     }
 
-    /// A value that any operator can take as it stands.
+    /// The C for an expression, in a form that needs no parentheses as an operand.
     pub(super) fn expression(&mut self, expr: &'p Expr) -> String {
         match &expr.kind {
             ExprKind::Fresh(channel) => {
@@ -151,7 +152,7 @@ impl<'p> Writer<'_, 'p> {
 
     fn operation(&mut self, spelling: Spelling, operands: &[&'p Expr], span: Span) -> String {
         let operands = self.operands(operands);
-        let arguments = || Vec::from_iter(operands.iter().map(|it| bare(it))).join(", ");
+        let arguments = || Vec::from_iter(operands.iter().map(|it| unparenthesised(it))).join(", ");
         match (spelling, &operands[..]) {
             (Spelling::Sign(sign), [left, right]) => format!("({left} {sign} {right})"),
             (Spelling::Sign(sign), _) => format!("({sign}{})", operands.concat()),
@@ -165,7 +166,7 @@ impl<'p> Writer<'_, 'p> {
 
     fn list(&mut self, parts: &'p [Expr]) -> String {
         let parts = self.operands(&Vec::from_iter(parts));
-        Vec::from_iter(parts.iter().map(|part| bare(part))).join(", ")
+        Vec::from_iter(parts.iter().map(|part| unparenthesised(part))).join(", ")
     }
 
     fn operands(&mut self, operands: &[&'p Expr]) -> Vec<String> {
@@ -173,7 +174,7 @@ impl<'p> Writer<'_, 'p> {
         (0..operands.len()).map(|at| self.operand(operands[at], at < last)).collect()
     }
 
-    /// An expression, whose effects are over with the preparation if it must come `early`.
+    /// The C for an operand. If it must be evaluated `early`, its effects go into the preparation.
     pub(super) fn operand(&mut self, expr: &'p Expr, early: bool) -> String {
         match is_place(expr) || (early && self.has_effect(expr)) {
             true => self.place(expr, early),
@@ -181,7 +182,7 @@ impl<'p> Writer<'_, 'p> {
         }
     }
 
-    /// Where a value lies.
+    /// The C lvalue that holds an expression's value.
     pub(super) fn place(&mut self, expr: &'p Expr, early: bool) -> String {
         match &expr.kind {
             ExprKind::Const(words) => match self.data.constant(&expr.ty, words) {
@@ -215,7 +216,7 @@ impl<'p> Writer<'_, 'p> {
     fn temporary(&mut self, ty: &str, value: &str) -> String {
         let name = self.names.fresh("t", "");
         put!(self.temporaries, "{ty} {name};");
-        self.pending.push(format!("{name} = {}", bare(value)));
+        self.pending.push(format!("{name} = {}", unparenthesised(value)));
         name
     }
 
@@ -224,7 +225,8 @@ impl<'p> Writer<'_, 'p> {
             return at.to_string();
         }
         let (index, place) = (self.expression(index), self.data.place(span));
-        let checked = format!("tt_index({}, {}, {len}, {place})", self.fault, bare(&index));
+        let checked =
+            format!("tt_index({}, {}, {len}, {place})", self.fault, unparenthesised(&index));
         if early { self.temporary("tt_int", &checked) } else { checked }
     }
 

@@ -1,17 +1,18 @@
-//! A thread with its tasks and aborts spelt out as waits, loops and exits around pieces of C.
+//! Lowers a thread to kernel statements, as in Esterel: its tasks and aborts become waits, loops
+//! and traps around pieces of C.
 
 use std::collections::BTreeMap;
 
-use super::data::Data;
-use super::ends::End;
-use super::statement::Writer;
-use super::text::{Text, bare, put};
-use crate::ir::{Expr, ExprKind, Stmt};
-use crate::{Span, Timing};
+use super::data::DataCode;
+use super::statement::{ChannelEnd, CodeWriter};
+use super::text::{Text, put, unparenthesised};
+use crate::diagnostic::Span;
+use crate::ir::{Expr, ExprKind, Stmt, Timing};
 
 /// The most scalars that the releases of a pipelined task may hold.
-const MOST_LATCHED_WORDS: u64 = 1 << 24;
+const MAX_LATCHED_WORDS: u64 = 1 << 24;
 
+/// A kernel statement.
 pub(super) enum Step {
     Do(Text),
     If {
@@ -20,7 +21,7 @@ pub(super) enum Step {
         then: Vec<Step>,
         otherwise: Vec<Step>,
     },
-    /// Ends the reaction for so many ticks, at least one.
+    /// Ends the reaction, and waits this many ticks, at least one.
     Wait(u64),
     Loop(Vec<Step>),
     /// A numbered block, which an `Exit` of that number leaves.
@@ -31,19 +32,20 @@ pub(super) enum Step {
 /// A thread that is one task and nothing else, so that its body may as well run at its release.
 pub(super) struct Periodic {
     pub timing: Timing,
-    /// Sets its variables.
+    /// The C that initialises the thread's variables.
     pub start: Text,
-    /// Latches, and runs the body.
+    /// The C that latches the inputs and runs the body.
     pub release: Text,
 }
 
-/// Its state has the type `state_NAME`, which `start_NAME` prepares.
+/// A thread as kernel statements. Its state has the C type `state_NAME`, which `start_NAME`
+/// initialises.
 pub(super) struct Kernel {
     pub name: String,
     pub steps: Vec<Step>,
     pub periodic: Option<Periodic>,
-    pub inlets: BTreeMap<usize, End>,
-    pub outlets: BTreeMap<usize, End>,
+    pub inlets: BTreeMap<usize, ChannelEnd>,
+    pub outlets: BTreeMap<usize, ChannelEnd>,
     pub shortest_wait: u64,
     pub longest_wait: u64,
 }
@@ -52,14 +54,15 @@ struct Abort<'p> {
     trap: usize,
     condition: &'p Expr,
     weak: bool,
-    /// For a weak abort that spares its first `sync`: the flag that this is over.
+    /// For a weak abort, which does not test before its first `sync`: the flag that this `sync` has
+    /// passed.
     armed: Option<String>,
 }
 
 struct Lowering<'a, 'p> {
-    writer: Writer<'a, 'p>,
+    writer: CodeWriter<'a, 'p>,
     span: Span,
-    /// The members of the state.
+    /// The members of the C struct that holds the thread's state.
     members: Text,
     aborts: Vec<Abort<'p>>,
     traps: usize,
@@ -69,12 +72,12 @@ struct Lowering<'a, 'p> {
 }
 
 impl Kernel {
-    pub(super) fn new(data: &mut Data<'_>, index: usize) -> Self {
+    pub(super) fn new(data: &mut DataCode<'_>, index: usize) -> Self {
         let program = data.program;
         let (thread, body) = (&program.threads[index], &program.bodies[index]);
         let name = data.names.fresh("thread_", &thread.name)["thread_".len()..].to_owned();
         let mut lowering = Lowering {
-            writer: Writer::new(data, body, "&self->fault"),
+            writer: CodeWriter::new(data, body, "&self->fault"),
             span: thread.span,
             members: Text::from_iter(["unsigned position;", "tt_fault fault;"]),
             aborts: Vec::new(),
@@ -86,8 +89,9 @@ impl Kernel {
         lowering.writer.outlets =
             lowering.writer.ends(&thread.outputs, false, &mut lowering.members);
         let steps = lowering.list(&body.statements);
-        let Lowering { writer: Writer { inlets, outlets, .. }, members, waits, release, .. } =
-            lowering;
+        let Lowering {
+            writer: CodeWriter { inlets, outlets, .. }, members, waits, release, ..
+        } = lowering;
 
         put!(data.declarations, "\n/* The thread {}. */", thread.name);
         data.declarations.enclose("typedef struct {", members, &format!("}} state_{name};"));
@@ -104,7 +108,7 @@ impl Kernel {
         }
         data.export(&format!("void start_{name}(state_{name} *self)"), start);
 
-        let periodic = lone_task(&body.statements).map(|timing| {
+        let periodic = sole_task(&body.statements).map(|timing| {
             let start = match steps.first() {
                 Some(Step::Do(text)) => text.clone(),
                 _ => Text::default(),
@@ -124,22 +128,15 @@ impl Kernel {
 }
 
 /// The timing of statements that give constants to variables and then start a task.
-fn lone_task(statements: &[Stmt]) -> Option<Timing> {
+fn sole_task(statements: &[Stmt]) -> Option<Timing> {
     let is_setting = |statement: &&Stmt| {
         matches!(statement, Stmt::Let { value: Expr { kind: ExprKind::Const(_), .. }, .. })
     };
     match statements.iter().find(|statement| !is_setting(statement))? {
         Stmt::Task { timing, .. } => Some(*timing),
-        Stmt::Block(inner) => lone_task(inner),
+        Stmt::Block(inner) => sole_task(inner),
         _ => None,
     }
-}
-
-fn takes_time(statement: &Stmt) -> bool {
-    let mut found = false;
-    statement
-        .walk(&mut |it| found |= matches!(it, Stmt::Sync(_) | Stmt::Loop(_) | Stmt::Task { .. }));
-    found
 }
 
 /// Appends a step, joining pieces of C, unless it can never be reached.
@@ -170,7 +167,7 @@ impl<'p> Lowering<'_, 'p> {
     }
 
     fn extend(&mut self, steps: &mut Vec<Step>, statements: &'p [Stmt]) {
-        let timed = statements.iter().rposition(takes_time).map_or(0, |last| last + 1);
+        let timed = statements.iter().rposition(Stmt::takes_time).map_or(0, |last| last + 1);
         statements[..timed].iter().for_each(|statement| self.lower(steps, statement));
         push(steps, Step::Do(self.writer.statements(&statements[timed..])));
     }
@@ -180,7 +177,7 @@ impl<'p> Lowering<'_, 'p> {
             Stmt::Let { variable, value } => {
                 let (ty, value) = (self.writer.data.ty(&value.ty), self.writer.expression(value));
                 let member = self.member(&ty, "v_", &self.writer.body.variables[*variable].name);
-                let text = self.writer.finish(&format!("{member} = {}", bare(&value)));
+                let text = self.writer.finish(&format!("{member} = {}", unparenthesised(&value)));
                 self.writer.variables[*variable] = member;
                 Step::Do(text)
             }
@@ -190,7 +187,7 @@ impl<'p> Lowering<'_, 'p> {
                 return self.task(steps, *timing, latched, body);
             }
             Stmt::Block(body) => return self.extend(steps, body),
-            Stmt::If { condition, then, otherwise } if takes_time(statement) => {
+            Stmt::If { condition, then, otherwise } if statement.takes_time() => {
                 if let Some(word) = condition.word() {
                     return self.extend(steps, if word != 0 { then } else { otherwise });
                 }
@@ -203,7 +200,7 @@ impl<'p> Lowering<'_, 'p> {
                     otherwise: self.list(otherwise),
                 }
             }
-            Stmt::Abort { weak, immediate, condition, body } if takes_time(statement) => {
+            Stmt::Abort { weak, immediate, condition, body } if statement.takes_time() => {
                 self.abort(*weak, *immediate, condition, body)
             }
             _ => Step::Do(self.writer.statement(statement)),
@@ -269,7 +266,12 @@ impl<'p> Lowering<'_, 'p> {
         let channels = &self.writer.data.program.channels;
         let words: u64 = latched.iter().map(|&it| 1 + channels[it].ty.words() as u64).sum();
         let what = "scalars that the releases of a task hold at once";
-        self.writer.data.require(self.span, what, words.saturating_mul(depth), MOST_LATCHED_WORDS);
+        self.writer.data.check_limit(
+            self.span,
+            what,
+            words.saturating_mul(depth),
+            MAX_LATCHED_WORDS,
+        );
         let inlets = latched.iter().map(|channel| &self.writer.inlets[channel]);
         let mut members = Vec::from_iter(inlets.map(|end| &end.declaration));
         members.dedup();
@@ -281,7 +283,7 @@ impl<'p> Lowering<'_, 'p> {
         format!("self->{name}")
     }
 
-    /// The same waits as in the bytecode, since an abort can see each.
+    /// Lowers a task to the same waits as in the bytecode, since an abort can see each.
     fn task(&mut self, steps: &mut Vec<Step>, timing: Timing, latched: &[usize], body: &'p [Stmt]) {
         let Timing { period, duration, offset } = timing;
         let depth = duration.div_ceil(period);

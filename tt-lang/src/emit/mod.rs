@@ -16,9 +16,11 @@
 mod c;
 mod channels;
 mod data;
+mod emitter;
 mod ends;
 mod esterel;
 mod expression;
+mod function;
 mod kernel;
 mod lf;
 mod names;
@@ -27,10 +29,11 @@ mod text;
 
 use std::collections::BTreeMap;
 
+use crate::diagnostic::Diagnostics;
 use crate::problem::describe;
-use crate::{Diagnostics, Program};
-use channels::Wire;
-use data::Data;
+use crate::program::Program;
+use data::DataCode;
+use emitter::{ChannelSymbol, Emitter};
 use kernel::Kernel;
 
 /// A language to translate to.
@@ -55,31 +58,6 @@ pub struct Translation {
     pub files: BTreeMap<String, String>,
 }
 
-/// What all targets are made from.
-struct Parts<'p> {
-    program: &'p Program,
-    data: Data<'p>,
-    /// By channel.
-    wires: Vec<Wire>,
-    /// By thread.
-    kernels: Vec<Kernel>,
-    ticks: u64,
-    files: BTreeMap<String, String>,
-}
-
-impl Parts<'_> {
-    /// The threads in the order in which they react.
-    fn ranked(&self) -> Vec<usize> {
-        let mut order = Vec::from_iter(0..self.kernels.len());
-        order.sort_by_key(|&thread| self.program.threads[thread].rank);
-        order
-    }
-
-    fn add(&mut self, name: &str, text: impl Into<String>) {
-        self.files.insert(name.into(), text.into());
-    }
-}
-
 /// Translates a program, or names what the target cannot express. The result runs the ticks
 /// `0..ticks` unless it is told otherwise.
 pub fn translate(
@@ -87,29 +65,29 @@ pub fn translate(
     target: Target,
     ticks: u64,
 ) -> Result<Translation, Diagnostics> {
-    let mut data = Data::new(program);
+    let mut data = DataCode::new(program);
     let kernels: Vec<_> =
         (0..program.threads.len()).map(|thread| Kernel::new(&mut data, thread)).collect();
-    let wires = (0..program.channels.len()).map(|at| Wire::new(&mut data, at)).collect();
-    let mut parts = Parts { program, data, wires, kernels, ticks, files: BTreeMap::new() };
+    let symbols = (0..program.channels.len()).map(|at| ChannelSymbol::new(&mut data, at)).collect();
+    let mut emitter = Emitter { program, data, symbols, kernels, ticks, files: BTreeMap::new() };
     match target {
-        Target::C => c::write(&mut parts),
-        Target::Esterel => esterel::write_whole(&mut parts),
-        Target::EsterelDistributed => esterel::write_apart(&mut parts),
-        Target::LinguaFranca => lf::write(&mut parts),
+        Target::C => c::write(&mut emitter),
+        Target::Esterel => esterel::write_single(&mut emitter),
+        Target::EsterelDistributed => esterel::write_distributed(&mut emitter),
+        Target::LinguaFranca => lf::write(&mut emitter),
     }
-    let tables = channels::tables(&mut parts);
-    parts.add("tables.c", tables);
-    parts.add("timetide.h", include_str!("runtime/timetide.h"));
-    parts.add("maths.h", include_str!("runtime/maths.h"));
-    parts.add("trace.h", include_str!("runtime/trace.h"));
-    parts.add("trace.c", include_str!("runtime/trace.c"));
-    parts.add("inputs.c", include_str!("runtime/inputs.c"));
-    parts.add("program.h", parts.data.header());
-    parts.add("program.c", parts.data.source());
+    let tables = channels::tables(&mut emitter);
+    emitter.add("tables.c", tables);
+    emitter.add("timetide.h", include_str!("runtime/timetide.h"));
+    emitter.add("maths.h", include_str!("runtime/maths.h"));
+    emitter.add("trace.h", include_str!("runtime/trace.h"));
+    emitter.add("trace.c", include_str!("runtime/trace.c"));
+    emitter.add("inputs.c", include_str!("runtime/inputs.c"));
+    emitter.add("program.h", emitter.data.header());
+    emitter.add("program.c", emitter.data.source());
 
-    match parts.data.problems.is_empty() {
-        true => Ok(Translation { files: parts.files }),
-        false => Err(Diagnostics(describe(&program.file, &program.text, parts.data.problems))),
+    match emitter.data.problems.is_empty() {
+        true => Ok(Translation { files: emitter.files }),
+        false => Err(Diagnostics(describe(&program.file, &program.text, emitter.data.problems))),
     }
 }

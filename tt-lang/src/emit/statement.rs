@@ -2,34 +2,48 @@
 
 use std::collections::BTreeMap;
 
-use super::data::Data;
-use super::ends::End;
+use super::data::DataCode;
 use super::names::Names;
-use super::text::{Text, bare, put};
-use crate::Span;
+use super::text::{Text, put, unparenthesised};
+use crate::diagnostic::Span;
 use crate::ir::{Body, Expr, Stmt};
 
+/// A channel's end. Channels that an index can choose among share an array.
+#[derive(Clone)]
+pub(super) struct ChannelEnd {
+    pub member: String,
+    pub declaration: String,
+    pub element: Option<usize>,
+}
+
+impl std::fmt::Display for ChannelEnd {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(&self.member)?;
+        self.element.map_or(Ok(()), |element| write!(f, "[{element}]"))
+    }
+}
+
 /// Writes the code of one function or thread. A thread's state is `*self`.
-pub(super) struct Writer<'a, 'p> {
-    pub data: &'a mut Data<'p>,
+pub(super) struct CodeWriter<'a, 'p> {
+    pub data: &'a mut DataCode<'p>,
     pub body: &'p Body,
     /// The pointer through which run-time errors are noted.
     pub fault: &'static str,
     pub names: Names,
-    /// The C for each variable.
+    /// The C lvalue of each variable.
     pub variables: Vec<String>,
     /// The ends of the thread's channels.
-    pub inlets: BTreeMap<usize, End>,
-    pub outlets: BTreeMap<usize, End>,
+    pub inlets: BTreeMap<usize, ChannelEnd>,
+    pub outlets: BTreeMap<usize, ChannelEnd>,
     /// In a task's body: what goes before the name of an inlet to make it that of its latch.
     pub latches: Option<String>,
-    /// The declarations, and then the expressions, that must come before the statement in hand.
+    /// The declarations, and then the expressions, that must come before the current statement.
     pub temporaries: Text,
     pub pending: Vec<String>,
 }
 
-impl<'a, 'p> Writer<'a, 'p> {
-    pub(super) fn new(data: &'a mut Data<'p>, body: &'p Body, fault: &'static str) -> Self {
+impl<'a, 'p> CodeWriter<'a, 'p> {
+    pub(super) fn new(data: &'a mut DataCode<'p>, body: &'p Body, fault: &'static str) -> Self {
         Self {
             data,
             body,
@@ -51,7 +65,7 @@ impl<'a, 'p> Writer<'a, 'p> {
         format!("{} {}", self.data.stack_type(&variable.ty, span), self.variables[index])
     }
 
-    /// What the expressions since the last call need done first.
+    /// Takes the C that must run before the expressions written since the last call.
     pub(super) fn preparation(&mut self) -> Text {
         let mut text = std::mem::take(&mut self.temporaries);
         self.pending.drain(..).for_each(|expression| put!(text, "{expression};"));
@@ -71,23 +85,23 @@ impl<'a, 'p> Writer<'a, 'p> {
         text
     }
 
-    /// Every variable has a name of its own, so a block needs no braces.
+    /// The C for a statement. Every variable has a name of its own, so a block needs no braces.
     pub(super) fn statement(&mut self, statement: &'p Stmt) -> Text {
         let simple = match statement {
             Stmt::Let { variable, value: expr } => {
                 let value = self.expression(expr);
-                format!("{} = {}", self.local(*variable, expr.span), bare(&value))
+                format!("{} = {}", self.local(*variable, expr.span), unparenthesised(&value))
             }
             Stmt::Assign { target, value } => {
                 let value = self.operand(value, self.has_effect(target));
-                format!("{} = {}", self.place(target, false), bare(&value))
+                format!("{} = {}", self.place(target, false), unparenthesised(&value))
             }
             Stmt::Eval(value) => format!("(void){}", self.expression(value)),
-            Stmt::Return(value) => format!("return {}", bare(&self.expression(value))),
+            Stmt::Return(value) => format!("return {}", unparenthesised(&self.expression(value))),
             Stmt::Send { channel, value } => {
                 let outlet = self.end(channel, &value.ty, false, true);
                 let value = self.expression(value);
-                self.pending.push(format!("{outlet}.value = {}", bare(&value)));
+                self.pending.push(format!("{outlet}.value = {}", unparenthesised(&value)));
                 format!("{outlet}.fresh = true")
             }
             Stmt::If { condition, then, otherwise } => {
@@ -123,7 +137,7 @@ impl<'a, 'p> Writer<'a, 'p> {
         }
         let condition = self.expression(condition);
         let mut text = self.preparation();
-        text.choice(&condition, self.statements(then), self.statements(otherwise));
+        text.if_else(&condition, self.statements(then), self.statements(otherwise));
         text
     }
 }

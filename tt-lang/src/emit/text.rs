@@ -37,8 +37,8 @@ impl Text {
     }
 
     /// Appends C's `if`.
-    pub(super) fn choice(&mut self, condition: &str, then: Self, otherwise: Self) {
-        put!(self, "if ({}) {{", bare(condition));
+    pub(super) fn if_else(&mut self, condition: &str, then: Self, otherwise: Self) {
+        put!(self, "if ({}) {{", unparenthesised(condition));
         self.indent(then);
         if !otherwise.is_empty() {
             self.line("} else {");
@@ -70,7 +70,7 @@ impl std::fmt::Display for Text {
 }
 
 /// A C expression without the parentheses around all of it, unless they hold a comma operator.
-pub(super) fn bare(expression: &str) -> &str {
+pub(super) fn unparenthesised(expression: &str) -> &str {
     let Some(inner) = expression.strip_prefix('(').and_then(|rest| rest.strip_suffix(')')) else {
         return expression;
     };

@@ -1,26 +1,34 @@
-//! The loop that carries out the bytecode.
+//! The bytecode interpreter.
 
 use std::ops::Range;
 
-use super::{Fault, Stop, Trap};
-use crate::HostFunction;
-use crate::code::{Code, Op, Operands, Slot, Test};
+use crate::bytecode::{Branch, Code, Op, Operands, Slot};
+use crate::fault::{Fault, LocatedFault};
 use crate::operator::Binary;
+use crate::program::HostFunction;
+
+/// Why the interpreter has stopped.
+pub(crate) enum Stop {
+    Sleep(u64),
+    End,
+    /// The reaction needs this inlet, which is not ready. It can resume from there.
+    Blocked(Slot),
+}
 
 /// What the code needs from outside its thread.
 pub(crate) trait Driver {
-    /// Whether all that arrives at an inlet by now is in it.
+    /// Whether every value that is due at an inlet has been delivered.
     #[inline(always)]
     fn is_ready(&self, _inlet: Slot) -> bool {
         true
     }
 
-    /// Takes the value at these words of the memory, for the outlet that starts at that one.
+    /// Takes a send: `value` is the range of its words, and `outlet` the slot of its outlet.
     fn send(&mut self, memory: &mut [u64], outlet: usize, value: Range<usize>);
 
-    /// Whether to run the next reaction too, which is so many ticks later.
+    /// Whether to run the next reaction too, which is `ticks` later.
     #[inline(always)]
-    fn goes_on(&mut self, _memory: &mut [u64], _ticks: u64) -> bool {
+    fn continues_after(&mut self, _memory: &mut [u64], _ticks: u64) -> bool {
         false
     }
 }
@@ -31,11 +39,11 @@ pub(super) fn run(
     memory: &mut [u64],
     hosts: &[HostFunction],
     driver: &mut impl Driver,
-) -> Result<Stop, Trap> {
+) -> Result<Stop, LocatedFault> {
     let mut next = memory[code.state.start] as usize;
     let stop = execute(&code.ops, &mut next, Memory(memory), hosts, driver);
     memory[code.state.start] = next as u64;
-    stop.map_err(|fault| Trap { fault, span: code.spans[next - 1] })
+    stop.map_err(|fault| LocatedFault { fault, span: code.spans[next - 1] })
 }
 
 #[inline(always)]
@@ -53,8 +61,8 @@ fn execute(
             Op::Move { to, from } => m.set(to, m.get(from)),
             Op::Copy { to, from, words } => m.copy(to, from, words),
             Op::Clear { to, words } => m.0[to as usize..][..words as usize].fill(0),
-            Op::Load { to, from, offset, words } => m.copy(to, m.shift(from, offset), words),
-            Op::Store { from, to, offset, words } => m.copy(m.shift(to, offset), from, words),
+            Op::Load { to, from, offset, words } => m.copy(to, m.offset_by(from, offset), words),
+            Op::Store { from, to, offset, words } => m.copy(m.offset_by(to, offset), from, words),
             Op::Scale { to, plus, index, len, stride } => {
                 m.set(to, m.get(plus) + u64::from(m.index(index, len)? * stride));
             }
@@ -81,10 +89,10 @@ fn execute(
             }
 
             Op::Jump(target) => *next = target as usize,
-            Op::IfEqual(test) => m.branch(test, next, |a, b| a == b),
-            Op::IfNotEqual(test) => m.branch(test, next, |a, b| a != b),
-            Op::IfLess(test) => m.branch(test, next, |a, b| a < b),
-            Op::IfLessOrEqual(test) => m.branch(test, next, |a, b| a <= b),
+            Op::IfEqual(branch) => m.branch(branch, next, |a, b| a == b),
+            Op::IfNotEqual(branch) => m.branch(branch, next, |a, b| a != b),
+            Op::IfLess(branch) => m.branch(branch, next, |a, b| a < b),
+            Op::IfLessOrEqual(branch) => m.branch(branch, next, |a, b| a <= b),
             Op::Next { counter, count, target } => {
                 let round = m.get(counter) + 1;
                 m.set(counter, round);
@@ -92,24 +100,24 @@ fn execute(
                     *next = target as usize;
                 }
             }
-            Op::Call { link, target } => {
-                m.set(link, *next as u64);
+            Op::Call { return_slot, target } => {
+                m.set(return_slot, *next as u64);
                 *next = target as usize;
             }
-            Op::Return { link } => *next = m.get(link) as usize,
+            Op::Return { return_slot } => *next = m.get(return_slot) as usize,
             Op::Host { function, to, results, from, words } => {
                 let (before, after) = m.0.split_at_mut(to as usize);
                 let arguments = &before[from as usize..][..words as usize];
                 call(&hosts[function as usize], arguments, &mut after[..results as usize])?;
             }
 
-            Op::Take { inlet, offset } => match m.shift(inlet, offset) {
+            Op::Take { inlet, offset } => match m.offset_by(inlet, offset) {
                 inlet if driver.is_ready(inlet) => m.set(inlet, 0),
                 inlet => break Stop::Blocked(inlet),
             },
             Op::TakeFixed { inlet } if driver.is_ready(inlet) => m.set(inlet, 0),
             Op::TakeFixed { inlet } => break Stop::Blocked(inlet),
-            Op::Peek { to, inlet, offset } => match m.shift(inlet, offset) {
+            Op::Peek { to, inlet, offset } => match m.offset_by(inlet, offset) {
                 inlet if driver.is_ready(inlet) => m.set(to, m.get(inlet)),
                 inlet => break Stop::Blocked(inlet),
             },
@@ -119,13 +127,13 @@ fn execute(
                 m.set(inlet, 0);
             }
             Op::Send { outlet, offset, from, words } => {
-                let (outlet, from) = (m.shift(outlet, offset) as usize, from as usize);
+                let (outlet, from) = (m.offset_by(outlet, offset) as usize, from as usize);
                 driver.send(m.0, outlet, from..from + words as usize);
             }
             Op::SendWord { outlet, from } => {
                 driver.send(m.0, outlet as usize, from as usize..from as usize + 1);
             }
-            Op::Wait { ticks, .. } if driver.goes_on(m.0, ticks) => {}
+            Op::Wait { ticks, .. } if driver.continues_after(m.0, ticks) => {}
             Op::Wait { ticks, .. } => return Ok(Stop::Sleep(ticks)),
             Op::End => break Stop::End,
         }
@@ -155,7 +163,7 @@ impl Memory<'_> {
     }
 
     #[inline(always)]
-    fn shift(&self, slot: Slot, offset: Slot) -> Slot {
+    fn offset_by(&self, slot: Slot, offset: Slot) -> Slot {
         slot + self.get(offset) as Slot
     }
 
@@ -195,9 +203,9 @@ impl Memory<'_> {
     }
 
     #[inline(always)]
-    fn branch(&self, test: Test, next: &mut usize, holds: impl Fn(i64, i64) -> bool) {
-        if holds(self.get(test.left) as i64, self.get(test.right) as i64) {
-            *next = test.target as usize;
+    fn branch(&self, branch: Branch, next: &mut usize, holds: impl Fn(i64, i64) -> bool) {
+        if holds(self.get(branch.left) as i64, self.get(branch.right) as i64) {
+            *next = branch.target as usize;
         }
     }
 }

@@ -4,51 +4,14 @@ mod interpreter;
 
 use std::ops::Range;
 
-pub(crate) use interpreter::Driver;
 use interpreter::run;
+pub(crate) use interpreter::{Driver, Stop};
 
-use crate::code::{Code, Label, OUTLET_HEADER, Op, Slot};
-use crate::{Program, Span};
+use crate::bytecode::{Code, Label, OUTLET_HEADER, Op, Slot};
+use crate::fault::LocatedFault;
+use crate::program::Program;
 
-/// What can go wrong in a run.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum Fault {
-    /// A result that no int holds.
-    #[error("integer overflow")]
-    Overflow,
-    /// `/` or `mod` with a divisor of zero, int or float.
-    #[error("division by zero")]
-    DivisionByZero,
-    /// An index outside an array of values or channels.
-    #[error("index {index} out of range for an array of {len}")]
-    IndexOutOfRange {
-        /// The index.
-        index: i64,
-        /// The size of the array.
-        len: u32,
-    },
-    /// A call of an `extern function` that [`Program::link`] has given no implementation.
-    #[error("call of a host function that has no implementation")]
-    Unlinked,
-}
-
-/// A fault and its place.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Trap {
-    pub fault: Fault,
-    pub span: Span,
-}
-
-/// Why a reaction has stopped.
-pub(crate) enum Stop {
-    Sleep(u64),
-    End,
-    /// It is about to use this inlet, which is not ready. It can go on from there.
-    Blocked(Slot),
-}
-
-/// It knows no tick: whoever drives it keeps the time.
+/// A thread's code and memory. It knows no tick: its caller keeps the time.
 #[derive(Clone)]
 pub(crate) struct Machine<'p> {
     program: &'p Program,
@@ -68,7 +31,7 @@ impl<'p> Machine<'p> {
     /// Makes a value the newest on one of the thread's inputs, and fresh.
     #[inline]
     pub(crate) fn deliver(&mut self, channel: usize, value: &[u64]) {
-        arrive(&mut self.memory, self.program.inlets[channel].slot, value);
+        write_inlet(&mut self.memory, self.program.inlets[channel].slot, value);
     }
 
     #[inline]
@@ -83,7 +46,7 @@ impl<'p> Machine<'p> {
 
     /// Runs one reaction, and gives the ticks until the next, or `None` if the thread has ended.
     #[inline]
-    pub(crate) fn react(&mut self) -> Result<Option<u64>, Trap> {
+    pub(crate) fn react(&mut self) -> Result<Option<u64>, LocatedFault> {
         self.drop_sends();
         match self.resume(|_| true)? {
             Stop::Sleep(ticks) => Ok(Some(ticks)),
@@ -91,16 +54,16 @@ impl<'p> Machine<'p> {
         }
     }
 
-    /// Goes on until the reaction is over or needs an inlet that is not `ready`.
+    /// Runs until the reaction is over or needs an inlet that is not `ready`.
     #[inline]
-    pub(crate) fn resume(&mut self, ready: impl Fn(Slot) -> bool) -> Result<Stop, Trap> {
+    pub(crate) fn resume(&mut self, ready: impl Fn(Slot) -> bool) -> Result<Stop, LocatedFault> {
         let mut driver = Outlets { sent: &mut self.sent, ready };
         run(self.code, &mut self.memory, &self.program.hosts, &mut driver)
     }
 
-    /// Goes on for as long as a driver wants, which takes the sends.
+    /// Runs reactions for as long as the driver wants, and hands it the sends.
     #[inline]
-    pub(crate) fn drive(&mut self, driver: &mut impl Driver) -> Result<Stop, Trap> {
+    pub(crate) fn drive(&mut self, driver: &mut impl Driver) -> Result<Stop, LocatedFault> {
         run(self.code, &mut self.memory, &self.program.hosts, driver)
     }
 
@@ -121,7 +84,7 @@ impl<'p> Machine<'p> {
 
     /// Drops the sends that `done` accepts.
     #[inline]
-    pub(crate) fn forget_sends(&mut self, mut done: impl FnMut(usize, &[u64]) -> bool) {
+    pub(crate) fn drop_sends_if(&mut self, mut done: impl FnMut(usize, &[u64]) -> bool) {
         self.sent.retain(|&(outlet, words)| {
             let outlet = &mut self.memory[outlet as usize..][..OUTLET_HEADER + words as usize];
             let keep = !done(outlet[0] as usize, &outlet[OUTLET_HEADER..]);
@@ -130,7 +93,7 @@ impl<'p> Machine<'p> {
         });
     }
 
-    /// The operation that it goes on with.
+    /// The position of the next operation.
     pub(crate) fn position(&self) -> Label {
         self.memory[self.code.state.start] as Label
     }
@@ -141,8 +104,8 @@ impl<'p> Machine<'p> {
         at.ok().map(|at| self.code.releases[at].1)
     }
 
-    /// All that later reactions depend on, between two reactions. Its length never changes, and
-    /// the words of variables that are out of scope are 0.
+    /// The words that later reactions depend on, between two reactions. Their number never changes,
+    /// and those of variables that are out of scope are 0.
     pub(crate) fn state(&mut self) -> &[u64] {
         let (position, state) = (self.position() as usize, self.code.state.clone());
         let live = match self.code.ops[..position].last() {
@@ -153,13 +116,13 @@ impl<'p> Machine<'p> {
         &self.memory[state]
     }
 
-    /// Goes back to a state.
+    /// Restores a [`state`](Self::state).
     pub(crate) fn restore(&mut self, state: &[u64]) {
         self.memory[self.code.state.clone()].copy_from_slice(state);
     }
 }
 
-/// Runs one reaction, and leaves what it sends in its outlets.
+/// The driver that runs one reaction, and leaves what it sends in the thread's outlets.
 struct Outlets<'a, R> {
     sent: &'a mut Vec<(Slot, u32)>,
     ready: R,
@@ -185,7 +148,7 @@ impl<R: Fn(Slot) -> bool> Driver for Outlets<'_, R> {
 
 /// Makes a value the newest in an inlet, and fresh.
 #[inline(always)]
-pub(crate) fn arrive(memory: &mut [u64], inlet: Slot, value: &[u64]) {
+pub(crate) fn write_inlet(memory: &mut [u64], inlet: Slot, value: &[u64]) {
     match (&mut memory[inlet as usize..][..=value.len()], value) {
         ([flag, word], [new]) => (*flag, *word) = (1, *new),
         (words, _) => {
@@ -196,7 +159,7 @@ pub(crate) fn arrive(memory: &mut [u64], inlet: Slot, value: &[u64]) {
 }
 
 /// Runs code that uses no channel and no host, and gives its memory.
-pub(crate) fn evaluate(code: &Code) -> Result<Vec<u64>, Trap> {
+pub(crate) fn evaluate(code: &Code) -> Result<Vec<u64>, LocatedFault> {
     let mut memory = code.memory.clone();
     run(code, &mut memory, &[], &mut Outlets { sent: &mut Vec::new(), ready: |_| true })?;
     Ok(memory)

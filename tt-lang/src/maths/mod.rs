@@ -5,93 +5,93 @@
 //! step. A library is asked only for the special values that the C standard fixes, and for
 //! angles past [`LARGEST_ANGLE`].
 
-mod wide;
+mod double_double;
 
 use std::f64::consts;
 
-use wide::{Wide, wide};
+use double_double::{DoubleDouble, dd};
 
-const ONE: Wide = wide(1.0);
-const LN_2: Wide = Wide(consts::LN_2, 2.3190468138462996e-17);
-const LN_10: Wide = Wide(consts::LN_10, -2.1707562233822494e-16);
-const HALF_PI: Wide = Wide(consts::FRAC_PI_2, 6.123233995736766e-17);
+const ONE: DoubleDouble = dd(1.0);
+const LN_2: DoubleDouble = DoubleDouble(consts::LN_2, 2.3190468138462996e-17);
+const LN_10: DoubleDouble = DoubleDouble(consts::LN_10, -2.1707562233822494e-16);
+const HALF_PI: DoubleDouble = DoubleDouble(consts::FRAC_PI_2, 6.123233995736766e-17);
 const HALF_PI_REST: f64 = -1.4973849048591698e-33;
 const LARGEST_ANGLE: f64 = 1e15;
-/// Past this, `exp` is 0 or infinite.
+/// The magnitude past which `exp` is 0 or infinite.
 const LARGEST_EXPONENT: f64 = 800.0;
 
 /// `1 + z r(1) (1 + z r(2) (1 + …))`, where `ratio` gives `r` as a fraction.
-fn series(z: Wide, terms: u32, ratio: impl Fn(f64) -> (f64, f64)) -> Wide {
+fn series(z: DoubleDouble, terms: u32, ratio: impl Fn(f64) -> (f64, f64)) -> DoubleDouble {
     let tail = (4..=terms).rev().map(|n| ratio(n.into()));
     let tail = tail.fold(1.0, |rest: f64, (above, below)| (z.0 * above / below).mul_add(rest, 1.0));
     let head = [3.0, 2.0, 1.0].map(ratio).into_iter();
-    head.fold(wide(tail), |rest, (above, below)| ONE + z * wide(above) / wide(below) * rest)
+    head.fold(dd(tail), |rest, (above, below)| ONE + z * dd(above) / dd(below) * rest)
 }
 
 /// `atanh(√z) / √z`, which for a negative `z` is `atan(√-z) / √-z`.
-fn odd_series(z: Wide) -> Wide {
+fn odd_series(z: DoubleDouble) -> DoubleDouble {
     series(z, 15, |n| (n + n - 1.0, n + n + 1.0))
 }
 
 /// `e` and `k` such that `exp(x) = (1 + e) 2^k`.
-fn exp_parts(x: Wide) -> (Wide, i32) {
+fn exp_parts(x: DoubleDouble) -> (DoubleDouble, i32) {
     let k = libm::round(x.0 / LN_2.0);
-    let r = x - wide(k) * LN_2;
+    let r = x - dd(k) * LN_2;
     (r * series(r, 16, |n| (1.0, n + 1.0)), k as i32)
 }
 
 /// `exp(x) 2^shift`.
-fn scaled_exp(x: Wide, shift: i32) -> f64 {
+fn scaled_exp(x: DoubleDouble, shift: i32) -> f64 {
     let (e, k) = exp_parts(x);
     libm::ldexp((ONE + e).0, k + shift)
 }
 
-fn exp_less_one(x: f64) -> Wide {
-    match exp_parts(wide(x)) {
+fn exp_less_one(x: f64) -> DoubleDouble {
+    match exp_parts(dd(x)) {
         (e, 0) => e,
-        (e, k) => (ONE + e) * wide(libm::ldexp(1.0, k)) - ONE,
+        (e, k) => (ONE + e) * dd(libm::ldexp(1.0, k)) - ONE,
     }
 }
 
 pub(crate) fn exp(x: f64) -> f64 {
-    if x.abs() < LARGEST_EXPONENT { scaled_exp(wide(x), 0) } else { libm::exp(x) }
+    if x.abs() < LARGEST_EXPONENT { scaled_exp(dd(x), 0) } else { libm::exp(x) }
 }
 
-/// `sinh(|x|)` for a `sign` of 1, and `cosh(x) - 1` for -1, both twice over.
-fn hyperbolic(x: f64, sign: f64) -> Wide {
+/// `2 sinh(|x|)` for a `sign` of 1, and `2 (cosh(x) - 1)` for -1.
+fn hyperbolic(x: f64, sign: f64) -> DoubleDouble {
     let e = exp_less_one(x.abs());
-    e + wide(sign) * e / (ONE + e)
+    e + dd(sign) * e / (ONE + e)
 }
 
 pub(crate) fn sinh(x: f64) -> f64 {
     match x.abs() {
         size if size < 40.0 => (hyperbolic(x, 1.0).0 / 2.0).copysign(x),
-        size if size < LARGEST_EXPONENT => scaled_exp(wide(size), -1).copysign(x),
+        size if size < LARGEST_EXPONENT => scaled_exp(dd(size), -1).copysign(x),
         _ => libm::sinh(x),
     }
 }
 
 pub(crate) fn cosh(x: f64) -> f64 {
-    if x.abs() < 40.0 { (wide(2.0) + hyperbolic(x, -1.0)).0 / 2.0 } else { sinh(x).abs() }
+    if x.abs() < 40.0 { (dd(2.0) + hyperbolic(x, -1.0)).0 / 2.0 } else { sinh(x).abs() }
 }
 
 pub(crate) fn tanh(x: f64) -> f64 {
     if x.abs() < 40.0 {
         let e = exp_less_one(2.0 * x.abs());
-        return (e / (e + wide(2.0))).0.copysign(x);
+        return (e / (e + dd(2.0))).0.copysign(x);
     }
     libm::tanh(x)
 }
 
 /// The logarithm of a positive, finite number.
-fn ln(x: f64) -> Wide {
+fn ln(x: f64) -> DoubleDouble {
     let (m, k) = libm::frexp(x);
     let (m, k) = if m < consts::FRAC_1_SQRT_2 { (m + m, k - 1) } else { (m, k) };
-    let s = wide(m - 1.0) / (wide(m) + ONE);
-    wide(k.into()) * LN_2 + (s + s) * odd_series(s * s)
+    let s = dd(m - 1.0) / (dd(m) + ONE);
+    dd(k.into()) * LN_2 + (s + s) * odd_series(s * s)
 }
 
-fn logarithm(x: f64, ln_base: Wide) -> f64 {
+fn logarithm(x: f64, ln_base: DoubleDouble) -> f64 {
     if x > 0.0 && x.is_finite() { (ln(x) / ln_base).0 } else { libm::log(x) }
 }
 
@@ -111,17 +111,17 @@ pub(crate) fn pow(x: f64, y: f64) -> f64 {
     if x != 0.0 && x.is_finite() && y.is_finite() && (x > 0.0 || libm::floor(y) == y) {
         let ln = ln(x.abs());
         if (ln.0 * y).abs() < LARGEST_EXPONENT {
-            let size = scaled_exp(ln * wide(y), 0);
+            let size = scaled_exp(ln * dd(y), 0);
             return if x < 0.0 && libm::fmod(y, 2.0) != 0.0 { -size } else { size };
         }
     }
     libm::pow(x, y)
 }
 
-/// The sine of `x` and so many more quarter turns.
-fn sine(x: f64, quarters: i64) -> Wide {
-    let k = wide(libm::round(x / HALF_PI.0));
-    let r = wide(x) - k * wide(HALF_PI.0) - k * Wide(HALF_PI.1, HALF_PI_REST);
+/// `sin(x + quarters · π/2)`.
+fn sine(x: f64, quarters: i64) -> DoubleDouble {
+    let k = dd(libm::round(x / HALF_PI.0));
+    let r = dd(x) - k * dd(HALF_PI.0) - k * DoubleDouble(HALF_PI.1, HALF_PI_REST);
     let quarters = k.0 as i64 + quarters;
     let size = match quarters & 1 {
         0 => r * series(-(r * r), 11, |n| (1.0, (n + n) * (n + n + 1.0))),
@@ -147,29 +147,29 @@ pub(crate) fn tan(x: f64) -> f64 {
 }
 
 /// The angle of a point that is not below the x axis.
-fn angle(y: Wide, x: Wide) -> f64 {
+fn angle(y: DoubleDouble, x: DoubleDouble) -> f64 {
     let across = if x.0 < 0.0 { -x } else { x };
     let is_steep = y.0 > across.0;
     let (mut t, mut times) = (if is_steep { across / y } else { y / across }, 1.0);
     while t.0 > 0.2 {
         (t, times) = (t / (ONE + (ONE + t * t).sqrt()), times + times);
     }
-    let flat = wide(times) * t * odd_series(-(t * t));
+    let flat = dd(times) * t * odd_series(-(t * t));
     let acute = if is_steep { HALF_PI - flat } else { flat };
     if x.0 < 0.0 { (HALF_PI + HALF_PI - acute).0 } else { acute.0 }
 }
 
 /// `√(1 - x²)`.
-fn complement(x: f64) -> Wide {
-    ((ONE - wide(x)) * (ONE + wide(x))).sqrt()
+fn complement(x: f64) -> DoubleDouble {
+    ((ONE - dd(x)) * (ONE + dd(x))).sqrt()
 }
 
 pub(crate) fn asin(x: f64) -> f64 {
-    if x.abs() <= 1.0 { angle(wide(x.abs()), complement(x)).copysign(x) } else { f64::NAN }
+    if x.abs() <= 1.0 { angle(dd(x.abs()), complement(x)).copysign(x) } else { f64::NAN }
 }
 
 pub(crate) fn acos(x: f64) -> f64 {
-    if x.abs() <= 1.0 { angle(complement(x), wide(x)) } else { f64::NAN }
+    if x.abs() <= 1.0 { angle(complement(x), dd(x)) } else { f64::NAN }
 }
 
 pub(crate) fn atan(x: f64) -> f64 {
@@ -177,19 +177,20 @@ pub(crate) fn atan(x: f64) -> f64 {
 }
 
 /// Two numbers divided by a power of two that brings the greater near 1, and that power.
-fn levelled(x: f64, y: f64) -> Option<(Wide, Wide, i32)> {
+fn rescaled(x: f64, y: f64) -> Option<(DoubleDouble, DoubleDouble, i32)> {
     let (_, k) = libm::frexp(x.abs().max(y.abs()));
     let is_plain = x.is_finite() && y.is_finite() && x != 0.0 && y != 0.0;
-    is_plain.then(|| (wide(libm::ldexp(x, -k)), wide(libm::ldexp(y, -k)), k))
+    is_plain.then(|| (dd(libm::ldexp(x, -k)), dd(libm::ldexp(y, -k)), k))
 }
 
 pub(crate) fn atan2(y: f64, x: f64) -> f64 {
-    levelled(y.abs(), x).map_or_else(|| libm::atan2(y, x), |(up, x, _)| angle(up, x).copysign(y))
+    rescaled(y.abs(), x).map_or_else(|| libm::atan2(y, x), |(up, x, _)| angle(up, x).copysign(y))
 }
 
 pub(crate) fn hypot(x: f64, y: f64) -> f64 {
-    let size = |(x, y, k): (Wide, Wide, i32)| libm::ldexp((x * x + y * y).sqrt().0, k);
-    levelled(x, y).map_or_else(|| libm::hypot(x, y), size)
+    let size =
+        |(x, y, k): (DoubleDouble, DoubleDouble, i32)| libm::ldexp((x * x + y * y).sqrt().0, k);
+    rescaled(x, y).map_or_else(|| libm::hypot(x, y), size)
 }
 
 #[cfg(test)]

@@ -3,28 +3,15 @@
 use std::ops::Range;
 
 use super::inbox::Inbox;
-use crate::machine::{Driver, Machine, Stop, Trap};
-use crate::{Fault, Inputs, Program, Span, Tape};
+use super::inputs::Inputs;
+use super::tape::Tape;
+use crate::fault::{LocatedFault, RuntimeError};
+use crate::limit::NEVER;
+use crate::machine::{Driver, Machine, Stop};
+use crate::program::Program;
 
-/// A fault that ended a run. [`Program::explain`] adds the thread's name and the source.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{fault} at tick {tick}")]
-#[non_exhaustive]
-pub struct RuntimeError {
-    /// The thread that met it.
-    pub thread: usize,
-    /// The tick of that thread.
-    pub tick: u64,
-    /// What went wrong.
-    pub fault: Fault,
-    /// The expression that caused it.
-    pub span: Span,
-}
-
-/// The tick of a thread that has ended.
-pub(super) const NEVER: u64 = u64::MAX;
-
-/// One thread, for whoever carries its values: post what arrives, react, and take what it sends.
+/// One thread, for a caller that keeps the time and carries the values: post what arrives, react,
+/// and take what it sends.
 #[derive(Clone)]
 pub struct Actor<'p> {
     program: &'p Program,
@@ -35,15 +22,15 @@ pub struct Actor<'p> {
     inbox: Inbox,
 }
 
-/// Lets a machine go from reaction to reaction, and records what it sends.
-struct Stride<'a, T> {
+/// The driver that runs reaction after reaction until `end`, and records the sends on tapes.
+struct TapeDriver<'a, T> {
     tick: u64,
     end: u64,
     inbox: &'a mut Inbox,
     tapes: &'a mut [T],
 }
 
-impl<T: AsMut<Tape>> Driver for Stride<'_, T> {
+impl<T: AsMut<Tape>> Driver for TapeDriver<'_, T> {
     #[inline(always)]
     fn send(&mut self, memory: &mut [u64], outlet: usize, value: Range<usize>) {
         let tape = self.tapes[memory[outlet] as usize].as_mut();
@@ -52,7 +39,7 @@ impl<T: AsMut<Tape>> Driver for Stride<'_, T> {
     }
 
     #[inline(always)]
-    fn goes_on(&mut self, memory: &mut [u64], ticks: u64) -> bool {
+    fn continues_after(&mut self, memory: &mut [u64], ticks: u64) -> bool {
         self.tick = self.tick.saturating_add(ticks);
         self.inbox.deliver(self.tick, memory);
         self.tick < self.end
@@ -97,12 +84,13 @@ impl<'p> Actor<'p> {
     #[inline]
     pub fn post_all(&mut self, channel: usize, delay: u64, tape: &Tape, positions: Range<usize>) {
         let ticks = &tape.ticks()[positions.clone()];
-        let over = ticks.iter().take_while(|tick| tick.saturating_add(delay) <= self.tick).count();
-        if over > 0 {
-            self.machine.deliver(channel, tape.value(positions.start + over - 1));
+        let due_count =
+            ticks.iter().take_while(|tick| tick.saturating_add(delay) <= self.tick).count();
+        if due_count > 0 {
+            self.machine.deliver(channel, tape.value(positions.start + due_count - 1));
         }
-        if let Some(tick) = ticks.get(over) {
-            let later = positions.start + over..positions.end;
+        if let Some(tick) = ticks.get(due_count) {
+            let later = positions.start + due_count..positions.end;
             self.tape_for(channel, tick.saturating_add(delay)).append(tape, later, delay);
         }
     }
@@ -112,7 +100,7 @@ impl<'p> Actor<'p> {
         self.inbox.tape_for(self.program.inlets[channel].port as usize, due)
     }
 
-    /// The tick of its next reaction, unless it has ended. It does nothing before then.
+    /// The tick of the thread's next reaction, unless it has ended. It does nothing before then.
     #[inline]
     pub fn next_tick(&self) -> Option<u64> {
         (self.tick != NEVER).then_some(self.tick)
@@ -127,7 +115,7 @@ impl<'p> Actor<'p> {
         }
         match self.machine.react() {
             Ok(ticks) => self.sleep(ticks.unwrap_or(NEVER)),
-            Err(trap) => return Err(self.fail(trap)),
+            Err(located) => return Err(self.fail(located)),
         }
         Ok(())
     }
@@ -142,13 +130,13 @@ impl<'p> Actor<'p> {
         if self.tick >= end {
             return Ok(());
         }
-        let mut stride = Stride { tick: self.tick, end, inbox: &mut self.inbox, tapes };
-        let stop = self.machine.drive(&mut stride);
-        self.tick = if matches!(stop, Ok(Stop::End)) { NEVER } else { stride.tick };
-        stop.map(drop).map_err(|trap| {
+        let mut driver = TapeDriver { tick: self.tick, end, inbox: &mut self.inbox, tapes };
+        let stop = self.machine.drive(&mut driver);
+        self.tick = if matches!(stop, Ok(Stop::End)) { NEVER } else { driver.tick };
+        stop.map(drop).map_err(|located| {
             let outputs = &self.program.threads[self.thread].outputs;
             outputs.iter().for_each(|&channel| tapes[channel].as_mut().retract(self.tick));
-            self.fail(trap)
+            self.fail(located)
         })
     }
 
@@ -159,7 +147,7 @@ impl<'p> Actor<'p> {
     }
 
     #[cold]
-    pub(super) fn fail(&mut self, Trap { fault, span }: Trap) -> RuntimeError {
+    pub(super) fn fail(&mut self, LocatedFault { fault, span }: LocatedFault) -> RuntimeError {
         self.machine.drop_sends();
         let tick = std::mem::replace(&mut self.tick, NEVER);
         RuntimeError { thread: self.thread, tick, fault, span }

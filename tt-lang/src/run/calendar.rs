@@ -3,20 +3,21 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::actor::NEVER;
+use crate::limit::NEVER;
 
-/// The ticks ahead that have a bucket each: one for each bit of `occupied`.
+/// The number of ticks ahead that have a bucket each: one for each bit of `occupied`.
 const NEAR: u64 = u64::BITS as u64;
 
-/// Threads, by rank, that wait for a tick. Most sleep briefly, and for those every step is O(1).
-pub(super) struct Calendar {
+/// A priority queue of threads, known by their rank, by the tick of their next reaction. Most sleep
+/// for less than [`NEAR`] ticks, and for those every operation is O(1).
+pub(super) struct CalendarQueue {
     now: u64,
     buckets: Box<[Vec<u32>; NEAR as usize]>,
     occupied: u64,
     far: BinaryHeap<Reverse<(u64, u32)>>,
 }
 
-impl Calendar {
+impl CalendarQueue {
     pub(super) fn new() -> Self {
         let buckets = Box::new(std::array::from_fn(|_| Vec::new()));
         Self { now: 0, buckets, occupied: 0, far: BinaryHeap::new() }

@@ -2,8 +2,12 @@
 
 use std::ops::Range;
 
-use super::calendar::Calendar;
-use crate::{Actor, Inputs, Program, Row, RuntimeError};
+use super::actor::Actor;
+use super::calendar::CalendarQueue;
+use super::inputs::Inputs;
+use super::trace::Row;
+use crate::fault::RuntimeError;
+use crate::program::Program;
 
 /// The first `true` on a property.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -11,7 +15,7 @@ use crate::{Actor, Inputs, Program, Row, RuntimeError};
 pub struct Violation {
     /// The property's channel.
     pub channel: usize,
-    /// The tick at which it was sent.
+    /// The tick at which `true` was sent.
     pub tick: u64,
 }
 
@@ -21,11 +25,12 @@ pub struct Violation {
 pub struct Execution<'p> {
     program: &'p Program,
     ticks: u64,
-    /// In the order of their ranks.
+    /// The threads, in the order of their ranks.
     actors: Vec<Actor<'p>>,
     routes: Vec<Route>,
-    calendar: Calendar,
-    /// The latest tick that was run, the ranks of its threads, and its values.
+    calendar: CalendarQueue,
+    /// The latest tick that was run. `reacted` has the ranks of its threads, and `sends` and
+    /// `words` its values.
     tick: u64,
     reacted: Vec<u32>,
     sends: Vec<Sent>,
@@ -34,13 +39,13 @@ pub struct Execution<'p> {
     error: Option<RuntimeError>,
 }
 
-/// What the run needs of a channel, packed.
+/// The fields of a channel that the run reads for each send, packed.
 struct Route {
     delay: u64,
     rank: u32,
     /// The reader's rank.
     reader: Option<u32>,
-    /// Whether it is a property that has held so far.
+    /// Whether the channel is a property that has held so far.
     watched: bool,
 }
 
@@ -56,7 +61,7 @@ impl<'p> Execution<'p> {
     pub fn new(program: &'p Program, inputs: &Inputs, ticks: u64) -> Self {
         let mut order: Vec<_> = (0..program.threads.len()).collect();
         order.sort_by_key(|&thread| program.threads[thread].rank);
-        let mut calendar = Calendar::new();
+        let mut calendar = CalendarQueue::new();
         (0..order.len()).for_each(|rank| calendar.add(0, rank as u32));
         let routes = program.channels.iter().map(|channel| Route {
             delay: channel.delay,
@@ -164,7 +169,7 @@ impl<'p> Execution<'p> {
 
     /// Runs to the end, and gives the whole trace as CSV with its header.
     pub fn into_csv(mut self) -> Result<String, RuntimeError> {
-        let mut csv = crate::TRACE_HEADER.as_bytes().to_vec();
+        let mut csv = super::trace::TRACE_HEADER.as_bytes().to_vec();
         while self.step()?.is_some() {
             self.rows().for_each(|row| row.write_csv(self.program, &mut csv));
         }

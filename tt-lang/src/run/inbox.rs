@@ -1,24 +1,25 @@
 //! The values that a thread has been given before they are due.
 
-use super::actor::NEVER;
-use crate::code::Slot;
-use crate::machine::arrive;
-use crate::{Program, Tape};
+use super::tape::Tape;
+use crate::bytecode::Slot;
+use crate::limit::NEVER;
+use crate::machine::write_inlet;
+use crate::program::Program;
 
-/// The values of one input.
+/// The undelivered values of one input.
 #[derive(Clone)]
 struct Queue {
     inlet: Slot,
     tape: Tape,
-    /// The position of the first that has not been delivered.
+    /// The position on the tape of the first value that has not been delivered.
     next: usize,
 }
 
 #[derive(Clone)]
 pub(super) struct Inbox {
-    /// One for each input.
+    /// The queue of each input.
     queues: Vec<Queue>,
-    /// The queues that hold something, and the least tick in any.
+    /// The queues that hold a value; `first_due` is the least tick in any of them.
     waiting: Vec<usize>,
     first_due: u64,
 }
@@ -60,7 +61,7 @@ impl Inbox {
             let due = match queue.tape.ticks()[queue.next..] {
                 [first, ..] if first > now => first,
                 [_, second, ..] if second > now && queue.tape.is_scalar() => {
-                    arrive(memory, queue.inlet, &[queue.tape.word(queue.next)]);
+                    write_inlet(memory, queue.inlet, &[queue.tape.word(queue.next)]);
                     queue.next += 1;
                     second
                 }
@@ -79,10 +80,11 @@ impl Inbox {
 }
 
 impl Queue {
-    /// Delivers the newest value that is due, as the first is. Gives the tick of the next, if any.
+    /// Delivers the newest value that is due; at least one must be. Gives the tick of the next
+    /// value, if any.
     fn deliver(&mut self, now: u64, memory: &mut [u64]) -> Option<u64> {
         self.next += self.tape.ticks()[self.next..].iter().take_while(|&&due| due <= now).count();
-        arrive(memory, self.inlet, self.tape.value(self.next - 1));
+        write_inlet(memory, self.inlet, self.tape.value(self.next - 1));
         self.tape.ticks().get(self.next).copied()
     }
 }

@@ -4,12 +4,12 @@ use std::collections::BTreeMap;
 
 use diagnostics::{did_you_mean, excerpt};
 
-use crate::{Program, Role};
+use crate::program::{Program, Role};
 
 /// Values for the inputs of the top module, each readable from its tick.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Inputs {
-    /// By channel, then by tick.
+    /// The values, by channel and then by tick.
     values: BTreeMap<(usize, u64), Box<[u64]>>,
 }
 

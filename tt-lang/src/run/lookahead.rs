@@ -3,19 +3,22 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BinaryHeap};
 
-use super::actor::NEVER;
-use crate::code::{Code, Label, Op};
+use super::actor::Actor;
+use super::inputs::Inputs;
+use crate::bytecode::{Code, Label, Op};
+use crate::fault::RuntimeError;
+use crate::limit::NEVER;
 use crate::machine::Stop;
-use crate::{Actor, Inputs, Program, RuntimeError, Thread};
+use crate::program::{Program, Thread};
 
-/// What became of a call of [`Lookahead::advance`].
+/// The result of a call of [`Lookahead::advance`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Progress {
     /// A reaction is complete.
     Ran,
     /// The thread needs a further promise on an input.
     Blocked {
-        /// That input.
+        /// The input that the thread waits on.
         channel: usize,
     },
     /// The thread has ended, or has no more reactions within the run.
@@ -25,8 +28,8 @@ pub enum Progress {
 /// A thread for a distributed run in which nobody keeps a common clock.
 ///
 /// It waits only at a read or a release whose input is not yet known for that tick, so a task's
-/// body runs as soon as its release has. In turn it vouches for its outputs as far as it cannot
-/// send on them.
+/// body runs as soon as its release has. In turn [`vouched`](Self::vouched) gives, for each output,
+/// the tick before which it will send nothing more.
 pub struct Lookahead<'p> {
     program: &'p Program,
     thread: &'p Thread,
@@ -35,7 +38,8 @@ pub struct Lookahead<'p> {
     ticks: u64,
     /// For each input, the first tick at which not all that arrives is known.
     horizons: Vec<u64>,
-    /// For each place where it has stopped, the fewest ticks until it sends on each output.
+    /// For each position at which the thread has stopped, the fewest ticks until it sends on each
+    /// output.
     distances: BTreeMap<Label, Vec<u64>>,
     failed_at: Option<u64>,
 }
@@ -50,7 +54,7 @@ impl<'p> Lookahead<'p> {
         let distances = BTreeMap::new();
         let mut this =
             Self { program, thread, code, actor, ticks, horizons, distances, failed_at: None };
-        this.survey();
+        this.cache_distances();
         this
     }
 
@@ -77,13 +81,13 @@ impl<'p> Lookahead<'p> {
         }
         let port = |slot| self.code.inlets.partition_point(|inlet| inlet.slot < slot);
         let stop = self.actor.machine.resume(|slot| tick < self.horizons[port(slot)]);
-        let stop = stop.map_err(|trap| {
+        let stop = stop.map_err(|located| {
             self.failed_at = Some(tick);
-            self.actor.fail(trap)
+            self.actor.fail(located)
         })?;
-        self.survey();
+        self.cache_distances();
         let distances = &self.distances[&self.actor.machine.position()];
-        self.actor.machine.forget_sends(|channel, value| {
+        self.actor.machine.drop_sends_if(|channel, value| {
             let may_change = matches!(stop, Stop::Blocked(_))
                 && distances[self.thread.outputs.partition_point(|&c| c < channel)] == 0;
             if !may_change {
@@ -102,8 +106,8 @@ impl<'p> Lookahead<'p> {
         Ok(Progress::Ran)
     }
 
-    /// The tick before which all its reactions are complete: `u64::MAX` once it has ended, and
-    /// that of the error after one.
+    /// The tick before which all the thread's reactions are complete: `u64::MAX` once it has ended,
+    /// and the tick of the error after one.
     pub fn tick(&self) -> u64 {
         self.failed_at.unwrap_or(self.actor.tick)
     }
@@ -119,7 +123,7 @@ impl<'p> Lookahead<'p> {
         Some(self.actor.tick.saturating_add(distance)).filter(|&t| t < self.ticks).unwrap_or(NEVER)
     }
 
-    fn survey(&mut self) {
+    fn cache_distances(&mut self) {
         let from = self.actor.machine.position();
         let measure = || ticks_to_sends(self.code, &self.thread.outputs, from);
         self.distances.entry(from).or_insert_with(measure);

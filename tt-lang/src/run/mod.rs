@@ -9,7 +9,7 @@ mod lookahead;
 mod tape;
 mod trace;
 
-pub use actor::{Actor, RuntimeError};
+pub use actor::Actor;
 pub use execution::{Execution, Violation};
 pub use inputs::{InputError, Inputs};
 pub use lookahead::{Lookahead, Progress};

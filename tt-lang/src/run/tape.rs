@@ -1,8 +1,8 @@
-//! The values of one channel, in bulk.
+//! A buffer of one channel's timestamped values.
 
 use std::ops::Range;
 
-use crate::Type;
+use crate::types::Type;
 
 /// Values of one type, each with a tick, in the order of their ticks.
 #[derive(Clone, Debug)]
@@ -35,7 +35,7 @@ impl Tape {
         }
     }
 
-    /// Adds some values of another tape, each so many ticks later.
+    /// Adds some values of another tape, each `delay` ticks later.
     pub(super) fn append(&mut self, other: &Self, positions: Range<usize>, delay: u64) {
         self.words.extend_from_slice(other.values(positions.clone()));
         self.ticks.extend(other.ticks[positions].iter().map(|tick| tick.saturating_add(delay)));
@@ -79,7 +79,7 @@ impl Tape {
         &self.words[positions.start * self.width..positions.end * self.width]
     }
 
-    /// Drops so many values from the start.
+    /// Drops the first `count` values.
     pub fn discard(&mut self, count: usize) {
         self.ticks.drain(..count);
         self.words.drain(..count * self.width);

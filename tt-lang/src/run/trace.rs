@@ -1,7 +1,8 @@
 //! The rows of a trace.
 
 use crate::json::write_decimal;
-use crate::{Program, Type};
+use crate::program::Program;
+use crate::types::Type;
 
 /// The first line of a trace.
 pub const TRACE_HEADER: &str = "channel,sent,received,value\n";
@@ -9,14 +10,14 @@ pub const TRACE_HEADER: &str = "channel,sent,received,value\n";
 /// A value that was sent.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Row<'a> {
-    /// The index of its channel.
+    /// The index of the value's channel.
     pub channel: usize,
     /// The sender's tick.
     pub sent: u64,
-    /// The receiver's tick from which it was readable, unless there is no reader or the run ended
-    /// first.
+    /// The receiver's tick from which the value was readable, unless there is no reader or the run
+    /// ended first.
     pub received: Option<u64>,
-    /// Its words.
+    /// The value's words.
     pub value: &'a [u64],
 }
 

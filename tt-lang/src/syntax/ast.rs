@@ -1,6 +1,6 @@
 //! The syntax tree, which borrows its names from the text.
 
-use crate::Span;
+use crate::diagnostic::Span;
 use crate::operator::{Binary, Unary};
 
 #[derive(Clone, Copy, Debug)]
@@ -26,9 +26,9 @@ pub(crate) struct Module<'a> {
 #[derive(Debug, Default)]
 pub(crate) struct Block<'a> {
     pub declarations: Vec<Declaration<'a>>,
-    /// No arm is empty.
+    /// The statements of each arm. No arm is empty.
     pub arms: Vec<Vec<Stmt<'a>>>,
-    /// The first `<>`.
+    /// The span of the first `<>`.
     pub fork: Span,
 }
 
@@ -79,6 +79,7 @@ pub(crate) struct Channel<'a> {
     pub initially: Vec<Expr<'a>>,
 }
 
+/// A parameter or a field, with its type.
 pub(crate) type Typed<'a> = (Name<'a>, TypeName<'a>);
 
 /// `base[a][b]`, the outermost size first.
@@ -91,7 +92,7 @@ pub(crate) struct TypeName<'a> {
 #[derive(Debug)]
 pub(crate) struct Stmt<'a> {
     pub kind: StmtKind<'a>,
-    /// Its first word.
+    /// The span of the statement's first word.
     pub span: Span,
 }
 
@@ -99,7 +100,7 @@ pub(crate) struct Stmt<'a> {
 pub(crate) enum StmtKind<'a> {
     Nothing,
     Block(Block<'a>),
-    /// Without a body, the variable lasts to the end of the sequence.
+    /// A variable and its body. Without a body, it lasts to the end of the sequence.
     Var(Box<Var<'a>>, Option<Block<'a>>),
     Assign(Expr<'a>, Expr<'a>),
     Eval(Expr<'a>),
@@ -180,7 +181,7 @@ impl Expr<'_> {
 }
 
 impl<'a> Stmt<'a> {
-    /// The blocks directly within it.
+    /// The blocks directly within this statement.
     pub(crate) fn blocks(&self) -> impl Iterator<Item = &Block<'a>> {
         let pair = match &self.kind {
             StmtKind::If(_, then, otherwise) => [Some(then), Some(otherwise)],
@@ -202,7 +203,7 @@ impl<'a> Block<'a> {
         Self { arms: vec![vec![statement]], ..Self::default() }
     }
 
-    /// Whether any statement within it, at any depth, passes the test.
+    /// Whether any statement within this block, at any depth, passes the test.
     pub(crate) fn any_statement(&self, test: &mut impl FnMut(&Stmt<'a>) -> bool) -> bool {
         let mut statements = self.arms.iter().flatten();
         statements.any(|each| test(each) || each.blocks().any(|block| block.any_statement(test)))

@@ -1,19 +1,19 @@
 //! Parses ports, channels, constants, types and functions.
 
 use super::ast::{Channel, Declaration, Declared, Direction, Expr, Name, Port, TypeName, Typed};
-use super::parser::{Parsed, Parser};
-use super::token::Kind;
+use super::parser::{ParseResult, Parser};
+use super::token::TokenKind;
 
 impl<'a> Parser<'a> {
     pub(super) fn at_declaration(&self) -> bool {
         match self.peek().text {
             "input" | "output" | "const" | "function" | "extern" => true,
-            "type" => self.ahead(1).kind == Kind::Word && self.ahead(2).text == "=",
+            "type" => self.ahead(1).kind == TokenKind::Word && self.ahead(2).text == "=",
             _ => false,
         }
     }
 
-    pub(super) fn declaration(&mut self, into: &mut Vec<Declaration<'a>>) -> Parsed<()> {
+    pub(super) fn declaration(&mut self, into: &mut Vec<Declaration<'a>>) -> ParseResult<()> {
         let keyword = self.advance().text;
         let declaration = match keyword {
             "input" if self.eat("const") => return self.ports(Direction::Constant, into),
@@ -28,7 +28,7 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
-    fn names(&mut self, expected: &str) -> Parsed<Vec<Name<'a>>> {
+    fn names(&mut self, expected: &str) -> ParseResult<Vec<Name<'a>>> {
         let mut names = vec![self.name(expected)?];
         while self.eat(",") {
             names.push(self.name(expected)?);
@@ -36,7 +36,7 @@ impl<'a> Parser<'a> {
         Ok(names)
     }
 
-    fn ports(&mut self, direction: Direction, into: &mut Vec<Declaration<'a>>) -> Parsed<()> {
+    fn ports(&mut self, direction: Direction, into: &mut Vec<Declaration<'a>>) -> ParseResult<()> {
         let names = self.names("a port's name")?;
         self.expect(":")?;
         let ty = self.type_name()?;
@@ -58,7 +58,7 @@ impl<'a> Parser<'a> {
     }
 
     /// The channels after `channel` or `chan`, which may end with a comma before `in`.
-    pub(super) fn channels(&mut self) -> Parsed<Vec<Declaration<'a>>> {
+    pub(super) fn channels(&mut self) -> ParseResult<Vec<Declaration<'a>>> {
         let mut declarations = Vec::new();
         loop {
             let names = self.names("a channel's name")?;
@@ -86,7 +86,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn constant(&mut self) -> Parsed<Declaration<'a>> {
+    fn constant(&mut self) -> ParseResult<Declaration<'a>> {
         let name = self.name("the constant's name")?;
         let ty = self.annotation()?;
         match self.value()? {
@@ -95,7 +95,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn type_definition(&mut self) -> Parsed<Declaration<'a>> {
+    fn type_definition(&mut self) -> ParseResult<Declaration<'a>> {
         let name = self.name("the type's name")?;
         self.expect("=")?;
         let kind = match self.eat("{") {
@@ -106,7 +106,7 @@ impl<'a> Parser<'a> {
         Ok(Declaration { name, kind })
     }
 
-    fn function(&mut self, has_body: bool) -> Parsed<Declaration<'a>> {
+    fn function(&mut self, has_body: bool) -> ParseResult<Declaration<'a>> {
         let name = self.name("the function's name")?;
         self.expect("(")?;
         let parameters = self.typed_names(")")?;
@@ -118,7 +118,7 @@ impl<'a> Parser<'a> {
     }
 
     /// `a, b : T, c : U` up to the closing mark.
-    fn typed_names(&mut self, closer: &str) -> Parsed<Vec<Typed<'a>>> {
+    fn typed_names(&mut self, closer: &str) -> ParseResult<Vec<Typed<'a>>> {
         let groups = self.list(closer, |parser| {
             let names = parser.names("a name")?;
             parser.expect(":")?;
@@ -129,16 +129,16 @@ impl<'a> Parser<'a> {
     }
 
     /// `: T`, if it is there.
-    pub(super) fn annotation(&mut self) -> Parsed<Option<TypeName<'a>>> {
+    pub(super) fn annotation(&mut self) -> ParseResult<Option<TypeName<'a>>> {
         if self.eat(":") { self.type_name().map(Some) } else { Ok(None) }
     }
 
     /// `= e` or `:= e`, if it is there.
-    pub(super) fn value(&mut self) -> Parsed<Option<Expr<'a>>> {
+    pub(super) fn value(&mut self) -> ParseResult<Option<Expr<'a>>> {
         if self.eat("=") || self.eat(":=") { self.expression().map(Some) } else { Ok(None) }
     }
 
-    fn type_name(&mut self) -> Parsed<TypeName<'a>> {
+    fn type_name(&mut self) -> ParseResult<TypeName<'a>> {
         let base = self.name("a type")?;
         let mut sizes = Vec::new();
         while self.eat("[") {

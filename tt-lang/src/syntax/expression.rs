@@ -1,10 +1,10 @@
 //! Parses expressions, by precedence climbing.
 
 use super::ast::{Argument, Expr, ExprKind};
-use super::parser::{Parsed, Parser};
-use super::token::Kind;
-use crate::Span;
-use crate::limit::Limit;
+use super::parser::{ParseResult, Parser};
+use super::token::TokenKind;
+use crate::diagnostic::Span;
+use crate::limit::SizeLimit;
 use crate::operator::{Binary, Unary};
 use crate::problem::Problem;
 
@@ -29,19 +29,19 @@ fn infix(text: &str) -> Option<(Binary, u8)> {
 }
 
 impl<'a> Parser<'a> {
-    pub(super) fn expression(&mut self) -> Parsed<Expr<'a>> {
-        self.whole(false)
+    pub(super) fn expression(&mut self) -> ParseResult<Expr<'a>> {
+        self.full_expression(false)
     }
 
     /// An argument of `run`: `actual/port` or `actual`.
-    pub(super) fn binding(&mut self) -> Parsed<Argument<'a>> {
-        let value = self.whole(true)?;
+    pub(super) fn binding(&mut self) -> ParseResult<Argument<'a>> {
+        let value = self.full_expression(true)?;
         let name = if self.eat("/") { Some(self.name("a port's name")?) } else { None };
         Ok(Argument { name, value })
     }
 
     /// An argument of a task or a call: `name = value` or `value`.
-    pub(super) fn argument(&mut self) -> Parsed<Argument<'a>> {
+    pub(super) fn argument(&mut self) -> ParseResult<Argument<'a>> {
         let mut name = None;
         if self.at_name() && matches!(self.ahead(1).text, "=" | ":=" | ":") {
             name = Some(self.name("a name")?);
@@ -51,13 +51,13 @@ impl<'a> Parser<'a> {
     }
 
     /// `name` or `name[index]`.
-    pub(super) fn channel(&mut self) -> Parsed<Expr<'a>> {
+    pub(super) fn channel(&mut self) -> ParseResult<Expr<'a>> {
         let name = self.name("a channel's name")?;
         let channel = self.node(name.span, ExprKind::Name(name))?;
         if self.at("[") { self.index(channel) } else { Ok(channel) }
     }
 
-    fn whole(&mut self, in_binding: bool) -> Parsed<Expr<'a>> {
+    fn full_expression(&mut self, in_binding: bool) -> ParseResult<Expr<'a>> {
         let outer = std::mem::replace(&mut self.in_binding, in_binding);
         let result = self.nested(|parser| parser.operators(0));
         self.in_binding = outer;
@@ -65,25 +65,25 @@ impl<'a> Parser<'a> {
     }
 
     /// A node that reaches from `start` to the last token taken.
-    fn node(&mut self, start: Span, kind: ExprKind<'a>) -> Parsed<Expr<'a>> {
+    fn node(&mut self, start: Span, kind: ExprKind<'a>) -> ParseResult<Expr<'a>> {
         let mut height = 0;
         kind.any_operand(|operand| {
             height = height.max(operand.height + 1);
             false
         });
-        if height > Limit::Nesting.most() {
-            return self.fail(self.previous().span, Problem::Limit(Limit::Nesting));
+        if height > SizeLimit::Nesting.maximum() {
+            return self.fail(self.previous().span, Problem::Limit(SizeLimit::Nesting));
         }
         Ok(Expr { kind, span: start.to(self.previous().span), height })
     }
 
-    fn operators(&mut self, looser: u8) -> Parsed<Expr<'a>> {
+    fn operators(&mut self, looser: u8) -> ParseResult<Expr<'a>> {
         let start = self.peek().span;
         let mut left = self.prefixed()?;
         while let Some((operator, tightness)) = infix(self.peek().text) {
             let binds_port = self.in_binding
                 && operator == Binary::Divide
-                && self.ahead(1).kind == Kind::Word
+                && self.ahead(1).kind == TokenKind::Word
                 && matches!(self.ahead(2).text, "," | ")" | "]");
             if tightness <= looser || binds_port {
                 break;
@@ -95,7 +95,7 @@ impl<'a> Parser<'a> {
         Ok(left)
     }
 
-    fn prefixed(&mut self) -> Parsed<Expr<'a>> {
+    fn prefixed(&mut self) -> ParseResult<Expr<'a>> {
         let start = self.peek().span;
         let operator = match self.peek().text {
             "-" => Unary::Negate,
@@ -103,14 +103,14 @@ impl<'a> Parser<'a> {
             _ => return self.suffixed(),
         };
         self.advance();
-        if operator == Unary::Negate && self.peek().kind == Kind::Int {
+        if operator == Unary::Negate && self.peek().kind == TokenKind::Int {
             return self.number(start, "-");
         }
         let operand = self.nested(Self::prefixed)?;
         self.node(start, ExprKind::Unary(operator, operand.into()))
     }
 
-    fn suffixed(&mut self) -> Parsed<Expr<'a>> {
+    fn suffixed(&mut self) -> ParseResult<Expr<'a>> {
         let mut base = self.primary()?;
         loop {
             base = if self.at("[") {
@@ -124,16 +124,16 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn index(&mut self, base: Expr<'a>) -> Parsed<Expr<'a>> {
+    fn index(&mut self, base: Expr<'a>) -> ParseResult<Expr<'a>> {
         self.expect("[")?;
         let index = self.expression()?;
         self.expect("]")?;
         self.node(base.span, ExprKind::Index(base.into(), index.into()))
     }
 
-    fn primary(&mut self) -> Parsed<Expr<'a>> {
+    fn primary(&mut self) -> ParseResult<Expr<'a>> {
         let start = self.peek().span;
-        let kind = if matches!(self.peek().kind, Kind::Int | Kind::Float) {
+        let kind = if matches!(self.peek().kind, TokenKind::Int | TokenKind::Float) {
             return self.number(start, "");
         } else if self.eat("(") {
             let inner = self.expression()?;
@@ -160,11 +160,11 @@ impl<'a> Parser<'a> {
         self.node(start, kind)
     }
 
-    fn number(&mut self, start: Span, sign: &str) -> Parsed<Expr<'a>> {
+    fn number(&mut self, start: Span, sign: &str) -> ParseResult<Expr<'a>> {
         let token = self.advance();
         let digits = format!("{sign}{}", token.text.replace('_', ""));
         let (kind, ty) = match token.kind {
-            Kind::Int => (digits.parse().ok().map(ExprKind::Int), "an int"),
+            TokenKind::Int => (digits.parse().ok().map(ExprKind::Int), "an int"),
             _ => {
                 let finite = digits.parse().ok().filter(|x: &f64| x.is_finite());
                 (finite.map(ExprKind::Float), "a float")

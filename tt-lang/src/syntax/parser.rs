@@ -3,22 +3,22 @@
 use diagnostics::{excerpt, nearest};
 
 use super::ast::{Block, Declared, File, Module, Name};
-use super::token::{Kind, RESERVED, Token, tokens};
-use crate::Span;
-use crate::limit::Limit;
-use crate::problem::{Located, MOST_REPORTED, Problem};
+use super::token::{RESERVED, Token, TokenKind, tokens};
+use crate::diagnostic::Span;
+use crate::limit::SizeLimit;
+use crate::problem::{LocatedProblem, MAX_REPORTED, Problem};
 
-/// The problem has been recorded.
-pub(super) struct Failed;
+/// A parse error whose problem has been recorded already.
+pub(super) struct Reported;
 
-pub(super) type Parsed<T> = Result<T, Failed>;
+pub(super) type ParseResult<T> = Result<T, Reported>;
 
 pub(super) struct Parser<'a> {
     text: &'a str,
     tokens: Vec<Token<'a>>,
     position: usize,
     depth: usize,
-    problems: Vec<Located>,
+    problems: Vec<LocatedProblem>,
     /// Whether a trailing `/name` binds a port, rather than divides.
     pub in_binding: bool,
 }
@@ -27,18 +27,18 @@ pub(super) struct Parser<'a> {
 const CLOSED_BY_END: [&str; 5] = ["module", "task", "loop", "var", "chan"];
 
 /// Parses a file. Statements, ports and channels outside any module become the module `toplevel`.
-pub(crate) fn parse(text: &str) -> Result<File<'_>, Vec<Located>> {
-    if text.len() > Limit::Text.most() {
-        return Err(vec![(None, Problem::Limit(Limit::Text))]);
+pub(crate) fn parse(text: &str) -> Result<File<'_>, Vec<LocatedProblem>> {
+    if text.len() > SizeLimit::Text.maximum() {
+        return Err(vec![(None, Problem::Limit(SizeLimit::Text))]);
     }
     let (tokens, problems) = (tokens(text), Vec::new());
     let mut parser = Parser { text, tokens, position: 0, depth: 0, problems, in_binding: false };
-    let (mut file, mut loose) = (File::default(), Block::default());
-    while parser.peek().kind != Kind::End && !parser.hopeless() {
+    let (mut file, mut top_level) = (File::default(), Block::default());
+    while parser.peek().kind != TokenKind::End && !parser.should_stop() {
         let start = parser.position;
-        if parser.item(&mut file, &mut loose).is_err() {
+        if parser.item(&mut file, &mut top_level).is_err() {
             parser.position = parser.position.max(start + 1).min(parser.tokens.len() - 1);
-            while parser.peek().kind != Kind::End && !parser.at_module() {
+            while parser.peek().kind != TokenKind::End && !parser.at_module() {
                 parser.advance();
             }
         }
@@ -48,22 +48,22 @@ pub(crate) fn parse(text: &str) -> Result<File<'_>, Vec<Located>> {
     }
     if !file.modules.is_empty() {
         let wiring = |kind: &Declared| matches!(kind, Declared::Port(_) | Declared::Channel(_));
-        (loose.declarations, file.globals) =
-            loose.declarations.into_iter().partition(|declaration| wiring(&declaration.kind));
+        (top_level.declarations, file.globals) =
+            top_level.declarations.into_iter().partition(|declaration| wiring(&declaration.kind));
     }
-    let statement = loose.arms.first().map(|arm| arm[0].span);
-    if let Some(span) = statement.or(loose.declarations.first().map(|first| first.name.span)) {
+    let statement = top_level.arms.first().map(|arm| arm[0].span);
+    if let Some(span) = statement.or(top_level.declarations.first().map(|first| first.name.span)) {
         if file.modules.iter().any(|module| module.name.text == "toplevel") {
             let place = "outside the modules of a file that has a `toplevel`";
             return Err(vec![(Some(span), Problem::Misplaced { what: "this", place })]);
         }
-        file.modules.push(Module { name: Name { text: "toplevel", span }, body: loose });
+        file.modules.push(Module { name: Name { text: "toplevel", span }, body: top_level });
     }
     Ok(file)
 }
 
 impl<'a> Parser<'a> {
-    fn item(&mut self, file: &mut File<'a>, loose: &mut Block<'a>) -> Parsed<()> {
+    fn item(&mut self, file: &mut File<'a>, top_level: &mut Block<'a>) -> ParseResult<()> {
         let opened = self.peek().span;
         if self.eat("module") {
             let name = self.name("the module's name")?;
@@ -78,24 +78,24 @@ impl<'a> Parser<'a> {
             return self.unexpected("a module, a declaration or a statement");
         }
         let block = self.block()?;
-        loose.declarations.extend(block.declarations);
+        top_level.declarations.extend(block.declarations);
         if let Some(arm) = block.arms.first() {
-            if !loose.arms.is_empty() {
+            if !top_level.arms.is_empty() {
                 let place = "on both sides of a module";
                 return self.fail(arm[0].span, Problem::Misplaced { what: "statements", place });
             }
-            (loose.arms, loose.fork) = (block.arms, block.fork);
+            (top_level.arms, top_level.fork) = (block.arms, block.fork);
         }
         Ok(())
     }
 
     fn at_module(&self) -> bool {
-        self.at("module") && self.ahead(1).kind == Kind::Word && self.ahead(2).text == ":"
+        self.at("module") && self.ahead(1).kind == TokenKind::Word && self.ahead(2).text == ":"
     }
 
     pub(super) fn at_block_end(&self) -> bool {
         let token = self.peek();
-        token.kind == Kind::End || matches!(token.text, "end" | "}" | "when" | "module")
+        token.kind == TokenKind::End || matches!(token.text, "end" | "}" | "when" | "module")
     }
 
     pub(super) fn ahead(&self, distance: usize) -> Token<'a> {
@@ -112,7 +112,7 @@ impl<'a> Parser<'a> {
 
     pub(super) fn advance(&mut self) -> Token<'a> {
         let token = self.peek();
-        self.position += usize::from(token.kind != Kind::End);
+        self.position += usize::from(token.kind != TokenKind::End);
         token
     }
 
@@ -126,11 +126,11 @@ impl<'a> Parser<'a> {
         found
     }
 
-    pub(super) fn expect(&mut self, text: &str) -> Parsed<()> {
+    pub(super) fn expect(&mut self, text: &str) -> ParseResult<()> {
         if self.eat(text) { Ok(()) } else { self.unexpected(&format!("`{text}`")) }
     }
 
-    /// Whether a line ends between the token so far ahead and the one before it.
+    /// Whether a line ends just before the token that is `distance` ahead.
     pub(super) fn line_breaks_before(&self, distance: usize) -> bool {
         let before = if distance == 0 { self.previous() } else { self.ahead(distance - 1) };
         let gap = self.text.get(before.span.end as usize..self.ahead(distance).span.start as usize);
@@ -138,10 +138,10 @@ impl<'a> Parser<'a> {
     }
 
     pub(super) fn at_name(&self) -> bool {
-        self.peek().kind == Kind::Word && !RESERVED.contains(&self.peek().text)
+        self.peek().kind == TokenKind::Word && !RESERVED.contains(&self.peek().text)
     }
 
-    pub(super) fn name(&mut self, expected: &str) -> Parsed<Name<'a>> {
+    pub(super) fn name(&mut self, expected: &str) -> ParseResult<Name<'a>> {
         if !self.at_name() {
             return self.unexpected(expected);
         }
@@ -153,8 +153,8 @@ impl<'a> Parser<'a> {
     pub(super) fn list<T>(
         &mut self,
         closer: &str,
-        mut item: impl FnMut(&mut Self) -> Parsed<T>,
-    ) -> Parsed<Vec<T>> {
+        mut item: impl FnMut(&mut Self) -> ParseResult<T>,
+    ) -> ParseResult<Vec<T>> {
         let mut items = Vec::new();
         while !self.eat(closer) {
             items.push(item(self)?);
@@ -166,14 +166,15 @@ impl<'a> Parser<'a> {
     }
 
     /// Takes `end`, and the word after it unless that starts something new.
-    pub(super) fn close(&mut self, open: &'static str, opened: Span) -> Parsed<()> {
-        if self.peek().kind == Kind::End || self.at("module") {
+    pub(super) fn close(&mut self, open: &'static str, opened: Span) -> ParseResult<()> {
+        if self.peek().kind == TokenKind::End || self.at("module") {
             return self.fail(opened, Problem::Unclosed(open));
         }
         let end = self.peek().span;
         self.expect("end")?;
         let (word, next) = (self.peek(), self.ahead(1));
-        let stands_alone = next.kind == Kind::End || matches!(next.text, ";" | "end" | "}" | "<>");
+        let stands_alone =
+            next.kind == TokenKind::End || matches!(next.text, ";" | "end" | "}" | "<>");
         let same_line = !self.line_breaks_before(0);
         if word.text == open || (open, word.text) == ("chan", "channel") {
             let starts_anew = self.at_module() || (open == "task" && next.text == "(");
@@ -187,10 +188,13 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
-    /// Parses something one level down.
-    pub(super) fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
-        if self.depth >= Limit::Nesting.most() {
-            return self.fail(self.peek().span, Problem::Limit(Limit::Nesting));
+    /// Runs `parse` one level of nesting deeper, within the limit.
+    pub(super) fn nested<T>(
+        &mut self,
+        parse: impl FnOnce(&mut Self) -> ParseResult<T>,
+    ) -> ParseResult<T> {
+        if self.depth >= SizeLimit::Nesting.maximum() {
+            return self.fail(self.peek().span, Problem::Limit(SizeLimit::Nesting));
         }
         self.depth += 1;
         let result = parse(self);
@@ -198,18 +202,18 @@ impl<'a> Parser<'a> {
         result
     }
 
-    pub(super) fn fail<T>(&mut self, span: Span, problem: Problem) -> Parsed<T> {
+    pub(super) fn fail<T>(&mut self, span: Span, problem: Problem) -> ParseResult<T> {
         if self.problems.last().is_none_or(|(last, _)| *last != Some(span)) {
             self.problems.push((Some(span), problem));
         }
-        Err(Failed)
+        Err(Reported)
     }
 
-    pub(super) fn unexpected<T>(&mut self, expected: &str) -> Parsed<T> {
+    pub(super) fn unexpected<T>(&mut self, expected: &str) -> ParseResult<T> {
         let token = self.peek();
         let found = match token.kind {
-            Kind::End => "the end of the file".into(),
-            Kind::Stray => {
+            TokenKind::End => "the end of the file".into(),
+            TokenKind::Invalid => {
                 let code = token.text.chars().next().map_or(0, u32::from);
                 format!("the character `{}` (U+{code:04X})", excerpt(token.text))
             }
@@ -217,7 +221,8 @@ impl<'a> Parser<'a> {
         };
         // What is missing at the end of a line is shown there, not at the start of the next.
         let end = self.previous().span.end;
-        let missing = expected == "`;`" && token.kind != Kind::Stray && self.line_breaks_before(0);
+        let missing =
+            expected == "`;`" && token.kind != TokenKind::Invalid && self.line_breaks_before(0);
         let span = if missing { Span { start: end, end } } else { token.span };
         let problem =
             Problem::Syntax { expected: expected.into(), found, help: self.hint(expected) };
@@ -233,12 +238,12 @@ impl<'a> Parser<'a> {
             word if expected.ends_with("name") && RESERVED.contains(&word) => {
                 return Some(format!("`{word}` is a reserved word"));
             }
-            word if token.kind == Kind::Word => nearest(word, [expected.trim_matches('`')]),
+            word if token.kind == TokenKind::Word => nearest(word, [expected.trim_matches('`')]),
             _ => None,
         };
         // A misspelt keyword reads as a name, and the parser stumbles on what follows it.
         let misspelt = expected == "`;`"
-            && previous.kind == Kind::Word
+            && previous.kind == TokenKind::Word
             && !RESERVED.contains(&previous.text)
             && previous.text.len() > 2
             && !self.line_breaks_before(0);
@@ -246,20 +251,21 @@ impl<'a> Parser<'a> {
         meant.map(|word| format!("did you mean `{word}`?"))
     }
 
-    pub(super) fn hopeless(&self) -> bool {
-        self.problems.len() >= MOST_REPORTED
+    /// Whether there are too many errors to go on, or a limit is exceeded.
+    pub(super) fn should_stop(&self) -> bool {
+        self.problems.len() >= MAX_REPORTED
             || matches!(self.problems.last(), Some((_, Problem::Limit(_))))
     }
 
     /// Skips the rest of a faulty simple statement, or fails if it seems to open a block.
-    pub(super) fn recover(&mut self) -> Parsed<()> {
-        while !self.hopeless() && !matches!(self.peek().text, "{" | "in" | ":") {
+    pub(super) fn recover(&mut self) -> ParseResult<()> {
+        while !self.should_stop() && !matches!(self.peek().text, "{" | "in" | ":") {
             let next_line = self.line_breaks_before(0) && RESERVED.contains(&self.peek().text);
             if self.at_block_end() || self.at("<>") || self.eat(";") || next_line {
                 return Ok(());
             }
             self.advance();
         }
-        Err(Failed)
+        Err(Reported)
     }
 }

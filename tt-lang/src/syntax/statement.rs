@@ -1,12 +1,12 @@
 //! Parses blocks and statements.
 
 use super::ast::{Block, Declaration, Stmt, StmtKind, Var};
-use super::parser::{Failed, Parsed, Parser};
-use super::token::Kind;
-use crate::Span;
+use super::parser::{ParseResult, Parser, Reported};
+use super::token::TokenKind;
+use crate::diagnostic::Span;
 use crate::problem::Problem;
 
-/// The words that start something with a block in it, after which a fault cannot be skipped.
+/// The words that start a construct with a block in it, whose errors the parser cannot skip.
 const COMPOUND: [&str; 13] = [
     "{", "var", "if", "else", "foreach", "pareach", "loop", "task", "abort", "weak", "chan",
     "function", "type",
@@ -14,11 +14,11 @@ const COMPOUND: [&str; 13] = [
 
 impl<'a> Parser<'a> {
     /// Declarations and arms, up to whatever closes them.
-    pub(super) fn block(&mut self) -> Parsed<Block<'a>> {
+    pub(super) fn block(&mut self) -> ParseResult<Block<'a>> {
         self.nested(Self::arms)
     }
 
-    fn arms(&mut self) -> Parsed<Block<'a>> {
+    fn arms(&mut self) -> ParseResult<Block<'a>> {
         let (mut block, mut arm) = (Block::default(), Vec::new());
         // After a fault an arm may be empty only because its statement was skipped.
         let mut skipped = false;
@@ -37,9 +37,9 @@ impl<'a> Parser<'a> {
                 if block.arms.len() == 1 {
                     block.fork = start.span;
                 }
-            } else if self.entry(&mut block.declarations, &mut arm).is_err() {
+            } else if self.declaration_or_statement(&mut block.declarations, &mut arm).is_err() {
                 if COMPOUND.contains(&start.text) || self.peek().span == start.span {
-                    return Err(Failed);
+                    return Err(Reported);
                 }
                 self.recover()?;
                 skipped = true;
@@ -48,11 +48,11 @@ impl<'a> Parser<'a> {
     }
 
     /// A declaration or a statement, and the check that it may end here.
-    fn entry(
+    fn declaration_or_statement(
         &mut self,
         declarations: &mut Vec<Declaration<'a>>,
         arm: &mut Vec<Stmt<'a>>,
-    ) -> Parsed<()> {
+    ) -> ParseResult<()> {
         let span = self.peek().span;
         let mut closed = false;
         if self.at_declaration() {
@@ -79,13 +79,13 @@ impl<'a> Parser<'a> {
         if ends { Ok(()) } else { self.expect(";") }
     }
 
-    fn closed_block(&mut self, open: &'static str, opened: Span) -> Parsed<Block<'a>> {
+    fn closed_block(&mut self, open: &'static str, opened: Span) -> ParseResult<Block<'a>> {
         let body = self.block()?;
         self.close(open, opened)?;
         Ok(body)
     }
 
-    pub(super) fn braces(&mut self) -> Parsed<Block<'a>> {
+    pub(super) fn braces(&mut self) -> ParseResult<Block<'a>> {
         let opened = self.peek().span;
         self.expect("{")?;
         let body = self.block()?;
@@ -93,18 +93,18 @@ impl<'a> Parser<'a> {
         Ok(body)
     }
 
-    fn closer(&mut self, closer: &str, open: &'static str, opened: Span) -> Parsed<()> {
+    fn closer(&mut self, closer: &str, open: &'static str, opened: Span) -> ParseResult<()> {
         if self.eat(closer) { Ok(()) } else { self.fail(opened, Problem::Unclosed(open)) }
     }
 
-    fn statement(&mut self) -> Parsed<Stmt<'a>> {
+    fn statement(&mut self) -> ParseResult<Stmt<'a>> {
         let span = self.peek().span;
         let parse = match self.peek().text {
             "{" => |parser: &mut Self, _| parser.braces().map(StmtKind::Block),
             "var" => Self::var,
             "if" => Self::conditional,
-            "foreach" | "pareach" => Self::each,
-            "loop" | "task" => Self::repetition,
+            "foreach" | "pareach" => Self::foreach_or_pareach,
+            "loop" | "task" => Self::loop_or_task,
             "abort" => Self::abort,
             "weak" if self.ahead(1).text == "abort" => Self::abort,
             _ => Self::simple,
@@ -112,7 +112,7 @@ impl<'a> Parser<'a> {
         Ok(Stmt { kind: parse(self, span)?, span })
     }
 
-    fn simple(&mut self, _: Span) -> Parsed<StmtKind<'a>> {
+    fn simple(&mut self, _: Span) -> ParseResult<StmtKind<'a>> {
         Ok(if self.eat("nothing") {
             StmtKind::Nothing
         } else if self.eat("sync") {
@@ -130,7 +130,7 @@ impl<'a> Parser<'a> {
             let closer = [("(", ")"), ("[", "]")].into_iter().find(|(open, _)| self.eat(open));
             let arguments = closer.map(|(_, closer)| self.list(closer, Self::binding));
             StmtKind::Run(module, arguments.transpose()?.unwrap_or_default())
-        } else if self.peek().kind == Kind::Stray || self.at("else") {
+        } else if self.peek().kind == TokenKind::Invalid || self.at("else") {
             return self.unexpected("a statement");
         } else {
             let target = self.expression()?;
@@ -141,7 +141,7 @@ impl<'a> Parser<'a> {
         })
     }
 
-    fn var(&mut self, opened: Span) -> Parsed<StmtKind<'a>> {
+    fn var(&mut self, opened: Span) -> ParseResult<StmtKind<'a>> {
         self.advance();
         let name = self.name("the variable's name")?;
         let (mut ty, value) = (self.annotation()?, self.value()?);
@@ -155,7 +155,7 @@ impl<'a> Parser<'a> {
         Ok(StmtKind::Var(Box::new(Var { name, ty, value }), body))
     }
 
-    fn conditional(&mut self, _: Span) -> Parsed<StmtKind<'a>> {
+    fn conditional(&mut self, _: Span) -> ParseResult<StmtKind<'a>> {
         self.advance();
         let condition = self.expression()?;
         let bare = self.eat("then");
@@ -171,11 +171,11 @@ impl<'a> Parser<'a> {
     }
 
     /// A block in braces or, where it may be bare, a single statement.
-    fn branch(&mut self, bare: bool) -> Parsed<Block<'a>> {
+    fn branch(&mut self, bare: bool) -> ParseResult<Block<'a>> {
         if bare { self.nested(Self::statement).map(Block::of) } else { self.braces() }
     }
 
-    fn each(&mut self, _: Span) -> Parsed<StmtKind<'a>> {
+    fn foreach_or_pareach(&mut self, _: Span) -> ParseResult<StmtKind<'a>> {
         let kind =
             if self.advance().text == "foreach" { StmtKind::Foreach } else { StmtKind::Pareach };
         let counter = self.name("the counter's name")?;
@@ -183,7 +183,7 @@ impl<'a> Parser<'a> {
         Ok(kind(counter, self.expression()?, self.braces()?))
     }
 
-    fn repetition(&mut self, opened: Span) -> Parsed<StmtKind<'a>> {
+    fn loop_or_task(&mut self, opened: Span) -> ParseResult<StmtKind<'a>> {
         if self.advance().text == "loop" {
             return self.closed_block("loop", opened).map(StmtKind::Loop);
         }
@@ -196,7 +196,7 @@ impl<'a> Parser<'a> {
         Ok(StmtKind::Task(arguments, self.closed_block("task", opened)?))
     }
 
-    fn abort(&mut self, opened: Span) -> Parsed<StmtKind<'a>> {
+    fn abort(&mut self, opened: Span) -> ParseResult<StmtKind<'a>> {
         let weak = self.eat("weak");
         self.advance();
         let body = self.block()?;

@@ -1,13 +1,13 @@
-//! A program with inputs has many runs. They are followed together, tick by tick, so that whatever
-//! is found first is found at its earliest.
+//! The search of an open program: one with inputs, which has many runs. It is breadth-first, tick
+//! by tick, so that each finding comes at its earliest tick.
 
 use std::collections::BTreeMap;
 
 use super::packing::{pack, unpack};
-use super::search::{Finding, Outcome, Watch, Witness};
+use super::report::{Limit, Progress};
+use super::search::{Finding, Outcome, SearchControl, Witness};
 use super::store::{Address, Full, Store};
-use super::system::{Offer, Port, System};
-use super::{Limit, Progress};
+use super::system::{InputPort, Stimulus, System};
 
 /// The work that looking a state up stands for, beside that for its words.
 const LOOKUP_WORK: u64 = 40;
@@ -24,12 +24,13 @@ impl From<Full> for Limit {
 /// and neither do the port's other values.
 #[derive(Default)]
 struct Choices {
-    digits: Vec<Digit>,
-    offers: Vec<Offer>,
+    ports: Vec<PortChoice>,
+    stimuli: Vec<Stimulus>,
 }
 
-struct Digit {
-    port: Port,
+/// The current choice at one input port: a value, or nothing.
+struct PortChoice {
+    port: InputPort,
     value: Option<i64>,
     /// Whether the value has mattered with any choice at the later ports.
     mattered: bool,
@@ -39,28 +40,28 @@ impl Choices {
     /// Begins with the choice of nothing, for a system that is in the given state and stays in it.
     fn begin(&mut self, system: &mut System<'_>, state: &[u64], tick: u64) {
         let ports = system.ports.iter().filter(|port| system.listens(port));
-        self.digits.clear();
-        self.digits.extend(ports.map(|&port| Digit { port, value: None, mattered: false }));
+        self.ports.clear();
+        self.ports.extend(ports.map(|&port| PortChoice { port, value: None, mattered: false }));
         // One trial saves trying every subset of the ports at a tick that ignores them all.
-        if self.digits.len() > 1 {
-            self.offers.clear();
-            self.offers
-                .extend(self.digits.iter().map(|it| (it.port.channel, it.port.least as u64)));
-            let ran = system.step(&self.offers, |_| {}).is_ok();
-            if ran && self.digits.iter().all(|digit| system.ignored(&digit.port)) {
-                self.digits.clear();
+        if self.ports.len() > 1 {
+            self.stimuli.clear();
+            self.stimuli
+                .extend(self.ports.iter().map(|it| (it.port.channel, it.port.least as u64)));
+            let ran = system.step(&self.stimuli, |_| {}).is_ok();
+            if ran && self.ports.iter().all(|choice| system.ignored(&choice.port)) {
+                self.ports.clear();
             }
             system.restore(state, tick);
         }
-        self.offers.clear();
+        self.stimuli.clear();
     }
 
-    /// Takes note of the tick that has run with the present choice, and tells if it used all of it.
+    /// Records which values mattered to the tick that has just run, and tells whether all did.
     fn all_mattered(&mut self, system: &System<'_>, failed: bool) -> bool {
         let mut all = true;
-        for digit in self.digits.iter_mut().filter(|digit| digit.value.is_some()) {
-            let mattered = failed || !system.ignored(&digit.port);
-            digit.mattered |= mattered;
+        for choice in self.ports.iter_mut().filter(|choice| choice.value.is_some()) {
+            let mattered = failed || !system.ignored(&choice.port);
+            choice.mattered |= mattered;
             all &= mattered;
         }
         all
@@ -68,17 +69,17 @@ impl Choices {
 
     /// Moves to the next choice, if there is one.
     fn advance(&mut self) -> bool {
-        let moved = self.digits.iter_mut().rev().any(|digit| {
-            let mattered = std::mem::take(&mut digit.mattered);
-            digit.value = match digit.value {
-                None => Some(digit.port.least),
-                Some(value) => (mattered && value < digit.port.greatest).then(|| value + 1),
+        let moved = self.ports.iter_mut().rev().any(|choice| {
+            let mattered = std::mem::take(&mut choice.mattered);
+            choice.value = match choice.value {
+                None => Some(choice.port.least),
+                Some(value) => (mattered && value < choice.port.greatest).then(|| value + 1),
             };
-            digit.value.is_some()
+            choice.value.is_some()
         });
-        self.offers.clear();
-        self.offers
-            .extend(self.digits.iter().filter_map(|it| Some((it.port.channel, it.value? as u64))));
+        self.stimuli.clear();
+        self.stimuli
+            .extend(self.ports.iter().filter_map(|it| Some((it.port.channel, it.value? as u64))));
         moved
     }
 }
@@ -86,22 +87,22 @@ impl Choices {
 struct Search<'s, 'p> {
     system: &'s mut System<'p>,
     store: Store,
-    /// By tick: the states that have yet to run it.
+    /// For each tick, the states that have yet to run it.
     frontier: BTreeMap<u64, Vec<Address>>,
-    /// Each with the state, the tick and the choice that it came from.
-    found: Vec<(Finding, Address, u64, Vec<Offer>)>,
+    /// Each finding, with the state, the tick and the stimuli that it came from.
+    found: Vec<(Finding, Address, u64, Vec<Stimulus>)>,
     tick: u64,
     choices: Choices,
-    /// The state that is being left; and the one reached, in words and in bytes.
+    /// The state that is being expanded. `words` and `bytes` hold its successor, plain and packed.
     state: Vec<u64>,
     words: Vec<u64>,
     bytes: Vec<u8>,
 }
 
-pub(super) fn search(system: &mut System<'_>, watch: &mut Watch<'_>) -> Outcome {
+pub(super) fn search(system: &mut System<'_>, control: &mut SearchControl<'_>) -> Outcome {
     let mut search = Search {
         system,
-        store: Store::new(watch.memory),
+        store: Store::new(control.memory),
         frontier: BTreeMap::new(),
         found: vec![],
         tick: 0,
@@ -110,38 +111,38 @@ pub(super) fn search(system: &mut System<'_>, watch: &mut Watch<'_>) -> Outcome 
         words: vec![],
         bytes: vec![],
     };
-    let limit = search.run(watch).err();
+    let limit = search.run(control).err();
     let reached = search.progress();
     search.frontier.clear();
     search.store.stop_adding();
     let findings =
         std::mem::take(&mut search.found).into_iter().map(|(finding, from, tick, last)| {
-            let mut offers = search.offers_until(from);
-            offers.extend(last.into_iter().map(|offer| (tick, offer)));
-            (finding, Witness { tick, offers })
+            let mut stimuli = search.stimuli_until(from);
+            stimuli.extend(last.into_iter().map(|stimulus| (tick, stimulus)));
+            (finding, Witness { tick, stimuli })
         });
     Outcome { findings: findings.collect(), limit, reached }
 }
 
 impl Search<'_, '_> {
-    fn run(&mut self, watch: &mut Watch<'_>) -> Result<(), Limit> {
-        self.keep(None)?;
+    fn run(&mut self, control: &mut SearchControl<'_>) -> Result<(), Limit> {
+        self.store_state(None)?;
         let mut new = vec![];
         while let Some((tick, states)) = self.frontier.pop_first() {
-            self.tick = tick.min(watch.horizon.0);
-            if tick >= watch.horizon.0 {
-                return Err(watch.horizon.1);
+            self.tick = tick.min(control.horizon.0);
+            if tick >= control.horizon.0 {
+                return Err(control.horizon.1);
             }
             for &from in &states {
-                self.take_up(from);
+                self.restore(from);
                 loop {
-                    watch.check(self.system.work, || self.progress())?;
-                    let goes_on = watch.step(self.system, &self.choices.offers, &mut new);
+                    control.check(self.system.work, || self.progress())?;
+                    let succeeded = control.step(self.system, &self.choices.stimuli, &mut new);
                     self.found.extend(
-                        new.iter().map(|&it| (it, from, tick, self.choices.offers.clone())),
+                        new.iter().map(|&it| (it, from, tick, self.choices.stimuli.clone())),
                     );
-                    if self.choices.all_mattered(self.system, !goes_on) && goes_on {
-                        self.keep(Some(from))?;
+                    if self.choices.all_mattered(self.system, !succeeded) && succeeded {
+                        self.store_state(Some(from))?;
                     }
                     if !self.next_choice() {
                         break;
@@ -163,7 +164,7 @@ impl Search<'_, '_> {
     }
 
     /// Puts the system in a stored state, ready for the first choice.
-    fn take_up(&mut self, address: Address) {
+    fn restore(&mut self, address: Address) {
         unpack(self.store.state(address), &mut self.state);
         self.system.restore(&self.state, self.tick);
         self.choices.begin(self.system, &self.state, self.tick);
@@ -184,7 +185,7 @@ impl Search<'_, '_> {
     }
 
     /// Stores the system's state for its next tick, if it has one and the state is new.
-    fn keep(&mut self, parent: Option<Address>) -> Result<(), Full> {
+    fn store_state(&mut self, parent: Option<Address>) -> Result<(), Full> {
         let Some(tick) = self.system.next_tick() else { return Ok(()) };
         self.pack_state();
         if let Some(address) = self.store.insert(&self.bytes, parent)? {
@@ -198,23 +199,23 @@ impl Search<'_, '_> {
     }
 
     /// The choices that lead from the start to a stored state, found by making them again.
-    fn offers_until(&mut self, last: Address) -> Vec<(u64, Offer)> {
+    fn stimuli_until(&mut self, last: Address) -> Vec<(u64, Stimulus)> {
         let path: Vec<_> = std::iter::successors(Some(last), |&it| self.store.parent(it)).collect();
-        let mut offers = vec![];
+        let mut stimuli = vec![];
         self.tick = 0;
         for pair in path.windows(2).rev() {
-            self.take_up(pair[1]);
+            self.restore(pair[1]);
             while !self.leads_to(pair[0]) {
                 assert!(self.next_choice(), "some choice led from a stored state's parent to it");
             }
-            offers.extend(self.choices.offers.iter().map(|&offer| (self.tick, offer)));
+            stimuli.extend(self.choices.stimuli.iter().map(|&stimulus| (self.tick, stimulus)));
             self.tick = self.system.next_tick().unwrap_or(0);
         }
-        offers
+        stimuli
     }
 
     fn leads_to(&mut self, address: Address) -> bool {
-        let failed = self.system.step(&self.choices.offers, |_| {}).is_err();
+        let failed = self.system.step(&self.choices.stimuli, |_| {}).is_err();
         if !self.choices.all_mattered(self.system, failed) || failed {
             return false;
         }

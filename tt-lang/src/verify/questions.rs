@@ -1,27 +1,31 @@
-//! Deciding each question on a slice of its own, or along with another whose slice holds that one.
+//! The verifier's driver. It decides each question on a slice of its own, or along with another
+//! question whose slice contains that one.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use super::search::{Finding, Outcome, Wanted, Watch, Witness};
-use super::slice::{Cone, Errors, Mark, Question};
-use super::system::{self, System};
-use super::{
-    Bound, Counterexample, Error, Limit, Limits, Loss, Progress, Property, Report, Verdict, closed,
-    open, replay,
+use diagnostics::Diagnostic;
+
+use super::report::{
+    Bound, Counterexample, Error, Limit, Limits, Loss, Progress, Property, Report, Verdict,
 };
-use crate::{Diagnostic, Program, Role, Type};
+use super::search::{Finding, Outcome, SearchControl, Wanted, Witness};
+use super::slice::{Cone, Dependency, ErrorClass, Question};
+use super::system::{self, System};
+use super::{closed, open, replay};
+use crate::program::{Program, Role};
+use crate::types::Type;
 
 /// No search goes past this tick, so that adding a delay to a tick cannot overflow.
 const LAST_TICK: u64 = 1 << 63;
 
 /// A question, the state that it depends on, and how far it is answered.
-struct Inquiry {
+struct Goal {
     question: Question,
-    state: BTreeSet<Mark>,
-    /// None once every state has been met.
+    state: BTreeSet<Dependency>,
+    /// How far the question is answered; `None` once every state has been met.
     bound: Option<Bound>,
     /// Whether no further search would tell more.
     settled: bool,
@@ -30,8 +34,8 @@ struct Inquiry {
 struct Verifier<'a> {
     program: &'a Program,
     limits: &'a Limits,
-    /// Properties first, and among those, as among the others, the largest first.
-    inquiries: Vec<Inquiry>,
+    /// The goals: properties first, and within each kind the one with the most state first.
+    goals: Vec<Goal>,
     violations: BTreeMap<usize, Arc<Counterexample>>,
     /// The earliest run-time error so far.
     error: Option<Arc<Counterexample>>,
@@ -50,15 +54,15 @@ pub fn verify(
     let mut verifier = Verifier {
         program,
         limits,
-        inquiries: inquiries(program),
+        goals: goals(program),
         violations: BTreeMap::new(),
         error: None,
         losses: BTreeMap::new(),
         largest_search: Progress::default(),
     };
-    for leader in 0..verifier.inquiries.len() {
-        if !verifier.inquiries[leader].settled
-            && verifier.pursue(leader, report) == Some(Limit::Interrupted)
+    for leader in 0..verifier.goals.len() {
+        if !verifier.goals[leader].settled
+            && verifier.search_for(leader, report) == Some(Limit::Interrupted)
         {
             break;
         }
@@ -86,22 +90,25 @@ fn properties(program: &Program) -> impl Iterator<Item = usize> + '_ {
     (0..program.channels.len()).filter(|&channel| program.channels[channel].is_property)
 }
 
-fn inquiries(program: &Program) -> Vec<Inquiry> {
-    let others =
-        [Question::Errors(Errors::All), Question::Errors(Errors::ButOverflow), Question::Loss];
-    let inquiry = |question| Inquiry {
+fn goals(program: &Program) -> Vec<Goal> {
+    let others = [
+        Question::Errors(ErrorClass::All),
+        Question::Errors(ErrorClass::ButOverflow),
+        Question::Loss,
+    ];
+    let goal = |question| Goal {
         question,
         state: Cone::new(program, &[question]).state(program),
         bound: Some(Bound { ticks: 0, limit: Limit::Interrupted }),
         settled: false,
     };
     let mut all: Vec<_> =
-        properties(program).map(Question::Property).chain(others).map(inquiry).collect();
+        properties(program).map(Question::Property).chain(others).map(goal).collect();
     all.sort_by_key(|it| (it.property().is_none(), Reverse(it.state.len())));
     all
 }
 
-impl Inquiry {
+impl Goal {
     fn property(&self) -> Option<usize> {
         if let Question::Property(channel) = self.question { Some(channel) } else { None }
     }
@@ -109,21 +116,21 @@ impl Inquiry {
 
 impl Verifier<'_> {
     /// Searches the slice of one question, for it and for all open ones that need no more state.
-    fn pursue(
+    fn search_for(
         &mut self,
         leader: usize,
         report: &mut dyn FnMut(Progress) -> ControlFlow<()>,
     ) -> Option<Limit> {
-        let (program, state) = (self.program, &self.inquiries[leader].state);
-        let joins = |it: &Inquiry| !it.settled && it.state.is_subset(state);
+        let (program, state) = (self.program, &self.goals[leader].state);
+        let joins = |it: &Goal| !it.settled && it.state.is_subset(state);
         let members: Vec<_> =
-            (leader..self.inquiries.len()).filter(|&it| joins(&self.inquiries[it])).collect();
-        let (size, inquiries) = (state.len(), members.iter().map(|&it| &self.inquiries[it]));
-        let cone = Cone::new(program, &Vec::from_iter(inquiries.clone().map(|it| it.question)));
-        let equals = inquiries.filter(|it| it.state.len() == size);
-        let mut watch = Watch {
+            (leader..self.goals.len()).filter(|&it| joins(&self.goals[it])).collect();
+        let (size, goals) = (state.len(), members.iter().map(|&it| &self.goals[it]));
+        let cone = Cone::new(program, &Vec::from_iter(goals.clone().map(|it| it.question)));
+        let equals = goals.filter(|it| it.state.len() == size);
+        let mut control = SearchControl {
             wanted: self.wanted(&cone),
-            waiting: equals.clone().filter_map(Inquiry::property).collect(),
+            waiting: equals.clone().filter_map(Goal::property).collect(),
             others_wait: equals.clone().any(|it| it.property().is_none()),
             horizon: match &self.error {
                 Some(error) => (error.tick + 1, Limit::Error),
@@ -134,30 +141,30 @@ impl Verifier<'_> {
             report,
             reported_at: 0,
         };
-        let Outcome { findings, limit, reached } = search(program, &cone, &mut watch);
+        let Outcome { findings, limit, reached } = search(program, &cone, &mut control);
         self.largest_search = std::cmp::max_by_key(reached, self.largest_search, |it| it.states);
         self.confirm(findings);
         for member in members {
-            let inquiry = &mut self.inquiries[member];
-            let ticks = inquiry.bound.map_or(0, |bound| bound.ticks).max(reached.tick);
-            inquiry.bound = limit.map(|limit| Bound { ticks, limit });
-            inquiry.settled = limit.is_none() || inquiry.state.len() == size;
+            let goal = &mut self.goals[member];
+            let ticks = goal.bound.map_or(0, |bound| bound.ticks).max(reached.tick);
+            goal.bound = limit.map(|limit| Bound { ticks, limit });
+            goal.settled = limit.is_none() || goal.state.len() == size;
         }
-        for inquiry in &mut self.inquiries {
-            inquiry.settled |=
-                inquiry.property().is_some_and(|it| self.violations.contains_key(&it));
+        for goal in &mut self.goals {
+            goal.settled |= goal.property().is_some_and(|it| self.violations.contains_key(&it));
         }
         limit
     }
 
-    /// What is not yet known, among the things that the slice shows as they are.
+    /// The violations and losses that are not yet found, and that this cone's slice shows
+    /// faithfully.
     fn wanted(&self, cone: &Cone) -> Wanted {
         let channels = self.program.channels.iter().enumerate();
         let violation = channels.clone().map(|(index, channel)| {
             channel.is_property && cone.needs_values(index) && !self.violations.contains_key(&index)
         });
         let loss = channels.map(|(index, _)| {
-            cone.has(Mark::Freshness(index)) && !self.losses.contains_key(&index)
+            cone.has(Dependency::Freshness(index)) && !self.losses.contains_key(&index)
         });
         Wanted { violation: violation.collect(), loss: loss.collect() }
     }
@@ -173,7 +180,7 @@ impl Verifier<'_> {
                 Finding::Violation(channel) => {
                     let cone = Cone::new(program, &[Question::Property(channel)]);
                     let run = replay::counterexample(program, &witness, |it| {
-                        cone.has(Mark::Arrivals(it))
+                        cone.has(Dependency::Arrivals(it))
                     });
                     match run.error {
                         Some(_) => self.note_error(&witness),
@@ -204,8 +211,7 @@ impl Verifier<'_> {
     }
 
     fn report(self) -> Report {
-        let bounds: BTreeMap<_, _> =
-            self.inquiries.iter().map(|it| (it.question, it.bound)).collect();
+        let bounds: BTreeMap<_, _> = self.goals.iter().map(|it| (it.question, it.bound)).collect();
         let verdict = |question, violation: Option<&Arc<Counterexample>>| {
             let first = violation.into_iter().chain(&self.error).min_by_key(|run| run.tick);
             match first {
@@ -219,8 +225,8 @@ impl Verifier<'_> {
         };
         let end = self.error.as_ref().map(|error| Bound { ticks: error.tick, limit: Limit::Error });
         let in_time = |loss: &&Loss| end.is_none_or(|end| loss.overwritten < end.ticks);
-        let errors = verdict(Question::Errors(Errors::All), None);
-        let others_excluded = bounds[&Question::Errors(Errors::ButOverflow)].is_none();
+        let errors = verdict(Question::Errors(ErrorClass::All), None);
+        let others_excluded = bounds[&Question::Errors(ErrorClass::ButOverflow)].is_none();
         Report {
             only_overflow_remains: others_excluded && matches!(errors, Verdict::Bounded(_)),
             properties: properties(self.program).map(property).collect(),
@@ -233,16 +239,19 @@ impl Verifier<'_> {
     }
 }
 
-fn search(program: &Program, cone: &Cone, watch: &mut Watch<'_>) -> Outcome {
+fn search(program: &Program, cone: &Cone, control: &mut SearchControl<'_>) -> Outcome {
     let slice = cone.slice(program);
-    let mut system =
-        System::new(&slice, |it| cone.has(Mark::Thread(it)), |it| cone.has(Mark::Arrivals(it)));
+    let mut system = System::new(
+        &slice,
+        |it| cone.has(Dependency::Thread(it)),
+        |it| cone.has(Dependency::Arrivals(it)),
+    );
     for port in system.ports.iter_mut().filter(|port| !cone.needs_values(port.channel)) {
         port.greatest = port.least;
     }
     if system.ports.is_empty() {
-        closed::search(&mut system, watch)
+        closed::search(&mut system, control)
     } else {
-        open::search(&mut system, watch)
+        open::search(&mut system, control)
     }
 }

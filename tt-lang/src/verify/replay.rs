@@ -2,29 +2,31 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
+use super::report::{Counterexample, Event, Loss};
 use super::search::Witness;
-use super::system::{Signal, System};
-use super::{Counterexample, Event, Loss};
-use crate::{Inputs, Program, RuntimeError};
+use super::system::{System, TickEvent};
+use crate::fault::RuntimeError;
+use crate::program::Program;
+use crate::run::Inputs;
 
 /// The most events in the account of a counterexample.
-const ACCOUNT: usize = 16;
+const MAX_EVENTS: usize = 16;
 
-/// Runs up to and including the witness's tick, or until an error. Inputs are told as sends.
+/// Runs up to and including the witness's tick, or until an error. `observe` sees inputs as sends.
 fn replay(
     program: &Program,
     witness: &Witness,
-    mut tell: impl FnMut(u64, Signal<'_>),
+    mut observe: impl FnMut(u64, TickEvent<'_>),
 ) -> Result<(), RuntimeError> {
     let mut system = System::new(program, |_| true, |_| true);
-    let (mut left, mut offers) = (witness.offers.iter().peekable(), vec![]);
+    let (mut left, mut stimuli) = (witness.stimuli.iter().peekable(), vec![]);
     while let Some(tick) = system.next_tick().filter(|&tick| tick <= witness.tick) {
-        offers.clear();
-        while let Some(&(_, (channel, word))) = left.next_if(|offer| offer.0 == tick) {
-            tell(tick, Signal::Sent { channel, value: &[word] });
-            offers.push((channel, word));
+        stimuli.clear();
+        while let Some(&(_, (channel, word))) = left.next_if(|stimulus| stimulus.0 == tick) {
+            observe(tick, TickEvent::Sent { channel, value: &[word] });
+            stimuli.push((channel, word));
         }
-        system.step(&offers, |signal| tell(tick, signal))?;
+        system.step(&stimuli, |event| observe(tick, event))?;
     }
     Ok(())
 }
@@ -37,10 +39,10 @@ pub(super) fn counterexample(
     matters: impl Fn(usize) -> bool,
 ) -> Counterexample {
     let (mut account, mut omitted) = (VecDeque::new(), 0);
-    let result = replay(program, witness, |tick, signal| match signal {
-        Signal::Sent { channel, value: [0] } if program.channels[channel].is_property => {}
-        Signal::Sent { channel, value } if matters(channel) => {
-            if account.len() == ACCOUNT {
+    let result = replay(program, witness, |tick, event| match event {
+        TickEvent::Sent { channel, value: [0] } if program.channels[channel].is_property => {}
+        TickEvent::Sent { channel, value } if matters(channel) => {
+            if account.len() == MAX_EVENTS {
                 account.pop_front();
                 omitted += 1;
             }
@@ -51,7 +53,7 @@ pub(super) fn counterexample(
     let error = result.err();
     let tick = error.as_ref().map_or(witness.tick, |error| error.tick);
     let mut inputs = Inputs::default();
-    for &(at, (channel, word)) in witness.offers.iter().filter(|offer| offer.0 <= tick) {
+    for &(at, (channel, word)) in witness.stimuli.iter().filter(|stimulus| stimulus.0 <= tick) {
         inputs.insert_words(at, channel, &[word]);
     }
     Counterexample { tick, inputs, error, account: account.into(), omitted }
@@ -61,8 +63,8 @@ pub(super) fn counterexample(
 pub(super) fn losses(program: &Program, witness: &Witness) -> (BTreeMap<usize, Loss>, bool) {
     let mut latest: Vec<(u64, Vec<u64>)> = vec![Default::default(); program.channels.len()];
     let mut losses = BTreeMap::new();
-    let result = replay(program, witness, |tick, signal| {
-        let Signal::Arrived { channel, value, overwrites } = signal else { return };
+    let result = replay(program, witness, |tick, event| {
+        let TickEvent::Arrived { channel, value, overwrites } = event else { return };
         let (arrived, held) = &mut latest[channel];
         if overwrites {
             let loss =

@@ -2,7 +2,10 @@
 
 use std::sync::Arc;
 
-use crate::{Diagnostic, Inputs, RuntimeError};
+use diagnostics::Diagnostic;
+
+use crate::fault::RuntimeError;
+use crate::run::Inputs;
 
 /// How far a search may go.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,17 +23,17 @@ impl Default for Limits {
     }
 }
 
-/// How far the present search has got. A program may take several.
+/// How far the current search has got. A program may need several searches.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Progress {
-    /// How near it is to the first of its limits, from 0 to 1.
+    /// How near the search is to the first of its limits, from 0 to 1.
     pub share: f64,
-    /// The tick that it is at.
+    /// The tick that the search has reached.
     pub tick: u64,
-    /// The states that it has met.
+    /// The states that the search has met.
     pub states: u64,
-    /// The bytes that it keeps them in. A program without inputs needs to keep next to none.
+    /// The bytes that hold those states. A program without inputs needs next to none.
     pub bytes: u64,
 }
 
@@ -50,7 +53,7 @@ pub struct Report {
     pub losses_bound: Option<Bound>,
     /// The states met by the search that met the most.
     pub states: u64,
-    /// The bytes that it kept them in.
+    /// The bytes that held those states.
     pub bytes: u64,
 }
 
@@ -60,18 +63,19 @@ pub struct Report {
 pub struct Property {
     /// The channel.
     pub channel: usize,
-    /// Whether it holds. A run-time error violates every property that has held until then.
+    /// Whether the property holds. A run-time error violates every property that has held until
+    /// then.
     pub verdict: Verdict,
 }
 
 /// Whether something holds, whatever the inputs.
 #[derive(Clone, Debug)]
 pub enum Verdict {
-    /// It does, for all time.
+    /// The claim holds for all time.
     Proved,
-    /// It does not.
+    /// The claim fails in this run.
     Violated(Arc<Counterexample>),
-    /// It does as far as the search went.
+    /// The claim holds as far as the search went.
     Bounded(Bound),
 }
 
@@ -79,9 +83,9 @@ pub enum Verdict {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Bound {
-    /// How many ticks it covered in full.
+    /// The ticks that the search covered in full.
     pub ticks: u64,
-    /// What ended it.
+    /// What ended the search.
     pub limit: Limit,
 }
 
@@ -89,13 +93,13 @@ pub struct Bound {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Limit {
-    /// [`Limits::ticks`].
+    /// The search reached [`Limits::ticks`].
     Ticks,
-    /// [`Limits::memory`], or the system's own.
+    /// The search reached [`Limits::memory`], or the machine ran out.
     Memory,
-    /// The fixed amount of work that applies without [`Limits::ticks`].
+    /// The search did the fixed amount of work that applies without [`Limits::ticks`].
     Work,
-    /// The caller, when told of progress.
+    /// The caller ended the search when told of its progress.
     Interrupted,
     /// A run-time error, past which nothing is looked for.
     Error,
@@ -107,13 +111,14 @@ pub enum Limit {
 pub struct Counterexample {
     /// The tick of the violation.
     pub tick: u64,
-    /// The inputs with which an [`Execution`](crate::Execution) of `tick + 1` ticks shows it.
+    /// The inputs with which an [`Execution`](crate::Execution) of `tick + 1` ticks shows the
+    /// violation.
     pub inputs: Inputs,
     /// The run-time error, if that is the violation.
     pub error: Option<RuntimeError>,
-    /// The last few inputs and sends that can bear on it, in order.
+    /// The last few inputs and sends that can bear on the violation, in order.
     pub account: Vec<Event>,
-    /// How many more came before those.
+    /// The number of earlier such events, which `account` leaves out.
     pub omitted: u64,
 }
 
@@ -121,9 +126,9 @@ pub struct Counterexample {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Event {
-    /// When.
+    /// The tick at which the value is sent or put in.
     pub tick: u64,
-    /// On which channel.
+    /// The value's channel.
     pub channel: usize,
     /// The value.
     pub value: Vec<u64>,
@@ -133,13 +138,13 @@ pub struct Event {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Loss {
-    /// Its channel.
+    /// The value's channel.
     pub channel: usize,
     /// The value.
     pub value: Vec<u64>,
-    /// The tick at which it became readable.
+    /// The tick at which the value became readable.
     pub arrived: u64,
-    /// The tick at which the next one did.
+    /// The tick at which the next value overwrote it.
     pub overwritten: u64,
 }
 
@@ -156,7 +161,7 @@ pub enum Error {
     /// A chain names a thread that the program does not have.
     #[error("there is no thread `{name}`{}", diagnostics::suggestion_suffix(.nearest.as_deref()))]
     UnknownThread {
-        /// The name.
+        /// The name as the chain gives it.
         name: String,
         /// The most similar name of a thread.
         nearest: Option<String>,

@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 use std::ops::ControlFlow;
 
-use super::system::{Offer, Signal, System};
-use super::{Limit, Progress};
+use super::report::{Limit, Progress};
+use super::system::{Stimulus, System, TickEvent};
 
 /// The work after which a search ends if no number of ticks is given: while a property waits on it,
 /// and while only losses and run-time errors do.
@@ -13,7 +13,7 @@ const OTHER_WORK: u64 = 200_000_000;
 /// The work between two reports of progress.
 const REPORT_WORK: u64 = 2_000_000;
 
-/// Something that a search has come upon.
+/// A run-time error, or a violation or a loss on a channel.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Finding {
     Error,
@@ -25,24 +25,25 @@ pub(super) enum Finding {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct Witness {
     pub(super) tick: u64,
-    pub(super) offers: Vec<(u64, Offer)>,
+    pub(super) stimuli: Vec<(u64, Stimulus)>,
 }
 
 pub(super) struct Outcome {
     pub(super) findings: Vec<(Finding, Witness)>,
     /// What ended the search before it had met every state.
     pub(super) limit: Option<Limit>,
-    /// Its tick is the first that was not covered in full.
+    /// How far the search got. Its tick is the first that was not covered in full.
     pub(super) reached: Progress,
 }
 
-/// By channel: whether its first violation, and its first loss, is still looked for.
+/// For each channel, whether its first violation, and its first loss, is still looked for.
 pub(super) struct Wanted {
     pub(super) violation: Vec<bool>,
     pub(super) loss: Vec<bool>,
 }
 
-pub(super) struct Watch<'a> {
+/// What a search looks for, its limits, and where it reports progress.
+pub(super) struct SearchControl<'a> {
     pub(super) wanted: Wanted,
     /// The properties that no smaller slice can decide.
     pub(super) waiting: BTreeSet<usize>,
@@ -56,21 +57,21 @@ pub(super) struct Watch<'a> {
     pub(super) reported_at: u64,
 }
 
-impl Watch<'_> {
-    /// Runs a tick and lists what is new in it. Tells whether the run goes on.
+impl SearchControl<'_> {
+    /// Runs a tick and lists its new findings. Gives `false` after a run-time error.
     pub(super) fn step(
         &mut self,
         system: &mut System<'_>,
-        offers: &[Offer],
+        stimuli: &[Stimulus],
         new: &mut Vec<Finding>,
     ) -> bool {
         let (tick, wanted) = (system.next_tick().unwrap_or(0), &self.wanted);
         new.clear();
-        let result = system.step(offers, |signal| match signal {
-            Signal::Sent { channel, value: [1] } if wanted.violation[channel] => {
+        let result = system.step(stimuli, |event| match event {
+            TickEvent::Sent { channel, value: [1] } if wanted.violation[channel] => {
                 new.push(Finding::Violation(channel));
             }
-            Signal::Arrived { channel, overwrites: true, .. } if wanted.loss[channel] => {
+            TickEvent::Arrived { channel, overwrites: true, .. } if wanted.loss[channel] => {
                 new.push(Finding::Loss(channel));
             }
             _ => {}
@@ -93,7 +94,7 @@ impl Watch<'_> {
         result.is_ok()
     }
 
-    /// Tells when the search is to end. `progress` is asked for only now and then.
+    /// Gives the limit that ends the search, if one does. `progress` is called only now and then.
     #[inline]
     pub(super) fn check(
         &mut self,

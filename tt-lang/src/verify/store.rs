@@ -15,7 +15,8 @@ pub(super) struct Address(u64);
 /// The limit on memory has been reached, or the system has none left.
 pub(super) struct Full;
 
-/// Each state is kept as its parent's address, its length and its bytes.
+/// A hash set of states, with open addressing. Each is kept as its parent's address, its length and
+/// its bytes.
 pub(super) struct Store {
     chunks: Vec<Vec<u8>>,
     table: Vec<u64>,
@@ -38,7 +39,7 @@ impl Store {
         self.bytes
     }
 
-    /// Makes room in a list for so many more items, counting it against the limit.
+    /// Makes room in a list for `more` items, counting it against the limit.
     pub(super) fn reserve<T>(&mut self, list: &mut Vec<T>, more: usize) -> Result<(), Full> {
         let bytes = (more * size_of::<T>()) as u64;
         if self.bytes + bytes > self.limit || list.try_reserve_exact(more).is_err() {
@@ -53,7 +54,8 @@ impl Store {
         self.bytes -= (list.capacity() * size_of::<T>()) as u64;
     }
 
-    /// Adds a state unless it is known. The first has no parent. Nothing may be added once it is full.
+    /// Adds a state and gives its address, unless it is known. The first state has no parent.
+    /// Nothing may be added once the store is full.
     pub(super) fn insert(
         &mut self,
         state: &[u8],
@@ -63,7 +65,7 @@ impl Store {
             self.grow()?;
         }
         let hash = hash(state);
-        let mut slot = self.home(hash);
+        let mut slot = self.first_slot(hash);
         while self.table[slot] != 0 {
             let entry = self.table[slot];
             let alike = entry & !ADDRESS_MASK == tag(hash);
@@ -98,7 +100,7 @@ impl Store {
         &self.chunks[(address >> CHUNK_BITS) as usize][address as usize % CHUNK..]
     }
 
-    fn home(&self, hash: u64) -> usize {
+    fn first_slot(&self, hash: u64) -> usize {
         ((u128::from(hash) * self.table.len() as u128) >> 64) as usize
     }
 
@@ -119,7 +121,7 @@ impl Store {
         let chunk = &mut self.chunks[last];
         let address = Address((last * CHUNK + chunk.len()) as u64);
         chunk.extend(&parent.map_or(0, |it| it.0 + 1).to_le_bytes()[..ADDRESS_BYTES]);
-        super::packing::put(state.len() as u64, chunk);
+        super::packing::write_varint(state.len() as u64, chunk);
         chunk.extend(state);
         Ok(address)
     }
@@ -146,7 +148,7 @@ impl Store {
                 let state;
                 (state, rest) = split_state(rest);
                 let hash = hash(state);
-                let mut slot = self.home(hash);
+                let mut slot = self.first_slot(hash);
                 while self.table[slot] != 0 {
                     slot = if slot + 1 == size { 0 } else { slot + 1 };
                 }
@@ -160,22 +162,22 @@ impl Store {
 /// The state in a record, and what follows the record.
 fn split_state(record: &[u8]) -> (&[u8], &[u8]) {
     let mut rest = &record[ADDRESS_BYTES..];
-    let length = super::packing::take(&mut rest);
+    let length = super::packing::read_varint(&mut rest);
     rest.split_at(length as usize)
 }
 
-/// The low bits of a hash, where the high ones choose the slot.
+/// The low bits of a hash, placed above an entry's address. The high bits choose the slot.
 fn tag(hash: u64) -> u64 {
     hash << (8 * ADDRESS_BYTES)
 }
 
 fn hash(bytes: &[u8]) -> u64 {
-    let stir = |state: u64, word: u64| {
+    let mix = |state: u64, word: u64| {
         let product = u128::from(state ^ word) * 0x9e37_79b9_7f4a_7c15;
         (product as u64 ^ (product >> 64) as u64).wrapping_add(0x2545_f491_4f6c_dd1d)
     };
     let (words, rest) = bytes.as_chunks::<8>();
     let last = rest.iter().fold(1, |word, &byte| word << 8 | u64::from(byte));
-    let state = words.iter().fold(0, |state, word| stir(state, u64::from_le_bytes(*word)));
-    stir(stir(state, last), 0)
+    let state = words.iter().fold(0, |state, word| mix(state, u64::from_le_bytes(*word)));
+    mix(mix(state, last), 0)
 }

@@ -1,44 +1,46 @@
-//! Threads and the values in flight between them, as one machine whose state can be put aside.
+//! Threads and the values in flight between them, as one transition system whose state can be saved
+//! and restored.
 
 use std::collections::VecDeque;
 use std::ops::Range;
 
 use super::usage::{self, Usage};
+use crate::fault::RuntimeError;
+use crate::limit::NEVER;
 use crate::machine::Machine;
-use crate::{Program, Role, RuntimeError, Type};
-
-/// The tick of a thread that has ended.
-const NEVER: u64 = u64::MAX;
+use crate::program::{Channel, Program, Role};
+use crate::types::Type;
 
 /// What the environment puts on an input: the channel and its one word.
-pub(super) type Offer = (usize, u64);
+pub(super) type Stimulus = (usize, u64);
 
-/// Something that happens in a tick.
-pub(super) enum Signal<'a> {
+/// A send or an arrival within a tick.
+pub(super) enum TickEvent<'a> {
     Sent { channel: usize, value: &'a [u64] },
     Arrived { channel: usize, value: &'a [u64], overwrites: bool },
 }
 
-struct Runner<'p> {
+/// A thread of the system, with the tick at which it next wakes.
+struct Process<'p> {
     thread: usize,
     machine: Machine<'p>,
     words: usize,
     wakes: u64,
     cost: u64,
-    /// Where in its state the inlets lie whose values are dead once they have been read.
-    forgets: Vec<Range<usize>>,
+    /// The ranges of the state that hold inlets whose values are dead once they have been read.
+    dead_inlets: Vec<Range<usize>>,
 }
 
-/// A channel with a delay, and on it each value's due tick followed by its words.
-struct Wire {
+/// A channel with a delay. Its queue holds each value's due tick, followed by its words.
+struct DelayLine {
     channel: usize,
-    stride: usize,
+    entry_words: usize,
     queue: VecDeque<u64>,
 }
 
 /// An input on which the environment has a choice.
 #[derive(Clone, Copy)]
-pub(super) struct Port {
+pub(super) struct InputPort {
     pub(super) channel: usize,
     pub(super) least: i64,
     pub(super) greatest: i64,
@@ -48,19 +50,19 @@ pub(super) struct Port {
 
 /// Where a channel's values go.
 #[derive(Clone, Copy)]
-struct Outlet {
-    runner: usize,
-    wire: Option<usize>,
+struct Destination {
+    process: usize,
+    line: Option<usize>,
 }
 
 pub(super) struct System<'p> {
     program: &'p Program,
-    /// In the order in which they react within a tick.
-    runners: Vec<Runner<'p>>,
-    wires: Vec<Wire>,
-    /// By channel.
-    outlets: Vec<Option<Outlet>>,
-    pub(super) ports: Vec<Port>,
+    /// The threads, in the order in which they react within a tick.
+    processes: Vec<Process<'p>>,
+    delay_lines: Vec<DelayLine>,
+    /// The destination of each channel that delivers.
+    destinations: Vec<Option<Destination>>,
+    pub(super) ports: Vec<InputPort>,
     /// The tick after the last one that was run, and the first at which anything happens.
     now: u64,
     next: u64,
@@ -70,12 +72,13 @@ pub(super) struct System<'p> {
 }
 
 /// The least and the greatest word that an input may carry.
-pub(super) fn range(input: &crate::Channel) -> Option<(i64, i64)> {
+pub(super) fn range(input: &Channel) -> Option<(i64, i64)> {
     input.range.or((input.ty == Type::Bool).then_some((0, 1)))
 }
 
 impl<'p> System<'p> {
-    /// Before tick 0, with only some threads, and only some channels delivering to them.
+    /// The system before tick 0, with the threads that `runs` picks and the channels that
+    /// `delivers` does.
     pub(super) fn new(
         program: &'p Program,
         runs: impl Fn(usize) -> bool,
@@ -83,18 +86,18 @@ impl<'p> System<'p> {
     ) -> Self {
         let mut threads: Vec<_> = (0..program.threads.len()).filter(|&it| runs(it)).collect();
         threads.sort_by_key(|&thread| program.threads[thread].rank);
-        let (mut runners, mut wires, mut ports) = (vec![], vec![], vec![]);
-        let (costs, mut outlets) = (usage::costs(program), vec![None; program.channels.len()]);
-        for (runner, thread) in threads.into_iter().enumerate() {
+        let (mut processes, mut delay_lines, mut ports) = (vec![], vec![], vec![]);
+        let (costs, mut destinations) = (usage::costs(program), vec![None; program.channels.len()]);
+        for (process, thread) in threads.into_iter().enumerate() {
             let usage = Usage::of(&program.bodies[thread].statements);
             let inputs = program.threads[thread].inputs.iter().copied().filter(|&it| delivers(it));
             for channel in inputs.clone() {
                 let declared = &program.channels[channel];
-                let wire = (declared.delay > 0).then_some(wires.len());
-                outlets[channel] = Some(Outlet { runner, wire });
-                wires.extend(wire.map(|_| Wire::new(channel, declared)));
+                let line = (declared.delay > 0).then_some(delay_lines.len());
+                destinations[channel] = Some(Destination { process, line });
+                delay_lines.extend(line.map(|_| DelayLine::new(channel, declared)));
                 if let (Role::Input, Some((least, greatest))) = (declared.role, range(declared)) {
-                    ports.push(Port {
+                    ports.push(InputPort {
                         channel,
                         least,
                         greatest,
@@ -107,13 +110,30 @@ impl<'p> System<'p> {
                 let flag = inlet.slot as usize - program.code[thread].state.start;
                 flag..flag + 1 + inlet.words as usize
             };
-            let forgets = inputs.filter(|it| !usage.reread.contains(it)).map(place).collect();
+            let dead_inlets = inputs.filter(|it| !usage.reread.contains(it)).map(place).collect();
             let mut machine = Machine::new(program, thread);
             let words = machine.state().len();
-            runners.push(Runner { thread, machine, words, wakes: 0, cost: costs[thread], forgets });
+            processes.push(Process {
+                thread,
+                machine,
+                words,
+                wakes: 0,
+                cost: costs[thread],
+                dead_inlets,
+            });
         }
-        let next = if runners.is_empty() { NEVER } else { 0 };
-        Self { program, runners, wires, outlets, ports, now: 0, next, work: 0, scratch: vec![] }
+        let next = if processes.is_empty() { NEVER } else { 0 };
+        Self {
+            program,
+            processes,
+            delay_lines,
+            destinations,
+            ports,
+            now: 0,
+            next,
+            work: 0,
+            scratch: vec![],
+        }
     }
 
     /// The next tick at which a thread wakes or a value arrives.
@@ -123,43 +143,52 @@ impl<'p> System<'p> {
 
     /// Whether the port's reader wakes at the next tick. What is put in while it sleeps might as
     /// well be put in then.
-    pub(super) fn listens(&self, port: &Port) -> bool {
-        self.outlets[port.channel].is_some_and(|it| self.runners[it.runner].wakes == self.next)
+    pub(super) fn listens(&self, port: &InputPort) -> bool {
+        self.destinations[port.channel]
+            .is_some_and(|it| self.processes[it.process].wakes == self.next)
     }
 
     /// Whether what was offered at the last tick made no difference to that tick.
-    pub(super) fn ignored(&self, port: &Port) -> bool {
-        let unread = |outlet: Outlet| self.runners[outlet.runner].machine.is_fresh(port.channel);
-        !port.tested && self.outlets[port.channel].is_some_and(unread)
+    pub(super) fn ignored(&self, port: &InputPort) -> bool {
+        let unread = |destination: Destination| {
+            self.processes[destination.process].machine.is_fresh(port.channel)
+        };
+        !port.tested && self.destinations[port.channel].is_some_and(unread)
     }
 
     /// Runs the next tick. After an error the state is meaningless.
     pub(super) fn step(
         &mut self,
-        offers: &[Offer],
-        mut tell: impl FnMut(Signal<'_>),
+        stimuli: &[Stimulus],
+        mut observe: impl FnMut(TickEvent<'_>),
     ) -> Result<(), RuntimeError> {
         let tick = self.next;
-        self.work += (8 + self.runners.len() + self.wires.len()) as u64;
-        for &(channel, word) in offers {
-            if let Some(outlet) = self.outlets[channel] {
-                self.runners[outlet.runner].machine.deliver(channel, &[word]);
+        self.work += (8 + self.processes.len() + self.delay_lines.len()) as u64;
+        for &(channel, word) in stimuli {
+            if let Some(destination) = self.destinations[channel] {
+                self.processes[destination.process].machine.deliver(channel, &[word]);
             }
         }
-        for Wire { channel, stride, queue } in &mut self.wires {
-            if let Some(outlet) = self.outlets[*channel].filter(|_| queue.front() == Some(&tick)) {
+        for DelayLine { channel, entry_words, queue } in &mut self.delay_lines {
+            if let Some(destination) =
+                self.destinations[*channel].filter(|_| queue.front() == Some(&tick))
+            {
                 self.scratch.clear();
-                self.scratch.extend((0..*stride).filter_map(|_| queue.pop_front()));
-                self.runners[outlet.runner].receive(*channel, &self.scratch[1..], &mut tell);
+                self.scratch.extend((0..*entry_words).filter_map(|_| queue.pop_front()));
+                self.processes[destination.process].receive(
+                    *channel,
+                    &self.scratch[1..],
+                    &mut observe,
+                );
             }
         }
-        for index in 0..self.runners.len() {
-            if self.runners[index].wakes == tick {
-                self.react(index, &mut tell)?;
+        for index in 0..self.processes.len() {
+            if self.processes[index].wakes == tick {
+                self.react(index, &mut observe)?;
             }
         }
-        let arrivals = self.wires.iter().filter_map(|wire| wire.queue.front().copied());
-        self.next = self.runners.iter().map(|it| it.wakes).chain(arrivals).min().unwrap_or(NEVER);
+        let arrivals = self.delay_lines.iter().filter_map(|line| line.queue.front().copied());
+        self.next = self.processes.iter().map(|it| it.wakes).chain(arrivals).min().unwrap_or(NEVER);
         self.now = tick + 1;
         Ok(())
     }
@@ -167,30 +196,30 @@ impl<'p> System<'p> {
     fn react(
         &mut self,
         index: usize,
-        tell: &mut impl FnMut(Signal<'_>),
+        observe: &mut impl FnMut(TickEvent<'_>),
     ) -> Result<(), RuntimeError> {
-        let (tick, (earlier, later)) = (self.next, self.runners.split_at_mut(index + 1));
-        let runner = &mut earlier[index];
-        self.work = self.work.saturating_add(8 + runner.cost);
-        let sleep = runner.machine.react().map_err(|trap| RuntimeError {
-            thread: runner.thread,
+        let (tick, (earlier, later)) = (self.next, self.processes.split_at_mut(index + 1));
+        let process = &mut earlier[index];
+        self.work = self.work.saturating_add(8 + process.cost);
+        let sleep = process.machine.react().map_err(|trap| RuntimeError {
+            thread: process.thread,
             tick,
             fault: trap.fault,
             span: trap.span,
         })?;
-        runner.wakes = sleep.map_or(NEVER, |ticks| tick + ticks);
-        for (channel, value) in runner.machine.sends() {
-            tell(Signal::Sent { channel, value });
-            match self.outlets[channel] {
-                Some(Outlet { wire: Some(wire), .. }) => {
-                    let queue = &mut self.wires[wire].queue;
+        process.wakes = sleep.map_or(NEVER, |ticks| tick + ticks);
+        for (channel, value) in process.machine.sends() {
+            observe(TickEvent::Sent { channel, value });
+            match self.destinations[channel] {
+                Some(Destination { line: Some(line), .. }) => {
+                    let queue = &mut self.delay_lines[line].queue;
                     queue.push_back(tick + self.program.channels[channel].delay);
                     queue.extend(value);
                     self.work += value.len() as u64;
                 }
                 // Without a delay, the reader reacts later in the tick than the writer.
-                Some(Outlet { runner, .. }) => {
-                    later[runner - index - 1].receive(channel, value, tell)
+                Some(Destination { process, .. }) => {
+                    later[process - index - 1].receive(channel, value, observe)
                 }
                 None => {}
             }
@@ -200,14 +229,15 @@ impl<'p> System<'p> {
 
     /// The bytes that the threads and the values in flight take.
     pub(super) fn bytes(&self) -> u64 {
-        let in_flight = self.wires.iter().map(|wire| wire.queue.capacity());
-        8 * self.runners.iter().map(|runner| runner.words).chain(in_flight).sum::<usize>() as u64
+        let in_flight = self.delay_lines.iter().map(|line| line.queue.capacity());
+        8 * self.processes.iter().map(|process| process.words).chain(in_flight).sum::<usize>()
+            as u64
     }
 
     /// Writes the state out. Equal words mean an equal future, counted from the last tick run.
     pub(super) fn save(&mut self, words: &mut Vec<u64>) {
         words.clear();
-        self.show(|piece| {
+        self.visit_state(|piece| {
             words.extend_from_slice(piece);
             true
         });
@@ -215,54 +245,54 @@ impl<'p> System<'p> {
 
     /// Whether [`Self::save`] would give these words. A difference is usually met early.
     pub(super) fn equals(&mut self, mut words: &[u64]) -> bool {
-        self.show(|piece| words.strip_prefix(piece).map(|rest| words = rest).is_some())
+        self.visit_state(|piece| words.strip_prefix(piece).map(|rest| words = rest).is_some())
     }
 
-    /// Shows `accept` the state piece by piece, for as long as it agrees.
-    fn show(&mut self, mut accept: impl FnMut(&[u64]) -> bool) -> bool {
+    /// Passes the state to `accept` piece by piece, until it gives `false`.
+    fn visit_state(&mut self, mut accept: impl FnMut(&[u64]) -> bool) -> bool {
         let next = self.next;
         let from_next = |tick: u64| if tick == NEVER { NEVER } else { tick - next };
-        let shows = |wire: &Wire, accept: &mut dyn FnMut(&[u64]) -> bool| {
-            let due = (0..wire.stride).cycle().map(|position| position == 0);
-            let mut words = wire.queue.iter().zip(due);
-            accept(&[wire.queue.len() as u64])
+        let visit_line = |line: &DelayLine, accept: &mut dyn FnMut(&[u64]) -> bool| {
+            let due = (0..line.entry_words).cycle().map(|position| position == 0);
+            let mut words = line.queue.iter().zip(due);
+            accept(&[line.queue.len() as u64])
                 && words.all(|(&word, due)| accept(&[if due { word - next } else { word }]))
         };
         accept(&[if next == NEVER { NEVER } else { next - self.now }])
-            && self.runners.iter().all(|runner| accept(&[from_next(runner.wakes)]))
-            && self.runners.iter_mut().all(|runner| accept(runner.state(&mut self.scratch)))
-            && self.wires.iter().all(|wire| shows(wire, &mut accept))
+            && self.processes.iter().all(|process| accept(&[from_next(process.wakes)]))
+            && self.processes.iter_mut().all(|process| accept(process.state(&mut self.scratch)))
+            && self.delay_lines.iter().all(|line| visit_line(line, &mut accept))
     }
 
-    /// Takes up a saved state, whose next tick is the given one.
+    /// Restores a saved state, whose next tick is `next`.
     pub(super) fn restore(&mut self, words: &[u64], next: u64) {
         self.work += words.len() as u64;
         (self.now, self.next) = (next - words[0], next);
-        let (sleeps, mut rest) = words[1..].split_at(self.runners.len());
-        for (runner, &sleep) in self.runners.iter_mut().zip(sleeps) {
+        let (sleeps, mut rest) = words[1..].split_at(self.processes.len());
+        for (process, &sleep) in self.processes.iter_mut().zip(sleeps) {
             let state;
-            (state, rest) = rest.split_at(runner.words);
-            runner.wakes = next.saturating_add(sleep);
-            runner.machine.restore(state);
+            (state, rest) = rest.split_at(process.words);
+            process.wakes = next.saturating_add(sleep);
+            process.machine.restore(state);
         }
-        for Wire { stride, queue, .. } in &mut self.wires {
+        for DelayLine { entry_words, queue, .. } in &mut self.delay_lines {
             let in_flight;
             (in_flight, rest) = rest[1..].split_at(rest[0] as usize);
             queue.clear();
             queue.extend(in_flight);
-            queue.iter_mut().step_by(*stride).for_each(|due| *due += next);
+            queue.iter_mut().step_by(*entry_words).for_each(|due| *due += next);
         }
     }
 }
 
-impl Runner<'_> {
-    /// Its machine's state, without the dead values.
+impl Process<'_> {
+    /// The machine's state, with the dead values zeroed.
     fn state<'a>(&'a mut self, copy: &'a mut Vec<u64>) -> &'a [u64] {
-        if self.forgets.is_empty() {
+        if self.dead_inlets.is_empty() {
             return self.machine.state();
         }
         self.machine.state().clone_into(copy);
-        for inlet in &self.forgets {
+        for inlet in &self.dead_inlets {
             if copy[inlet.start] == 0 {
                 copy[inlet.clone()].fill(0);
             }
@@ -270,16 +300,16 @@ impl Runner<'_> {
         copy
     }
 
-    fn receive(&mut self, channel: usize, value: &[u64], tell: &mut impl FnMut(Signal<'_>)) {
-        tell(Signal::Arrived { channel, value, overwrites: self.machine.is_fresh(channel) });
+    fn receive(&mut self, channel: usize, value: &[u64], observe: &mut impl FnMut(TickEvent<'_>)) {
+        observe(TickEvent::Arrived { channel, value, overwrites: self.machine.is_fresh(channel) });
         self.machine.deliver(channel, value);
     }
 }
 
-impl Wire {
-    fn new(channel: usize, declared: &crate::Channel) -> Self {
+impl DelayLine {
+    fn new(channel: usize, declared: &Channel) -> Self {
         let values = (0..).zip(&declared.initially);
         let queue = values.flat_map(|(due, value)| [due].into_iter().chain(value.iter().copied()));
-        Self { channel, stride: 1 + declared.ty.words(), queue: queue.collect() }
+        Self { channel, entry_words: 1 + declared.ty.words(), queue: queue.collect() }
     }
 }

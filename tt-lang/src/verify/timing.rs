@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use diagnostics::nearest;
 
-use super::Error;
-use crate::ir::Stmt;
-use crate::{Program, Timing};
+use super::report::Error;
+use crate::ir::{Stmt, Timing};
+use crate::program::Program;
 
 /// The most releases that are followed down a chain that was asked for, and down one that was found.
 const RELEASES: u128 = 10_000_000;
@@ -23,7 +23,7 @@ pub struct Chain {
     /// The most ticks from a release of the first task until the last completes a job that has
     /// that release's data or newer.
     pub latency: u64,
-    /// The same, counted from an input that just misses a release of the first task.
+    /// The latency counted from an input that just misses a release of the first task.
     pub reaction: u64,
     /// Whether some release takes that long. Otherwise there were too many to try, and the figures
     /// are upper bounds.
@@ -86,9 +86,9 @@ fn first_task(statements: &[Stmt], mut start: u64) -> Option<(Timing, &[usize])>
 }
 
 struct Tasks {
-    /// By thread.
+    /// The timing of each thread's first task.
     timings: Vec<Option<Timing>>,
-    /// By writing and reading thread: the longest delay of a channel from task to task.
+    /// For each writing and reading thread, the longest delay of a channel from task to task.
     delays: BTreeMap<(usize, usize), u64>,
 }
 
@@ -111,7 +111,8 @@ impl Tasks {
         self.delays.range((writer, 0)..=(writer, usize::MAX)).map(|(&(_, reader), _)| reader)
     }
 
-    /// For threads, at least one, that have tasks and follow each other.
+    /// The chain through these threads: at least one, each with a task that reads from the one
+    /// before.
     fn chain(&self, threads: Vec<usize>, most_releases: u128) -> Chain {
         let timings: Vec<_> = threads.iter().filter_map(|&thread| self.timings[thread]).collect();
         let delays: Vec<_> = threads.windows(2).map(|it| self.delays[&(it[0], it[1])]).collect();

@@ -2,15 +2,15 @@
 
 use std::collections::BTreeSet;
 
-use crate::Program;
 use crate::ir::{ChannelRef, Expr, ExprKind, Stmt};
 use crate::operator::Binary;
+use crate::program::Program;
 
 #[derive(Default)]
 pub(super) struct Usage {
     /// The channels whose freshness is tested outside a task, which leaves no trace on them.
     pub(super) tested: BTreeSet<usize>,
-    /// The channels that may be read while stale. Of the others, a value once read is dead.
+    /// The channels that may be read while stale. On any other, a value is dead once it is read.
     pub(super) reread: BTreeSet<usize>,
     /// The channels known to have been fresh, with no time passed since.
     guards: Vec<usize>,
@@ -30,7 +30,7 @@ impl Usage {
             match statement {
                 Stmt::If { condition, then, otherwise } => {
                     let outer = self.guards.len();
-                    if !takes_time(then) {
+                    if !then.iter().any(Stmt::takes_time) {
                         self.assume(condition);
                     }
                     self.statements(then);
@@ -60,9 +60,9 @@ impl Usage {
             return self.guards.truncate(outer);
         }
         expr.walk(&mut |node| match &node.kind {
-            ExprKind::Fresh(choice) if !self.in_task => self.tested.extend(choice.candidates()),
-            ExprKind::Read(choice) => {
-                self.reread.extend(choice.candidates().filter(|it| !self.guards.contains(it)));
+            ExprKind::Fresh(channels) if !self.in_task => self.tested.extend(channels.candidates()),
+            ExprKind::Read(channels) => {
+                self.reread.extend(channels.candidates().filter(|it| !self.guards.contains(it)));
             }
             _ => {}
         });
@@ -80,15 +80,7 @@ impl Usage {
     }
 }
 
-fn takes_time(statements: &[Stmt]) -> bool {
-    let mut found = false;
-    for statement in statements {
-        statement.walk(&mut |it| found |= matches!(it, Stmt::Sync(_) | Stmt::Task { .. }));
-    }
-    found
-}
-
-/// By thread: the most operations in one reaction, roughly.
+/// For each thread, roughly the most operations in one reaction.
 pub(super) fn costs(program: &Program) -> Vec<u64> {
     let mut functions = vec![];
     for function in &program.functions {

@@ -176,7 +176,7 @@ fn threads_that_look_ahead_give_the_same_trace_however_late_their_messages() {
 }
 
 #[test]
-fn the_random_programs_are_lively_and_only_the_risky_ones_fail() {
+fn the_random_programs_send_values_and_only_the_risky_ones_fail() {
     let safe: Vec<_> = seeds(200).map(|seed| Case::new(Model::safe(seed))).collect();
     for case in &safe {
         assert_eq!(case.error, None, "{}", case.program.text());

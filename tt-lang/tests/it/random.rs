@@ -40,10 +40,10 @@ pub(crate) struct Dice(pub(crate) u64);
 impl Dice {
     pub(crate) fn below(&mut self, bound: usize) -> usize {
         self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
-        (stir(self.0) % bound as u64) as usize
+        (mix(self.0) % bound as u64) as usize
     }
 
-    /// Both ends are included.
+    /// A number from `least` to `most`, both included.
     pub(crate) fn between(&mut self, least: u64, most: u64) -> u64 {
         least + self.below((most - least + 1) as usize) as u64
     }
@@ -58,7 +58,7 @@ impl Dice {
 }
 
 /// The SplitMix64 finaliser.
-pub(crate) fn stir(mut z: u64) -> u64 {
+pub(crate) fn mix(mut z: u64) -> u64 {
     z = (z ^ (z >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
     z = (z ^ (z >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
     z ^ (z >> 31)

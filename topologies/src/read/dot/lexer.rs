@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::error::{Error, Result, shown};
+use crate::error::{Error, Result, backticked};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Token {
@@ -26,7 +26,7 @@ impl fmt::Display for Token {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Word(text) | Self::Quoted(text) | Self::Html(text) => {
-                formatter.write_str(&shown(text))
+                formatter.write_str(&backticked(text))
             }
             Self::Symbol(symbol) => write!(formatter, "`{symbol}`"),
             Self::End => formatter.write_str("the end of the file"),
@@ -121,7 +121,7 @@ impl<'a> Lexer<'a> {
         Ok(Token::Html(self.take(end + 1)[1..end].to_owned()))
     }
 
-    /// More lenient than Graphviz, so that `2us` and `1e-6` need no quotes.
+    /// Reads a bare word, more leniently than Graphviz, so that `2us` and `1e-6` need no quotes.
     fn word(&mut self) -> Result<Token> {
         let rest = self.rest;
         let is_number = rest.starts_with(|c: char| c.is_ascii_digit() || c == '-' || c == '.');
@@ -141,7 +141,7 @@ impl<'a> Lexer<'a> {
         match rest.char_indices().find(|&(at, c)| !belongs(at, c)).map_or(rest.len(), |(at, _)| at)
         {
             0 => {
-                let found = shown(&rest.chars().take(1).collect::<String>());
+                let found = backticked(&rest.chars().take(1).collect::<String>());
                 Err(Error::at(
                     self.line,
                     format!("{found} is out of place; a name that contains it needs quotes"),

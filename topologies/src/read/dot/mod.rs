@@ -8,7 +8,7 @@ use std::rc::Rc;
 use lexer::{Lexer, Token};
 
 use super::attributes::NodeAttributes;
-use super::draft::Draft;
+use super::draft::{Draft, link_by_arrows};
 use super::entities;
 use crate::error::{Error, Result};
 use crate::graph::{Link, LinkProperties};
@@ -17,7 +17,7 @@ use crate::limits::{check_file_edges, check_nesting};
 /// One side of an edge statement.
 type Nodes = Rc<BTreeSet<u32>>;
 
-/// The defaults in force.
+/// The default attributes in force within a graph or a subgraph.
 #[derive(Clone, Default)]
 struct Scope {
     node: NodeAttributes,
@@ -117,7 +117,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// Everything before the graph's `{`.
+    /// Parses everything before the graph's `{`.
     fn header(&mut self) -> Result<()> {
         self.eat("strict")?;
         self.directed = self.eat("digraph")?;
@@ -130,7 +130,7 @@ impl<'a> Parser<'a> {
         if self.is_at("{") { Ok(()) } else { Err(self.expected("`{`")) }
     }
 
-    /// Statements in braces. Gives the nodes that they mention.
+    /// Parses statements in braces, and gives the nodes that they mention.
     fn body(&mut self, mut scope: Scope) -> Result<BTreeSet<u32>> {
         let opened = self.line;
         scope.depth += 1;
@@ -153,7 +153,7 @@ impl<'a> Parser<'a> {
         Ok(mentioned)
     }
 
-    /// An attribute of the graph, some nodes, a subgraph or a chain of edges.
+    /// Parses an attribute of the graph, some nodes, a subgraph or a chain of edges.
     fn statement(&mut self, scope: &Scope, mentioned: &mut BTreeSet<u32>) -> Result<()> {
         let (line, is_subgraph) = (self.line, self.is_at("{") || self.is_at("subgraph"));
         let mut chain = vec![self.operand(scope, mentioned)?];
@@ -193,7 +193,7 @@ impl<'a> Parser<'a> {
         for &from in tails.iter().take_while(|_| !heads.is_empty()) {
             for &to in heads.iter() {
                 let arrows = attributes.arrows.unwrap_or([false, self.directed]);
-                let (ends, both_ways) = super::by_arrows(Link { from, to }, arrows);
+                let (ends, both_ways) = link_by_arrows(Link { from, to }, arrows);
                 self.draft.add_edge(ends, both_ways, attributes.properties)?;
             }
         }
@@ -212,7 +212,9 @@ impl<'a> Parser<'a> {
             }
             if !self.is_at("=") {
                 nodes.insert(
-                    self.draft.mention(&id, &scope.node).map_err(|cause| cause.on_line(line))?,
+                    self.draft
+                        .get_or_declare(&id, &scope.node)
+                        .map_err(|cause| cause.on_line(line))?,
                 );
             }
             if !self.eat(",")? {
@@ -222,7 +224,8 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// A named subgraph may be opened again, and then stands for all its nodes so far.
+    /// Parses a subgraph. A named one may be opened again, and then stands for all its nodes so
+    /// far.
     fn subgraph(&mut self, scope: &Scope, mentioned: &mut BTreeSet<u32>) -> Result<Nodes> {
         let name =
             (self.eat("subgraph")? && !self.is_at("{")).then(|| self.name("`{`")).transpose()?;

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::emit::data::Data;
+use crate::emit::data::DataCode;
 use crate::emit::text::{Text, put};
 
 /// Esterel's one built-in type that is used. In C it is `int`.
@@ -41,8 +41,8 @@ impl Module {
         put!(self.ports, "{direction} {name} : {ty};");
     }
 
-    /// Its name is unique in the whole program: the Columbia compiler does not rename one that is
-    /// passed to a procedure.
+    /// Declares a variable. Its name is unique in the whole program, since the Columbia compiler
+    /// does not rename one that is passed to a procedure.
     pub(super) fn variable(&mut self, role: &'static str, ty: &str) -> Variable {
         let name = format!("{role}{}_{}", self.variables.len(), self.name);
         self.types.extend((ty != INTEGER).then(|| ty.into()));
@@ -54,7 +54,7 @@ impl Module {
     /// of the `signal`, which is a name and a type, as `value`.
     pub(super) fn call(
         &mut self,
-        data: &mut Data<'_>,
+        data: &mut DataCode<'_>,
         purpose: &str,
         references: &[&Variable],
         signal: Option<(&str, &str)>,
@@ -73,13 +73,13 @@ impl Module {
         format!("call {name}({})({argument})", list(&|it| it.name.clone()))
     }
 
-    pub(super) fn finish(self, data: &mut Data<'_>, body: Text) -> Text {
+    pub(super) fn finish(self, data: &mut DataCode<'_>, body: Text) -> Text {
         let mut text = Text::default();
         put!(text, "module {}:\n", self.name);
         for ty in &self.types {
             put!(text, "type {ty};");
             // Esterel v5 assigns a value of a host type through a function of this name.
-            data.once(format!("assignment {ty}"), |data| {
+            data.define_once(format!("assignment {ty}"), |data| {
                 put!(data.declarations, "#define _{ty}(to, from) (*(to) = (from))");
                 String::new()
             });

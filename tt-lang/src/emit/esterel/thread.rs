@@ -6,14 +6,13 @@
 use std::collections::BTreeSet;
 
 use super::module::{Module, Variable};
-use crate::emit::Parts;
-use crate::emit::channels::Wire;
-use crate::emit::data::Data;
+use crate::emit::data::DataCode;
+use crate::emit::emitter::{ChannelSymbol, Emitter};
 use crate::emit::kernel::{Kernel, Step};
-use crate::emit::text::{Text, bare, put};
+use crate::emit::text::{Text, put, unparenthesised};
 
 struct Translator<'a, 'p> {
-    data: &'a mut Data<'p>,
+    data: &'a mut DataCode<'p>,
     module: Module,
     state: Variable,
     holds: Variable,
@@ -22,10 +21,10 @@ struct Translator<'a, 'p> {
     transmit: Vec<Text>,
 }
 
-pub(super) fn module(parts: &mut Parts<'_>, index: usize) -> Text {
-    let (data, thread) = (&mut parts.data, &parts.program.threads[index]);
-    let Kernel { name, steps, inlets, outlets, longest_wait, .. } = &parts.kernels[index];
-    data.require(thread.span, "ticks in one wait", *longest_wait, i32::MAX as u64);
+pub(super) fn module(emitter: &mut Emitter<'_>, index: usize) -> Text {
+    let (data, thread) = (&mut emitter.data, &emitter.program.threads[index]);
+    let Kernel { name, steps, inlets, outlets, longest_wait, .. } = &emitter.kernels[index];
+    data.check_limit(thread.span, "ticks in one wait", *longest_wait, i32::MAX as u64);
     let mut module = Module::new(&format!("thread_{name}"));
     let state = module.variable("self", &format!("state_{name}"));
     let holds = module.variable("holds", "integer");
@@ -33,8 +32,12 @@ pub(super) fn module(parts: &mut Parts<'_>, index: usize) -> Text {
     let start = this.action("start", line(format!("start_{name}(self);")));
     let report = this.action("report", line(format!("tt_faulted({}, &self->fault);", thread.rank)));
     this.transmit.push(report);
-    inlets.iter().for_each(|(&channel, end)| this.input(&parts.wires[channel], &end.to_string()));
-    outlets.iter().for_each(|(&channel, end)| this.output(&parts.wires[channel], &end.to_string()));
+    inlets
+        .iter()
+        .for_each(|(&channel, end)| this.input(&emitter.symbols[channel], &end.to_string()));
+    outlets
+        .iter()
+        .for_each(|(&channel, end)| this.output(&emitter.symbols[channel], &end.to_string()));
 
     let mut statements = [&[start][..], &this.receive].concat();
     statements.extend(this.statements(steps));
@@ -85,7 +88,7 @@ impl Translator<'_, '_> {
         line(self.module.call(self.data, purpose, &[&self.state], None, code))
     }
 
-    fn input(&mut self, Wire { name, ty }: &Wire, inlet: &str) {
+    fn input(&mut self, ChannelSymbol { name, ty }: &ChannelSymbol, inlet: &str) {
         let signal = format!("in_{name}");
         self.module.port("input", &signal, ty);
         let code =
@@ -95,7 +98,7 @@ impl Translator<'_, '_> {
         self.receive.push(line(format!("present {signal} then {call} end present")));
     }
 
-    fn output(&mut self, Wire { name, ty }: &Wire, outlet: &str) {
+    fn output(&mut self, ChannelSymbol { name, ty }: &ChannelSymbol, outlet: &str) {
         self.module.port("output", &format!("out_{name}"), ty);
         let (value, holds) = (self.module.variable("value", ty), &self.holds);
         let mut code = Text::default();
@@ -129,7 +132,7 @@ impl Translator<'_, '_> {
             Step::Do(code) => return self.action("do", code.clone()),
             Step::If { preparation, condition, then, otherwise } => {
                 let mut code = preparation.clone();
-                put!(code, "*holds = {};", bare(condition));
+                put!(code, "*holds = {};", unparenthesised(condition));
                 let references = [&self.state, &self.holds];
                 put!(text, "{};", self.module.call(self.data, "test", &references, None, code));
                 put!(text, "if {} = 1 then", self.holds);

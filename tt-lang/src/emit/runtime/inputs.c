@@ -17,11 +17,11 @@ typedef struct {
     void *value;
 } input;
 
-/* By channel, then by tick; and for each channel, the first that is not taken yet. */
+/* The inputs, by channel and then by tick; and for each channel, the first that is not taken yet. */
 static input *inputs;
 static size_t input_count, *next_of;
 
-/* The file and the row in hand. */
+/* The file and the line that are being read. */
 static const char *file_name;
 static unsigned long line, next_line = 1;
 
@@ -30,7 +30,7 @@ static void expected(const char *what, const char *found) {
     tt_refuse("%s:%lu: expected %s, found `%.40s`", file_name, line, what, found);
 }
 
-static void *grown(void *memory, size_t size) {
+static void *reallocate(void *memory, size_t size) {
     memory = realloc(memory, size);
     if (!memory) tt_refuse("out of memory");
     return memory;
@@ -42,7 +42,7 @@ static char *read_file(void) {
     size_t size = 0, room = 2048;
     if (!file) tt_refuse("cannot read %s: %s", file_name, strerror(errno));
     do {
-        text = grown(text, (room *= 2) + 1);
+        text = reallocate(text, (room *= 2) + 1);
         size += fread(text + size, 1, room - size, file);
         if (ferror(file)) tt_refuse("cannot read %s: %s", file_name, strerror(errno));
         if (memchr(text, 0, size)) tt_refuse("%s is not UTF-8 text", file_name);
@@ -231,7 +231,7 @@ void tt_read_inputs(const char *path) {
         if (!count) continue;
         if (count > columns) expected("no more cells than the header has", cells[count - 1]);
         while (count < columns) cells[count++] = "";
-        if (input_count == room) inputs = grown(inputs, (room *= 2) * sizeof *inputs);
+        if (input_count == room) inputs = reallocate(inputs, (room *= 2) * sizeof *inputs);
         inputs[input_count++] = parse_row(cells[tick], cells[channel], cells[value]);
     }
     free(text);
@@ -239,14 +239,14 @@ void tt_read_inputs(const char *path) {
 }
 
 /* A channel's first input that is not taken yet, or NULL. */
-static const input *waiting(size_t channel) {
+static const input *next_input(size_t channel) {
     const input *row = input_count && next_of[channel] < input_count ? &inputs[next_of[channel]] : NULL;
     return row && row->channel == channel ? row : NULL;
 }
 
 bool tt_input(size_t channel, tt_tick now, void *value) {
     const input *row, *newest = NULL;
-    for (; (row = waiting(channel)) && row->tick <= now; next_of[channel]++) newest = row;
+    for (; (row = next_input(channel)) && row->tick <= now; next_of[channel]++) newest = row;
     if (newest) memcpy(value, newest->value, tt_channels[channel].type->size);
     return newest != NULL;
 }

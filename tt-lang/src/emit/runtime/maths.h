@@ -6,7 +6,7 @@
 
 #include "timetide.h"
 
-/* About 106 bits: the nearest double, and what it lacks. */
+/* A double-double of about 106 bits: the nearest double, and its rounding error. */
 typedef struct { double hi, lo; } tt_wide;
 
 #define TT_WIDE(x) ((tt_wide){x, 0})
@@ -133,7 +133,7 @@ static inline double tt_pow(double x, double y) {
     return pow(x, y);
 }
 
-/* The sine of x and so many more quarter turns. */
+/* sin(x + quarters * pi / 2). */
 static inline tt_wide tt_sine(double x, uint64_t quarters) {
     tt_wide k = TT_WIDE(round(x / TT_HALF_PI.hi)), rest = {TT_HALF_PI.lo, -1.4973849048591698e-33};
     tt_wide r = tt_minus(tt_minus(TT_WIDE(x), tt_times(k, TT_WIDE(TT_HALF_PI.hi))), tt_times(k, rest));
@@ -178,7 +178,7 @@ static inline double tt_acos(double x) {
 }
 
 /* Divides two numbers by the 2^k that brings the greater near 1, unless one is special. */
-static inline bool tt_level(double *x, double *y, int *k) {
+static inline bool tt_rescale(double *x, double *y, int *k) {
     if (!isfinite(*x) || !isfinite(*y) || *x == 0 || *y == 0) return false;
     frexp(fmax(fabs(*x), fabs(*y)), k);
     *x = ldexp(*x, -*k);
@@ -188,14 +188,14 @@ static inline bool tt_level(double *x, double *y, int *k) {
 
 static inline double tt_atan2(double y, double x) {
     int k;
-    return tt_level(&x, &y, &k) ? copysign(tt_angle(TT_WIDE(fabs(y)), TT_WIDE(x)), y) : atan2(y, x);
+    return tt_rescale(&x, &y, &k) ? copysign(tt_angle(TT_WIDE(fabs(y)), TT_WIDE(x)), y) : atan2(y, x);
 }
 
 static inline double tt_atan(double x) { return tt_atan2(x, 1); }
 
 static inline double tt_hypot(double x, double y) {
     int k;
-    if (!tt_level(&x, &y, &k)) return hypot(x, y);
+    if (!tt_rescale(&x, &y, &k)) return hypot(x, y);
     return ldexp(tt_root(tt_plus(tt_times(TT_WIDE(x), TT_WIDE(x)), tt_times(TT_WIDE(y), TT_WIDE(y)))).hi, k);
 }
 

@@ -99,7 +99,7 @@ static inline tt_float tt_product(tt_float a, tt_float b) {
     return product;
 }
 
-/* Likewise, since a division by a power of two may become a product. */
+/* The quotient passes through memory too, since a division by a power of two may become a product. */
 static inline tt_float tt_quotient(tt_fault *fault, tt_float a, tt_float b, const char *place) {
     volatile tt_float quotient = b == 0 ? (tt_float)tt_fail(fault, TT_DIVISION_BY_ZERO, place) : a / b;
     return quotient;

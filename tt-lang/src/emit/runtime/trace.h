@@ -35,7 +35,7 @@ extern const tt_channel tt_channels[];
 extern const size_t tt_channel_count;
 extern const char *const tt_thread_names[];
 
-/* The run covers the ticks below this. */
+/* The number of ticks in the run. */
 extern tt_tick tt_ticks;
 
 /* The threads and channels together, as system.c or the Esterel program joins them. tt_react runs
@@ -61,7 +61,7 @@ bool tt_input(size_t channel, tt_tick now, void *value);
 
 /* Prints an error and exits with status 2. */
 void tt_refuse(const char *format, ...);
-/* Zeroed memory, or an exit. */
+/* Allocates zeroed memory, or exits with an error. */
 void *tt_allocate(size_t count, size_t size);
 /* Reads a text of digits alone. */
 bool tt_parse_tick(const char *text, tt_tick *tick);

@@ -2,11 +2,12 @@
 
 use crate::ir::{self, ChannelRef, Expr, ExprKind};
 use crate::operator::{Binary, Unary};
-use crate::{Program, Type};
+use crate::program::Program;
+use crate::types::Type;
 
 /// A class of run-time errors. Each includes those before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(in crate::verify) enum Errors {
+pub(in crate::verify) enum ErrorClass {
     None,
     /// Division by zero and indices out of range, which no mere counter can cause.
     ButOverflow,
@@ -14,49 +15,49 @@ pub(in crate::verify) enum Errors {
 }
 
 /// Tells the operations that can raise an error of one class.
-pub(super) struct Hazards {
-    class: Errors,
-    /// By function: whether it holds such an operation.
+pub(super) struct FaultAnalysis {
+    class: ErrorClass,
+    /// For each function, whether it holds such an operation.
     functions: Vec<bool>,
 }
 
-impl Hazards {
-    pub(super) fn new(program: &Program, class: Errors) -> Self {
-        let mut hazards = Self { class, functions: vec![] };
+impl FaultAnalysis {
+    pub(super) fn new(program: &Program, class: ErrorClass) -> Self {
+        let mut faults = Self { class, functions: vec![] };
         for function in &program.functions {
-            let risky = hazards.within(&function.body);
-            hazards.functions.push(risky);
+            let risky = faults.within(&function.body);
+            faults.functions.push(risky);
         }
-        hazards
+        faults
     }
 
-    pub(super) fn class(&self) -> Errors {
+    pub(super) fn class(&self) -> ErrorClass {
         self.class
     }
 
     pub(super) fn within(&self, body: &ir::Body) -> bool {
         let mut risky = false;
-        if self.class > Errors::None {
+        if self.class > ErrorClass::None {
             ir::walk_expressions(&body.statements, &mut |expr| risky |= self.at(expr));
             for statement in &body.statements {
                 statement.walk(&mut |inner| {
-                    risky |= matches!(inner, ir::Stmt::Send { channel, .. } if self.in_choice(channel));
+                    risky |= matches!(inner, ir::Stmt::Send { channel, .. } if self.in_channel_index(channel));
                 });
             }
         }
         risky
     }
 
-    pub(super) fn in_choice(&self, channel: &ChannelRef) -> bool {
-        self.class > Errors::None && channel.index().is_some()
+    pub(super) fn in_channel_index(&self, channel: &ChannelRef) -> bool {
+        self.class > ErrorClass::None && channel.index().is_some()
     }
 
     /// Whether this very node can fail, whatever its operands do.
     pub(super) fn at(&self, expr: &Expr) -> bool {
-        let overflows = self.class == Errors::All && expr.ty == Type::Int;
+        let overflows = self.class == ErrorClass::All && expr.ty == Type::Int;
         match &expr.kind {
-            _ if self.class == Errors::None => false,
-            ExprKind::Read(channel) | ExprKind::Fresh(channel) => self.in_choice(channel),
+            _ if self.class == ErrorClass::None => false,
+            ExprKind::Read(channel) | ExprKind::Fresh(channel) => self.in_channel_index(channel),
             ExprKind::Unary(Unary::Negate | Unary::Abs | Unary::ToInt, _) => overflows,
             ExprKind::Binary(Binary::Add | Binary::Subtract | Binary::Multiply, ..) => overflows,
             ExprKind::Binary(Binary::Divide | Binary::Modulo, _, divisor) => match divisor.word() {

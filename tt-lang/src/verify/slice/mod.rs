@@ -1,23 +1,28 @@
-//! Leaving out what cannot affect a question: its cone of influence.
+//! Program slicing: keeps only a question's cone of influence, the parts that can affect its
+//! answer.
 //!
 //! A slice is a program in which every part that is needed takes the same values at the same ticks
 //! as in the whole, for as long as the whole raises no error. The other parts are zero, or copies of
 //! needed ones. So a slice fails only where the whole fails as soon or sooner.
 
+mod dependency;
 mod faults;
 mod parts;
 mod prune;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-pub(super) use faults::Errors;
-use faults::Hazards;
+use dependency::Dependencies;
+pub(super) use dependency::Dependency;
+pub(super) use faults::ErrorClass;
+use faults::FaultAnalysis;
 use prune::Pruner;
 
+use crate::codegen;
 use crate::ir::Body;
-use crate::{Channel, Program, Role};
+use crate::program::{Channel, Program, Role};
 
-/// Something that a search decides.
+/// A question that a search decides.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Question {
     /// Is `true` ever sent on this channel?
@@ -25,32 +30,15 @@ pub(super) enum Question {
     /// Which channels lose a value?
     Loss,
     /// Does a run-time error of this class occur?
-    Errors(Errors),
+    Errors(ErrorClass),
 }
 
-/// Something that has to be as in the whole program.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Mark {
-    /// The ticks at which a thread wakes.
-    Thread(usize),
-    /// A part of a variable.
-    Variable { thread: usize, variable: usize, part: usize },
-    /// The ticks at which values arrive on a channel.
-    Arrivals(usize),
-    /// Whether a channel is fresh, and so the ticks at which it is read.
-    Freshness(usize),
-    /// A part of a channel's values.
-    Value { channel: usize, part: usize },
-}
-
-/// What some questions depend on.
+/// The cone of influence of some questions.
 #[derive(Default)]
 pub(super) struct Cone {
-    pub(super) marks: BTreeSet<Mark>,
-    /// The pruned code of the threads that are marked.
+    dependencies: Dependencies,
+    /// The pruned code of each thread in the cone.
     bodies: BTreeMap<usize, Body>,
-    /// The threads to prune again, because more is needed of them.
-    stale: BTreeSet<usize>,
 }
 
 /// Whether a value that this channel loses is the program's doing. The environment may always
@@ -61,69 +49,59 @@ pub(super) fn can_lose(channel: &Channel) -> bool {
 
 impl Cone {
     pub(super) fn new(program: &Program, questions: &[Question]) -> Self {
-        let (mut cone, mut class) = (Self::default(), Errors::None);
+        let (mut cone, mut class) = (Self::default(), ErrorClass::None);
         for &question in questions {
             match question {
-                Question::Property(channel) => cone.mark(program, Mark::Value { channel, part: 0 }),
+                Question::Property(channel) => {
+                    cone.dependencies.require(program, Dependency::Value { channel, part: 0 })
+                }
                 Question::Loss => (0..program.channels.len())
                     .filter(|&channel| can_lose(&program.channels[channel]))
-                    .for_each(|channel| cone.mark(program, Mark::Freshness(channel))),
+                    .for_each(|channel| {
+                        cone.dependencies.require(program, Dependency::Freshness(channel))
+                    }),
                 Question::Errors(errors) => class = class.max(errors),
             }
         }
-        let hazards = Hazards::new(program, class);
+        let faults = FaultAnalysis::new(program, class);
         (0..program.threads.len())
-            .filter(|&thread| hazards.within(&program.bodies[thread]))
-            .for_each(|thread| cone.mark(program, Mark::Thread(thread)));
-        while let Some(thread) = cone.stale.pop_first() {
-            let body = Pruner::new(program, &mut cone, &hazards, thread).prune();
+            .filter(|&thread| faults.within(&program.bodies[thread]))
+            .for_each(|thread| cone.dependencies.require(program, Dependency::Thread(thread)));
+        while let Some(thread) = cone.dependencies.stale.pop_first() {
+            let body = Pruner::new(program, &mut cone.dependencies, &faults, thread).prune();
             cone.bodies.insert(thread, body);
         }
         cone
     }
 
-    pub(super) fn has(&self, mark: Mark) -> bool {
-        self.marks.contains(&mark)
+    pub(super) fn has(&self, dependency: Dependency) -> bool {
+        self.dependencies.has(dependency)
     }
 
     /// Whether anything of a channel's values is needed, or at most when they arrive.
     pub(super) fn needs_values(&self, channel: usize) -> bool {
-        let [first, last] = [0, usize::MAX].map(|part| Mark::Value { channel, part });
-        self.marks.range(first..=last).next().is_some()
+        let [first, last] = [0, usize::MAX].map(|part| Dependency::Value { channel, part });
+        self.dependencies.all.range(first..=last).next().is_some()
     }
 
-    /// The marks that stand for state, which a channel without a reader has none of.
-    pub(super) fn state(mut self, program: &Program) -> BTreeSet<Mark> {
-        self.marks.retain(|&mark| match mark {
-            Mark::Arrivals(channel) | Mark::Value { channel, .. } => {
+    /// The dependencies that stand for state, which a channel without a reader has none of.
+    pub(super) fn state(mut self, program: &Program) -> BTreeSet<Dependency> {
+        self.dependencies.all.retain(|&dependency| match dependency {
+            Dependency::Arrivals(channel) | Dependency::Value { channel, .. } => {
                 program.channels[channel].reader.is_some()
             }
             _ => true,
         });
-        self.marks
+        self.dependencies.all
     }
 
-    /// The program with only this in it.
+    /// The program with everything outside this cone removed.
     pub(super) fn slice(&self, program: &Program) -> Program {
         let body = |thread| self.bodies.get(&thread).cloned().unwrap_or_default();
-        program.with_bodies((0..program.threads.len()).map(body).collect())
-    }
-
-    /// Adds a mark, with those that follow from it at once.
-    fn mark(&mut self, program: &Program, mark: Mark) {
-        if !self.marks.insert(mark) {
-            return;
-        }
-        let (thread, implied) = match mark {
-            Mark::Thread(thread) | Mark::Variable { thread, .. } => (Some(thread), None),
-            Mark::Arrivals(channel) => (program.channels[channel].writer, None),
-            Mark::Freshness(channel) => (program.channels[channel].reader, Some(channel)),
-            Mark::Value { channel, .. } => (program.channels[channel].writer, Some(channel)),
-        };
-        self.marks.extend(thread.map(Mark::Thread));
-        self.stale.extend(thread);
-        if let Some(channel) = implied {
-            self.mark(program, Mark::Arrivals(channel));
-        }
+        let mut slice =
+            Program { bodies: (0..program.threads.len()).map(body).collect(), ..program.clone() };
+        codegen::generate(&mut slice)
+            .expect("a part of a program is within the limits of the whole");
+        slice
     }
 }

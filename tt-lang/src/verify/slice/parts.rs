@@ -1,12 +1,12 @@
 //! The parts of a value that the slicer tells apart: the fields of records and the elements of
 //! short arrays. All elements of a long array share their parts.
 
-use crate::Type;
+use crate::types::Type;
 
 /// The most words in an array whose elements are told apart.
-const SHORT: usize = 64;
+const MAX_SPLIT_WORDS: usize = 64;
 
-/// By part of a value: whether it is needed.
+/// For each part of a value, whether it is needed.
 #[derive(Clone)]
 pub(super) struct Need(Vec<bool>);
 
@@ -52,7 +52,7 @@ impl Need {
 
 fn count(ty: &Type) -> usize {
     match ty {
-        Type::Array(element, len) if ty.words() <= SHORT => count(element) * len,
+        Type::Array(element, len) if ty.words() <= MAX_SPLIT_WORDS => count(element) * len,
         Type::Array(element, _) => count(element),
         Type::Record(record) => record.fields.iter().map(|field| count(&field.ty)).sum(),
         _ => 1,
@@ -62,7 +62,7 @@ fn count(ty: &Type) -> usize {
 /// The positions among the parts of `whole` at which the member may begin.
 fn offsets(whole: &Type, member: Member) -> Vec<usize> {
     match whole {
-        Type::Array(element, len) if whole.words() <= SHORT => {
+        Type::Array(element, len) if whole.words() <= MAX_SPLIT_WORDS => {
             let meant = |index: &usize| member.is_none_or(|member| member == *index);
             (0..*len).filter(meant).map(|index| index * count(element)).collect()
         }

@@ -1,29 +1,32 @@
-//! One pass over a thread: keeps what the cone needs so far, and marks what that needs in turn.
+//! One pass over a thread: keeps what the cone needs so far, and adds what that needs in turn.
 
-use super::faults::Hazards;
+use super::dependency::{Dependencies, Dependency};
+use super::faults::{ErrorClass, FaultAnalysis};
 use super::parts::{Member, Need};
-use super::{Cone, Errors, Mark};
+use crate::diagnostic::Span;
 use crate::ir::{Body, ChannelRef, Expr, ExprKind, Stmt};
 use crate::operator::Binary;
-use crate::{Program, Span, Type};
+use crate::program::Program;
+use crate::types::Type;
 
 pub(super) struct Pruner<'a> {
     program: &'a Program,
-    cone: &'a mut Cone,
-    hazards: &'a Hazards,
+    cone: &'a mut Dependencies,
+    faults: &'a FaultAnalysis,
     thread: usize,
-    /// Within a task a read sees a latch, and so leaves the channel as fresh as it was.
+    /// Whether the statement is in a task, where a read sees a latch and leaves the channel as
+    /// fresh as it was.
     in_task: bool,
 }
 
 impl<'a> Pruner<'a> {
     pub(super) fn new(
         program: &'a Program,
-        cone: &'a mut Cone,
-        hazards: &'a Hazards,
+        cone: &'a mut Dependencies,
+        faults: &'a FaultAnalysis,
         thread: usize,
     ) -> Self {
-        Self { program, cone, hazards, thread, in_task: false }
+        Self { program, cone, faults, thread, in_task: false }
     }
 
     pub(super) fn prune(mut self) -> Body {
@@ -31,7 +34,7 @@ impl<'a> Pruner<'a> {
         Body { variables: variables.clone(), statements: self.statements(statements) }
     }
 
-    /// Works from the end, so that one pass follows a value back through a row of assignments.
+    /// Prunes from the end, so that one pass follows a value back through a row of assignments.
     fn statements(&mut self, statements: &[Stmt]) -> Vec<Stmt> {
         let mut kept = vec![];
         for statement in statements.iter().rev() {
@@ -47,7 +50,8 @@ impl<'a> Pruner<'a> {
         kept
     }
 
-    /// None if nothing is needed of the statement but, perhaps, the effects of its expressions.
+    /// The pruned statement, or `None` if nothing is needed of it but, perhaps, the effects of its
+    /// expressions.
     fn statement(&mut self, statement: &Stmt) -> Option<Stmt> {
         let unless_empty = |body: Vec<Stmt>| Some(body).filter(|body| !body.is_empty());
         Some(match statement {
@@ -60,14 +64,17 @@ impl<'a> Pruner<'a> {
                 Stmt::Assign { value: self.value(value, &need), target: self.target(target) }
             }
             Stmt::Send { channel, value } => {
-                let arrives = channel.candidates().any(|it| self.cone.has(Mark::Arrivals(it)));
-                if !arrives && !self.hazards.in_choice(channel) {
+                let arrives =
+                    channel.candidates().any(|it| self.cone.has(Dependency::Arrivals(it)));
+                if !arrives && !self.faults.in_channel_index(channel) {
                     return None;
                 }
                 let need = Need::of(&value.ty, |part| {
-                    channel.candidates().any(|channel| self.cone.has(Mark::Value { channel, part }))
+                    channel
+                        .candidates()
+                        .any(|channel| self.cone.has(Dependency::Value { channel, part }))
                 });
-                Stmt::Send { channel: self.choice(channel), value: self.value(value, &need) }
+                Stmt::Send { channel: self.channel_ref(channel), value: self.value(value, &need) }
             }
             Stmt::If { condition, then, otherwise } => {
                 let (then, otherwise) = (self.statements(then), self.statements(otherwise));
@@ -102,7 +109,7 @@ impl<'a> Pruner<'a> {
 
     fn need_of(&self, variable: usize) -> Need {
         let (thread, variables) = (self.thread, &self.program.bodies[self.thread].variables);
-        let needed = |part| self.cone.has(Mark::Variable { thread, variable, part });
+        let needed = |part| self.cone.has(Dependency::Variable { thread, variable, part });
         Need::of(&variables[variable].ty, needed)
     }
 
@@ -123,10 +130,10 @@ impl<'a> Pruner<'a> {
             }
             variable => variable.clone(),
         };
-        like(target, kind)
+        with_kind(target, kind)
     }
 
-    fn choice(&mut self, channel: &ChannelRef) -> ChannelRef {
+    fn channel_ref(&mut self, channel: &ChannelRef) -> ChannelRef {
         match *channel {
             ChannelRef::Fixed(channel) => ChannelRef::Fixed(channel),
             ChannelRef::Indexed { first, len, ref index } => {
@@ -147,31 +154,33 @@ impl<'a> Pruner<'a> {
         self.node(expr, need)
     }
 
-    /// The same node, over operands that give as much as is needed of it.
+    /// A copy of the node, over operands that give as much as is needed of it.
     fn node(&mut self, expr: &Expr, need: &Need) -> Expr {
         let (program, thread) = (self.program, self.thread);
         let whole_of = |pruner: &mut Self| {
-            let (whole, member) = member_of(expr).expect("only fields and elements ask");
+            let (whole, member) = member_of(expr).expect("only a field or an element has a whole");
             Box::new(pruner.value(whole, &need.widen(&whole.ty, member)))
         };
         let kind = match &expr.kind {
             ExprKind::Const(words) => ExprKind::Const(words.clone()),
             &ExprKind::Variable(variable) => {
-                let marks = need.parts().map(|part| Mark::Variable { thread, variable, part });
-                marks.for_each(|mark| self.cone.mark(program, mark));
+                let dependencies =
+                    need.parts().map(|part| Dependency::Variable { thread, variable, part });
+                dependencies.for_each(|dependency| self.cone.require(program, dependency));
                 ExprKind::Variable(variable)
             }
-            ExprKind::Read(choice) => {
-                for channel in choice.candidates() {
-                    let marks = need.parts().map(|part| Mark::Value { channel, part });
-                    marks.for_each(|mark| self.cone.mark(program, mark));
+            ExprKind::Read(channels) => {
+                for channel in channels.candidates() {
+                    let dependencies = need.parts().map(|part| Dependency::Value { channel, part });
+                    dependencies.for_each(|dependency| self.cone.require(program, dependency));
                 }
-                ExprKind::Read(self.choice(choice))
+                ExprKind::Read(self.channel_ref(channels))
             }
-            ExprKind::Fresh(choice) => {
-                let channels = choice.candidates().filter(|_| !need.is_none());
-                channels.for_each(|channel| self.cone.mark(program, Mark::Freshness(channel)));
-                ExprKind::Fresh(self.choice(choice))
+            ExprKind::Fresh(channels) => {
+                let needed = channels.candidates().filter(|_| !need.is_none());
+                needed
+                    .for_each(|channel| self.cone.require(program, Dependency::Freshness(channel)));
+                ExprKind::Fresh(self.channel_ref(channels))
             }
             ExprKind::Unary(operator, operand) => {
                 ExprKind::Unary(*operator, self.whole(operand).into())
@@ -194,7 +203,7 @@ impl<'a> Pruner<'a> {
                 ExprKind::Host(*function, arguments.iter().map(|it| self.whole(it)).collect())
             }
         };
-        like(expr, kind)
+        with_kind(expr, kind)
     }
 
     fn effects_of<'e>(&mut self, exprs: impl IntoIterator<Item = &'e Expr>) -> Vec<Expr> {
@@ -204,15 +213,19 @@ impl<'a> Pruner<'a> {
     /// What to evaluate, in order, for the reads that make a needed channel stale and for the
     /// errors that are looked for.
     fn effects(&mut self, expr: &Expr) -> Vec<Expr> {
-        let consumes = matches!(&expr.kind, ExprKind::Read(choice) if !self.in_task
-            && choice.candidates().any(|it| self.cone.has(Mark::Freshness(it))));
-        let acts = consumes || self.hazards.at(expr);
+        let consumes = matches!(&expr.kind, ExprKind::Read(channels) if !self.in_task
+            && channels.candidates().any(|it| self.cone.has(Dependency::Freshness(it))));
+        let acts = consumes || self.faults.at(expr);
         match &expr.kind {
             ExprKind::Binary(operator @ (Binary::Divide | Binary::Modulo), left, right)
-                if acts && (*operator == Binary::Modulo || self.hazards.class() < Errors::All) =>
+                if acts
+                    && (*operator == Binary::Modulo || self.faults.class() < ErrorClass::All) =>
             {
                 let zero = self.value(left, &Need::none(&left.ty));
-                vec![like(expr, ExprKind::Binary(*operator, zero.into(), self.whole(right).into()))]
+                vec![with_kind(
+                    expr,
+                    ExprKind::Binary(*operator, zero.into(), self.whole(right).into()),
+                )]
             }
             _ if acts => vec![self.node(expr, &Need::none(&expr.ty))],
             ExprKind::Binary(operator @ (Binary::And | Binary::Or), left, right) => {
@@ -221,10 +234,15 @@ impl<'a> Pruner<'a> {
                     return self.effects(left);
                 }
                 let right = zero_after(later, &Type::Bool, right.span);
-                vec![like(expr, ExprKind::Binary(*operator, self.whole(left).into(), right.into()))]
+                vec![with_kind(
+                    expr,
+                    ExprKind::Binary(*operator, self.whole(left).into(), right.into()),
+                )]
             }
             ExprKind::Const(_) | ExprKind::Variable(_) => vec![],
-            ExprKind::Read(choice) | ExprKind::Fresh(choice) => self.effects_of(choice.index()),
+            ExprKind::Read(channels) | ExprKind::Fresh(channels) => {
+                self.effects_of(channels.index())
+            }
             ExprKind::Unary(_, operand) | ExprKind::Field(operand, _) => self.effects(operand),
             ExprKind::Binary(_, left, right) | ExprKind::Index(left, right) => {
                 self.effects_of([&**left, &**right])
@@ -245,7 +263,7 @@ fn member_of(expr: &Expr) -> Option<(&Expr, Member)> {
     }
 }
 
-fn like(expr: &Expr, kind: ExprKind) -> Expr {
+fn with_kind(expr: &Expr, kind: ExprKind) -> Expr {
     Expr { kind, ty: expr.ty.clone(), span: expr.span }
 }
 

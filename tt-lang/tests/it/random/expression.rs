@@ -26,11 +26,11 @@ impl Generator {
         Stmt::Assign(n(), infix(infix(n(), "+", Expr::Int(1)), "mod", Expr::Int(12)))
     }
 
-    pub(super) fn now_and_then(&mut self) -> Expr {
+    pub(super) fn periodic_condition(&mut self) -> Expr {
         infix(wrapped(n(), 2 + self.dice.below(3)), "==", Expr::Int(self.dice.below(2) as i64))
     }
 
-    /// The channels that pass a test, which also gets the worker in hand.
+    /// The channels that pass a test, which also gets the current worker.
     pub(super) fn channels(&self, test: impl Fn(&Channel, Option<usize>) -> bool) -> Vec<usize> {
         let passes =
             |&at: &usize| self.worker.is_some() && test(&self.model.channels[at], self.worker);
@@ -52,12 +52,12 @@ impl Generator {
     }
 
     /// Whether to leave out a guard against a run-time error.
-    fn dares(&mut self) -> bool {
+    fn omits_guard(&mut self) -> bool {
         self.risky && self.dice.one_in(12)
     }
 
     fn within(&mut self, index: Expr, len: usize) -> Expr {
-        if self.dares() { index } else { wrapped(index, len) }
+        if self.omits_guard() { index } else { wrapped(index, len) }
     }
 
     /// A variable, or a part of one, with its type.
@@ -167,12 +167,12 @@ impl Generator {
     fn int(&mut self, depth: usize) -> Expr {
         let (left, right) = (self.expression(Ty::Int, depth), self.expression(Ty::Int, depth));
         match self.dice.below(10) {
-            0 if self.dares() => infix(left, "*", Expr::Int(i64::MAX / 3)),
+            0 if self.omits_guard() => infix(left, "*", Expr::Int(i64::MAX / 3)),
             0 => infix(left, "*", right),
             1 | 2 => {
                 let positive = infix(Expr::Int(1), "+", wrapped(right.clone(), 5));
                 let divisor = match self.dice.one_in(3) {
-                    _ if self.dares() => right,
+                    _ if self.omits_guard() => right,
                     true => Expr::Prefix("-", positive.into()),
                     false => positive,
                 };
@@ -191,7 +191,7 @@ impl Generator {
         let (float, other) = (self.expression(Ty::Float, depth), self.expression(other, depth));
         let abs = |number| Expr::Builtin("abs", vec![number]);
         match self.dice.below(10) {
-            0 if self.dares() => infix(float, "/", other),
+            0 if self.omits_guard() => infix(float, "/", other),
             0 => infix(float, self.dice.pick(&["/", "mod"]), infix(abs(other), "+", Expr::Int(1))),
             1 => Expr::Builtin("sqrt", vec![abs(other)]),
             2 => Expr::Builtin(self.dice.pick(&["floor", "ceil", "round", "float"]), vec![other]),

@@ -13,9 +13,9 @@ pub(super) struct Visible {
     pub(super) assignable: bool,
 }
 
-/// Where the statement in hand stands.
+/// Where the current statement stands.
 #[derive(Clone, Copy, PartialEq)]
-enum Place {
+enum Context {
     Thread,
     Task,
     Function(Ty),
@@ -26,7 +26,7 @@ pub(super) struct Generator {
     pub(super) model: Model,
     pub(super) risky: bool,
     pub(super) scope: Vec<Visible>,
-    /// The worker in hand, unless a constant or a function is.
+    /// The current worker, unless a constant or a function is.
     pub(super) worker: Option<usize>,
     names: usize,
 }
@@ -150,13 +150,13 @@ impl Generator {
             self.scope.push(Visible { name: name.clone(), ty, assignable: true });
             parameters.push((name, ty));
         }
-        let mut body = self.block(Place::Function(result), 1);
+        let mut body = self.block(Context::Function(result), 1);
         body.push(Stmt::Return(self.stored(result, 2)));
         self.scope.truncate(outer);
         self.model.functions.push(Function { parameters, result, body });
     }
 
-    /// Its variable `n` keeps an index from being a constant.
+    /// Draws a thread. Its variable `n` keeps an index from being a constant.
     fn thread(&mut self, worker: usize) {
         self.worker = Some(worker);
         self.scope.push(Visible { name: "ID".into(), ty: Ty::Int, assignable: false });
@@ -165,9 +165,9 @@ impl Generator {
         let body = self.var("n".into(), Ty::Int, |this| {
             vec![this.var(state, ty, |this| {
                 let mut body =
-                    if this.dice.one_in(2) { this.block(Place::Thread, 1) } else { vec![] };
+                    if this.dice.one_in(2) { this.block(Context::Thread, 1) } else { vec![] };
                 body.push(match this.dice.below(8) {
-                    0 => this.abort(Place::Thread, 2),
+                    0 => this.abort(Context::Thread, 2),
                     1 | 2 => this.task(2),
                     _ => this.repetition(2),
                 });
@@ -191,42 +191,43 @@ impl Generator {
         body
     }
 
-    fn block(&mut self, place: Place, depth: usize) -> Vec<Stmt> {
-        (0..1 + self.dice.below(3)).map(|_| self.statement(place, depth)).collect()
+    fn block(&mut self, context: Context, depth: usize) -> Vec<Stmt> {
+        (0..1 + self.dice.below(3)).map(|_| self.statement(context, depth)).collect()
     }
 
-    fn statement(&mut self, place: Place, depth: usize) -> Stmt {
+    fn statement(&mut self, context: Context, depth: usize) -> Stmt {
         if depth == 0 || self.dice.one_in(3) {
-            return self.simple(place);
+            return self.simple(context);
         }
         let depth = depth - 1;
         match self.dice.below(9) {
             0 | 1 => {
                 let (name, ty) = (self.name("v"), self.dice.pick(&TYPES));
-                self.var(name, ty, |this| this.block(place, depth))
+                self.var(name, ty, |this| this.block(context, depth))
             }
             2 => {
                 let (name, rounds) = (self.name("i"), 1 + self.dice.below(3));
                 let counter = Visible { name: name.clone(), ty: Ty::Int, assignable: false };
-                Stmt::Foreach(name, rounds, self.with(counter, |this| this.block(place, depth)))
+                Stmt::Foreach(name, rounds, self.with(counter, |this| this.block(context, depth)))
             }
-            3..=6 if place == Place::Thread => self.abort(place, depth),
-            3 if place == Place::Task => self.abort(place, depth),
+            3..=6 if context == Context::Thread => self.abort(context, depth),
+            3 if context == Context::Task => self.abort(context, depth),
             _ => {
-                let (condition, then) = (self.expression(Ty::Bool, 2), self.block(place, depth));
-                let otherwise = if self.dice.one_in(2) { self.block(place, depth) } else { vec![] };
+                let (condition, then) = (self.expression(Ty::Bool, 2), self.block(context, depth));
+                let otherwise =
+                    if self.dice.one_in(2) { self.block(context, depth) } else { vec![] };
                 Stmt::If(condition, then, otherwise)
             }
         }
     }
 
-    fn simple(&mut self, place: Place) -> Stmt {
-        match (self.dice.below(12), place) {
+    fn simple(&mut self, context: Context) -> Stmt {
+        match (self.dice.below(12), context) {
             (0, _) if self.dice.one_in(2) => Stmt::Nothing,
             (0, _) => Stmt::Eval(self.expression(Ty::Int, 1)),
-            (1..=3, Place::Thread) => Stmt::Sync(self.dice.pick(&[0, 1, 1, 2, 3])),
-            (1..=2, Place::Function(result)) => Stmt::Return(self.stored(result, 2)),
-            (7.., Place::Thread | Place::Task) => self.send(),
+            (1..=3, Context::Thread) => Stmt::Sync(self.dice.pick(&[0, 1, 1, 2, 3])),
+            (1..=2, Context::Function(result)) => Stmt::Return(self.stored(result, 2)),
+            (7.., Context::Thread | Context::Task) => self.send(),
             _ => match self.target() {
                 Some((target, ty)) => Stmt::Assign(target, self.stored(ty, 2)),
                 None => Stmt::Nothing,
@@ -240,24 +241,24 @@ impl Generator {
         Stmt::Send(self.port(channel), self.stored(self.model.channels[channel].ty, 2))
     }
 
-    fn abort(&mut self, place: Place, depth: usize) -> Stmt {
+    fn abort(&mut self, context: Context, depth: usize) -> Stmt {
         let body = match self.dice.below(4) {
-            0 if place == Place::Thread => vec![self.task(depth)],
-            1 | 2 if place == Place::Thread => vec![self.repetition(depth)],
-            _ => self.block(place, depth),
+            0 if context == Context::Thread => vec![self.task(depth)],
+            1 | 2 if context == Context::Thread => vec![self.repetition(depth)],
+            _ => self.block(context, depth),
         };
         let (weak, immediate) = (self.dice.one_in(2), self.dice.one_in(3));
         // A condition that follows `n` comes true now and then, which a random one may never do.
         let condition = match self.dice.one_in(2) {
             true => self.expression(Ty::Bool, 2),
-            false => self.now_and_then(),
+            false => self.periodic_condition(),
         };
         Stmt::Abort { weak, immediate, condition, body }
     }
 
     /// A block that is sure to send, and to count if it may.
-    fn lively(&mut self, place: Place, depth: usize) -> Vec<Stmt> {
-        let mut body = self.block(place, depth);
+    fn active_block(&mut self, context: Context, depth: usize) -> Vec<Stmt> {
+        let mut body = self.block(context, depth);
         let send = self.send();
         body.insert(self.dice.below(body.len() + 1), send);
         if self.scope.iter().any(|visible| visible.name == "n" && visible.assignable) {
@@ -267,7 +268,7 @@ impl Generator {
     }
 
     fn repetition(&mut self, depth: usize) -> Stmt {
-        let mut body = self.lively(Place::Thread, depth);
+        let mut body = self.active_block(Context::Thread, depth);
         let sync = Stmt::Sync(self.dice.pick(&[1, 1, 1, 2, 3, 5]));
         body.insert(self.dice.below(body.len() + 1), sync);
         Stmt::Loop(body)
@@ -281,7 +282,7 @@ impl Generator {
         if duration > period {
             self.scope.iter_mut().for_each(|visible| visible.assignable = false);
         }
-        let body = self.lively(Place::Task, depth);
+        let body = self.active_block(Context::Task, depth);
         self.scope = outer;
         Stmt::Task(Task { period, duration, offset, body })
     }

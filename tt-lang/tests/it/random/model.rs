@@ -1,4 +1,4 @@
-//! A program as data.
+//! A random program as data, which both its text and the reference interpreter are made from.
 
 /// The size of every array of channels, and of every `pareach`.
 pub(crate) const WIDTH: usize = 3;

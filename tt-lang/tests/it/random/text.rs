@@ -18,7 +18,7 @@ const SUFFIX: usize = PREFIX + 1;
 struct Writer<'m> {
     model: &'m Model,
     dice: Dice,
-    /// Whether the text in hand is a module's, where channels go by the names of its ports.
+    /// Whether the current text is a module's, where channels go by the names of its ports.
     in_module: bool,
 }
 

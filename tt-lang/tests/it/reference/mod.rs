@@ -19,10 +19,10 @@ use crate::random::{Dice, Model};
 pub(crate) type Row = (u64, String, Option<u64>, Vec<u64>);
 
 /// A channel of the model, and an element of it: 0 if it has only one.
-type Wire = (usize, usize);
+type ChannelElement = (usize, usize);
 
 pub(crate) struct Outcome {
-    /// In order, and up to the first tick that has a fault.
+    /// The trace in order, up to the first tick that has a fault.
     pub(crate) rows: Vec<Row>,
     /// The ticks and kinds of the faults, the earliest first.
     pub(crate) faults: Vec<(u64, &'static str)>,
@@ -30,7 +30,7 @@ pub(crate) struct Outcome {
 
 struct Process<'m> {
     thread: Thread<'m>,
-    outputs: Vec<Wire>,
+    outputs: Vec<ChannelElement>,
     clock: u64,
     /// Whether it has popped the tokens of this tick.
     has_popped: bool,
@@ -39,7 +39,8 @@ struct Process<'m> {
 pub(crate) fn run(model: &Model, ticks: u64, dice: &mut Dice) -> Outcome {
     let mut processes = processes(model);
     let mut fifos = fifos(model, ticks);
-    let read: Vec<Wire> = processes.iter().flat_map(|p| p.thread.inlets.keys().copied()).collect();
+    let read: Vec<ChannelElement> =
+        processes.iter().flat_map(|p| p.thread.inlets.keys().copied()).collect();
     let (mut rows, mut faults) = (Vec::new(), Vec::new());
     loop {
         let can_go = |process: &Process<'_>| {
@@ -52,22 +53,30 @@ pub(crate) fn run(model: &Model, ticks: u64, dice: &mut Dice) -> Outcome {
         }
         let process = &mut processes[dice.pick(&enabled)];
         if !std::mem::replace(&mut process.has_popped, true) {
-            for (wire, inlet) in &mut process.thread.inlets {
-                if let Some(value) = fifos.get_mut(wire).and_then(VecDeque::pop_front).flatten() {
+            for (channel_element, inlet) in &mut process.thread.inlets {
+                if let Some(value) =
+                    fifos.get_mut(channel_element).and_then(VecDeque::pop_front).flatten()
+                {
                     *inlet = Inlet { value, fresh: true };
                 }
             }
         }
         match process.thread.step() {
             Ok(Step::Paused) => {
-                for wire in &process.outputs {
-                    let token = process.thread.mailboxes.remove(wire);
+                for channel_element in &process.outputs {
+                    let token = process.thread.mailboxes.remove(channel_element);
                     if let Some(value) = &token {
-                        let due = process.clock + model.channels[wire.0].delay;
-                        let received = Some(due).filter(|&due| due < ticks && read.contains(wire));
-                        rows.push((process.clock, name(model, *wire), received, value.words()));
+                        let due = process.clock + model.channels[channel_element.0].delay;
+                        let received =
+                            Some(due).filter(|&due| due < ticks && read.contains(channel_element));
+                        rows.push((
+                            process.clock,
+                            name(model, *channel_element),
+                            received,
+                            value.words(),
+                        ));
                     }
-                    fifos.entry(*wire).or_default().push_back(token);
+                    fifos.entry(*channel_element).or_default().push_back(token);
                 }
                 (process.clock, process.has_popped) = (process.clock + 1, false);
             }
@@ -86,12 +95,12 @@ pub(crate) fn run(model: &Model, ticks: u64, dice: &mut Dice) -> Outcome {
     Outcome { rows, faults }
 }
 
-fn name(model: &Model, (channel, element): Wire) -> String {
+fn name(model: &Model, (channel, element): ChannelElement) -> String {
     let channel = &model.channels[channel];
     if channel.wide { format!("{}[{element}]", channel.name) } else { channel.name.clone() }
 }
 
-fn wires(model: &Model) -> impl Iterator<Item = Wire> {
+fn channel_elements(model: &Model) -> impl Iterator<Item = ChannelElement> {
     let elements = |at: usize| if model.channels[at].wide { WIDTH } else { 1 };
     (0..model.channels.len()).flat_map(move |at| (0..elements(at)).map(move |each| (at, each)))
 }
@@ -101,11 +110,11 @@ fn processes(model: &Model) -> Vec<Process<'_>> {
     for (at, worker) in model.workers.iter().enumerate() {
         let in_team = worker.form == Form::Team;
         for id in 0..if in_team { WIDTH } else { 1 } {
-            let own = |&(channel, element): &Wire| {
+            let own = |&(channel, element): &ChannelElement| {
                 model.channels[channel].writer == Some(at) && (!in_team || element == id)
             };
             let (thread, outputs) =
-                (Thread::new(model, &worker.body, id), wires(model).filter(own));
+                (Thread::new(model, &worker.body, id), channel_elements(model).filter(own));
             processes.push(Process {
                 thread,
                 outputs: outputs.collect(),
@@ -118,16 +127,16 @@ fn processes(model: &Model) -> Vec<Process<'_>> {
 }
 
 /// The initial tokens of each channel; an input of the top module has all of its tokens.
-fn fifos(model: &Model, ticks: u64) -> BTreeMap<Wire, VecDeque<Option<Value>>> {
-    let tokens = |wire: Wire| {
-        let channel = &model.channels[wire.0];
+fn fifos(model: &Model, ticks: u64) -> BTreeMap<ChannelElement, VecDeque<Option<Value>>> {
+    let tokens = |channel_element: ChannelElement| {
+        let channel = &model.channels[channel_element.0];
         let initially = channel.initially.iter().map(|value| Some(Thread::constant(model, value)));
         let mut tokens: VecDeque<_> = initially.collect();
         tokens.resize(if channel.writer.is_some() { channel.delay } else { ticks } as usize, None);
         for (tick, _, value) in model.inputs(ticks).iter().filter(|row| row.1 == channel.name) {
             tokens[*tick as usize] = Some(Value::Int(*value));
         }
-        (wire, tokens)
+        (channel_element, tokens)
     };
-    wires(model).map(tokens).collect()
+    channel_elements(model).map(tokens).collect()
 }

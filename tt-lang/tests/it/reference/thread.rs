@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
-use super::Wire;
+use super::ChannelElement;
 use super::value::{self, Fault, Value};
 use crate::random::Model;
 use crate::random::model::{Expr, Port, Stmt, Task, WIDTH};
@@ -13,7 +13,7 @@ pub(super) struct Inlet {
     pub(super) fresh: bool,
 }
 
-type Inlets = BTreeMap<Wire, Inlet>;
+type Inlets = BTreeMap<ChannelElement, Inlet>;
 
 #[derive(Clone)]
 enum Term<'m> {
@@ -41,7 +41,7 @@ enum Term<'m> {
 
 pub(super) enum Step {
     Rewrote,
-    /// It has no more to do in this tick.
+    /// The thread has no more to do in this tick.
     Paused,
     Returned(Value),
 }
@@ -54,7 +54,7 @@ pub(super) struct Thread<'m> {
     /// No two variables in one thread or function of a model have the same name.
     variables: BTreeMap<&'m str, Value>,
     pub(super) inlets: Inlets,
-    pub(super) mailboxes: BTreeMap<Wire, Value>,
+    pub(super) mailboxes: BTreeMap<ChannelElement, Value>,
     /// What each release under way has latched, and the latches of the body that is running.
     releases: VecDeque<Inlets>,
     latches: Option<Inlets>,
@@ -90,12 +90,12 @@ impl<'m> Thread<'m> {
             latches: None,
         };
         thread.then(terms(body));
-        for wire in thread.mentioned(body) {
-            let channel = &model.channels[wire.0];
+        for channel_element in thread.mentioned(body) {
+            let channel = &model.channels[channel_element.0];
             let default = channel.port_default.as_ref().or(channel.default.as_ref());
             let value =
                 default.map_or(Value::zero(channel.ty), |value| Self::constant(model, value));
-            thread.inlets.insert(wire, Inlet { value, fresh: false });
+            thread.inlets.insert(channel_element, Inlet { value, fresh: false });
         }
         thread
     }
@@ -133,8 +133,8 @@ impl<'m> Thread<'m> {
             }
             Some(Term::Latch(task)) => {
                 self.releases.push_back(self.inlets.clone());
-                for wire in self.mentioned(&task.body) {
-                    self.inlets.entry(wire).and_modify(|inlet| inlet.fresh = false);
+                for channel_element in self.mentioned(&task.body) {
+                    self.inlets.entry(channel_element).and_modify(|inlet| inlet.fresh = false);
                 }
             }
             Some(Term::Body(task)) => {
@@ -186,8 +186,8 @@ impl<'m> Thread<'m> {
             }
             Stmt::Eval(value) => _ = self.evaluate(value)?,
             Stmt::Send(port, value) => {
-                let (wire, value) = (self.wire(port)?, self.evaluate(value)?);
-                self.mailboxes.insert(wire, value);
+                let (channel_element, value) = (self.channel_element(port)?, self.evaluate(value)?);
+                self.mailboxes.insert(channel_element, value);
             }
             Stmt::If(condition, then, otherwise) => {
                 let branch = if self.holds(condition)? { then } else { otherwise };
@@ -238,7 +238,7 @@ impl<'m> Thread<'m> {
         }
     }
 
-    fn wire(&mut self, port: &'m Port) -> Result<Wire, Fault> {
+    fn channel_element(&mut self, port: &'m Port) -> Result<ChannelElement, Fault> {
         match &port.index {
             Some(index) => Ok((port.channel, self.evaluate(index)?.below(WIDTH)?)),
             None => Ok((port.channel, self.id)),
@@ -263,14 +263,14 @@ impl<'m> Thread<'m> {
                 None => self.variables[name.as_str()].clone(),
             },
             Expr::Read(port) | Expr::Fresh(port) => {
-                let wire = self.wire(port)?;
+                let channel_element = self.channel_element(port)?;
                 let Inlet { value, fresh } =
-                    self.latches.as_ref().unwrap_or(&self.inlets)[&wire].clone();
+                    self.latches.as_ref().unwrap_or(&self.inlets)[&channel_element].clone();
                 if matches!(expr, Expr::Fresh(_)) {
                     return Ok(Value::Bool(fresh));
                 }
                 if self.latches.is_none() {
-                    self.inlets.entry(wire).and_modify(|inlet| inlet.fresh = false);
+                    self.inlets.entry(channel_element).and_modify(|inlet| inlet.fresh = false);
                 }
                 value
             }
@@ -301,16 +301,20 @@ impl<'m> Thread<'m> {
     }
 
     /// The channels that some statements may read or test.
-    fn mentioned(&self, statements: &[Stmt]) -> Vec<Wire> {
+    fn mentioned(&self, statements: &[Stmt]) -> Vec<ChannelElement> {
         let mut pending = Vec::new();
         statements.iter().for_each(|statement| expressions(statement, &mut pending));
-        let mut wires = Vec::new();
+        let mut channel_elements = Vec::new();
         while let Some(expr) = pending.pop() {
             match expr {
                 Expr::Read(port) | Expr::Fresh(port) => match port.index.as_deref() {
-                    None => wires.push((port.channel, self.id)),
-                    Some(Expr::Int(element)) => wires.push((port.channel, *element as usize)),
-                    Some(_) => wires.extend((0..WIDTH).map(|element| (port.channel, element))),
+                    None => channel_elements.push((port.channel, self.id)),
+                    Some(Expr::Int(element)) => {
+                        channel_elements.push((port.channel, *element as usize))
+                    }
+                    Some(_) => {
+                        channel_elements.extend((0..WIDTH).map(|element| (port.channel, element)))
+                    }
                 },
                 Expr::Widen(a) | Expr::Prefix(_, a) | Expr::Field(a, _) => pending.push(a),
                 Expr::Infix(_, a, b) | Expr::Index(a, b) => pending.extend([&**a, b]),
@@ -320,7 +324,7 @@ impl<'m> Thread<'m> {
                 _ => {}
             }
         }
-        wires
+        channel_elements
     }
 }
 

@@ -1,7 +1,7 @@
 //! Values, and what the operators make of them.
 
+use crate::random::mix;
 use crate::random::model::Ty;
-use crate::random::stir;
 
 /// The first word of a fault's message.
 pub(super) type Fault = &'static str;
@@ -104,7 +104,7 @@ pub(super) fn builtin(name: &str, arguments: Vec<Value>) -> Result<Value, Fault>
     let hash = || {
         arguments.iter().fold(0_u64, |state, argument| {
             let step = (argument.int() as u64).wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-            stir(state.wrapping_add(step)) >> 1
+            mix(state.wrapping_add(step)) >> 1
         })
     };
     Ok(match (name, &arguments[..]) {

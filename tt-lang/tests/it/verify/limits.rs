@@ -1,3 +1,5 @@
+//! Where a search ends: at a proof, or at a limit on ticks or memory, or by the caller.
+
 use std::ops::ControlFlow;
 
 use tt_lang::verify::{Error, Limit, Limits, Verdict, verify};

@@ -1,7 +1,7 @@
 //! Random programs of two threads with inputs, properties, counters and the odd run-time error.
 
 /// What the brute force has to know of a program.
-pub(super) struct Sketch {
+pub(super) struct OpenProgram {
     pub(super) text: String,
     /// By thread: its period and offset, if it is a task that reads all its channels there.
     pub(super) releases: [Option<(u64, u64)>; 2],
@@ -16,7 +16,7 @@ struct Writer {
     two_inputs: bool,
 }
 
-pub(super) fn sketch(seed: u64) -> Sketch {
+pub(super) fn open_program(seed: u64) -> OpenProgram {
     let mut writer = Writer {
         state: seed,
         thread: 0,
@@ -41,7 +41,7 @@ channel pair : Pair delay {pair};
         first.0,
         second.0
     );
-    Sketch { text, releases: [first.1, second.1] }
+    OpenProgram { text, releases: [first.1, second.1] }
 }
 
 impl Writer {

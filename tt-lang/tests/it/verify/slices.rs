@@ -1,6 +1,8 @@
+//! State that cannot affect a question does not keep it from being proved.
+
 use super::{compiled, in_words, verdict, verified};
 
-/// Covers far more ticks than the states of these slices need, and keeps the other searches short.
+/// A limit on ticks far above what these slices need, which keeps the other searches short.
 const ENOUGH: Option<u64> = Some(300);
 
 #[test]

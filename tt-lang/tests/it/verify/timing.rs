@@ -1,3 +1,5 @@
+//! The latency of chains of tasks, and the hyperperiod.
+
 use tt_lang::verify::{Chain, hyperperiod};
 use tt_lang::{Execution, Inputs};
 

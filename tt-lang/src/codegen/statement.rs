@@ -1,20 +1,21 @@
 //! Bytecode for statements.
 
 use super::expression::{Address, Indexing};
-use super::{Generator, OUTLET_HEADER, Op, Slot, slot_of};
+use super::generator::{Generator, slot_of};
+use crate::bytecode::{OUTLET_HEADER, Op, Slot};
 use crate::ir::{ChannelRef, Expr, ExprKind, Stmt};
 
-/// The slot of an assignment's target from that of its variable, if no index needs the run.
-fn fixed(target: &Expr, variables: &[Slot]) -> Option<Slot> {
+/// The slot of an assignment's target, if all its indices are constants within range.
+fn static_slot(target: &Expr, variables: &[Slot]) -> Option<Slot> {
     match &target.kind {
         ExprKind::Variable(variable) => Some(variables[*variable]),
         ExprKind::Field(record, field) => {
-            Some(fixed(record, variables)? + record.ty.fields()[*field].offset as Slot)
+            Some(static_slot(record, variables)? + record.ty.fields()[*field].offset as Slot)
         }
         ExprKind::Index(array, index) => {
             let stride = target.ty.words();
             let at = index.word().filter(|&at| at < (array.ty.words() / stride) as u64)?;
-            Some(fixed(array, variables)? + (at as usize * stride) as Slot)
+            Some(static_slot(array, variables)? + (at as usize * stride) as Slot)
         }
         _ => None,
     }
@@ -22,7 +23,7 @@ fn fixed(target: &Expr, variables: &[Slot]) -> Option<Slot> {
 
 impl<'p> Generator<'p> {
     pub(super) fn statements(&mut self, statements: &'p [Stmt]) {
-        self.briefly(|this| {
+        self.with_temporaries(|this| {
             for statement in statements {
                 if this.exceeded.is_none() {
                     this.statement(statement);
@@ -39,31 +40,35 @@ impl<'p> Generator<'p> {
                 self.variables[*variable] = slot;
             }
             Stmt::Block(body) => self.statements(body),
-            Stmt::Assign { target, value } => self.briefly(|this| this.assign(target, value)),
-            Stmt::Eval(value) => _ = self.briefly(|this| this.value(value)),
-            Stmt::Send { channel, value } => self.briefly(|this| this.send(channel, value)),
+            Stmt::Assign { target, value } => {
+                self.with_temporaries(|this| this.assign(target, value))
+            }
+            Stmt::Eval(value) => _ = self.with_temporaries(|this| this.value(value)),
+            Stmt::Send { channel, value } => {
+                self.with_temporaries(|this| this.send(channel, value))
+            }
             Stmt::If { condition, then, otherwise } => self.conditional(condition, then, otherwise),
-            Stmt::For { counter, count, body } => self.briefly(|this| {
+            Stmt::For { counter, count, body } => self.with_temporaries(|this| {
                 let (slot, zero) = (this.allocate(1), this.scalar(0));
                 this.variables[*counter] = slot;
                 this.copy(slot, zero, 1);
-                let target = this.here();
+                let target = this.next_label();
                 this.statements(body);
                 this.emit(Op::Next { counter: slot, count: *count as u32, target });
             }),
             Stmt::Return(value) => {
                 self.compute(self.frame.result, value);
-                self.emit(Op::Return { link: self.frame.link });
+                self.emit(Op::Return { return_slot: self.frame.return_slot });
             }
             Stmt::Sync(ticks) => self.sync(*ticks, None),
             Stmt::Loop(body) => {
-                let start = self.here();
+                let start = self.next_label();
                 self.statements(body);
                 self.emit(Op::Jump(start));
             }
             Stmt::Task { timing, latched, body } => self.task(*timing, latched, body),
             Stmt::Abort { weak, immediate, condition, body } => {
-                self.briefly(|this| this.abort(*weak, *immediate, condition, body));
+                self.with_temporaries(|this| this.abort(*weak, *immediate, condition, body));
             }
         }
     }
@@ -71,7 +76,7 @@ impl<'p> Generator<'p> {
     fn assign(&mut self, target: &'p Expr, value: &'p Expr) {
         // The parts of an aggregate may read the target, so it is built elsewhere.
         let direct = !matches!(value.kind, ExprKind::Aggregate(_));
-        if let Some(to) = fixed(target, &self.variables).filter(|_| direct) {
+        if let Some(to) = static_slot(target, &self.variables).filter(|_| direct) {
             return self.compute(to, value);
         }
         let (from, words) = (self.value(value), value.ty.words());
@@ -91,7 +96,7 @@ impl<'p> Generator<'p> {
     fn send(&mut self, channel: &'p ChannelRef, value: &'p Expr) {
         let candidates = channel.candidates();
         let base = slot_of(&self.thread.outputs, candidates.start, |at| self.outlets[at]);
-        let mut address = self.port(channel, base, OUTLET_HEADER);
+        let mut address = self.channel_address(channel, base, OUTLET_HEADER);
         let (offset, from) = (self.offset(&mut address), self.value(value));
         let words = value.ty.words() as u32;
         let send = self.emit(match address.fixed() {
@@ -108,8 +113,8 @@ impl<'p> Generator<'p> {
         let fails = self.jumps_if(false, condition);
         self.statements(then);
         let done = (!otherwise.is_empty()).then(|| self.emit(Op::Jump(0)));
-        self.land(fails);
+        self.patch_jumps(fails);
         self.statements(otherwise);
-        self.land(done);
+        self.patch_jumps(done);
     }
 }

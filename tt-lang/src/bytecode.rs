@@ -1,5 +1,19 @@
 //! The bytecode: operations on the words of one thread's memory.
+//!
+//! A thread has one array of words, and nothing else:
+//!
+//! ```text
+//! outlets | frames of functions | position, inlets, stack | constants
+//! ```
+//!
+//! An outlet is a channel's index, a flag and the value sent; an inlet is a flag and the newest
+//! value. Functions are not recursive, so each has one frame. Variables, latches and temporaries
+//! share the stack, so at a `sync` everything above its top is dead. The state is the position,
+//! the inlets and as much of the stack as any `sync` keeps.
 
+use std::ops::Range;
+
+use crate::diagnostic::Span;
 use crate::operator::{Binary, Unary};
 
 /// The position of a word in a thread's memory. Constants have theirs too.
@@ -8,7 +22,51 @@ pub(crate) type Slot = u32;
 /// The position of an operation.
 pub(crate) type Label = u32;
 
-/// Where an operation has `offset`, that slot holds a number to add to the position before it.
+/// The words of an outlet before its value.
+pub(crate) const OUTLET_HEADER: usize = 2;
+
+/// The bytecode of one thread, with the layout of its memory.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Code {
+    pub ops: Vec<Op>,
+    /// For each operation, the source that a fault in it points at.
+    pub spans: Vec<Span>,
+    /// The memory before the first reaction.
+    pub memory: Vec<u64>,
+    /// The words of memory that last between reactions. The first is the position of the next
+    /// operation.
+    pub state: Range<usize>,
+    /// The first word of the stack.
+    pub stack: usize,
+    /// The inlet of each of the thread's inputs.
+    pub inlets: Vec<Inlet>,
+    /// Each `Send`, with the channels that it may use.
+    pub sends: Vec<(Label, Range<usize>)>,
+    /// The position after each `Wait` that follows a release, with the task's duration.
+    pub releases: Vec<(Label, u64)>,
+}
+
+/// The receiving end of a channel.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Inlet {
+    pub slot: Slot,
+    /// The channel's position among the thread's inputs.
+    pub port: u32,
+    /// The words in the channel's value.
+    pub words: u32,
+}
+
+impl Code {
+    /// The host functions that this code calls.
+    pub(crate) fn hosts(&self) -> impl Iterator<Item = usize> {
+        self.ops.iter().filter_map(|op| match op {
+            Op::Host { function, .. } => Some(*function as usize),
+            _ => None,
+        })
+    }
+}
+
+/// One operation. An `offset` is a slot that holds a number to add to the address before it.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Op {
     Move {
@@ -36,7 +94,7 @@ pub(crate) enum Op {
         offset: Slot,
         words: u32,
     },
-    /// `to = plus + index * stride`, for an index below `len`.
+    /// Computes an offset: `to = plus + index * stride`, for an index below `len`.
     Scale {
         to: Slot,
         plus: Slot,
@@ -80,10 +138,10 @@ pub(crate) enum Op {
     },
 
     Jump(Label),
-    IfEqual(Test),
-    IfNotEqual(Test),
-    IfLess(Test),
-    IfLessOrEqual(Test),
+    IfEqual(Branch),
+    IfNotEqual(Branch),
+    IfLess(Branch),
+    IfLessOrEqual(Branch),
     /// Adds one to the counter, and goes back while it is below the count.
     Next {
         counter: Slot,
@@ -91,11 +149,11 @@ pub(crate) enum Op {
         target: Label,
     },
     Call {
-        link: Slot,
+        return_slot: Slot,
         target: Label,
     },
     Return {
-        link: Slot,
+        return_slot: Slot,
     },
     Host {
         function: u32,
@@ -152,23 +210,23 @@ pub(crate) struct Operands {
     pub right: Slot,
 }
 
-/// Jumps if a comparison of two ints holds.
+/// The operands and the target of a jump that is taken if a comparison of two ints holds.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Test {
+pub(crate) struct Branch {
     pub left: Slot,
     pub right: Slot,
     pub target: Label,
 }
 
 impl Op {
-    /// Where it may jump within its thread or function.
+    /// The label that this operation may jump to, within its thread or function.
     pub(crate) fn target(&mut self) -> Option<&mut Label> {
         match self {
             Self::Jump(target) | Self::Next { target, .. } => Some(target),
-            Self::IfEqual(test)
-            | Self::IfNotEqual(test)
-            | Self::IfLess(test)
-            | Self::IfLessOrEqual(test) => Some(&mut test.target),
+            Self::IfEqual(branch)
+            | Self::IfNotEqual(branch)
+            | Self::IfLess(branch)
+            | Self::IfLessOrEqual(branch) => Some(&mut branch.target),
             _ => None,
         }
     }

@@ -1,20 +1,10 @@
 //! Bytecode for what takes time: `sync`, tasks and the aborts around them.
 
 use super::expression::comparison;
-use super::{Generator, Label, Op, Operands, Slot};
-use crate::Timing;
-use crate::ir::{Expr, Stmt};
+use super::generator::{Abort, Generator};
+use crate::bytecode::{Label, Op, Operands, Slot};
+use crate::ir::{Expr, Stmt, Timing};
 use crate::operator::Binary;
-
-/// An abort around the statement in hand.
-pub(super) struct Abort<'p> {
-    condition: &'p Expr,
-    weak: bool,
-    /// For a weak abort that spares its first `sync`: whether that is over.
-    armed: Option<Slot>,
-    /// The jumps out of it.
-    exits: Vec<Label>,
-}
 
 impl<'p> Generator<'p> {
     pub(super) fn abort(
@@ -24,22 +14,23 @@ impl<'p> Generator<'p> {
         condition: &'p Expr,
         body: &'p [Stmt],
     ) {
-        let armed = (weak && !immediate).then(|| self.counter());
+        let armed = (weak && !immediate).then(|| self.zeroed_slot());
         let exits = if immediate && !weak { self.jumps_if(true, condition) } else { Vec::new() };
         self.aborts.push(Abort { condition, weak, armed, exits });
         self.statements(body);
         let exits = self.aborts.pop().map(|abort| abort.exits);
-        self.land(exits.unwrap_or_default());
+        self.patch_jumps(exits.unwrap_or_default());
     }
 
-    /// A word of the stack that starts at 0.
-    fn counter(&mut self) -> Slot {
+    /// Allocates a word of the stack, and sets it to 0.
+    fn zeroed_slot(&mut self) -> Slot {
         let (slot, zero) = (self.allocate(1), self.scalar(0));
         self.copy(slot, zero, 1);
         slot
     }
 
-    /// `release` is the duration of a task that has just been released.
+    /// Emits a wait, with the tests of the enclosing aborts around it. `release` is the duration of
+    /// a task that has just been released.
     pub(super) fn sync(&mut self, ticks: u64, release: Option<u64>) {
         if ticks == 0 {
             return;
@@ -68,7 +59,7 @@ impl<'p> Generator<'p> {
                 });
                 let exits = self.jumps_if(true, condition);
                 self.aborts[at].exits.extend(exits);
-                self.land(spared);
+                self.patch_jumps(spared);
             }
         }
     }
@@ -76,31 +67,31 @@ impl<'p> Generator<'p> {
     pub(super) fn task(&mut self, timing: Timing, latched: &'p [usize], body: &'p [Stmt]) {
         let Timing { period, duration, offset } = timing;
         if duration > period {
-            return self.briefly(|this| this.pipeline(timing, latched, body));
+            return self.with_temporaries(|this| this.pipelined_task(timing, latched, body));
         }
         // Only an abort can tell the offset from the rest of the period before it.
         let repeated =
             if offset + duration <= period && !self.aborts.is_empty() { offset } else { 0 };
         self.sync(offset - repeated, None);
-        let start = self.here();
+        let start = self.next_label();
         self.sync(repeated, None);
-        self.briefly(|this| {
+        self.with_temporaries(|this| {
             let latches = this.allocate(this.latch_words(latched));
             this.latch(latched, latches);
             this.sync(duration, Some(duration));
-            this.on_latches(latched, latches, body);
+            this.latched_body(latched, latches, body);
         });
         self.sync(period - duration - repeated, None);
         self.emit(Op::Jump(start));
     }
 
-    /// Keeps the latches of the releases under way in a queue, the oldest first.
-    fn pipeline(&mut self, timing: Timing, latched: &'p [usize], body: &'p [Stmt]) {
+    /// Emits a task whose releases overlap. Their latches form a queue, the oldest first.
+    fn pipelined_task(&mut self, timing: Timing, latched: &'p [usize], body: &'p [Stmt]) {
         let Timing { period, duration, offset } = timing;
         let (depth, words) = (duration.div_ceil(period), self.latch_words(latched));
         let lead = duration - (depth - 1) * period;
         self.sync(offset, None);
-        let released = self.counter();
+        let released = self.zeroed_slot();
         let all = usize::try_from(depth).map_or(usize::MAX, |depth| depth.saturating_mul(words));
         let queue = self.allocate(all);
         if self.exceeded.is_some() {
@@ -108,7 +99,7 @@ impl<'p> Generator<'p> {
         }
         self.emit(Op::Clear { to: queue, words: all as u32 });
 
-        let start = self.here();
+        let start = self.next_label();
         self.copy(queue, queue + words as Slot, all - words);
         self.latch(latched, queue + (all - words) as Slot);
         let (one, last) = (self.scalar(1), self.scalar(depth - 1));
@@ -117,9 +108,9 @@ impl<'p> Generator<'p> {
         self.sync(period, Some(duration));
         self.emit(Op::Jump(start));
 
-        self.land([full]);
+        self.patch_jumps([full]);
         self.sync(lead, Some(duration));
-        self.on_latches(latched, queue, body);
+        self.latched_body(latched, queue, body);
         self.emit(Op::Clear { to: queue, words: words as u32 });
         self.sync(period - lead, None);
         self.emit(Op::Jump(start));
@@ -129,7 +120,7 @@ impl<'p> Generator<'p> {
         channels.iter().map(|&channel| 1 + self.program.channels[channel].ty.words()).sum()
     }
 
-    /// The slot of each latch in a row of them.
+    /// The slots of consecutive latches for these channels, starting at `next`.
     fn latch_slots(&self, channels: &[usize], mut next: Slot) -> Vec<Slot> {
         let mut place = |words: usize| {
             let after = next.saturating_add(words as Slot);
@@ -145,7 +136,7 @@ impl<'p> Generator<'p> {
         }
     }
 
-    fn on_latches(&mut self, channels: &'p [usize], first: Slot, body: &'p [Stmt]) {
+    fn latched_body(&mut self, channels: &'p [usize], first: Slot, body: &'p [Stmt]) {
         self.latches = Some((channels, self.latch_slots(channels, first)));
         self.statements(body);
         self.latches = None;

@@ -1,3 +1,5 @@
+//! A wrong file is refused with its line and its cause.
+
 use topologies::Format::{self, Csv, Dot, Gml, GraphMl, Json};
 use topologies::read;
 
@@ -61,7 +63,7 @@ fn a_wrong_file_is_refused_with_its_line_and_cause() {
 }
 
 #[test]
-fn a_refusal_names_the_limit() {
+fn an_error_names_the_limit() {
     let many = |item: fn(usize) -> String| (0..20_000).map(item).collect::<String>();
     let nodes = many(|index| format!("{index} "));
     for (format, text, limit) in [

@@ -1,12 +1,14 @@
-//! The finished network: full names, one thread at each end, and the order within a tick.
+//! The last step of elaboration: full names, one thread at each end of a channel, and the order of
+//! threads within a tick.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::Elaborator;
-use super::channel::{Conflict, End};
+use super::elaborator::Elaborator;
+use super::tables::{Conflict, Side};
 use crate::problem::Problem;
-use crate::{Program, Role, Type};
+use crate::program::{Program, Role};
+use crate::types::Type;
 
 /// `name`, with its ordinal between the marks if there are several.
 fn numbered(name: &str, ordinal: usize, count: usize, [open, close]: [&str; 2]) -> String {
@@ -22,7 +24,7 @@ impl Elaborator<'_> {
         if self.halted {
             return;
         }
-        self.name_everything();
+        self.assign_full_names();
         let Program { threads, channels, by_name, .. } = &mut self.program;
         for thread in threads {
             thread.inputs.sort_unstable();
@@ -38,7 +40,7 @@ impl Elaborator<'_> {
             channel.initial.resize(channel.ty.words(), 0);
             channel.is_property = channel.ty == Type::Bool
                 && channel.role != Role::Input
-                && self.wires[index].name.ends_with("VIOLATED");
+                && self.channel_infos[index].name.ends_with("VIOLATED");
         }
         self.check_ends();
         if let Err(cycle) = rank_threads(&mut self.program) {
@@ -49,7 +51,7 @@ impl Elaborator<'_> {
         }
     }
 
-    fn name_everything(&mut self) {
+    fn assign_full_names(&mut self) {
         let mut paths: Vec<String> = Vec::with_capacity(self.instances.len());
         for instance in &self.instances {
             paths.push(instance.parent.map_or(String::new(), |parent| {
@@ -57,15 +59,16 @@ impl Elaborator<'_> {
                 nest(&paths[parent], numbered(instance.module, instance.ordinal, count, ["[", "]"]))
             }));
         }
-        for (thread, &(home, ordinal)) in self.program.threads.iter_mut().zip(&self.homes) {
-            let path = if paths[home].is_empty() { "toplevel" } else { &paths[home] };
-            thread.name = numbered(path, ordinal, self.instances[home].inline_threads, ["#", ""]);
+        for (thread, &(owner, ordinal)) in self.program.threads.iter_mut().zip(&self.thread_owners)
+        {
+            let path = if paths[owner].is_empty() { "toplevel" } else { &paths[owner] };
+            thread.name = numbered(path, ordinal, self.instances[owner].inline_threads, ["#", ""]);
         }
-        for (channel, wire) in self.program.channels.iter_mut().zip(&self.wires) {
-            let count = self.instances[wire.instance].declarations[wire.name];
-            let name = numbered(wire.name, wire.ordinal, count, ["#", ""]);
-            let name = wire.element.map(|index| format!("{name}[{index}]")).unwrap_or(name);
-            channel.name = nest(&paths[wire.instance], name);
+        for (channel, info) in self.program.channels.iter_mut().zip(&self.channel_infos) {
+            let count = self.instances[info.instance].declarations[info.name];
+            let name = numbered(info.name, info.ordinal, count, ["#", ""]);
+            let name = info.element.map(|index| format!("{name}[{index}]")).unwrap_or(name);
+            channel.name = nest(&paths[info.instance], name);
         }
     }
 
@@ -73,18 +76,19 @@ impl Elaborator<'_> {
         for Conflict { channel, end, threads, span } in std::mem::take(&mut self.conflicts) {
             let problem = Problem::SharedChannel {
                 channel: self.program.channels[channel].name.clone(),
-                role: if end == End::Writer { "writer" } else { "reader" },
+                role: if end == Side::Writer { "writer" } else { "reader" },
                 threads: threads.map(|thread| self.program.threads[thread].name.clone()),
-                first: self.wires[channel].uses[end as usize],
+                first: self.channel_infos[channel].uses[end as usize],
             };
             self.report(Some(span), problem);
         }
         let mut warned = None;
         for index in 0..self.program.channels.len() {
             let channel = &self.program.channels[index];
-            let fed = channel.writer.is_some() || !channel.initially.is_empty();
-            let starved = channel.role == Role::Internal && channel.reader.is_some() && !fed;
-            if starved && warned.replace(channel.span) != Some(channel.span) {
+            let has_values = channel.writer.is_some() || !channel.initially.is_empty();
+            let is_never_sent =
+                channel.role == Role::Internal && channel.reader.is_some() && !has_values;
+            if is_never_sent && warned.replace(channel.span) != Some(channel.span) {
                 self.report(Some(channel.span), Problem::NeverSent(channel.name.clone()));
             }
         }

@@ -1,9 +1,11 @@
 //! Bytecode for expressions.
 
-use super::{Generator, Label, Op, Operands, Slot, Test, slot_of};
+use super::generator::{Generator, slot_of};
+use crate::bytecode::{Branch, Label, Op, Operands, Slot};
+use crate::diagnostic::Span;
 use crate::ir::{ChannelRef, Expr, ExprKind};
 use crate::operator::{Binary, Unary};
-use crate::{Span, Type};
+use crate::types::Type;
 
 /// Where a value lies: at `base`, plus what `offset` holds, plus a last index not applied yet.
 #[derive(Clone, Copy)]
@@ -13,6 +15,7 @@ pub(super) struct Address {
     pub last: Option<Indexing>,
 }
 
+/// An index into an array of `len` elements that lie `stride` words apart.
 #[derive(Clone, Copy)]
 pub(super) struct Indexing {
     pub index: Slot,
@@ -26,7 +29,7 @@ impl Address {
         Self { base, offset: None, last: None }
     }
 
-    /// The slot, if it is known before the run.
+    /// The slot, if it is known at compile time.
     pub(super) fn fixed(self) -> Option<Slot> {
         (self.offset.is_none() && self.last.is_none()).then_some(self.base)
     }
@@ -60,7 +63,7 @@ impl<'p> Generator<'p> {
                 self.indexed(address, index, array.ty.words() / stride, stride, expr.span)
             }
             ExprKind::Read(channel) => {
-                let mut address = self.flag(channel);
+                let mut address = self.fresh_flag(channel);
                 if self.latches.is_none() {
                     let take = match address.fixed() {
                         Some(inlet) => Op::TakeFixed { inlet },
@@ -70,7 +73,7 @@ impl<'p> Generator<'p> {
                 }
                 Address { base: address.base + 1, ..address }
             }
-            ExprKind::Fresh(channel) if self.latches.is_some() => self.flag(channel),
+            ExprKind::Fresh(channel) if self.latches.is_some() => self.fresh_flag(channel),
             _ => {
                 let to = self.allocate(expr.ty.words());
                 self.compute(to, expr);
@@ -107,8 +110,14 @@ impl<'p> Generator<'p> {
         to
     }
 
-    /// One of a row of inlets, latches or outlets that starts at `base`, each with a header.
-    pub(super) fn port(&mut self, channel: &'p ChannelRef, base: Slot, header: usize) -> Address {
+    /// The address of a channel's inlet, latch or outlet, in an array of them that starts at
+    /// `base`. Each has `header` words before its value.
+    pub(super) fn channel_address(
+        &mut self,
+        channel: &'p ChannelRef,
+        base: Slot,
+        header: usize,
+    ) -> Address {
         let Some(index) = channel.index() else { return Address::at(base) };
         let candidates = channel.candidates();
         let words = candidates.clone().next().map_or(0, |c| self.program.channels[c].ty.words());
@@ -116,13 +125,13 @@ impl<'p> Generator<'p> {
     }
 
     /// The flag of a channel's latch in a task, else that of its inlet. The value follows it.
-    fn flag(&mut self, channel: &'p ChannelRef) -> Address {
+    fn fresh_flag(&mut self, channel: &'p ChannelRef) -> Address {
         let first = channel.candidates().start;
         let base = match &self.latches {
             Some((channels, slots)) => slot_of(channels, first, |at| slots[at]),
             None => self.inlet(first),
         };
-        self.port(channel, base, 1)
+        self.channel_address(channel, base, 1)
     }
 
     pub(super) fn inlet(&self, channel: usize) -> Slot {
@@ -145,12 +154,12 @@ impl<'p> Generator<'p> {
 
     /// Puts the value at `to`. Unless it is an aggregate written out, `to` is written last.
     pub(super) fn compute(&mut self, to: Slot, expr: &'p Expr) {
-        self.briefly(|this| match &expr.kind {
+        self.with_temporaries(|this| match &expr.kind {
             ExprKind::Const(words) if words.len() > 1 && words.iter().all(|&word| word == 0) => {
                 this.emit(Op::Clear { to, words: words.len() as u32 });
             }
             ExprKind::Fresh(channel) if this.latches.is_none() => {
-                let mut address = this.flag(channel);
+                let mut address = this.fresh_flag(channel);
                 let offset = this.offset(&mut address);
                 this.emit(Op::Peek { to, inlet: address.base, offset });
             }
@@ -158,12 +167,12 @@ impl<'p> Generator<'p> {
                 let (from, float) = (this.value(operand), operand.ty == Type::Float);
                 this.emit_at(Op::Unary { operator: *operator, float, to, from }, expr.span);
             }
-            ExprKind::Binary(Binary::And | Binary::Or, ..) => this.truth(to, expr),
+            ExprKind::Binary(Binary::And | Binary::Or, ..) => this.condition_value(to, expr),
             ExprKind::Binary(operator, left, right) => {
                 let operands = Operands { to, left: this.value(left), right: this.value(right) };
                 this.emit_at(arithmetic(*operator, left.ty == Type::Float, operands), expr.span);
             }
-            ExprKind::Aggregate(parts) => this.row(to, parts),
+            ExprKind::Aggregate(parts) => this.compute_consecutive(to, parts),
             ExprKind::Call(function, arguments) => {
                 let result = this.call(*function, arguments);
                 this.copy(to, result, expr.ty.words());
@@ -176,8 +185,8 @@ impl<'p> Generator<'p> {
         });
     }
 
-    /// Puts values one after another.
-    fn row(&mut self, mut to: Slot, parts: &'p [Expr]) {
+    /// Computes values into consecutive slots.
+    fn compute_consecutive(&mut self, mut to: Slot, parts: &'p [Expr]) {
         for part in parts {
             self.compute(to, part);
             to += part.ty.words() as Slot;
@@ -194,7 +203,7 @@ impl<'p> Generator<'p> {
         }
         let simple = |first: &Expr| !matches!(first.kind, ExprKind::Aggregate(_));
         if !calls && arguments.first().is_none_or(simple) {
-            self.row(parameter, arguments);
+            self.compute_consecutive(parameter, arguments);
         } else {
             // An argument may call this function too, so none is placed until all are known.
             let values: Vec<_> = arguments.iter().map(|argument| self.value(argument)).collect();
@@ -203,7 +212,7 @@ impl<'p> Generator<'p> {
                 parameter += argument.ty.words() as Slot;
             }
         }
-        self.emit(Op::Call { link: frame.link, target: frame.entry });
+        self.emit(Op::Call { return_slot: frame.return_slot, target: frame.entry });
         frame.result
     }
 
@@ -211,26 +220,27 @@ impl<'p> Generator<'p> {
         let words = arguments.iter().map(|argument| argument.ty.words()).sum();
         let (from, result) = (self.allocate(words), self.allocate(call.ty.words()));
         if self.exceeded.is_none() {
-            self.row(from, arguments);
+            self.compute_consecutive(from, arguments);
         }
         let (function, results, words) = (function as u32, call.ty.words() as u32, words as u32);
         self.emit_at(Op::Host { function, to: result, results, from, words }, call.span);
         self.copy(to, result, call.ty.words());
     }
 
-    fn truth(&mut self, to: Slot, condition: &'p Expr) {
+    /// Computes a short-circuit condition as 0 or 1.
+    fn condition_value(&mut self, to: Slot, condition: &'p Expr) {
         let (no, yes) = (self.scalar(0), self.scalar(1));
         let fails = self.jumps_if(false, condition);
         self.copy(to, yes, 1);
         let done = self.emit(Op::Jump(0));
-        self.land(fails);
+        self.patch_jumps(fails);
         self.copy(to, no, 1);
-        self.land([done]);
+        self.patch_jumps([done]);
     }
 
-    /// The jumps, still to be aimed, that are taken if the condition has this value.
+    /// Emits jumps that are taken if the condition equals `sense`, and gives them to be patched.
     pub(super) fn jumps_if(&mut self, sense: bool, condition: &'p Expr) -> Vec<Label> {
-        self.briefly(|this| match &condition.kind {
+        self.with_temporaries(|this| match &condition.kind {
             ExprKind::Const(words) if (words[0] != 0) == sense => vec![this.emit(Op::Jump(0))],
             ExprKind::Const(_) => Vec::new(),
             ExprKind::Unary(Unary::Not, operand) => this.jumps_if(!sense, operand),
@@ -242,7 +252,7 @@ impl<'p> Generator<'p> {
                     early.extend(late);
                     return early;
                 }
-                this.land(early);
+                this.patch_jumps(early);
                 late
             }
             ExprKind::Binary(operator, left, right) if left.ty != Type::Float => {
@@ -273,15 +283,15 @@ fn arithmetic(operator: Binary, float: bool, operands: Operands) -> Op {
     }
 }
 
-/// A jump that is taken if a comparison of ints has this value.
+/// A jump that is taken if a comparison of ints equals `sense`.
 pub(super) fn comparison(operator: Binary, sense: bool, left: Slot, right: Slot) -> Op {
-    let test = Test { left, right, target: 0 };
-    let swapped = Test { left: right, right: left, target: 0 };
+    let branch = Branch { left, right, target: 0 };
+    let swapped = Branch { left: right, right: left, target: 0 };
     match (operator, sense) {
-        (Binary::Equal, true) | (Binary::NotEqual, false) => Op::IfEqual(test),
-        (Binary::Equal, false) | (Binary::NotEqual, true) => Op::IfNotEqual(test),
-        (Binary::Less, true) | (Binary::GreaterOrEqual, false) => Op::IfLess(test),
-        (Binary::LessOrEqual, true) | (Binary::Greater, false) => Op::IfLessOrEqual(test),
+        (Binary::Equal, true) | (Binary::NotEqual, false) => Op::IfEqual(branch),
+        (Binary::Equal, false) | (Binary::NotEqual, true) => Op::IfNotEqual(branch),
+        (Binary::Less, true) | (Binary::GreaterOrEqual, false) => Op::IfLess(branch),
+        (Binary::LessOrEqual, true) | (Binary::Greater, false) => Op::IfLessOrEqual(branch),
         (Binary::Greater, true) | (Binary::LessOrEqual, false) => Op::IfLess(swapped),
         _ => Op::IfLessOrEqual(swapped),
     }

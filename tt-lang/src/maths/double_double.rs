@@ -1,40 +1,41 @@
-//! Numbers of about 106 bits, each the sum of two floats.
+//! Double-double arithmetic: numbers of about 106 bits, each the sum of two floats.
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-/// The nearest float, and what it lacks.
+/// A number as its nearest float and the rounding error of that.
 #[derive(Clone, Copy)]
-pub(super) struct Wide(pub f64, pub f64);
+pub(super) struct DoubleDouble(pub f64, pub f64);
 
-pub(super) const fn wide(x: f64) -> Wide {
-    Wide(x, 0.0)
+/// A float as a double-double.
+pub(super) const fn dd(x: f64) -> DoubleDouble {
+    DoubleDouble(x, 0.0)
 }
 
-/// The exact sum.
-fn sum(a: f64, b: f64) -> Wide {
+/// The exact sum of two floats, by Knuth's two-sum.
+fn sum(a: f64, b: f64) -> DoubleDouble {
     let total = a + b;
     let part = total - a;
-    Wide(total, (a - (total - part)) + (b - part))
+    DoubleDouble(total, (a - (total - part)) + (b - part))
 }
 
-impl Wide {
+impl DoubleDouble {
     pub(super) fn sqrt(self) -> Self {
         let root = self.0.sqrt();
         if root == 0.0 {
-            return wide(0.0);
+            return dd(0.0);
         }
         sum(root, ((-root).mul_add(root, self.0) + self.1) / (root + root))
     }
 }
 
-impl Neg for Wide {
+impl Neg for DoubleDouble {
     type Output = Self;
     fn neg(self) -> Self {
         Self(-self.0, -self.1)
     }
 }
 
-impl Add for Wide {
+impl Add for DoubleDouble {
     type Output = Self;
     fn add(self, other: Self) -> Self {
         let head = sum(self.0, other.0);
@@ -42,14 +43,14 @@ impl Add for Wide {
     }
 }
 
-impl Sub for Wide {
+impl Sub for DoubleDouble {
     type Output = Self;
     fn sub(self, other: Self) -> Self {
         self.add(other.neg())
     }
 }
 
-impl Mul for Wide {
+impl Mul for DoubleDouble {
     type Output = Self;
     fn mul(self, other: Self) -> Self {
         let head = self.0 * other.0;
@@ -58,7 +59,7 @@ impl Mul for Wide {
     }
 }
 
-impl Div for Wide {
+impl Div for DoubleDouble {
     type Output = Self;
     fn div(self, other: Self) -> Self {
         let head = self.0 / other.0;

@@ -1,0 +1,50 @@
+//! Run-time errors.
+
+use crate::diagnostic::Span;
+
+/// The cause of a run-time error.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Fault {
+    /// A result that no int holds.
+    #[error("integer overflow")]
+    Overflow,
+    /// `/` or `mod` with a divisor of zero, int or float.
+    #[error("division by zero")]
+    DivisionByZero,
+    /// An index outside an array of values or channels.
+    #[error("index {index} out of range for an array of {len}")]
+    IndexOutOfRange {
+        /// The index.
+        index: i64,
+        /// The size of the array.
+        len: u32,
+    },
+    /// A call of an `extern function` that [`Program::link`](crate::Program::link) has given no
+    /// implementation.
+    #[error("call of a host function that has no implementation")]
+    Unlinked,
+}
+
+/// A fault and the expression that raised it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct LocatedFault {
+    pub fault: Fault,
+    pub span: Span,
+}
+
+/// A fault that ended a run. [`Program::explain`](crate::Program::explain) adds the thread's name
+/// and the source.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{fault} at tick {tick}")]
+#[non_exhaustive]
+pub struct RuntimeError {
+    /// The thread that raised the fault.
+    pub thread: usize,
+    /// That thread's tick at the time.
+    pub tick: u64,
+    /// What went wrong.
+    pub fault: Fault,
+    /// The expression that raised the fault.
+    pub span: Span,
+}
