@@ -94,6 +94,17 @@ impl Wire {
         (min <= max).then(|| min.min(i64::from(self.capacity) - max).max(0))
     }
 
+    /// Starts the occupancy's extremes afresh.
+    pub(crate) fn forget_occupancies(&mut self) {
+        self.occupancy_range = [i32::MAX, i32::MIN];
+    }
+
+    /// The least and greatest occupancy of a centred link that has been closed, the last included.
+    pub(crate) fn occupancies(&self) -> Option<[i64; 2]> {
+        let ([min, max], last) = (self.occupancy_range, self.occupancy(self.reference));
+        self.centred.then_some([min.min(last).into(), max.max(last).into()])
+    }
+
     /// The link's figures, once it has been closed at the end of the run.
     pub(crate) fn outcome(&self, latency: Seconds, percentiles: Option<[i32; 2]>) -> LinkOutcome {
         let [min, max] = self.counter_range.map(Frames);

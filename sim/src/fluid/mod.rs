@@ -20,9 +20,6 @@
 //! # Ok::<(), sim::SetupError>(())
 //! ```
 
-// The simulation does not call the engine yet.
-#![allow(dead_code, unused_imports)]
-
 mod applicability;
 mod engine;
 mod equations;

@@ -6,6 +6,7 @@ use crate::engine::Fabric;
 use crate::{Frames, LinkId, LogicalLink, Lsn, NodeId};
 
 /// An [`Lsn`] that leans on the fabric, since a copy of every link would add a tenth to the memory.
+#[derive(Clone)]
 pub(super) struct Capture {
     origins: Vec<Frames>,
     /// The links that have been centred anew, each with its first latency, and those that were down.

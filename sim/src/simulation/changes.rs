@@ -6,6 +6,7 @@ use super::agenda::Action;
 use super::capture::Capture;
 use super::{RunningProgram, Simulation};
 use crate::engine::{Breach, Halt, Stretching};
+use crate::fluid::FluidEngine;
 use crate::time::SIMULTANEOUS;
 use crate::{Change, FaultKind, Frames, Link, LinkId, Moment, NodeId, Seconds};
 
@@ -18,6 +19,7 @@ impl Simulation<'_> {
     ) -> ControlFlow<Halt> {
         self.frame = None;
         self.phase.rewire();
+        self.fluid.iter_mut().for_each(FluidEngine::rewire);
         if !matches!(action, Action::Centre | Action::OpenWindow | Action::CloseWindow) {
             let over = match action {
                 Action::Change(Change::Latency { over, .. }) => over,
@@ -37,7 +39,10 @@ impl Simulation<'_> {
                 self.fabric.stations[node.index()].regulator.reframe();
                 self.conditions.note_reframe(self.now());
             }
-            Action::Centre => self.centre(),
+            Action::Centre => {
+                self.centre();
+                self.choose_engine();
+            }
             Action::OpenWindow => {
                 let length = self.settings.waves.as_ref().map_or(0.0, |window| window.length.0);
                 let end = Seconds(self.now().0 + length);

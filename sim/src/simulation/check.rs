@@ -90,7 +90,9 @@ impl Load {
     /// Refuses a run of this length if it is beyond a limit.
     pub(super) fn allow(self, length: Seconds, settings: &Settings) -> Result<(), SetupError> {
         TICKS.allow(self.fastest * length.0)?;
-        SAMPLES.allow(self.samples * length.0)?;
+        if settings.engine != Engine::Fluid {
+            SAMPLES.allow(self.samples * length.0)?;
+        }
         let window = settings.waves.as_ref().map(|window| window.length);
         let framed = if settings.engine == Engine::Frame { Some(length) } else { window };
         framed.map_or(Ok(()), |length| {
@@ -152,6 +154,14 @@ pub(crate) fn sense(network: &Network, settings: &Settings) -> Result<(), SetupE
     let times = [duration, lifetime, timeout, settings.window].map(time);
     require(&times, || "the settings".into())?;
     require(&[moment(settings.recenter)], || "the settings".into())?;
+    if settings.engine == Engine::Fluid {
+        let has_no_waves = (settings.waves.is_none(), "it has no frames for a waveform window");
+        require(&[has_no_waves], || "the fluid model".into())?;
+        crate::fluid::applies(network).map_err(|reason| {
+            let (node, cause) = reason.requirement();
+            SetupError::Invalid { part: format!("node {node}"), cause }
+        })?;
+    }
     settings.waves.iter().try_for_each(|window| {
         let known = window.nodes.iter().all(|&node| has_node(node).0);
         let rules = [moment(window.from), time(window.length), (known, KNOWN)];

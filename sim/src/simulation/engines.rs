@@ -2,11 +2,17 @@
 
 use std::ops::ControlFlow;
 
-use super::stop_conditions::later;
+use super::stop_conditions::{MINUTE, later};
 use super::{RunningProgram, Simulation};
 use crate::engine::{Audience, FrameEngine, Halt};
+use crate::fluid::{self, FluidEngine, Walk};
 use crate::time::Instant;
-use crate::{Engine, Observer, Seconds};
+use crate::{Engine, Observer, Rules, Seconds};
+
+/// The work after which a boot goes on on the fluid model.
+pub(super) const BOOT_BUDGET: f64 = 1.2e10;
+/// The same, once the boot has lasted a minute.
+const SLOW_BOOT_BUDGET: f64 = 1.5e9;
 
 impl Simulation<'_> {
     /// Runs an engine until something may be due, or until `limit`.
@@ -25,10 +31,20 @@ impl Simulation<'_> {
         let until = until.unwrap_or(from);
 
         self.at_rest_since = None;
-        let affordable = self.settings.work_limit.map(|limit| self.exact_reach(limit));
-        let until = affordable.map_or(until, |time| until.earliest(self.instant(time)));
-        let flow = self.run_exactly(until, horizon, observer, payload);
-        self.exact_ticks += self.fabric.now.since(from);
+        self.choose_engine();
+        let until =
+            self.next_look_at_work().map_or(until, |time| until.earliest(self.instant(time)));
+        let flow = if let Some(fluid) = &mut self.fluid {
+            let mut progress =
+                |now| observer.progress(now, horizon).map_break(|()| Halt::Interrupted);
+            let flow = fluid.run(&mut self.fabric, until, &mut progress);
+            self.on_fluid_model = self.on_fluid_model.map(|[start, _]| [start, self.now()]);
+            flow
+        } else {
+            let flow = self.run_exactly(until, horizon, observer, payload);
+            self.exact_ticks += self.fabric.now.since(from);
+            flow
+        };
         self.record_halt(flow);
         let now = self.fabric.timebase.seconds(self.fabric.now);
         let is_spent = self.settings.work_limit.is_some_and(|limit| self.work() >= limit);
@@ -40,7 +56,44 @@ impl Simulation<'_> {
     /// What the run has cost so far, in samples of a link or node.
     pub(super) fn work(&self) -> f64 {
         let exact = Instant { whole: self.exact_ticks.round(), part: 0.0 };
-        (self.load.samples * self.fabric.timebase.seconds(exact).0).round()
+        let fluid = self.fluid_work + self.fluid.as_ref().map_or(0.0, FluidEngine::work);
+        (self.load.samples * self.fabric.timebase.seconds(exact).0 + fluid).round()
+    }
+
+    /// Starts the fluid model if the settings or a slow boot call for it, and stops it afterwards.
+    pub(super) fn choose_engine(&mut self) {
+        let is_wanted = self.settings.engine == Engine::Fluid
+            || self.boot_budget().is_some_and(|budget| self.work() >= budget);
+        if is_wanted && self.fluid.is_none() && fluid::applies(self.network).is_ok() {
+            self.fluid = Some(FluidEngine::new(self.network, &self.fabric, Walk::Follow));
+            self.on_fluid_model.get_or_insert([self.now(); 2]);
+        } else if let Some(fluid) = self.fluid.take_if(|_| !is_wanted) {
+            self.fluid_work += fluid.work();
+            self.frame = None;
+            self.phase.rewire();
+        }
+    }
+
+    /// The work that exact engines may spend, while the run only waits for its boot to end.
+    fn boot_budget(&self) -> Option<f64> {
+        let only_waits = self.settings.rules == Rules::Lifetime
+            && self.conditions.centred.is_none()
+            && self.conditions.required().is_some()
+            && !self.window_open
+            && self.has_reached(self.instant(self.conditions.earliest_end()));
+        only_waits.then(|| if self.now() < MINUTE { BOOT_BUDGET } else { SLOW_BOOT_BUDGET })
+    }
+
+    /// When the engine must stop so that the work can be compared with its budgets.
+    fn next_look_at_work(&self) -> Option<Seconds> {
+        if let Some([start, _]) = self.on_fluid_model.filter(|_| self.fluid.is_some()) {
+            // The cost of the fluid model is not known ahead, so it runs in growing stretches.
+            let now = self.now().0;
+            return Some(Seconds(now + (now - start.0).max(self.conditions.window.0) / 2.0));
+        }
+        let budgets = self.settings.work_limit.into_iter().chain(self.boot_budget());
+        let ahead = budgets.filter(|&budget| budget > self.work());
+        ahead.reduce(f64::min).map(|budget| self.exact_reach(budget))
     }
 
     /// The time at which an exact engine has brought the run's work up to `total`.

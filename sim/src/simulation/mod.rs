@@ -8,6 +8,7 @@ mod check;
 mod engines;
 mod lifetime;
 mod movement;
+mod outlook;
 mod program;
 mod results;
 mod settling;
@@ -28,6 +29,7 @@ use stop_conditions::{StopConditions, later};
 use theory::Theory;
 
 use crate::engine::{Breach, Fabric, FrameEngine, Halt, PhaseEngine, reaches};
+use crate::fluid::FluidEngine;
 use crate::payload::Payload;
 use crate::time::{Instant, SIMULTANEOUS};
 use crate::{
@@ -69,6 +71,12 @@ pub struct Simulation<'a> {
     fabric: Fabric,
     phase: PhaseEngine,
     frame: Option<FrameEngine>,
+    /// The fluid model, while it stands in for the exact engines.
+    fluid: Option<FluidEngine>,
+    /// From when to when it has done so.
+    on_fluid_model: Option<[Seconds; 2]>,
+    /// The work of the fluid engines that have been dropped.
+    fluid_work: f64,
     agenda: Agenda,
     conditions: StopConditions,
     /// Worked out when it is first needed.
@@ -124,6 +132,9 @@ impl<'a> Simulation<'a> {
             fabric,
             phase: PhaseEngine::new(Some(pulp::Arch::new())),
             frame: None,
+            fluid: None,
+            on_fluid_model: None,
+            fluid_work: 0.0,
             theory: OnceCell::new(),
             movement: MovementMeter::new(conditions.window, settings.margin),
             conditions,
@@ -144,6 +155,7 @@ impl<'a> Simulation<'a> {
         };
         simulation.plan()?;
         load.allow(simulation.horizon(), settings)?;
+        simulation.choose_engine();
         Ok(simulation)
     }
 
@@ -166,7 +178,8 @@ impl<'a> Simulation<'a> {
     pub fn finish(mut self, observer: &mut dyn Observer) -> Outcome {
         self.run_to_end(observer);
         self.run_on(observer);
-        self.results()
+        let beyond = self.look_ahead(observer);
+        self.results(beyond)
     }
 
     /// Samples of a link or node in a simulated second.
@@ -271,22 +284,26 @@ impl<'a> Simulation<'a> {
     }
 
     fn record_fault(&mut self, kind: FaultKind) {
-        self.faults.push(Fault { time: self.now(), kind, predicted: false });
+        let predicted = self.fluid.is_some() && !matches!(kind, FaultKind::LinkDown(_));
+        self.faults.push(Fault { time: self.now(), kind, predicted });
     }
 
     fn has_reached(&self, time: Instant) -> bool {
         time.since(self.fabric.now) <= SIMULTANEOUS
     }
 
-    /// The present, without the last digit, so that a time that was asked for reads as it was given.
     fn now(&self) -> Seconds {
-        let exact = self.fabric.timebase.seconds(self.fabric.now);
-        format!("{:.14e}", exact.0).parse().map_or(exact, Seconds)
+        rounded(self.fabric.timebase.seconds(self.fabric.now))
     }
 
     fn instant(&self, time: Seconds) -> Instant {
         self.fabric.timebase.instant(time)
     }
+}
+
+/// A time without its last digit, so that one that was asked for reads as it was given.
+fn rounded(time: Seconds) -> Seconds {
+    format!("{:.14e}", time.0).parse().map_or(time, Seconds)
 }
 
 #[cfg(test)]

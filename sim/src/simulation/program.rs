@@ -4,7 +4,7 @@ use super::{SetupError, Simulation};
 use crate::engine::Station;
 use crate::payload::Payload;
 use crate::time::{Instant, SIMULTANEOUS};
-use crate::{Frames, NodeId, Observer};
+use crate::{Engine, Frames, NodeId, Observer};
 
 /// The program is never more than this many reference ticks behind the clocks.
 const LONGEST_STRIDE: f64 = 65_536.0;
@@ -15,6 +15,10 @@ impl Simulation<'_> {
         payload: &mut dyn Payload,
         observer: &mut dyn Observer,
     ) -> Result<(), SetupError> {
+        if self.settings.engine == Engine::Fluid {
+            let cause = "it has no frames to carry a program";
+            return Err(SetupError::Invalid { part: "the fluid model".into(), cause });
+        }
         self.boot(observer);
         let Some(lsn) = self.lsn().filter(|_| !self.ended) else { return Ok(()) };
         let nominal_end = self.each_running(payload, |payload, node| payload.last_count(node));

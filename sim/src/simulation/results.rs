@@ -1,37 +1,24 @@
 //! Turns the final state into an [`Outcome`].
 
 use super::Simulation;
+use super::lifetime::Beyond;
 use super::stop_conditions::MINUTE;
 use crate::engine::Station;
-use crate::{Caution, LinkId, Moment, NodeOutcome, Outcome, Seconds};
+use crate::{Caution, Engine, FaultKind, LinkId, Moment, Network, NodeOutcome, Outcome, Seconds};
 
 impl Simulation<'_> {
-    pub(super) fn results(mut self) -> Outcome {
-        let (now, simulated) = (self.fabric.now, self.now());
-        let work = self.work();
-        let booted = match self.settings.recenter {
-            Moment::Settled => self.conditions.centred,
-            _ => self.conditions.settled,
-        };
-        let last_start = self.conditions.last_start;
-        let slow_boot = booted.filter(|time| time.0 - last_start.0 > MINUTE.0);
-        (self.frame, self.capture) = (None, None);
+    pub(super) fn results(mut self, beyond: Beyond) -> Outcome {
+        let (now, simulated, work) = (self.fabric.now, self.now(), self.work());
+        (self.frame, self.fluid, self.capture) = (None, None, None);
         self.phase.rewire();
-        // A program is often over before the first sample. Then the final levels stand in for it
-        // in the series, and the centred ones, which are all that the extremes hold, in percentiles.
-        let has_buffers = self.conditions.centred.is_some_and(|centred| centred < simulated);
-        let is_unsampled = has_buffers && self.fabric.records.lack_occupancies();
-        for link in 0..self.fabric.wires.len() {
-            if self.fabric.wires[link].live {
-                let lead = self.fabric.lead_at(link as u32, now);
-                self.fabric.wires[link].close(lead);
-                if is_unsampled {
-                    let (id, level) = (LinkId(link as u32), self.fabric.wires[link].level(lead));
-                    self.fabric.records.levels(id, level, level);
-                    self.fabric.records.tally(id, self.network.link(id).fill.into(), 1);
-                }
-            }
-        }
+        self.stand_in_for_samples();
+        self.close_links();
+        let needed_depth = self.needed_depth(beyond.half_depth);
+        let slow_boot = self.slow_boot();
+        let is_exact = self.settings.engine != Engine::Fluid;
+        let centred = self.conditions.centred.filter(|_| is_exact);
+        let tested = super::rounded(Seconds(centred.map_or(0.0, |time| simulated.0 - time.0)));
+
         let node = |station: &Station| {
             let runs = station.stopped.is_none() && station.clock.upcoming() > 0;
             let frequency = station.deviation(station.clock.newest().rate);
@@ -48,7 +35,7 @@ impl Simulation<'_> {
             let latency = Seconds(self.fabric.latency_at(link, now) / self.fabric.timebase.0.0);
             self.latencies.insert(LinkId(link), latency);
         }
-        // Collecting straight from the wires reuses their memory.
+        // Collecting straight from the links' states reuses their memory.
         let wires = self.fabric.wires.into_iter().zip((0..).map(LinkId).zip(self.network.links()));
         let links = wires.map(|(wire, (id, link))| {
             let latency = self.latencies.get(&id).copied().unwrap_or(link.latency);
@@ -58,6 +45,7 @@ impl Simulation<'_> {
             self.movement.restore(id.index(), &mut link.counter);
             link
         });
+        let series = self.fabric.records.series.map(|series| series.finish(simulated));
         Outcome {
             simulated,
             settled: self.conditions.settled,
@@ -66,18 +54,71 @@ impl Simulation<'_> {
             faults: self.faults,
             nodes,
             links: links.collect(),
-            series: self
-                .fabric
-                .records
-                .series
-                .map(|series| series.finish(simulated))
-                .unwrap_or_default(),
+            series: series.unwrap_or_default(),
             occupancy_shares: percentiles.map(|all| all.shares()).unwrap_or_default(),
-            tested: Seconds(self.conditions.centred.map_or(0.0, |centred| simulated.0 - centred.0)),
+            tested,
+            on_fluid_model: self.on_fluid_model,
+            outlook: beyond.outlook,
             unsettled: self.unsettled,
-            cautions: slow_boot.map(Caution::SlowBoot).into_iter().collect(),
+            cautions: slow_boot.into_iter().chain(beyond.cautions).collect(),
+            needed_depth,
             work,
-            ..Outcome::default()
         }
     }
+
+    /// Takes every live link down, so that it keeps its final value.
+    pub(super) fn close_links(&mut self) {
+        for link in 0..self.fabric.wires.len() {
+            if self.fabric.wires[link].live {
+                let lead = self.fabric.lead_at(link as u32, self.fabric.now);
+                self.fabric.wires[link].close(lead);
+            }
+        }
+    }
+
+    /// A program is often over before the first sample. Then the final occupancies stand in for it
+    /// in the series, and the centred ones, which are all that the extremes hold, in percentiles.
+    fn stand_in_for_samples(&mut self) {
+        let has_buffers = self.conditions.centred.is_some_and(|centred| centred < self.now());
+        if !(has_buffers && self.fabric.records.lack_occupancies()) {
+            return;
+        }
+        for (id, link) in (0..).map(LinkId).zip(self.network.links()) {
+            let state = &self.fabric.wires[id.index()];
+            if state.live {
+                let level = state.level(self.fabric.lead_at(id.0, self.fabric.now));
+                self.fabric.records.levels(id, level, level);
+                self.fabric.records.tally(id, link.fill.into(), 1);
+            }
+        }
+    }
+
+    /// The depth that the closed links needed, given what the outlook adds.
+    fn needed_depth(&self, foreseen: Option<i64>) -> Option<u32> {
+        let only_outages = self.faults.iter().all(|it| matches!(it.kind, FaultKind::LinkDown(_)));
+        let seen = half_depth(self.network, self.fabric.wires.iter().map(|it| it.occupancies()));
+        let half = seen.max(foreseen).filter(|_| only_outages && !self.interrupted)?;
+        u32::try_from(2 * half).ok()
+    }
+
+    fn slow_boot(&self) -> Option<Caution> {
+        let booted = match self.settings.recenter {
+            Moment::Settled => self.conditions.centred,
+            _ => self.conditions.settled,
+        }?;
+        (booted.0 - self.conditions.last_start.0 > MINUTE.0).then_some(Caution::SlowBoot(booted))
+    }
+}
+
+/// The furthest that any buffer was from its fill, and one frame for between samples, given each
+/// link's least and greatest occupancy.
+pub(super) fn half_depth(
+    network: &Network,
+    occupancies: impl Iterator<Item = Option<[i64; 2]>>,
+) -> Option<i64> {
+    let swings = occupancies.zip(network.links()).filter_map(|(range, link)| {
+        let ([low, high], fill) = (range?, i64::from(link.fill));
+        Some((fill - low).max(high - fill))
+    });
+    Some(swings.max()? + 1)
 }

@@ -1,9 +1,9 @@
-//! The fast path against the engine's spans, on every instruction set that this machine has.
+//! Tests that reach into a simulation: the instruction set of its fast path, and its budgets.
 
 use pulp::Arch;
 
 use super::*;
-use crate::{Control, Link, Node, Ppm, draw_offset};
+use crate::{Control, Link, Node, Ppm, Rules, draw_offset};
 
 /// A ring with chords, whose gain is high enough for many leads to be in doubt.
 fn network() -> Network {
@@ -38,5 +38,29 @@ fn every_instruction_set_gives_the_results_of_the_spans() {
     sets.extend(pulp::x86::V3::try_new().map(Arch::V3));
     for arch in sets {
         assert!(with(Some(arch)) == expected, "{arch:?}");
+    }
+}
+
+#[test]
+fn a_boot_beyond_its_budget_goes_on_on_the_fluid_model_and_hands_back() {
+    let mut network = Network::new(Control::default());
+    for id in (0..8).map(NodeId) {
+        network.add_node(Node::new("", draw_offset(1, id, Ppm(10.0))));
+    }
+    let cables = (1..8).map(|node| (NodeId(node - 1), NodeId(node)));
+    network.add_links(cables.flat_map(|(a, b)| [Link::new(a, b), Link::new(b, a)]));
+    let settings = Settings { rules: Rules::Lifetime, ..Settings::default() };
+    let with_spent = |work| {
+        let mut simulation = Simulation::new(&network, &settings).unwrap();
+        simulation.fluid_work = work;
+        simulation.finish(&mut ())
+    };
+    let (exact, mixed) = (with_spent(0.0), with_spent(engines::BOOT_BUDGET - 1e5));
+    let [from, to] = mixed.on_fluid_model.unwrap();
+    assert!(exact.on_fluid_model.is_none() && from.0 < 1.0 && Some(to) == mixed.recentered);
+    assert!((to.0 / exact.recentered.unwrap().0 - 1.0).abs() < 0.2, "{to}");
+    assert!(mixed.holds() && mixed.tested.0 > 10.0);
+    for (exact, mixed) in exact.links.iter().zip(&mixed.links) {
+        assert!((exact.counter.last.0 - mixed.counter.last.0).abs() <= 2, "{exact:?} {mixed:?}");
     }
 }

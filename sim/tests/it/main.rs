@@ -13,5 +13,6 @@ mod prediction;
 #[path = "../../../tt-lang/tests/it/random.rs"]
 mod random;
 mod traffic;
+mod verdict;
 mod waves;
 mod yardstick;

@@ -1,0 +1,126 @@
+//! Runs a copy of a simulation on the fluid model to the end of its lifetime.
+
+use std::cell::OnceCell;
+
+use super::Simulation;
+use super::movement::MovementMeter;
+use super::results::half_depth;
+use crate::engine::{Halt, PhaseEngine};
+use crate::fluid::{self, FluidEngine, Walk};
+use crate::{Caution, Engine, Fault, FaultKind, LinkId, Observer, Seconds, Settings};
+
+/// What the fluid model expects from the present on.
+pub(super) struct Foreseen {
+    /// The fault that ends the run.
+    pub(super) fault: Option<Fault>,
+    /// When a buffer first comes within two frames of a limit, and on which link.
+    pub(super) near_limit: Option<(Seconds, LinkId)>,
+    pub(super) occupancy: Option<[i64; 2]>,
+    /// The frames that buffers need on each side of their fill.
+    pub(super) half_depth: Option<i64>,
+    /// The warning of a random walk.
+    pub(super) random_walk: Option<Caution>,
+}
+
+impl Simulation<'_> {
+    /// Foresees the run up to `end`, or says why it cannot. It spends about `budget` at most.
+    pub(super) fn foresee(
+        &mut self,
+        end: Seconds,
+        budget: f64,
+        observer: &mut dyn Observer,
+    ) -> Result<Foreseen, String> {
+        fluid::applies(self.network).map_err(|reason| reason.to_string())?;
+        let left = self.settings.work_limit.map_or(budget, |limit| limit - self.work());
+        let mut copy = self.fork(budget.min(left));
+        copy.conditions.extend_to(end);
+        copy.run_to_end(observer);
+        let (spent, reached, is_cut_short) = (copy.work(), copy.now(), copy.interrupted);
+        let foreseen = (!is_cut_short).then(|| copy.findings(self.now(), observer));
+        let is_interrupted = copy.interrupted && (foreseen.is_some() || spent < budget);
+        self.fluid_work += spent;
+        (self.interrupted, self.ended) = (is_interrupted, is_interrupted);
+        foreseen.ok_or_else(|| match is_interrupted {
+            true => "the run was interrupted".to_owned(),
+            false => format!("the fluid model had spent its budget of work by {reached:.3}"),
+        })
+    }
+
+    /// What a copy that began at `start` has found.
+    fn findings(&mut self, start: Seconds, observer: &mut dyn Observer) -> Foreseen {
+        let is_outage = |fault: &Fault| matches!(fault.kind, FaultKind::LinkDown(_));
+        let fault = self.faults.pop().filter(|fault| !is_outage(fault));
+        let guarded = self.fabric.guarded;
+        let random_walk = (fault.is_none() && guarded).then(|| self.random_walk(start, observer));
+        self.close_links();
+        let seen = || self.fabric.wires.iter().map(|link| link.occupancies());
+        let widest = |one: [i64; 2], other: [i64; 2]| [one[0].min(other[0]), one[1].max(other[1])];
+        Foreseen {
+            fault,
+            near_limit: self.fluid.as_ref().and_then(FluidEngine::near_limit).filter(|_| guarded),
+            occupancy: seen().flatten().reduce(widest),
+            half_depth: half_depth(self.network, seen()),
+            random_walk: random_walk.flatten(),
+        }
+    }
+
+    /// The warning if random walks from `start` on may reach a limit by the present.
+    fn random_walk(&mut self, start: Seconds, observer: &mut dyn Observer) -> Option<Caution> {
+        let now = self.now();
+        let mut progress = |_| observer.progress(now, now).map_break(|()| Halt::Interrupted);
+        let limit = fluid::wander_limit(&self.fabric, Seconds(now.0 - start.0), &mut progress);
+        self.interrupted = limit.is_break();
+        let (after, link) = limit.continue_value()??;
+        Some(Caution::RandomWalk { link, time: Seconds(start.0 + after.0) })
+    }
+
+    /// A copy on the fluid model, with random walks held where they are, that records nothing
+    /// but extremes.
+    fn fork(&self, work_limit: f64) -> Self {
+        let mut fabric = self.fabric.fork();
+        fabric.wires.iter_mut().for_each(|link| link.forget_occupancies());
+        let mut conditions = self.conditions.clone();
+        if self.reframers.is_empty() {
+            // Nothing depends on when the network settles, so the copy need not watch for it.
+            conditions.settled.get_or_insert(self.now());
+        }
+        let mut movement = MovementMeter::new(conditions.window, self.settings.margin);
+        movement.restart(self.now());
+        Self {
+            network: self.network,
+            settings: Settings {
+                engine: Engine::Fluid,
+                timeout: None,
+                waves: None,
+                work_limit: Some(work_limit),
+                ..self.settings.clone()
+            },
+            trial: self.trial,
+            load: self.load,
+            fluid: Some(FluidEngine::new(self.network, &fabric, Walk::Hold)),
+            on_fluid_model: Some([self.now(); 2]),
+            fluid_work: 0.0,
+            fabric,
+            phase: PhaseEngine::new(None),
+            frame: None,
+            agenda: self.agenda.clone(),
+            conditions,
+            theory: OnceCell::clone(&self.theory),
+            movement,
+            at_rest_since: None,
+            hopeless: None,
+            unsettled: None,
+            exact_ticks: 0.0,
+            reframers: self.reframers.clone(),
+            cut: self.cut.clone(),
+            latest_stretch: self.latest_stretch.clone(),
+            latencies: self.latencies.clone(),
+            window_open: false,
+            program_end: self.program_end,
+            capture: self.capture.clone(),
+            faults: vec![],
+            ended: false,
+            interrupted: false,
+        }
+    }
+}
