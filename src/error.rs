@@ -3,6 +3,11 @@
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
+use diagnostics::Diagnostic;
+
+use crate::input::{InputError, ReadError};
+use crate::scenario::ScenarioError;
+
 /// What kept the library from doing its work, by the part at fault.
 ///
 /// Its text is the message that the command prints, with the place in the source if there is one.
@@ -29,7 +34,7 @@ pub enum Error {
     },
     /// The scenario is wrong in one or more places.
     #[error("{0}")]
-    Scenario(String),
+    Scenario(ScenarioError),
     /// The Timetide program cannot be compiled, linked or translated.
     #[error("{0}")]
     Program(tt_lang::Diagnostics),
@@ -38,7 +43,7 @@ pub enum Error {
     Verify(String),
     /// A file of inputs, of hosts or with a mapping is wrong.
     #[error("{0}")]
-    DataFile(String),
+    DataFile(Box<Diagnostic>),
     /// A shared library of `extern function`s could not be loaded.
     #[error("error: cannot load {}: {cause}", path.display())]
     #[non_exhaustive]
@@ -83,6 +88,29 @@ pub enum Error {
     System(String),
 }
 
+impl From<ScenarioError> for Error {
+    fn from(error: ScenarioError) -> Self {
+        Self::Scenario(error)
+    }
+}
+
+impl From<ReadError> for Error {
+    fn from(ReadError { path, cause }: ReadError) -> Self {
+        Self::Read { path, cause }
+    }
+}
+
+impl From<InputError> for Error {
+    fn from(error: InputError) -> Self {
+        match error {
+            InputError::Read(error) => error.into(),
+            InputError::Program(errors) => Self::Program(errors),
+            InputError::DataFile(error) => Self::DataFile(error),
+            InputError::NativeLibrary { path, cause } => Self::NativeLibrary { path, cause },
+        }
+    }
+}
+
 impl Error {
     pub(crate) fn reading(path: &Path, cause: impl Display) -> Self {
         Self::Read { path: path.to_owned(), cause: cause.to_string() }
@@ -103,6 +131,7 @@ impl Error {
         line: Option<usize>,
         cause: impl Display,
     ) -> Self {
-        Self::DataFile(format!("error: {cause}\n{}", crate::scenario::line_of(path, text, line)))
+        let file = path.display().to_string();
+        Self::DataFile(Box::new(Diagnostic::error(cause).at_line(&file, text, line)))
     }
 }

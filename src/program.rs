@@ -1,31 +1,11 @@
-//! Loading a Timetide program and its inputs, for scenarios and for commands alike.
+//! Reading a Timetide program's files for a command, and describing what its run met.
 
 use std::path::Path;
 
-use topologies::Table;
-use tt_lang::{Inputs, Program, RuntimeError, Type};
+use tt_lang::{Inputs, Program, RuntimeError};
 
 use crate::error::Error;
 use crate::{input, terminal};
-
-/// The most reactions that a run may need, by an estimate from the threads' periods.
-const MAX_REACTIONS: f64 = 1e11;
-
-const TICK_COLUMN: &[&str] = &["tick"];
-const CHANNEL_COLUMN: &[&str] = &["channel"];
-const VALUE_COLUMN: &[&str] = &["value"];
-
-/// Compiles the text of the file at `path`. Each constant is a name and its value as JSON.
-pub(crate) fn compile(
-    path: &Path,
-    text: &str,
-    top: Option<&str>,
-    constants: Vec<(String, String)>,
-) -> Result<Program, Error> {
-    let mut options = tt_lang::Options::new(path.display().to_string());
-    (options.top, options.constants) = (top.map(str::to_owned), constants);
-    tt_lang::compile(text, &options).map_err(Error::Program)
-}
 
 /// Reads a file, and tells the user if its encoding had to be assumed.
 pub(crate) fn read(path: &Path) -> Result<String, Error> {
@@ -36,48 +16,9 @@ pub(crate) fn read(path: &Path) -> Result<String, Error> {
 
 /// The top module's inputs, from a file if one is given.
 pub(crate) fn read_inputs(program: &Program, path: Option<&Path>) -> Result<Inputs, Error> {
-    path.map_or(Ok(Inputs::default()), |path| parse_inputs(program, path, &read(path)?))
-}
-
-/// The top module's inputs, from the text of the file at `path`.
-pub(crate) fn parse_inputs(program: &Program, path: &Path, text: &str) -> Result<Inputs, Error> {
-    let at = |line, cause: &dyn std::fmt::Display| Error::in_file(path, text, line, cause);
-    let located = |cause: topologies::Error| at(cause.line(), &cause);
-    let table =
-        Table::parse(text, &[TICK_COLUMN, CHANNEL_COLUMN, VALUE_COLUMN]).map_err(located)?;
-    let column = |names| table.required(names).map_err(located);
-    let (tick, channel, value) =
-        (column(TICK_COLUMN)?, column(CHANNEL_COLUMN)?, column(VALUE_COLUMN)?);
-    let mut inputs = Inputs::default();
-    for row in table.rows() {
-        let line = Some(row.line());
-        let tick = u64::try_from(row.integer(&tick).map_err(located)?);
-        let tick = tick.map_err(|_| at(line, &"a tick must not be negative"))?;
-        let name = row.text(&channel);
-        // The table knows how this file spells its numbers, and the language only knows JSON.
-        let value = match program.channel(name).map(|index| &program.channels()[index].ty) {
-            Some(Type::Int) => row.integer(&value).map_err(located)?.to_string(),
-            Some(Type::Float) => format!("{:?}", row.number(&value).map_err(located)?),
-            Some(Type::Bool) => row.text(&value).to_lowercase(),
-            _ => row.text(&value).to_owned(),
-        };
-        inputs.insert(program, tick, name, &value).map_err(|cause| at(line, &cause))?;
-    }
-    Ok(inputs)
-}
-
-/// Refuses a run that would take hours.
-pub(crate) fn check_work(program: &Program, ticks: u64) -> Result<(), String> {
-    let per_tick = |thread: &tt_lang::Thread| {
-        thread.tasks.iter().map(|task| task.period).min().map_or(1.0, |period| 1.0 / period as f64)
-    };
-    let reactions = ticks as f64 * program.threads().iter().map(per_tick).sum::<f64>();
-    if reactions > MAX_REACTIONS {
-        return Err(format!(
-            "{ticks} ticks may take {reactions:.1e} reactions, past the limit of {MAX_REACTIONS:e} on total work"
-        ));
-    }
-    Ok(())
+    path.map_or(Ok(Inputs::default()), |path| {
+        Ok(input::program::parse_inputs(program, path, &read(path)?)?)
+    })
 }
 
 /// Warns that a property's channel has first carried `true` at this tick.

@@ -7,7 +7,7 @@ use crate::monitor::{Monitor, Silent};
 use crate::output::{self, Folder, Spool};
 use crate::pipeline::{self, Request};
 use crate::report::Report;
-use crate::scenario::{Document, Scenario};
+use crate::scenario::{Design, Scenario};
 
 /// The most boots that a check may ask for.
 pub const MAX_BOOTS: u32 = 1_000_000;
@@ -63,17 +63,17 @@ pub struct Written {
 }
 
 /// Boots the network, judges the mapping, runs the program and judges the design.
-pub fn run(scenario: &Document) -> Result<Report, Error> {
+pub fn run(scenario: &Scenario) -> Result<Report, Error> {
     run_with(scenario, &RunOptions::default(), &Silent)
 }
 
 /// Boots the network and judges the mapping, without running the program.
-pub fn check(scenario: &Document) -> Result<Report, Error> {
+pub fn check(scenario: &Scenario) -> Result<Report, Error> {
     run_with(scenario, &RunOptions { goal: Goal::Check, ..RunOptions::default() }, &Silent)
 }
 
 /// Looks for a compatible mapping of the scenario's program, for [`Report::mapping_table`].
-pub fn map(scenario: &Document) -> Result<Report, Error> {
+pub fn map(scenario: &Scenario) -> Result<Report, Error> {
     run_with(scenario, &RunOptions { goal: Goal::Map, ..RunOptions::default() }, &Silent)
 }
 
@@ -82,7 +82,7 @@ pub fn map(scenario: &Document) -> Result<Report, Error> {
 /// At [`Detail::Files`] the trace and the waveforms wait in nameless files of the system's
 /// temporary folder for as long as the report lives.
 pub fn run_with(
-    scenario: &Document,
+    scenario: &Scenario,
     options: &RunOptions,
     monitor: &dyn Monitor,
 ) -> Result<Report, Error> {
@@ -96,7 +96,7 @@ pub fn run_with(
 /// The files are those of [`Report::write`]. Here a folder that cannot be written to is found
 /// before the run, and the trace goes straight into the folder.
 pub fn run_into(
-    scenario: &Document,
+    scenario: &Scenario,
     folder: impl AsRef<Path>,
     options: &RunOptions,
     monitor: &dyn Monitor,
@@ -109,23 +109,25 @@ pub fn run_into(
 }
 
 fn resolve(
-    scenario: &Document,
+    scenario: &Scenario,
     options: &RunOptions,
     monitor: &dyn Monitor,
-) -> Result<Scenario, Error> {
+) -> Result<Design, Error> {
     if options.boots.is_some_and(|count| !(1..=MAX_BOOTS).contains(&count)) {
         return Err(Error::Options(format!("the number of boots must be from 1 to {MAX_BOOTS}")));
     }
-    let design = Scenario::new(scenario)?;
+    let design = Design::new(scenario)?;
     design.remarks.iter().for_each(|remark| monitor.notice(remark));
     if options.goal == Goal::Map && design.application.is_none() {
-        return Err(design.refuse(&[], "there is nothing to map: the scenario has no [program]"));
+        return Err(design
+            .refuse(&[], "there is nothing to map: the scenario has no [program]")
+            .into());
     }
     Ok(design)
 }
 
 fn judge(
-    design: Scenario,
+    design: Design,
     options: &RunOptions,
     spool: Option<Spool<'_>>,
     monitor: &dyn Monitor,

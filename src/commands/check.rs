@@ -6,7 +6,7 @@ use crate::error::Error;
 use crate::report::Verdict;
 use crate::report::words::counted;
 use crate::run::{Goal, MAX_BOOTS};
-use crate::{native, terminal};
+use crate::{input, terminal};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -51,7 +51,7 @@ fn compile_only(
     }
     let mut program = compiler.compile(&options.path)?;
     if !options.native.libraries.is_empty() {
-        native::link(&mut program, &options.native.libraries)?;
+        input::native::link(&mut program, &options.native.libraries)?;
     }
     let threads: Vec<_> = program.threads().iter().map(|thread| &thread.name).collect();
     let channels: Vec<_> = program.channels().iter().map(|channel| &channel.name).collect();

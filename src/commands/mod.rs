@@ -92,7 +92,7 @@ fn run(words: Vec<OsString>) -> Result<Verdict, Error> {
         Command::Deploy(arguments) => deploy::run(&arguments),
         Command::Emit(arguments) => emit::run(&arguments),
         Command::New(arguments) => new::run(&arguments),
-        Command::Schema => terminal::print(&scenario::schema()).map(|()| Verdict::Holds),
+        Command::Schema => terminal::print(&scenario::Scenario::schema()).map(|()| Verdict::Holds),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Command::command(), NAME, &mut script);
@@ -111,7 +111,7 @@ fn with_command_first(mut words: Vec<OsString>) -> Vec<OsString> {
     };
     let is_slip = !first.contains(['.', '/', '\\'])
         && !Path::new(&first).exists()
-        && scenario::nearest(&first, names()).is_some();
+        && diagnostics::nearest(&first, names()).is_some();
     if is_command(&words[1]) || is_slip || ["-h", "--help", "-V", "--version"].contains(&&*first) {
         return words;
     }

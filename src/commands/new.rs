@@ -5,8 +5,8 @@ use std::path::PathBuf;
 
 use crate::error::Error;
 use crate::report::Verdict;
-use crate::scenario::nearest;
 use crate::terminal;
+use diagnostics::nearest;
 
 /// A file of `scenarios/`: its path there and its text.
 type File = (&'static str, &'static str);

@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use tt_lang::{Inputs, Program};
 
 use crate::error::Error;
-use crate::scenario::Document;
-use crate::{native, program, terminal};
+use crate::scenario::Scenario;
+use crate::{input, program, terminal};
 
 /// The most worker threads.
 const MAX_THREADS: i64 = 1024;
@@ -40,7 +40,7 @@ pub(crate) struct ScenarioOptions {
 
 impl ScenarioOptions {
     /// Sets the number of threads, and reads the scenario with every `--set` applied.
-    pub(crate) fn open(&self) -> Result<Document, Error> {
+    pub(crate) fn open(&self) -> Result<Scenario, Error> {
         if let Some(threads) = self.threads {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global();
             pool.map_err(|cause| Error::System(format!("cannot start threads: {cause}")))?;
@@ -52,9 +52,10 @@ impl ScenarioOptions {
                  runs it without a network, and a scenario names it under [program]"
             )));
         }
-        let mut document = Document::read(&self.path, self.native.libraries.clone())?;
-        self.assignments.iter().try_for_each(|assignment| document.set(assignment))?;
-        Ok(document)
+        let mut scenario = Scenario::load(&self.path)?;
+        scenario.set_native_libraries(self.native.libraries.clone());
+        self.assignments.iter().try_for_each(|assignment| scenario.assign(assignment))?;
+        Ok(scenario)
     }
 
     /// Where the outputs go, unless none are wanted.
@@ -95,7 +96,7 @@ impl ProgramOptions {
     /// The same, ready to run: with its `extern function`s found.
     pub(crate) fn load(&self) -> Result<Program, Error> {
         let mut program = self.compile()?;
-        native::link(&mut program, &self.native.libraries)?;
+        input::native::link(&mut program, &self.native.libraries)?;
         Ok(program)
     }
 }
@@ -118,7 +119,7 @@ impl RunOptions {
     pub(crate) fn load(&self) -> Result<(Program, Inputs), Error> {
         let program = self.program.load()?;
         let inputs = program::read_inputs(&program, self.inputs.as_deref())?;
-        program::check_work(&program, self.ticks).map_err(Error::Options)?;
+        input::program::check_work(&program, self.ticks).map_err(Error::Options)?;
         Ok((program, inputs))
     }
 }
@@ -142,7 +143,8 @@ impl CompilerOptions {
             )));
         }
         let text = program::read(path)?;
-        let program = program::compile(path, &text, self.top.as_deref(), self.constants.clone())?;
+        let program =
+            input::program::compile(path, &text, self.top.as_deref(), self.constants.clone())?;
         program.warnings().iter().for_each(terminal::tell);
         Ok(program)
     }

@@ -15,7 +15,7 @@ use super::process::Process;
 use super::{Deployment, Layout, conclude, seconds};
 use crate::error::Error;
 use crate::report::Verdict;
-use crate::{interrupt, launcher, scenario, terminal};
+use crate::{interrupt, launcher, terminal};
 
 const PROCESS_COLUMN: &[&str] = &["process"];
 const ADDRESS_COLUMN: &[&str] = &["address"];
@@ -107,7 +107,7 @@ fn is_address(text: &str) -> bool {
 }
 
 fn unknown(name: &str, names: &[String]) -> String {
-    match scenario::nearest(name, names.iter().map(String::as_str)) {
+    match diagnostics::nearest(name, names.iter().map(String::as_str)) {
         Some(near) => format!("there is no process `{name}`; did you mean `{near}`?"),
         None => format!("there is no process `{name}`, only {}", listed(names)),
     }

@@ -23,7 +23,7 @@ use super::process::Process;
 use super::{Deployment, Ending, Settings, conclude, seconds};
 use crate::error::Error;
 use crate::report::Verdict;
-use crate::{interrupt, native, program, terminal};
+use crate::{input, interrupt, terminal};
 
 const MAX_WORKERS: usize = 1024;
 /// The parent's name in messages.
@@ -245,10 +245,11 @@ pub(crate) fn work(position: usize, files: &Files<'_>) -> Result<Verdict, Error>
     let Brief::<Settings> { text, inputs: values, settings } =
         read_line(&mut io::stdin().lock()).map_err(orphaned)?;
     let constants = settings.constants.clone().into_iter().collect();
-    let mut program = program::compile(files.program, &text, settings.top.as_deref(), constants)?;
+    let mut program =
+        input::program::compile(files.program, &text, settings.top.as_deref(), constants)?;
     let (listener, address) = listen()?;
     terminal::print(&line(&address))?;
-    native::link(&mut program, files.libraries)?;
+    input::native::link(&mut program, files.libraries)?;
     let addresses = read_line(&mut io::stdin().lock()).map_err(orphaned)?;
     super::spawn(|| {
         let _ = io::copy(&mut io::stdin(), &mut io::sink());

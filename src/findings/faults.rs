@@ -4,15 +4,15 @@ use sim::{Fault, FaultKind, Seconds};
 
 use crate::report::words::{counted, listed};
 use crate::report::{LINK_DOWN, Problem, links_of};
-use crate::scenario::Scenario;
+use crate::scenario::Design;
 
-pub(super) fn problem(fault: &Fault, scenario: &Scenario) -> Problem {
+pub(super) fn problem(fault: &Fault, scenario: &Design) -> Problem {
     let (kind, message) = describe(&fault.kind, fault.time, scenario);
     let link = links_of(fault).first().map(|&link| scenario.ends(link));
     Problem { time_s: Some(fault.time.0), link, ..Problem::new(kind, message) }
 }
 
-fn describe(fault: &FaultKind, time: Seconds, scenario: &Scenario) -> (&'static str, String) {
+fn describe(fault: &FaultKind, time: Seconds, scenario: &Design) -> (&'static str, String) {
     let network = &scenario.network;
     match *fault {
         FaultKind::Overflow(link) => {

@@ -11,7 +11,7 @@ use sim::Outcome;
 use sim::predict::Prediction;
 
 use crate::report::{LINK_DOWN, Overview, Problem, Recording, Report, Verdict};
-use crate::scenario::Scenario;
+use crate::scenario::Design;
 
 /// A report that is being filled, and the recording that it is filled from.
 pub(crate) struct Findings {
@@ -21,7 +21,7 @@ pub(crate) struct Findings {
 
 impl Findings {
     /// The network's figures and faults, to which the program's may be added.
-    pub(crate) fn new(scenario: Scenario, outcome: Outcome) -> Self {
+    pub(crate) fn new(scenario: Design, outcome: Outcome) -> Self {
         let recording = Recording {
             scenario,
             outcome,

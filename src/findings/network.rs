@@ -8,12 +8,12 @@ use crate::report::{
     Counter, LinkReport, NodeReport, Occupancy, Overview, PlatformKind, PredictedCounter,
     PredictionReport, Range, Recording, Report, Totals,
 };
-use crate::scenario::{DETAIL_LIMIT, Platform, Scenario};
+use crate::scenario::{DETAIL_LIMIT, Design, Platform};
 
 /// How many nodes or links are listed of more than [`DETAIL_LIMIT`].
 const SUMMARISED: usize = 1000;
 
-pub(super) fn platform(scenario: &Scenario) -> PlatformKind {
+pub(super) fn platform(scenario: &Design) -> PlatformKind {
     match scenario.platform {
         Platform::Bittide => PlatformKind::Bittide,
         Platform::Ffp => PlatformKind::Ffp,
@@ -111,7 +111,7 @@ fn link_row(run: &Recording, id: LinkId) -> LinkReport {
     }
 }
 
-fn predicted(scenario: &Scenario, prediction: &Prediction, links: &[LinkId]) -> PredictionReport {
+fn predicted(scenario: &Design, prediction: &Prediction, links: &[LinkId]) -> PredictionReport {
     let rows = prediction.counters.as_ref().map(|counters| {
         let row = |&link: &LinkId| {
             let [from, to] = scenario.ends(link);

@@ -9,7 +9,7 @@ use crate::report::{
     ChannelReport, FirstValues, LatencySource, Percentiles, Placement, ProgramRecording, Range,
     Report, TraceDifference,
 };
-use crate::scenario::Scenario;
+use crate::scenario::Design;
 
 impl Findings {
     /// Takes in the verdict on the mapping, and the run if there was one.
@@ -47,7 +47,7 @@ impl Findings {
     }
 }
 
-fn add_plan(report: &mut Report, scenario: &Scenario, program: &ProgramRecording) {
+fn add_plan(report: &mut Report, scenario: &Design, program: &ProgramRecording) {
     let plan = &program.plan;
     let name = |node: NodeId| scenario.network.name(node);
     let rate = |frames: u64| Some(program.tick_rate(scenario, frames)?.0);

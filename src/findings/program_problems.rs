@@ -6,10 +6,10 @@ use sim::{ChannelOutcome, ProgramOutcome};
 use crate::program::error_in_brief;
 use crate::report::words::{counted, grouped};
 use crate::report::{LINK_DOWN, Problem, ProgramRecording};
-use crate::scenario::{Application, Scenario};
+use crate::scenario::{Application, Design};
 
 pub(super) fn mapping_problems(
-    scenario: &Scenario,
+    scenario: &Design,
     application: &Application,
     plan: &Plan,
 ) -> Vec<Problem> {
@@ -22,7 +22,7 @@ pub(super) fn mapping_problems(
     problems.collect()
 }
 
-pub(super) fn mapping_advice(scenario: &Scenario, program: &ProgramRecording) -> Vec<String> {
+pub(super) fn mapping_advice(scenario: &Design, program: &ProgramRecording) -> Vec<String> {
     let plan = &program.plan;
     let mut advice = Vec::new();
     if plan.staggered_would_work {
@@ -44,7 +44,7 @@ pub(super) fn mapping_advice(scenario: &Scenario, program: &ProgramRecording) ->
 }
 
 pub(super) fn run_problems(
-    scenario: &Scenario,
+    scenario: &Design,
     application: &Application,
     run: &ProgramOutcome,
 ) -> Vec<Problem> {
@@ -94,7 +94,7 @@ fn lateness(name: &str, seen: &ChannelOutcome) -> Option<(u64, Problem)> {
     Some((first.due, Problem::new("late", message)))
 }
 
-fn outage(scenario: &Scenario, name: &str, seen: &ChannelOutcome) -> Option<(u64, Problem)> {
+fn outage(scenario: &Design, name: &str, seen: &ChannelOutcome) -> Option<(u64, Problem)> {
     let outage = seen.outage?;
     let loss = outage.first_lost.map_or("lost no value".to_owned(), |tick| {
         format!("lost {}, the first sent at tick {tick}", counted(seen.lost, "value"))

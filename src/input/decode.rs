@@ -2,11 +2,10 @@
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::Text;
-
 /// How much of a file's start is searched for signs of its encoding.
 const SAMPLE_BYTES: usize = 4096;
 
+/// The first bytes of files that users take for text, and what each file is.
 const SIGNATURES: [(&[u8], &str); 6] = [
     (b"PK\x03\x04", "a zip archive or a spreadsheet; unpack it, or save the sheet as CSV"),
     (b"\xd0\xcf\x11\xe0", "an Office document; save it as CSV or plain text"),
@@ -16,6 +15,15 @@ const SIGNATURES: [(&[u8], &str); 6] = [
     (b"{\\rtf", "rich text; save it as plain text"),
 ];
 
+/// A file's content.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Text {
+    pub text: String,
+    /// The warning that the encoding had to be assumed, if it had.
+    pub warning: Option<String>,
+}
+
+/// The text in these bytes, or why they are none.
 pub(super) fn decode(bytes: Vec<u8>) -> Result<Text, String> {
     if let Some((_, what)) = SIGNATURES.iter().find(|(signature, _)| bytes.starts_with(signature)) {
         return Err(format!("it is {what}"));

@@ -6,7 +6,7 @@ use sim::{LinkId, Span};
 use topologies::csv_field;
 
 use crate::report::{ProgramRecording, Recording};
-use crate::scenario::Scenario;
+use crate::scenario::Design;
 
 /// The most rows in `samples.csv`.
 const MOST_SAMPLES: usize = 50_000;
@@ -95,7 +95,7 @@ pub(super) fn has_latencies(run: &Recording) -> bool {
 
 /// `calendar.csv`: which frame of each tick carries which word.
 pub(super) fn calendar(
-    scenario: &Scenario,
+    scenario: &Design,
     program: &ProgramRecording,
     output: &mut impl Write,
 ) -> io::Result<()> {

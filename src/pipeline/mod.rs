@@ -13,7 +13,7 @@ use crate::error::Error;
 use crate::findings::Findings;
 use crate::monitor::Monitor;
 use crate::output::Spool;
-use crate::scenario::Scenario;
+use crate::scenario::Design;
 pub(crate) use boots::add_boots;
 use observer::RunObserver;
 use stages::{StageResults, Stages};
@@ -57,7 +57,7 @@ impl<'a> Request<'a> {
     }
 
     /// The scenario's settings, recording no more than is wanted.
-    fn settings(&self, scenario: &Scenario) -> Settings {
+    fn settings(&self, scenario: &Design) -> Settings {
         let mut settings = scenario.settings.clone();
         settings.series = self.spool().is_some();
         settings.percentiles = matches!(self.detail, Detail::Report | Detail::Files(_));
@@ -66,7 +66,7 @@ impl<'a> Request<'a> {
 }
 
 /// Runs a scenario. It stops early if the monitor cancels it.
-pub(crate) fn run(scenario: Scenario, request: &Request<'_>) -> Result<Findings, Error> {
+pub(crate) fn run(scenario: Design, request: &Request<'_>) -> Result<Findings, Error> {
     if let (Some(application), Goal::Run { .. }) = (&scenario.application, request.goal) {
         application.linked.clone()?;
     }

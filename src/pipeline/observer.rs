@@ -12,7 +12,7 @@ use crate::error::Error;
 use crate::monitor::Monitor;
 use crate::output::Waves;
 use crate::report::ThinnedSeries;
-use crate::scenario::Scenario;
+use crate::scenario::Design;
 
 pub(super) struct RunObserver<'a> {
     monitor: &'a dyn Monitor,
@@ -25,7 +25,7 @@ pub(super) struct RunObserver<'a> {
 
 impl<'a> RunObserver<'a> {
     pub(super) fn new(
-        scenario: &'a Scenario,
+        scenario: &'a Design,
         request: &Request<'a>,
         write_failed: &'a Cell<bool>,
     ) -> Result<Self, Error> {

@@ -12,7 +12,7 @@ use super::{Goal, Request};
 use crate::error::Error;
 use crate::output::Trace;
 use crate::report::FirstValues;
-use crate::scenario::{Platform, Scenario};
+use crate::scenario::{Design, Platform};
 
 /// What the stages of a run have found besides the network's outcome.
 #[derive(Default)]
@@ -25,7 +25,7 @@ pub(super) struct StageResults {
 
 /// A run under way.
 pub(super) struct Stages<'a, 'w> {
-    pub(super) scenario: &'a Scenario,
+    pub(super) scenario: &'a Design,
     pub(super) request: &'a Request<'a>,
     pub(super) observer: &'w mut RunObserver<'a>,
     /// Set when the trace cannot be written; the observer then ends the run.
@@ -123,6 +123,6 @@ impl<'a> Stages<'a, '_> {
     }
 
     fn refuse(&self, cause: impl Display) -> Error {
-        self.scenario.refuse(&[], cause)
+        self.scenario.refuse(&[], cause).into()
     }
 }

@@ -10,11 +10,11 @@ use sim::{Fault, FaultKind, Frames, Hertz, LinkId, NodeId, Outcome, Seconds};
 
 use super::range::Range;
 use super::thinned_series::ThinnedSeries;
-use crate::scenario::{Platform, Scenario};
+use crate::scenario::{Design, Platform};
 
 /// A scenario and what the engines gave for it.
 pub(crate) struct Recording {
-    pub(crate) scenario: Scenario,
+    pub(crate) scenario: Design,
     /// Empty on the logical platform, which has no physics.
     pub(crate) outcome: Outcome,
     /// Each node's first count after the centring instant, if that was asked for.
@@ -73,7 +73,7 @@ impl ProgramRecording {
 
     /// Timetide ticks per second at so many frames per tick, by the slowest nominal frequency of
     /// the nodes in use.
-    pub(crate) fn tick_rate(&self, scenario: &Scenario, frames_per_tick: u64) -> Option<Hertz> {
+    pub(crate) fn tick_rate(&self, scenario: &Design, frames_per_tick: u64) -> Option<Hertz> {
         let frequencies =
             self.plan.placement.iter().map(|&it| scenario.network.node(it).frequency.0);
         Range::of(frequencies).map(|range| Hertz(range.min / frames_per_tick as f64))

@@ -1,74 +1,153 @@
-//! A scenario as it was written: parsed once, then changed by overrides and resolved at will.
+//! A scenario as it was written: parsed once, then changed by overrides at will.
 
-use std::collections::BTreeMap;
+use std::fmt::{self, Display};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
-use super::keys::{self, Kind};
-use super::mistake::{Mistake, Place, Sources};
+use super::assign::{assign, split_outside_quotes};
+use super::error::{Invalid, Place, ScenarioError};
+use super::keys;
+use super::tables::Tables;
 use super::tree::{Item, Table, Value};
-use crate::error::Error;
-use crate::input::{self, Text};
+use crate::input::{self, Files, Text};
 
-/// A parsed scenario file with its overrides. Copies are cheap and share the files that it names,
-/// each of which is read once.
+/// What errors call a scenario that came from no file.
+const UNNAMED: &str = "<scenario>";
+
+/// A network and, optionally, a program to run on it, as a scenario file describes them.
+///
+/// Loading checks only that the text is TOML, so that [`set`](Self::set) can complete or correct
+/// it. Everything else is checked by [`validate`](Self::validate), and before each run.
+///
+/// Clones are cheap. They share the files that the scenario names, each of which is read once.
+///
+/// ```
+/// use bittide_sim::Scenario;
+///
+/// let mut scenario = Scenario::parse(r#"topology = { kind = "ring", size = 8 }"#)?;
+/// scenario.set("control.kp", "4e-8")?;
+/// scenario.set("run.duration", "10 s")?;
+/// scenario.validate()?;
+///
+/// let error = scenario.set("control.peroid", 100).unwrap_err();
+/// assert_eq!(error.diagnostics()[0].help.as_deref(), Some("did you mean `period`?"));
+/// # Ok::<(), bittide_sim::ScenarioError>(())
+/// ```
 #[derive(Clone)]
-pub struct Document {
-    shared: Arc<Shared>,
+pub struct Scenario {
+    source: Arc<Source>,
     root: Table,
-    overrides: Vec<String>,
+    /// How errors name each override, by the index in [`Place::Override`].
+    overrides: Vec<Arc<str>>,
+    native_libraries: Vec<PathBuf>,
 }
 
-struct Shared {
-    path: PathBuf,
-    source: Text,
-    libraries: Vec<PathBuf>,
-    files: Mutex<BTreeMap<PathBuf, Arc<Text>>>,
+/// The part of a scenario that its clones share.
+struct Source {
+    path: Option<PathBuf>,
+    text: Text,
+    files: Files,
 }
 
-impl Document {
-    /// Reads and parses a scenario file. Only the command line can name native `libraries`.
-    pub(crate) fn read(path: &Path, libraries: Vec<PathBuf>) -> Result<Self, Error> {
-        let source = input::read_text(path)?;
-        let shared =
-            Arc::new(Shared { path: path.to_owned(), source, libraries, files: Mutex::default() });
-        let mut document = Self { shared, root: Table::default(), overrides: Vec::new() };
-        let parsed = Table::parse(&document.shared.source.text);
-        document.root = parsed.map_err(|mistake| document.refuse(vec![mistake]))?;
-        Ok(document)
+impl Scenario {
+    /// Reads a scenario file. The paths in it are relative to its folder.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, ScenarioError> {
+        let path = path.as_ref();
+        let text = input::read_text(path).map_err(input::InputError::Read)?;
+        Self::from_text(Some(path), text)
     }
 
-    /// Applies `KEY=VALUE` as `--set` does: the value is TOML, or else a string.
-    pub(crate) fn set(&mut self, assignment: &str) -> Result<(), Error> {
-        self.set_from(assignment, format!("--set {assignment}"))
+    /// Reads a scenario's text. The paths in it are relative to the working directory.
+    pub fn parse(text: &str) -> Result<Self, ScenarioError> {
+        let text = input::given_text(UNNAMED, text).map_err(input::InputError::Read)?;
+        Self::from_text(None, text)
     }
 
-    /// Like [`set`](Self::set), for an assignment whose errors should point to `origin`.
-    pub(crate) fn set_from(&mut self, assignment: &str, origin: String) -> Result<(), Error> {
-        let place = Place::Override(self.overrides.len() as u32);
-        self.overrides.push(origin);
-        let assigned = match split_outside_quotes(assignment, '=') {
-            Some((path, text)) if !path.trim().is_empty() => {
-                let text = text.trim();
-                let item = Item::parse(text, place);
-                let item = item.unwrap_or_else(|| Item { value: Value::Text(text.into()), place });
-                assign(&mut self.root, Kind::Table(keys::SCENARIO), path, item)
-            }
-            _ => Err("this needs the form KEY=VALUE, such as control.kp=1e-7".to_owned()),
+    fn from_text(path: Option<&Path>, text: Text) -> Result<Self, ScenarioError> {
+        let files = Files::new(path.and_then(Path::parent).unwrap_or(Path::new("")));
+        let mut scenario = Self {
+            source: Arc::new(Source { path: path.map(Path::to_owned), text, files }),
+            root: Table::default(),
+            overrides: Vec::new(),
+            native_libraries: Vec::new(),
         };
-        assigned.map_err(|cause| self.refuse(vec![Mistake::new(place, cause)]))
+        let parsed = Table::parse(&scenario.source.text.text);
+        scenario.root = parsed.map_err(|error| scenario.refuse(vec![error]))?;
+        Ok(scenario)
+    }
+
+    /// Changes a key, such as `control.kp` or `link[0].buffer`. The value is read as TOML, or else
+    /// as a text, so `10 s` needs no quotes.
+    ///
+    /// An unknown key, or a value that does not suit it, is refused and changes nothing.
+    pub fn set(&mut self, key: &str, value: impl Display) -> Result<(), ScenarioError> {
+        let mut changed = self.clone();
+        let place = changed.set_from(key, &value.to_string(), &format!("--set {key}={value}"))?;
+        let mut errors = changed.errors_but_for_missing_keys();
+        errors.retain(|error| error.place == place);
+        if !errors.is_empty() {
+            return Err(changed.refuse(errors));
+        }
+        *self = changed;
+        Ok(())
+    }
+
+    /// Applies `KEY=VALUE` as `--set` does. Unlike [`set`](Self::set), it leaves the key and the
+    /// value to be checked with the rest of the scenario, so that all errors are shown together.
+    pub fn assign(&mut self, assignment: &str) -> Result<(), ScenarioError> {
+        let (key, value) = split_outside_quotes(assignment, '=').unwrap_or_default();
+        self.set_from(key, value, &format!("--set {assignment}")).map(drop)
+    }
+
+    /// Names the C shared libraries that supply the program's `extern function`s. Validating or
+    /// running the scenario loads them, and so runs their code; no scenario file can name one.
+    pub fn set_native_libraries(&mut self, libraries: Vec<PathBuf>) {
+        self.native_libraries = libraries;
+    }
+
+    /// The scenario's file, or `<scenario>` if it was parsed from a text.
+    pub fn path(&self) -> &Path {
+        self.source.path.as_deref().unwrap_or(Path::new(UNNAMED))
+    }
+
+    /// The JSON Schema of a scenario file, for editors.
+    pub fn schema() -> String {
+        keys::schema(Tables::kind())
+    }
+
+    /// Changes a key without checking it, and gives the override's place, which errors call `origin`.
+    pub(super) fn set_from(
+        &mut self,
+        key: &str,
+        value: &str,
+        origin: &str,
+    ) -> Result<Place, ScenarioError> {
+        let place = Place::Override(self.overrides.len() as u32);
+        self.overrides.push(origin.into());
+        if key.trim().is_empty() {
+            let cause = "this needs the form KEY=VALUE, such as control.kp=1e-7";
+            return Err(self.refuse(vec![Invalid::new(place, cause)]));
+        }
+        let value = value.trim();
+        let as_text = || Item { value: Value::Text(value.into()), place };
+        self.put(key, Item::parse(value, place).unwrap_or_else(as_text)).map(|()| place)
     }
 
     /// Puts a value at a dotted path. Its errors point to where the value was written.
-    pub(crate) fn put(&mut self, path: &str, item: Item) -> Result<(), Error> {
+    pub(crate) fn put(&mut self, path: &str, item: Item) -> Result<(), ScenarioError> {
         let place = item.place;
-        let assigned = assign(&mut self.root, Kind::Table(keys::SCENARIO), path, item);
-        assigned.map_err(|cause| self.refuse(vec![Mistake::new(place, cause)]))
+        let assigned = assign(&mut self.root, Tables::kind(), path, item);
+        assigned.map_err(|cause| self.refuse(vec![Invalid::new(place, cause)]))
     }
 
     /// Whether every key is known and every value suits its key, though required keys may lack.
-    pub(crate) fn is_valid_but_for_lacks(&self) -> bool {
-        super::validate::is_valid_but_for_lacks(&self.root)
+    pub(crate) fn is_valid_but_for_missing_keys(&self) -> bool {
+        self.errors_but_for_missing_keys().is_empty()
+    }
+
+    fn errors_but_for_missing_keys(&self) -> Vec<Invalid> {
+        let newer = Tables::check_format(&self.root).err();
+        newer.map_or_else(|| keys::check_written(&self.root, Tables::kind()), |error| vec![error])
     }
 
     /// The keys and values, before validation.
@@ -76,110 +155,36 @@ impl Document {
         &self.root
     }
 
-    pub(crate) fn path(&self) -> &Path {
-        &self.shared.path
+    pub(super) fn native_libraries(&self) -> &[PathBuf] {
+        &self.native_libraries
     }
 
-    /// The shared libraries that supply the program's `extern function`s.
-    pub(crate) fn libraries(&self) -> &[PathBuf] {
-        &self.shared.libraries
+    /// The warning that the scenario file's encoding had to be assumed, if it had.
+    pub(super) fn encoding_warning(&self) -> Option<&str> {
+        self.source.text.warning.as_deref()
     }
 
-    /// What there is to say about the file's encoding.
-    pub(crate) fn warning(&self) -> Option<&str> {
-        self.shared.source.warning.as_deref()
+    /// The files that the scenario names.
+    pub(super) fn files(&self) -> &Files {
+        &self.source.files
     }
 
-    /// Where a file that the scenario names is.
-    pub(crate) fn locate(&self, name: &str) -> PathBuf {
-        self.path().parent().unwrap_or(Path::new("")).join(name)
-    }
-
-    /// The text of the file that `item` names.
-    pub(crate) fn file(&self, item: &Item) -> Result<(PathBuf, Arc<Text>), Mistake> {
-        let path = self.locate(item.text().unwrap_or_default());
-        let mut files = self.shared.files.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(text) = files.get(&path) {
-            return Ok((path, Arc::clone(text)));
-        }
-        let text = input::read_text(&path).map_err(|cause| Mistake::new(item.place, cause))?;
-        let text = Arc::new(text);
-        files.insert(path.clone(), Arc::clone(&text));
-        Ok((path, text))
-    }
-
-    /// The scenario file and every file that has been read for it.
+    /// Every file that has been read for the scenario, and then its own.
     pub(crate) fn inputs(&self) -> Vec<PathBuf> {
-        let files = self.shared.files.lock().unwrap_or_else(PoisonError::into_inner);
-        files.keys().chain([&self.shared.path]).cloned().collect()
+        self.files().paths().into_iter().chain(self.source.path.clone()).collect()
     }
 
-    /// The failure that shows these mistakes in their source.
-    pub(crate) fn refuse(&self, mistakes: Vec<Mistake>) -> Error {
-        let file_name = &self.path().display().to_string();
-        let text = &self.shared.source.text;
-        Error::Scenario(Sources { file_name, text, overrides: &self.overrides }.render(mistakes))
+    /// Shows these errors in their source.
+    pub(crate) fn refuse(&self, errors: Vec<Invalid>) -> ScenarioError {
+        let file_name = self.path().display().to_string();
+        ScenarioError::locate(errors, &file_name, &self.source.text.text, &self.overrides)
     }
 }
 
-fn split_outside_quotes(text: &str, separator: char) -> Option<(&str, &str)> {
-    let mut quoted = false;
-    text.split_once(|letter| {
-        quoted ^= letter == '"';
-        letter == separator && !quoted
-    })
-}
-
-fn unquoted(key: &str) -> &str {
-    let key = key.trim();
-    key.strip_prefix('"').and_then(|key| key.strip_suffix('"')).unwrap_or(key)
-}
-
-/// Puts `item` at a dotted path within a table of the given kind. Unknown keys are left for
-/// validation to refuse.
-fn assign(table: &mut Table, kind: Kind, path: &str, item: Item) -> Result<(), String> {
-    let Kind::Table(keys) = kind else {
-        // The user chooses these keys, and they may hold dots and brackets.
-        *table.slot(unquoted(path), item.clone()) = item.clone();
-        return Ok(());
-    };
-    let (head, mut rest) = split_outside_quotes(path, '.').unwrap_or((path, ""));
-    let (name, mut index) = match head.strip_suffix(']').and_then(|head| head.split_once('[')) {
-        Some((name, index)) => (name, Some(index)),
-        None => (unquoted(head), None),
-    };
-    let mut kind = keys::find(keys, name).map_or(Kind::Any, |key| key.kind);
-    let empty = Value::Table(Table { entries: Vec::new(), place: item.place });
-    let mut slot = table.slot(name, Item { value: empty, place: item.place });
-
-    if let Kind::List(element) | Kind::OneOrList(element) = kind {
-        if index.is_none() && !rest.is_empty() {
-            let (first, others) = rest.split_once('.').unwrap_or((rest, ""));
-            (index, rest) = (Some(first), others);
-        }
-        kind = *element;
+impl fmt::Debug for Scenario {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = formatter.debug_struct("Scenario");
+        fields.field("path", &self.path()).field("overrides", &self.overrides);
+        fields.finish_non_exhaustive()
     }
-    if let Some(index) = index {
-        slot = element_of(slot, name, index)?;
-    }
-    match &mut slot.value {
-        _ if rest.is_empty() => *slot = item,
-        Value::Table(inner) => assign(inner, kind, rest, item)?,
-        _ => return Err(format!("`{name}` is not a table, so it has no key `{rest}`")),
-    }
-    Ok(())
-}
-
-fn element_of<'a>(list: &'a mut Item, name: &str, index: &str) -> Result<&'a mut Item, String> {
-    let position: usize = index.parse().map_err(|_| {
-        format!("`{name}` is a list: say which entry is meant, counting from 0, as in {name}[0]")
-    })?;
-    let items = match &mut list.value {
-        Value::List(items) => Arc::make_mut(items),
-        _ => &mut [],
-    };
-    let count = items.len();
-    items.get_mut(position).ok_or_else(|| {
-        format!("there is no {name}[{position}]: the scenario lists {count}, counted from 0")
-    })
 }

@@ -1,12 +1,14 @@
-//! TOML values that remember where they were written.
+//! TOML values that remember where they were written, read from text and written back to it.
 
 use std::sync::Arc;
 
-use sim::{Ppm, Seconds};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::mistake::{Mistake, Place};
+use super::error::{Invalid, Place};
+
+/// A list longer than this is written in lines of this many elements.
+const PER_LINE: usize = 4;
 
 /// A value and its place.
 #[derive(Clone, Debug)]
@@ -22,8 +24,6 @@ pub(crate) enum Value {
     Integer(i64),
     Float(f64),
     Text(Arc<str>),
-    /// A text that validation has read as a time, frequency or length, with its value in SI units.
-    Quantity(Arc<str>, f64),
     List(Arc<[Item]>),
     Table(Table),
 }
@@ -45,6 +45,13 @@ pub(crate) struct Entry {
 
 static EMPTY: Table = Table { entries: Vec::new(), place: Place::Nowhere };
 
+impl From<Value> for Item {
+    /// A value that the user did not write, such as a default.
+    fn from(value: Value) -> Self {
+        Self { value, place: Place::Nowhere }
+    }
+}
+
 impl Item {
     /// Parses one TOML value, all of which counts as written at `place`.
     pub(crate) fn parse(text: &str, place: Place) -> Option<Self> {
@@ -54,7 +61,7 @@ impl Item {
     pub(crate) fn number(&self) -> Option<f64> {
         match self.value {
             Value::Integer(value) => Some(value as f64),
-            Value::Float(value) | Value::Quantity(_, value) => Some(value),
+            Value::Float(value) => Some(value),
             _ => None,
         }
     }
@@ -91,17 +98,17 @@ impl Item {
 
 impl Table {
     /// Parses a whole file.
-    pub(crate) fn parse(text: &str) -> Result<Self, Mistake> {
+    pub(crate) fn parse(text: &str) -> Result<Self, Invalid> {
         let place = |span: std::ops::Range<usize>| Place::File(span.start as u32, span.end as u32);
         let root = DeTable::parse(text).map_err(|error| {
             let message = match error.message() {
                 cause if cause.contains("recurs") => "this is nested past the limit of 80 levels",
                 cause => cause,
             };
-            let mistake = Mistake::new(error.span().map_or(Place::Nowhere, place), message);
+            let invalid = Invalid::new(error.span().map_or(Place::Nowhere, place), message);
             match message.contains("quoted") || message.contains("expected newline") {
-                true => mistake.help(r#"texts, and numbers with a unit, go in quotes: "144 ns""#),
-                false => mistake,
+                true => invalid.help(r#"texts, and numbers with a unit, go in quotes: "144 ns""#),
+                false => invalid,
             }
         })?;
         convert_table(root.get_ref(), Place::Nowhere, &place)
@@ -127,10 +134,7 @@ impl Table {
 
     /// Where the key's value was written, or else the table.
     pub(crate) fn place_of(&self, key: &str) -> Place {
-        self.get(key)
-            .map(|item| item.place)
-            .filter(|place| place.is_written())
-            .unwrap_or(self.place)
+        self.get(key).map_or(self.place, |item| item.place.or(self.place))
     }
 
     /// The table under `key`, or an empty one.
@@ -138,46 +142,21 @@ impl Table {
         self.get(key).and_then(Item::table).unwrap_or(&EMPTY)
     }
 
-    /// The `[[key]]` tables.
-    pub(crate) fn sections(&self, key: &str) -> impl Iterator<Item = &Table> {
-        self.get(key).into_iter().flat_map(Item::elements).filter_map(Item::table)
-    }
-
-    pub(crate) fn number(&self, key: &str) -> Option<f64> {
-        self.get(key)?.number()
-    }
-
     pub(crate) fn integer(&self, key: &str) -> Option<i64> {
         self.get(key)?.integer()
     }
 
-    /// A whole number that validation has kept within the range of `T`.
+    /// The whole number under `key`, if it is within the range of `T`.
     pub(crate) fn count<T: TryFrom<i64>>(&self, key: &str) -> Option<T> {
         self.integer(key)?.try_into().ok()
-    }
-
-    pub(crate) fn text(&self, key: &str) -> Option<&str> {
-        self.get(key)?.text()
-    }
-
-    pub(crate) fn seconds(&self, key: &str) -> Option<Seconds> {
-        self.number(key).map(Seconds)
-    }
-
-    pub(crate) fn ppm(&self, key: &str) -> Option<Ppm> {
-        self.number(key).map(Ppm)
-    }
-
-    pub(crate) fn is_true(&self, key: &str) -> bool {
-        matches!(self.get(key), Some(Item { value: Value::Boolean(true), .. }))
     }
 }
 
 type Locate<'a> = &'a dyn Fn(std::ops::Range<usize>) -> Place;
 
-fn convert(parsed: &Spanned<DeValue<'_>>, locate: Locate<'_>) -> Result<Item, Mistake> {
+fn convert(parsed: &Spanned<DeValue<'_>>, locate: Locate<'_>) -> Result<Item, Invalid> {
     let place = locate(parsed.span());
-    let too_large = || Mistake::new(place, "this number is past the limit of 64 bits");
+    let too_large = || Invalid::new(place, "this number is past the limit of 64 bits");
     let value = match parsed.get_ref() {
         DeValue::Boolean(value) => Value::Boolean(*value),
         DeValue::Integer(digits) => Value::Integer(
@@ -194,12 +173,50 @@ fn convert(parsed: &Spanned<DeValue<'_>>, locate: Locate<'_>) -> Result<Item, Mi
     Ok(Item { value, place })
 }
 
-fn convert_table(parsed: &DeTable<'_>, place: Place, locate: Locate<'_>) -> Result<Table, Mistake> {
+fn convert_table(parsed: &DeTable<'_>, place: Place, locate: Locate<'_>) -> Result<Table, Invalid> {
     let mut pairs: Vec<_> = parsed.iter().collect();
     pairs.sort_by_key(|(key, _)| key.span().start);
     let entries = pairs.into_iter().map(|(key, value)| {
         let item = convert(value, locate)?;
         Ok(Entry { key: key.get_ref().as_ref().into(), place: locate(key.span()), item })
     });
-    Ok(Table { entries: entries.collect::<Result<_, Mistake>>()?, place })
+    Ok(Table { entries: entries.collect::<Result<_, Invalid>>()?, place })
+}
+
+/// The value as TOML.
+pub(crate) fn toml_text(item: &Item) -> String {
+    match &item.value {
+        Value::Text(text) => quoted(text),
+        Value::Boolean(value) => value.to_string(),
+        Value::Integer(value) => value.to_string(),
+        Value::Float(value) => format!("{value:?}").to_lowercase(),
+        Value::Table(table) => format!("{{ {} }}", pairs(table).collect::<Vec<_>>().join(", ")),
+        Value::List(items) => {
+            let values: Vec<_> = items.iter().map(toml_text).collect();
+            if values.len() <= PER_LINE {
+                return format!("[{}]", values.join(", "));
+            }
+            let lines = values.chunks(PER_LINE).map(|line| format!("    {},\n", line.join(", ")));
+            format!("[\n{}]", lines.collect::<String>())
+        }
+    }
+}
+
+/// Each `key = value` of a table.
+pub(super) fn pairs(table: &Table) -> impl Iterator<Item = String> {
+    table.entries.iter().map(|Entry { key, item, .. }| {
+        let is_bare =
+            !key.is_empty() && key.bytes().all(|it| it.is_ascii_alphanumeric() || it == b'_');
+        format!("{} = {}", if is_bare { key.to_string() } else { quoted(key) }, toml_text(item))
+    })
+}
+
+/// The text as a TOML string.
+pub(crate) fn quoted(text: &str) -> String {
+    let escape = |letter: char| match letter {
+        '"' | '\\' => format!("\\{letter}"),
+        _ if letter.is_control() => format!("\\u{:04X}", u32::from(letter)),
+        _ => letter.to_string(),
+    };
+    format!("\"{}\"", text.chars().map(escape).collect::<String>())
 }

@@ -9,7 +9,7 @@ use crate::error::Error;
 use crate::monitor::Monitor;
 use crate::output::hash;
 use crate::report::words::grouped;
-use crate::scenario::{Document, Item, Mistake, Place, Scenario, Table, Value, toml_text};
+use crate::scenario::{Design, Invalid, Item, Place, Scenario, Table, Value, toml_text};
 
 /// The most combinations of varied values.
 pub(super) const MAX_POINTS: usize = 100_000;
@@ -19,7 +19,7 @@ const MAX_RUNS: usize = 100_000_000;
 /// A scenario with its points, each of which is run with every seed. The seed changes fastest,
 /// then the last key.
 pub(super) struct Grid {
-    document: Document,
+    document: Scenario,
     pub(super) keys: Vec<Key>,
     seeds: Seeds,
     pub(super) force: bool,
@@ -58,11 +58,11 @@ impl Key {
 impl Grid {
     /// Reads `[sweep]` and checks the scenario at every point, so that a mistake shows at once.
     pub(super) fn read(
-        document: Document,
+        document: Scenario,
         force: bool,
         monitor: &dyn Monitor,
     ) -> Result<Self, Error> {
-        let (keys, seeds) = layout(&document).map_err(|mistake| document.refuse(vec![mistake]))?;
+        let (keys, seeds) = layout(&document).map_err(|error| document.refuse(vec![error]))?;
         let mut grid = Self { document, keys, seeds, force, fingerprint: 0 };
         grid.scenario(0)?.remarks.iter().for_each(|remark| monitor.notice(remark));
         let refusal = |point| grid.scenario(point * grid.seed_count()).err();
@@ -71,7 +71,7 @@ impl Grid {
         Ok(grid)
     }
 
-    pub(super) fn document(&self) -> &Document {
+    pub(super) fn document(&self) -> &Scenario {
         &self.document
     }
 
@@ -119,7 +119,7 @@ impl Grid {
     }
 
     /// The scenario of one run.
-    pub(super) fn scenario(&self, run: usize) -> Result<Scenario, Error> {
+    pub(super) fn scenario(&self, run: usize) -> Result<Design, Error> {
         let mut document = self.document.clone();
         for (index, key) in self.keys.iter().enumerate() {
             let value = self.value_at(run / self.seed_count(), index);
@@ -127,7 +127,7 @@ impl Grid {
         }
         let seed = Item { value: Value::Integer(self.seed(run) as i64), place: Place::Nowhere };
         document.put("run.seed", seed)?;
-        Scenario::new(&document)
+        Ok(Design::new(&document)?)
     }
 }
 
@@ -139,7 +139,7 @@ impl Seeds {
         }
     }
 
-    fn read(sweep: &Table, first: u64) -> Result<Self, Mistake> {
+    fn read(sweep: &Table, first: u64) -> Result<Self, Invalid> {
         let whole = |item: &Item| item.integer().and_then(|it| u64::try_from(it).ok());
         let seeds = match sweep.get("seeds") {
             None => Some(Self::Counted { first, count: 1 }),
@@ -153,14 +153,14 @@ impl Seeds {
         };
         seeds.filter(|seeds| seeds.count() > 0).ok_or_else(|| {
             let cause = "`sweep.seeds` must be a count from 1 on, or a list of different seeds";
-            Mistake::new(sweep.place_of("seeds"), cause)
+            Invalid::new(sweep.place_of("seeds"), cause)
         })
     }
 }
 
-fn layout(document: &Document) -> Result<(Vec<Key>, Seeds), Mistake> {
+fn layout(document: &Scenario) -> Result<(Vec<Key>, Seeds), Invalid> {
     let Some(written) = document.root().get("sweep") else {
-        return Err(Mistake::new(Place::Nowhere, "the scenario has no [sweep] table")
+        return Err(Invalid::new(Place::Nowhere, "the scenario has no [sweep] table")
             .help("add one with `seeds` or `vary`, or give --set sweep.seeds=100"));
     };
     let sweep = document.root().section("sweep");
@@ -173,7 +173,7 @@ fn layout(document: &Document) -> Result<(Vec<Key>, Seeds), Mistake> {
     {
         if count > limit {
             let cause = format!("this sweep is past the limit of {} {what}", grouped(limit));
-            return Err(Mistake::new(written.place, cause));
+            return Err(Invalid::new(written.place, cause));
         }
     }
     Ok((keys, seeds))
@@ -181,16 +181,16 @@ fn layout(document: &Document) -> Result<(Vec<Key>, Seeds), Mistake> {
 
 /// Collects the keys under `vary`, whose dots TOML may have turned into nested tables.
 fn gather(
-    document: &Document,
+    document: &Scenario,
     table: &Table,
     prefix: &str,
     keys: &mut Vec<Key>,
-) -> Result<(), Mistake> {
+) -> Result<(), Invalid> {
     for entry in &table.entries {
         let (name, place) = (format!("{prefix}{}", entry.key), entry.place);
         let accepts = |item: &Item| {
             let mut trial = document.clone();
-            trial.put(&name, item.clone()).is_ok() && trial.is_valid_but_for_lacks()
+            trial.put(&name, item.clone()).is_ok() && trial.is_valid_but_for_missing_keys()
         };
         let values = match entry.item.table() {
             Some(range) if range::is_range(range) => range::values(range, &accepts)?,
@@ -201,7 +201,7 @@ fn gather(
             Some(_) => Vec::new(),
             None => entry.item.elements().to_vec(),
         };
-        let refuse = |cause: &str| Err(Mistake::new(place, format!("`{name}` {cause}")));
+        let refuse = |cause: &str| Err(Invalid::new(place, format!("`{name}` {cause}")));
         match name.as_str() {
             "seed" | "run.seed" => {
                 return refuse("cannot be varied: `sweep.seeds` gives the seeds");
@@ -218,7 +218,7 @@ fn gather(
 
 /// Covers the values of the scenario and the content of the files that it names, but neither its
 /// comments nor where it is kept. It must never change, since stored journals start with it.
-fn fingerprint(document: &Document, force: bool) -> Result<u64, Error> {
+fn fingerprint(document: &Scenario, force: bool) -> Result<u64, Error> {
     let root = Item { value: Value::Table(document.root().clone()), place: Place::Nowhere };
     let mut text = format!("{force} {}", toml_text(&root));
     for path in document.inputs().iter().filter(|path| *path != document.path()) {

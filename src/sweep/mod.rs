@@ -22,7 +22,7 @@ use std::sync::{Mutex, PoisonError};
 use crate::error::Error;
 use crate::monitor::Monitor;
 use crate::report::words::{counted, grouped};
-use crate::scenario::Document;
+use crate::scenario::Scenario;
 use grid::Grid;
 use journal::Journals;
 use row::Row;
@@ -87,7 +87,7 @@ impl SweepReport {
 
 /// Carries out the runs of a scenario's `[sweep]` table.
 pub(crate) fn sweep(
-    document: Document,
+    document: Scenario,
     options: &SweepOptions,
     monitor: &dyn Monitor,
 ) -> Result<SweepOutcome, Error> {

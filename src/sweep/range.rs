@@ -4,7 +4,7 @@ use sim::{Hertz, Seconds};
 use topologies::Metres;
 
 use super::grid::MAX_POINTS;
-use crate::scenario::{Item, Mistake, Table, Value};
+use crate::scenario::{Invalid, Item, Table, Value};
 
 const KEYS: [&str; 5] = ["from", "to", "count", "step", "scale"];
 const FORMS: &str = "a range is { from = 1, to = 9, count = 5 }, with scale = \"log\" if wanted, \
@@ -52,12 +52,12 @@ pub(super) fn is_range(table: &Table) -> bool {
 }
 
 /// The values of a range. If `accepts` refuses a fraction, they are rounded to whole numbers.
-pub(super) fn values(range: &Table, accepts: &dyn Fn(&Item) -> bool) -> Result<Vec<Item>, Mistake> {
+pub(super) fn values(range: &Table, accepts: &dyn Fn(&Item) -> bool) -> Result<Vec<Item>, Invalid> {
     if let Some(entry) = range.entries.iter().find(|entry| !KEYS.contains(&&*entry.key)) {
         let cause = format!("a range has no key `{}`", entry.key);
-        return Err(Mistake::new(entry.place, cause).suggest(&entry.key, KEYS));
+        return Err(Invalid::new(entry.place, cause).suggest(&entry.key, KEYS));
     }
-    let refuse = |key: &str, cause: &str| Mistake::new(range.place_of(key), cause).help(FORMS);
+    let refuse = |key: &str, cause: &str| Invalid::new(range.place_of(key), cause).help(FORMS);
     let measure = |key: &str| {
         let item =
             range.get(key).ok_or_else(|| refuse(key, &format!("this range lacks `{key}`")))?;

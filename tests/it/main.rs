@@ -25,6 +25,7 @@ mod random;
 mod saved_files;
 mod scenario_errors;
 mod scenario_keys;
+mod scenario_library;
 mod stored_formats;
 mod support;
 mod sweep;

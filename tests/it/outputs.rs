@@ -55,7 +55,7 @@ fn the_written_scenario_replays_without_the_originals() {
     }
     assert_mentions(
         &sandbox.read("first/scenario.toml"),
-        &["format = 1", "offsets_ppm", "kp = 2e-8", "fill = 16"],
+        &["format = 2", "offsets_ppm", "kp = 2e-8", "fill = 16"],
     );
     sandbox.run(&["first/scenario.toml", "--out", "second"], 0);
     assert!(sandbox.files("first") == sandbox.files("second"));

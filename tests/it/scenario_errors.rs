@@ -18,22 +18,23 @@ fn refused_on_a_pair(lines: &str, words: &[&str]) {
 }
 
 #[test]
-fn a_mistake_is_shown_in_its_line() {
+fn an_error_is_shown_in_its_line() {
     let sandbox = Sandbox::new();
     sandbox.write("s.toml", format!("{PAIR}[control]\nperoid = 5\n"));
     let wanted = "\
 error: unknown key `control.peroid`
-  --> s.toml:3:1
-   |
- 3 | peroid = 5
-   | ^^^^^^
-  help: did you mean `period`?
+ --> s.toml:3:1
+  |
+3 | peroid = 5
+  | ^^^^^^
+  |
+help: did you mean `period`?
 ";
     assert_eq!(sandbox.run(&["s.toml"], 2).stderr, wanted);
 }
 
 #[test]
-fn several_mistakes_are_shown_in_one_go() {
+fn several_errors_are_shown_in_one_go() {
     refused_on_a_pair(
         "[run]\nseed = -1\nengine = \"fraem\"\n",
         &["s.toml:3", "s.toml:4", "`frame`"],
@@ -57,7 +58,7 @@ fn values_of_the_wrong_kind() {
     refused_on_a_pair("clock.frequency = \"0 Hz\"", &["above 0"]);
     refused_on_a_pair("boot.recenter = \"setled\"", &["`settled`"]);
     refused_on_a_pair("[node]\nname = \"0\"", &["[[node]]"]);
-    refused_on_a_pair("format = 2", &["format 2", "newer"]);
+    refused_on_a_pair("format = 3", &["format 3", "newer"]);
 }
 
 #[test]
@@ -72,6 +73,7 @@ fn values_that_do_not_fit_together() {
         &["s.toml:4", "0 to 1"],
     );
     refused_on_a_pair("[[event]]\nat = \"1 s\"\nnode = \"0\"", &["changes nothing"]);
+    refused_on_a_pair("run.engine = \"fluid\"\nwaves = {}", &["s.toml:2", "[waves]"]);
     refused_on_a_pair("[mapping]\nA = \"0\"", &["[program]"]);
     refused_on_a_pair("run.platform = \"logical\"", &["0 → 1", "logical_latency"]);
 }
@@ -80,12 +82,14 @@ fn values_that_do_not_fit_together() {
 fn limits_are_named() {
     refused("topology = { kind = \"complete\", size = 4000000 }", &["limit"]);
     refused_on_a_pair("control.period = 9000000000000000", &["limit"]);
+    refused_on_a_pair("run.lifetime = \"1e6 h\"", &["run.lifetime", "limit"]);
+    refused_on_a_pair("boot.timeout = \"2e9 s\"", &["boot.timeout", "limit"]);
     refused_on_a_pair("run.seed = 99999999999999999999", &["limit"]);
     refused_on_a_pair(&format!("a = {}{}", "[".repeat(5000), "]".repeat(5000)), &["limit"]);
 }
 
 #[test]
-fn mistakes_in_other_files_name_those_files() {
+fn errors_in_other_files_name_those_files() {
     let sandbox = Sandbox::new();
     sandbox.write("net.csv", "from,to,latency\na,b,1 us\nb,c,fast\n");
     sandbox.write("s.toml", "topology.file = \"net.csv\"");

@@ -99,3 +99,37 @@ fn the_schemas_defaults_are_the_defaults() {
         .collect();
     assert_eq!(sandbox.json(&words, 0), wanted);
 }
+
+#[test]
+fn a_later_table_for_a_node_changes_only_the_keys_that_it_has() {
+    let node = "[[node]]\nname = \"1\"\n";
+    let report = free_running(
+        &format!(
+            "[[node]]\nname = \"0\"\noffset_ppm = 3\n\
+             {node}control = {{ kind = \"p\", kp = 1e-9 }}\n{node}control = {{ kp = 1e-7 }}"
+        ),
+        0,
+    );
+    assert_near(&link(&report, "0", "1")["counter"]["final"], 30.0, 1.0);
+}
+
+#[test]
+fn a_boot_that_outlasts_its_timeout_fails() {
+    // Settling takes at least one window, of 2 s.
+    let sandbox = Sandbox::new();
+    let report = sandbox.report(&format!("{PAIR}boot.timeout = \"1 s\""), 1);
+    assert_eq!(problems(&report), ["not_settled"]);
+    sandbox.report(&format!("{PAIR}boot.timeout = \"30 s\""), 0);
+}
+
+#[test]
+fn a_replay_states_the_format_that_its_run_had() {
+    for (stated, wanted) in [("", "format = 2\n"), ("format = 1\n", "format = 1\n")] {
+        let sandbox = Sandbox::new();
+        sandbox.write("s.toml", format!("{stated}{PAIR}{BRIEF}")).run(&["s.toml", "--out", "a"], 0);
+        sandbox.run(&["a/scenario.toml", "--out", "b"], 0);
+        let replay = sandbox.read("a/scenario.toml");
+        assert!(replay.starts_with(wanted) && replay.contains("lifetime = \"1 h\"\n"), "{replay}");
+        assert_eq!(sandbox.read("b/scenario.toml"), replay);
+    }
+}

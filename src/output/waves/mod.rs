@@ -11,7 +11,7 @@ use super::spool::Spool;
 use super::stream::Stream;
 use crate::error::Error;
 use crate::report::ThinnedSeries;
-use crate::scenario::Scenario;
+use crate::scenario::Design;
 use signals::Signals;
 
 /// The most links whose levels are kept for the plot.
@@ -29,7 +29,7 @@ pub(crate) struct Waves<'a> {
 impl<'a> Waves<'a> {
     pub(crate) fn create(
         spool: &'a Spool<'a>,
-        scenario: &'a Scenario,
+        scenario: &'a Design,
         window: &WaveWindow,
     ) -> Result<Self, Error> {
         let signals = Signals::new(Stream::create(spool, "waves.vcd")?, scenario, window);

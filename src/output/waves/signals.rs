@@ -8,7 +8,7 @@ use sim::{LinkId, NodeId, Ppm, Seconds, Wave, WaveWindow};
 use tt_lang::Type;
 use vcd::{IdCode, TimescaleUnit, Value, VarType};
 
-use crate::scenario::Scenario;
+use crate::scenario::Design;
 
 /// Each unit of time with how many of it make a second, the coarsest first.
 const UNITS: [(TimescaleUnit, f64); 5] = [
@@ -24,7 +24,7 @@ const RESOLUTION: f64 = 100.0;
 const MOST_WORDS: usize = 256;
 
 pub(super) struct Signals<'a, W: Write> {
-    scenario: &'a Scenario,
+    scenario: &'a Design,
     /// Each thread's node. A window that opens while the network boots does not know it.
     pub(super) placement: Option<Vec<NodeId>>,
     output: W,
@@ -51,7 +51,7 @@ struct Clock {
 }
 
 impl<'a, W: Write> Signals<'a, W> {
-    pub(super) fn new(output: W, scenario: &'a Scenario, window: &WaveWindow) -> Self {
+    pub(super) fn new(output: W, scenario: &'a Design, window: &WaveWindow) -> Self {
         let frequencies = window.nodes.iter().map(|&node| scenario.network.node(node).frequency.0);
         let needed = RESOLUTION * frequencies.fold(0.0, f64::max);
         let unit = UNITS.into_iter().find(|unit| unit.1 >= needed).unwrap_or(UNITS[4]);

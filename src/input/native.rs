@@ -6,21 +6,21 @@ use std::sync::Arc;
 use libloading::Library;
 use tt_lang::{Host, Program};
 
-use crate::error::Error;
+use super::error::InputError;
 
 /// `void name(const uint64_t *arguments, uint64_t *result)`, with a word for each scalar.
 type Entry = unsafe extern "C" fn(*const u64, *mut u64);
 
 /// Gives each `extern function` that is called the first symbol of its name in the libraries.
-pub(crate) fn link(program: &mut Program, paths: &[PathBuf]) -> Result<(), Error> {
+pub(crate) fn link(program: &mut Program, paths: &[PathBuf]) -> Result<(), InputError> {
     let libraries: Vec<_> = paths.iter().map(|path| open(path)).collect::<Result<_, _>>()?;
     let linked = program.link(|host| libraries.iter().find_map(|it| find(it, &host.name)));
-    linked.map_err(Error::Program)
+    linked.map_err(InputError::Program)
 }
 
 #[expect(unsafe_code, reason = "loading runs the library's code, which the user has asked for")]
-fn open(path: &Path) -> Result<Arc<Library>, Error> {
-    let refuse = |cause: &dyn std::fmt::Display| Error::NativeLibrary {
+fn open(path: &Path) -> Result<Arc<Library>, InputError> {
+    let refuse = |cause: &dyn std::fmt::Display| InputError::NativeLibrary {
         path: path.to_owned(),
         cause: cause.to_string(),
     };

@@ -1,0 +1,39 @@
+//! The files that a scenario names, each read once.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use super::decode::Text;
+use super::error::ReadError;
+use super::read::read_text;
+
+/// Reads files by their path from one folder, and keeps their texts, so that every run of a sweep
+/// sees the same ones.
+pub(crate) struct Files {
+    folder: PathBuf,
+    texts: Mutex<BTreeMap<PathBuf, Arc<Text>>>,
+}
+
+impl Files {
+    pub(crate) fn new(folder: &Path) -> Self {
+        Self { folder: folder.to_owned(), texts: Mutex::default() }
+    }
+
+    /// The path and the text of the file of that name.
+    pub(crate) fn read(&self, name: &str) -> Result<(PathBuf, Arc<Text>), ReadError> {
+        let path = self.folder.join(name);
+        let mut texts = self.texts.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(text) = texts.get(&path) {
+            return Ok((path, Arc::clone(text)));
+        }
+        let text = Arc::new(read_text(&path)?);
+        texts.insert(path.clone(), Arc::clone(&text));
+        Ok((path, text))
+    }
+
+    /// The paths of the files that have been read, in alphabetical order.
+    pub(crate) fn paths(&self) -> Vec<PathBuf> {
+        self.texts.lock().unwrap_or_else(PoisonError::into_inner).keys().cloned().collect()
+    }
+}
