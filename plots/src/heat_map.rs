@@ -2,12 +2,16 @@
 
 use std::collections::BTreeMap;
 
+use plotters::element::Rectangle;
+
 use crate::axis::number::rounded;
-use crate::axis::{Axis, Frame, Run, Scale};
-use crate::figure::{Align, Colour, Figure, Font, MARGIN, Point, Rect, WIDTH, colour};
+use crate::axis::{Axis, AxisLength, Scale};
+use crate::canvas::{Canvas, MARGIN, PlotArea, Style};
+use crate::figure::{Align, Colour, Figure, Font, Rect, colour};
 
 /// The number of colours on the scale.
-const LEVELS: usize = 100;
+const SHADES: usize = 100;
+/// The width of the colour bar, and the gap before it.
 const BAR_WIDTH: f64 = 14.0;
 const BAR_GAP: f64 = 16.0;
 
@@ -16,6 +20,7 @@ const BAR_GAP: f64 = 16.0;
 pub struct HeatMap {
     title: String,
     value: Axis,
+    /// The name of what varies across, and the labels of the columns; `rows` likewise.
     columns: (String, Vec<String>),
     rows: (String, Vec<String>),
     cells: BTreeMap<[usize; 2], f64>,
@@ -48,7 +53,7 @@ impl HeatMap {
         self
     }
 
-    /// Sets a cell's value. One outside the labelled grid is not shown.
+    /// Sets a cell's value. A cell outside the labelled grid is not shown.
     pub fn cell(&mut self, column: usize, row: usize, value: f64) -> &mut Self {
         self.cells.insert([column, row], value);
         self
@@ -56,6 +61,10 @@ impl HeatMap {
 
     /// Draws the map.
     pub fn draw(&self) -> Figure {
+        Canvas::render(&self.title, Style::default(), |canvas| self.draw_on(canvas))
+    }
+
+    fn draw_on(&self, canvas: &mut Canvas) {
         let (columns, rows) = (self.columns.1.len(), self.rows.1.len());
         let cells = || {
             let cells = self.cells.iter().map(|(&place, &value)| (place, value));
@@ -64,69 +73,85 @@ impl HeatMap {
             })
         };
         if cells().next().is_none() {
-            return Figure::without_data(&self.title);
+            return canvas.no_data();
         }
-        let mut figure = Figure::new(&self.title);
-        figure.extend(10.0);
+        canvas.extend(10.0);
         let height = (48.0 * rows as f64).clamp(200.0, 400.0);
-        let shades = self.value.fit(cells().map(|cell| cell.1), [0.0; 2], Run::Up(height));
-        let y = Scale::of_names(&self.rows.0, &self.rows.1, Run::Up(height));
-        let (left, right) =
-            (MARGIN + y.breadth(), WIDTH - MARGIN - shades.breadth() - BAR_WIDTH - BAR_GAP);
-        let x = Scale::of_names(&self.columns.0, &self.columns.1, Run::Across(right - left));
-        let frame = Frame::draw(&mut figure, x, y, [left, right], height);
-        figure.rect(frame.area, colour::GRID);
+        let colour_scale = Scale::fit(
+            &self.value,
+            cells().map(|cell| cell.1),
+            [0.0; 2],
+            AxisLength::Vertical(height),
+        );
+        let y = Scale::categorical(&self.rows.0, &self.rows.1, AxisLength::Vertical(height));
+        let (left, right) = (
+            MARGIN + y.width_beside_plot(),
+            canvas.width() - MARGIN - colour_scale.width_beside_plot() - BAR_WIDTH - BAR_GAP,
+        );
+        let x = Scale::categorical(
+            &self.columns.0,
+            &self.columns.1,
+            AxisLength::Horizontal(right - left),
+        );
+        let mut plot = PlotArea::add(canvas, x, y, [left, right], height);
+        let whole_grid = [(0.0, 0.0), (columns as f64, rows as f64)];
+        plot.draw_series([Rectangle::new(whole_grid, colour::GRID)]);
 
-        let mut by_level: Vec<Vec<Vec<Point>>> = vec![Vec::new(); LEVELS];
-        let mut labels = Vec::new();
-        for (place, value) in cells() {
-            let [column, row] = place.map(|index| index as f64);
-            let cell = on_whole_pixels(frame.rect([column, column + 1.0], [row, row + 1.0]));
-            let level = ((shades.fraction(value) * LEVELS as f64) as usize).min(LEVELS - 1);
-            if cell.width() > 0.0 && cell.height() > 0.0 {
-                by_level[level].push(cell.outline());
-            }
-            if cell.height() >= 15.0 {
-                let label = rounded(value, 3);
-                labels.push((Font::SMALL.width(&label) + 6.0 <= cell.width(), label, cell, level));
-            }
+        let cell = |([column, row], value): ([usize; 2], f64)| {
+            // On whole pixels, neighbours meet without a seam.
+            let [left, right] = [column, column + 1].map(|x| plot.page_x(x as f64).round());
+            let [bottom, top] = [row, row + 1].map(|y| plot.page_y(y as f64).round());
+            let shade = ((colour_scale.fraction(value) * SHADES as f64) as usize).min(SHADES - 1);
+            Cell { value, shade, rect: Rect { left, top, right, bottom } }
+        };
+        let has_area = |cell: &Cell| cell.rect.width() > 0.0 && cell.rect.height() > 0.0;
+        let cells: Vec<Cell> = cells().map(cell).filter(has_area).collect();
+        let rectangles = cells.iter().map(|&Cell { shade, rect, .. }| {
+            let corners = [[rect.left, rect.top], [rect.right, rect.bottom]];
+            Rectangle::new(
+                corners.map(|[x, y]| (plot.value_x(x), plot.value_y(y))),
+                colour_of(shade),
+            )
+        });
+        plot.draw_series(rectangles.collect::<Vec<_>>());
+        draw_values(canvas, &cells);
+        let bar = Rect { left: right + BAR_GAP, right: right + BAR_GAP + BAR_WIDTH, ..plot.rect };
+        draw_colour_bar(canvas, bar, &colour_scale);
+    }
+}
+
+/// A cell with its place on the page.
+struct Cell {
+    value: f64,
+    shade: usize,
+    rect: Rect,
+}
+
+fn colour_of(shade: usize) -> Colour {
+    Colour::viridis(shade as f64 / (SHADES - 1) as f64)
+}
+
+/// Writes the values in the cells that are tall enough, if all of those are wide enough too.
+fn draw_values(canvas: &mut Canvas, cells: &[Cell]) {
+    let tall = cells.iter().filter(|cell| cell.rect.height() >= 15.0);
+    let labels: Vec<(String, &Cell)> = tall.map(|cell| (rounded(cell.value, 3), cell)).collect();
+    if labels.iter().all(|(label, cell)| Font::SMALL.width(label) + 6.0 <= cell.rect.width()) {
+        for (label, cell) in labels {
+            let font =
+                Font::SMALL.aligned(Align::Middle).coloured(colour_of(cell.shade).contrasting());
+            canvas.text(&label, cell.rect.centre(), font);
         }
-        by_level
-            .into_iter()
-            .enumerate()
-            .for_each(|(level, cells)| figure.areas(cells, shade(level)));
-        if labels.iter().all(|label| label.0) {
-            for (_, label, cell, level) in labels {
-                let font = Font::SMALL.aligned(Align::Middle).coloured(shade(level).contrasting());
-                figure.text(&label, cell.centre(), font);
-            }
-        }
-        let bar = Rect { left: right + BAR_GAP, right: right + BAR_GAP + BAR_WIDTH, ..frame.area };
-        draw_colour_bar(&mut figure, bar, &shades);
-        figure
     }
 }
 
-fn shade(level: usize) -> Colour {
-    Colour::viridis(level as f64 / (LEVELS - 1) as f64)
-}
-
-/// Neighbours then meet without a seam.
-fn on_whole_pixels(Rect { left, top, right, bottom }: Rect) -> Rect {
-    Rect { left: left.round(), top: top.round(), right: right.round(), bottom: bottom.round() }
-}
-
-fn draw_colour_bar(figure: &mut Figure, bar: Rect, shades: &Scale) {
-    let down = |fraction: f64| bar.bottom - fraction * bar.height();
-    for level in 0..LEVELS {
-        // Each colour reaches the top and is covered by the next, which leaves no seams.
-        figure.rect(Rect { bottom: down(level as f64 / LEVELS as f64), ..bar }, shade(level));
-    }
-    for (fraction, label) in &shades.ticks {
-        let y = down(*fraction);
-        figure.line([bar.right, y], [bar.right + 3.5, y], colour::MUTED.pen(1.0));
-        figure.text(label, [bar.right + 7.0, y], Font::SMALL);
-    }
-    let font = Font { upright: false, ..Font::BODY.aligned(Align::Middle) };
-    figure.text(&shades.label, [WIDTH - MARGIN - 6.0, bar.centre()[1]], font);
+/// Draws the colour scale as a plot of one column, with its axis on the right.
+fn draw_colour_bar(canvas: &mut Canvas, bar: Rect, scale: &Scale) {
+    let x = Scale::categorical("", &[], AxisLength::Horizontal(bar.width()));
+    let outer = Rect { right: canvas.width() - MARGIN, ..bar };
+    let mut plot = PlotArea::with_axes(canvas, x, scale.clone(), bar, outer);
+    // Each colour reaches the top and is covered by the next, which leaves no seams.
+    plot.draw_series((0..SHADES).map(|shade| {
+        let [from, top] = [shade as f64 / SHADES as f64, 1.0].map(|share| scale.value_at(share));
+        Rectangle::new([(0.0, from), (1.0, top)], colour_of(shade))
+    }));
 }

@@ -33,8 +33,18 @@
 //!   figure says when it merges or leaves out anything else.
 //! - The same input gives the same bytes. The font is built in, so no system library or font is needed.
 //! - Text stays text: markup in a name is escaped, and control characters are replaced.
+//!
+//! # How a figure is made
+//!
+//! ```text
+//! builder → plotters → canvas::Recorder → figure::DisplayList → SVG, PNG
+//! ```
+//!
+//! `plotters` draws the axes, series, bands, bars, cells and legends. The network map and the timeline are laid out
+//! here, and drawn on its drawing area. Its backend records one display list, from which each format is written.
 
 mod axis;
+mod canvas;
 mod chart;
 mod figure;
 mod heat_map;

@@ -1,11 +1,15 @@
 //! Named margins as bars.
 
+use plotters::element::Rectangle;
+use plotters::series::LineSeries;
+
 use crate::axis::number::rounded;
-use crate::axis::{Axis, Frame, Run, Scale, extent};
-use crate::figure::{Align, Figure, Font, MARGIN, colour};
+use crate::axis::{Axis, AxisLength, Scale, extent};
+use crate::canvas::{Canvas, MARGIN, PlotArea, Style};
+use crate::figure::{Align, Figure, Font, colour};
 
 const MAX_BARS: usize = 30;
-const ROW: f64 = 22.0;
+const ROW_HEIGHT: f64 = 22.0;
 
 /// A bar for each named value, the least first and negative ones in red. Only the least 30 are shown.
 #[derive(Clone, Debug)]
@@ -31,43 +35,47 @@ impl SlackChart {
 
     /// Draws the chart.
     pub fn draw(&self) -> Figure {
+        Canvas::render(&self.title, Style::default(), |canvas| self.draw_on(canvas))
+    }
+
+    fn draw_on(&self, canvas: &mut Canvas) {
         let mut bars: Vec<_> = self.bars.iter().collect();
         bars.sort_by(|a, b| a.1.total_cmp(&b.1));
         // A scale runs upwards, so the first bar comes last.
         let (names, values): (Vec<String>, Vec<f64>) =
             bars.into_iter().take(MAX_BARS).rev().cloned().unzip();
         let Some([least, most]) = extent(values.iter().copied()) else {
-            return Figure::without_data(&self.title);
+            return canvas.no_data();
         };
-        let mut figure = Figure::new(&self.title);
         if self.bars.len() > MAX_BARS {
             let count = rounded(self.bars.len() as f64, 1);
-            figure.caption(&format!("The least {MAX_BARS} of {count}"), Font::NOTE);
+            canvas.caption(&format!("The least {MAX_BARS} of {count}"), Font::NOTE);
         }
-        figure.extend(6.0);
-        let height = ROW * values.len() as f64;
-        let y = Scale::of_names("", &names, Run::Up(height));
-        let left = MARGIN + y.breadth();
-        let width = Frame::RIGHT - left;
-        let room = |value: f64| 1.4 * (Font::SMALL.width(&rounded(value, 4)) + 8.0) / width;
-        let free = [if least < 0.0 { room(least) } else { 0.0 }, room(most)];
+        canvas.extend(6.0);
+        let height = ROW_HEIGHT * values.len() as f64;
+        let y = Scale::categorical("", &names, AxisLength::Vertical(height));
+        let (left, right) = (MARGIN + y.width_beside_plot(), canvas.plot_right());
+        let width = right - left;
+        let label_share = |value: f64| 1.4 * (Font::SMALL.width(&rounded(value, 4)) + 8.0) / width;
+        let padding = [if least < 0.0 { label_share(least) } else { 0.0 }, label_share(most)];
         let reach = if least == 0.0 && most == 0.0 { 1.0 } else { most };
-        let x = self.axis.fit([least, 0.0, reach], free, Run::Across(width));
-        let frame = Frame::draw(&mut figure, x, y, [left, Frame::RIGHT], height);
-        for (row, &value) in values.iter().enumerate() {
-            let row = row as f64;
-            let bar = frame.rect([value.min(0.0), value.max(0.0)], [row + 0.16, row + 0.84]);
-            let (fill, x, font) = if value < 0.0 {
-                let font = Font::SMALL.aligned(Align::End).coloured(colour::FAILURE);
-                (colour::FAILURE, bar.left - 5.0, font)
+        let x = Scale::fit(&self.axis, [least, 0.0, reach], padding, AxisLength::Horizontal(width));
+        let mut plot = PlotArea::add(canvas, x, y, [left, right], height);
+        let rows = || values.iter().enumerate().map(|(row, &value)| (row as f64, value));
+        plot.draw_series(rows().map(|(row, value)| {
+            let fill = if value < 0.0 { colour::FAILURE } else { colour::ACCENT };
+            Rectangle::new([(0.0, row + 0.16), (value, row + 0.84)], fill.tint(0.9))
+        }));
+        for (row, value) in rows() {
+            let (offset, font) = if value < 0.0 {
+                (-5.0, Font::SMALL.aligned(Align::End).coloured(colour::FAILURE))
             } else {
-                (colour::ACCENT, bar.right + 5.0, Font::SMALL)
+                (5.0, Font::SMALL)
             };
-            figure.rect(bar, fill.tint(0.9));
-            figure.tag(&rounded(value, 4), [x, bar.centre()[1]], font);
+            let at = [plot.page_x(value) + offset, plot.page_y(row + 0.5)];
+            canvas.text_on_background(&rounded(value, 4), at, font);
         }
-        let zero = frame.across(0.0);
-        figure.line([zero, frame.area.top], [zero, frame.area.bottom], colour::INK.pen(1.0));
-        figure
+        let zero = plot.y().ends().map(|y| (0.0, y));
+        plot.draw_series(LineSeries::new(zero, colour::FOREGROUND.pen(1.0)));
     }
 }

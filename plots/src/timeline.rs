@@ -2,21 +2,22 @@
 
 use std::collections::BTreeMap;
 
-use crate::axis::{Axis, Frame, Run, Scale, extent};
+use crate::axis::{Axis, AxisLength, Scale, extent};
+use crate::canvas::{Canvas, MARGIN, PlotArea, Style};
 use crate::figure::geometry::{arc, between};
-use crate::figure::{Colour, Figure, Font, MARGIN, Pen, Point, Rect, colour};
-use crate::legend::{Legend, Mark};
+use crate::figure::{Colour, Figure, Font, Pen, Point, Rect, colour};
+use crate::legend::{Legend, Swatch};
 
 const MAX_LANES: usize = 40;
 /// The plot ends where a lane has had this many tasks, or this many values have been sent.
 const MAX_TASKS: usize = 120;
 const MAX_VALUES: usize = 400;
 /// Tasks that overlap, as pipelined ones do, stack up to this many deep.
-const MAX_DEPTH: usize = 4;
+const MAX_ROWS: usize = 4;
 /// The share of a lane's height that its tasks take.
-const BAR: f64 = 0.36;
+const BAR_SHARE: f64 = 0.36;
 const TASK: Colour = Colour::hex(0xc5d3e0);
-const RELEASE: Pen = colour::INK.pen(1.2);
+const RELEASE: Pen = colour::FOREGROUND.pen(1.2);
 
 /// A lane for each thread, with its tasks as bars and the values that it sends as arrows.
 ///
@@ -28,17 +29,19 @@ pub struct Timeline {
     lanes: Vec<Lane>,
     /// Each channel's place in the order of appearance.
     channels: BTreeMap<String, usize>,
-    flights: Vec<Flight>,
+    transfers: Vec<Transfer>,
 }
 
 #[derive(Clone, Debug)]
 struct Lane {
     name: String,
+    /// Each task's release and end.
     tasks: Vec<[f64; 2]>,
 }
 
+/// A value on its way: `lanes` and `times` are those of its sending and its arrival.
 #[derive(Clone, Copy, Debug)]
-struct Flight {
+struct Transfer {
     channel: usize,
     late: bool,
     lanes: [usize; 2],
@@ -53,7 +56,7 @@ impl Timeline {
             time,
             lanes: Vec::new(),
             channels: BTreeMap::new(),
-            flights: Vec::new(),
+            transfers: Vec::new(),
         }
     }
 
@@ -80,7 +83,7 @@ impl Timeline {
         sent: (usize, f64),
         received: (usize, f64),
     ) -> &mut Self {
-        self.flight(channel, false, sent, received)
+        self.add_transfer(channel, false, sent, received)
     }
 
     /// Adds a value that came too late, in red.
@@ -90,10 +93,10 @@ impl Timeline {
         sent: (usize, f64),
         received: (usize, f64),
     ) -> &mut Self {
-        self.flight(channel, true, sent, received)
+        self.add_transfer(channel, true, sent, received)
     }
 
-    fn flight(
+    fn add_transfer(
         &mut self,
         channel: &str,
         late: bool,
@@ -103,7 +106,7 @@ impl Timeline {
         if from.1.is_finite() && to.1.is_finite() && from.0.max(to.0) < MAX_LANES {
             let next = self.channels.len();
             let channel = *self.channels.entry(channel.to_owned()).or_insert(next);
-            self.flights.push(Flight {
+            self.transfers.push(Transfer {
                 channel,
                 late,
                 lanes: [from.0, to.0],
@@ -115,105 +118,106 @@ impl Timeline {
 
     /// Draws the timeline.
     pub fn draw(&self) -> Figure {
+        Canvas::render(&self.title, Style::default(), |canvas| self.draw_on(canvas))
+    }
+
+    fn draw_on(&self, canvas: &mut Canvas) {
         let lanes = &self.lanes[..self.lanes.len().min(MAX_LANES)];
-        let flights = self
-            .flights
+        let transfers = self
+            .transfers
             .iter()
             .copied()
-            .filter(|flight| flight.lanes.iter().all(|&lane| lane < lanes.len()));
+            .filter(|transfer| transfer.lanes.iter().all(|&lane| lane < lanes.len()));
         let spans = lanes
             .iter()
             .flat_map(|lane| lane.tasks.iter().copied())
-            .chain(flights.clone().map(|flight| flight.times));
-        let Some(whole) = extent(spans.flatten()) else { return Figure::without_data(&self.title) };
+            .chain(transfers.clone().map(|transfer| transfer.times));
+        let Some(whole) = extent(spans.flatten()) else { return canvas.no_data() };
         let [start, asked] = self.time.fixed_range().unwrap_or(whole);
         let mut end = asked;
-        let flights = earliest(flights, |flight| flight.times, start, &mut end, MAX_VALUES);
+        let transfers = earliest(transfers, |transfer| transfer.times, start, &mut end, MAX_VALUES);
         let tasks = lanes.iter().map(|lane| {
             earliest(lane.tasks.iter().copied(), |&task| task, start, &mut end, MAX_TASKS)
         });
         let tasks: Vec<Vec<[f64; 2]>> = tasks.collect();
 
-        let mut figure = Figure::new(&self.title);
         if self.lanes.len() > MAX_LANES {
-            figure.caption(
+            canvas.caption(
                 &format!("The first {MAX_LANES} of {} threads", self.lanes.len()),
                 Font::NOTE,
             );
         }
         if end < asked {
-            figure.caption("The start only: more would be too crowded to read", Font::NOTE);
+            canvas.caption("The start only: more would be too crowded to read", Font::NOTE);
         }
         let height = (640.0 / lanes.len() as f64).clamp(22.0, 62.0).floor() * lanes.len() as f64;
         let names: Vec<String> = lanes.iter().rev().map(|lane| lane.name.clone()).collect();
-        let y = Scale::of_names("", &names, Run::Up(height));
-        let left = MARGIN + y.breadth();
-        self.legend(&flights).draw(&mut figure, left);
-        figure.extend(6.0);
-        let x = self.time.clone().range(start, end).fit(
-            [start],
-            [0.0; 2],
-            Run::Across(Frame::RIGHT - left),
-        );
-        let frame = Frame::draw(&mut figure, x, y, [left, Frame::RIGHT], height);
+        let y = Scale::categorical("", &names, AxisLength::Vertical(height));
+        let left = MARGIN + y.width_beside_plot();
+        self.legend(&transfers).draw(canvas, left);
+        canvas.extend(6.0);
+        let (time, right) = (self.time.clone().range(start, end), canvas.plot_right());
+        let x = Scale::fit(&time, [start], [0.0; 2], AxisLength::Horizontal(right - left));
+        let plot = PlotArea::add(canvas, x, y, [left, right], height);
         let strip = |lane: usize| {
             let middle = (lanes.len() - lane) as f64 - 0.5;
-            Rect {
-                left,
-                right: Frame::RIGHT,
-                ..frame.rect([start; 2], [middle - BAR / 2.0, middle + BAR / 2.0])
-            }
+            let [top, bottom] =
+                [middle + BAR_SHARE / 2.0, middle - BAR_SHARE / 2.0].map(|y| plot.page_y(y));
+            Rect { left, top, right, bottom }
         };
         for (lane, tasks) in tasks.iter().enumerate() {
-            draw_tasks(&mut figure, &frame, strip(lane), tasks);
+            draw_tasks(canvas, &plot, strip(lane), tasks);
         }
         for late in [false, true] {
-            for flight in
-                flights.iter().filter(|flight| flight.late == late && flight.times[0] <= end)
+            for transfer in transfers
+                .iter()
+                .filter(|transfer| transfer.late == late && transfer.times[0] <= end)
             {
-                let pen = self.pen(flight);
-                draw_flight(
-                    &mut figure,
-                    &frame,
-                    flight,
-                    flight.lanes.map(strip),
+                let pen = self.pen(transfer);
+                draw_transfer(
+                    canvas,
+                    &plot,
+                    transfer,
+                    transfer.lanes.map(strip),
                     [start, end],
                     pen,
                 );
             }
         }
-        figure
     }
 
-    fn pen(&self, flight: &Flight) -> Pen {
+    fn pen(&self, transfer: &Transfer) -> Pen {
         match self.channels.len() {
-            _ if flight.late => colour::FAILURE.pen(1.5),
-            ..=colour::DISTINCT => Colour::nth(flight.channel).pen(1.1),
+            _ if transfer.late => colour::FAILURE.pen(1.5),
+            ..=colour::PALETTE_SIZE => Colour::nth(transfer.channel).pen(1.1),
             _ => colour::ACCENT.faded(0.7).pen(0.9),
         }
     }
 
-    fn legend(&self, flights: &[Flight]) -> Legend {
+    fn legend(&self, transfers: &[Transfer]) -> Legend {
         let mut legend = Legend::default();
-        legend.add(Mark::Upright(RELEASE), "release");
-        legend.add(Mark::Patch(TASK), "task");
+        legend.add(Swatch::VerticalLine(RELEASE), "release");
+        legend.add(Swatch::Patch(TASK), "task");
         for (name, &channel) in &self.channels {
-            if let Some(flight) =
-                flights.iter().find(|flight| flight.channel == channel && !flight.late)
+            if let Some(transfer) =
+                transfers.iter().find(|transfer| transfer.channel == channel && !transfer.late)
             {
-                let name =
-                    if self.channels.len() <= colour::DISTINCT { name } else { "value in flight" };
-                legend.add(Mark::Arrow(self.pen(flight)), name);
+                let name = if self.channels.len() <= colour::PALETTE_SIZE {
+                    name
+                } else {
+                    "value in flight"
+                };
+                legend.add(Swatch::Arrow(self.pen(transfer)), name);
             }
         }
-        if let Some(flight) = flights.iter().find(|flight| flight.late) {
-            legend.add(Mark::Arrow(self.pen(flight)), "late value");
+        if let Some(transfer) = transfers.iter().find(|transfer| transfer.late) {
+            legend.add(Swatch::Arrow(self.pen(transfer)), "late value");
         }
         legend
     }
 }
 
-/// The first `most` items within a window, whose end moves up to the first that is left out.
+/// The first `most` items between `start` and `end`. If there are more, `end` moves back to the first one left out.
 fn earliest<T>(
     items: impl Iterator<Item = T>,
     span: impl Fn(&T) -> [f64; 2],
@@ -231,45 +235,47 @@ fn earliest<T>(
     items
 }
 
-fn draw_tasks(figure: &mut Figure, frame: &Frame, strip: Rect, tasks: &[[f64; 2]]) {
+/// Draws a lane's tasks in its strip of the page, with those that overlap in separate rows.
+fn draw_tasks(canvas: &mut Canvas, plot: &PlotArea, strip: Rect, tasks: &[[f64; 2]]) {
     let middle = strip.centre()[1];
-    figure.line([strip.left, middle], [strip.right, middle], colour::WIRE.pen(0.6));
+    canvas.lines([vec![[strip.left, middle], [strip.right, middle]]], colour::LINK.pen(0.6));
     let mut busy_until: Vec<f64> = Vec::new();
-    let mut level = |(index, &[release, end]): (usize, &[f64; 2])| {
+    let mut row = |(index, &[release, end]): (usize, &[f64; 2])| {
         let free = busy_until.iter().position(|&until| until <= release);
-        if free.is_none() && busy_until.len() < MAX_DEPTH {
+        if free.is_none() && busy_until.len() < MAX_ROWS {
             busy_until.push(end);
             return busy_until.len() - 1;
         }
-        let level = free.unwrap_or(index % MAX_DEPTH);
-        busy_until[level] = end;
-        level
+        let row = free.unwrap_or(index % MAX_ROWS);
+        busy_until[row] = end;
+        row
     };
-    let levels: Vec<usize> = tasks.iter().enumerate().map(&mut level).collect();
+    let rows: Vec<usize> = tasks.iter().enumerate().map(&mut row).collect();
     let thickness = strip.height() / busy_until.len().max(1) as f64;
     let (mut bars, mut releases) = (Vec::new(), Vec::new());
-    for (&[release, end], level) in tasks.iter().zip(levels) {
-        let (left, top) = (frame.across(release), strip.top + level as f64 * thickness);
+    for (&[release, end], row) in tasks.iter().zip(rows) {
+        let (left, top) = (plot.page_x(release), strip.top + row as f64 * thickness);
         let bottom = top + thickness - if busy_until.len() > 1 { 0.8 } else { 0.0 };
-        bars.push(Rect { left, top, right: frame.across(end), bottom }.outline());
-        if frame.x.holds(release) {
+        bars.push(Rect { left, top, right: plot.page_x(end), bottom });
+        if plot.x().contains(release) {
             releases.push(vec![[left, top], [left, bottom]]);
         }
     }
-    figure.areas(bars, TASK);
-    figure.lines(releases, RELEASE);
+    canvas.rects(bars, TASK);
+    canvas.lines(releases, RELEASE);
 }
 
-fn draw_flight(
-    figure: &mut Figure,
-    frame: &Frame,
-    flight: &Flight,
+/// Draws an arrow from the sender's strip of the page to the receiver's.
+fn draw_transfer(
+    canvas: &mut Canvas,
+    plot: &PlotArea,
+    transfer: &Transfer,
     [from, to]: [Rect; 2],
     window: [f64; 2],
     pen: Pen,
 ) {
-    let [sent, received] = flight.times;
-    let [start, end] = match flight.lanes[0].cmp(&flight.lanes[1]) {
+    let [sent, received] = transfer.times;
+    let [start, end] = match transfer.lanes[0].cmp(&transfer.lanes[1]) {
         std::cmp::Ordering::Less => [from.bottom, to.top],
         std::cmp::Ordering::Equal => [from.top, to.top],
         std::cmp::Ordering::Greater => [from.top, to.bottom],
@@ -279,11 +285,11 @@ fn draw_flight(
         let time = time.clamp(window[0], window[1]);
         let share = Some((time - sent) / (received - sent)).filter(|share| share.is_finite());
         [
-            frame.across(time),
+            plot.page_x(time),
             between([0.0, start], [0.0, end], share.unwrap_or(otherwise).clamp(0.0, 1.0))[1],
         ]
     };
-    let bulge = if flight.lanes[0] == flight.lanes[1] { 0.6 * from.height() } else { 0.0 };
+    let bulge = if transfer.lanes[0] == transfer.lanes[1] { 0.6 * from.height() } else { 0.0 };
     let line = vec![arc(at(sent, 0.0), at(received, 1.0), bulge)];
-    if received <= window[1] { figure.arrows(line, 5.5, pen) } else { figure.lines(line, pen) }
+    if received <= window[1] { canvas.arrows(line, 5.5, pen) } else { canvas.lines(line, pen) }
 }

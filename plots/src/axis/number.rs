@@ -9,6 +9,7 @@ pub(crate) fn power_of_ten(exponent: i32) -> f64 {
     format!("1e{exponent}").parse().unwrap_or(1.0)
 }
 
+/// The mantissa and the exponent of a number written with an `e`.
 fn split(scientific: &str) -> (&str, i32) {
     let (digits, exponent) = scientific.split_once('e').unwrap_or((scientific, "0"));
     (digits, exponent.parse().unwrap_or(0))
@@ -56,7 +57,7 @@ pub(crate) fn rounded(value: f64, digits: usize) -> String {
     }
 }
 
-/// "1 node", "12,000 nodes".
+/// A count with its noun: "1 node", "12,000 nodes".
 pub(crate) fn counted(count: usize, noun: &str) -> String {
     format!("{} {noun}{}", fixed(count as f64, 0), if count == 1 { "" } else { "s" })
 }

@@ -1,33 +1,58 @@
 //! Chooses round values for ticks, and the unit to show them in.
 
 use super::number::{exponent, fixed, power_of_ten, rounded, scientific};
-use super::{Axis, Run, Unit};
+use super::spec::{Axis, Unit};
+use crate::figure::Font;
 
+/// The units of time, each with its power of ten.
 const SECONDS: [(i32, &str); 5] = [(0, "s"), (-3, "ms"), (-6, "µs"), (-9, "ns"), (-12, "ps")];
 
+/// The direction of an axis on the page, and its length in pixels.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum AxisLength {
+    Horizontal(f64),
+    Vertical(f64),
+}
+
+impl AxisLength {
+    pub(super) fn pixels(self) -> f64 {
+        let (Self::Horizontal(pixels) | Self::Vertical(pixels)) = self;
+        pixels
+    }
+
+    /// The room along the axis that the largest of these labels takes.
+    pub(super) fn label_room<'a>(self, labels: impl Iterator<Item = &'a String>) -> f64 {
+        match self {
+            Self::Horizontal(_) => Font::SMALL.widest(labels) + 12.0,
+            Self::Vertical(_) => Font::SMALL.size + 1.0,
+        }
+    }
+}
+
 pub(super) struct Ticks {
+    /// Each tick's value and label.
     pub marks: Vec<(f64, String)>,
     pub unit: String,
 }
 
-/// As many ticks as read comfortably. The ends of a logarithmic axis are logarithms.
-pub(super) fn choose(axis: &Axis, ends: [f64; 2], run: Run) -> Ticks {
-    let comfortable = match run {
-        Run::Across(length) => length / 62.0,
-        Run::Up(length) => length / 26.0,
+/// Chooses as many ticks as read comfortably. The ends of a logarithmic axis are logarithms.
+pub(super) fn choose(axis: &Axis, ends: [f64; 2], length: AxisLength) -> Ticks {
+    let comfortable = match length {
+        AxisLength::Horizontal(pixels) => pixels / 62.0,
+        AxisLength::Vertical(pixels) => pixels / 26.0,
     };
     let mut most = comfortable.max(3.0);
     loop {
         let ticks = if axis.log { logarithmic(axis, ends, most) } else { linear(axis, ends, most) };
-        let room = run.room(ticks.marks.iter().map(|mark| &mark.1));
-        if room * ticks.marks.len() as f64 <= run.length() || most < 3.0 {
+        let room = length.label_room(ticks.marks.iter().map(|mark| &mark.1));
+        if room * ticks.marks.len() as f64 <= length.pixels() || most < 3.0 {
             return ticks;
         }
         most *= 0.8;
     }
 }
 
-/// The least of 1, 2 and 5 times a power of ten that is at least this.
+/// The least of 1, 2 and 5 times a power of ten that is at least `least`.
 pub(crate) fn round_step(least: f64) -> f64 {
     let power = power_of_ten(exponent(least));
     [1.0, 2.0, 5.0]
@@ -42,7 +67,7 @@ fn multiples(step: f64, [low, high]: [f64; 2]) -> impl Iterator<Item = f64> {
     (first..=last).map(move |index| index as f64 * step)
 }
 
-/// The power of ten that values up to this one are shown in, and its name.
+/// The power of ten in which values up to `magnitude` are shown, and the name of that unit.
 fn unit_for(axis: &Axis, magnitude: f64) -> (i32, &str) {
     match &axis.unit {
         Unit::Named(name) => (0, name),
@@ -98,8 +123,8 @@ fn logarithmic(axis: &Axis, [low, high]: [f64; 2], most: f64) -> Ticks {
         return linear(axis, ends, most * 0.7);
     }
     let factors: &[f64] = if 3.0 * (high - low) <= most { &[1.0, 2.0, 5.0] } else { &[1.0] };
-    let stride = round_step((high - low) / most).max(1.0);
-    let values = multiples(stride, [low.floor(), high])
+    let decades_per_tick = round_step((high - low) / most).max(1.0);
+    let values = multiples(decades_per_tick, [low.floor(), high])
         .flat_map(|decade| factors.iter().map(move |factor| factor * power_of_ten(decade as i32)))
         .filter(|value| (ends[0] * 0.999_999..=ends[1] * 1.000_001).contains(value));
     let (power, unit) = unit_for(axis, ends[1]);

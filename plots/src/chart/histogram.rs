@@ -2,7 +2,7 @@
 
 use crate::axis::{extent, round_step};
 
-/// Whole values that span no more than this get a bin each.
+/// Whole values that span no more than this range get a bin each.
 const MAX_UNIT_BINS: f64 = 80.0;
 
 /// `[left edge, 0, weight]` for each bin, and then the right edge of the last.

@@ -1,12 +1,10 @@
-//! One series: its points, and how each kind is drawn.
+//! One series: its kind and its points.
 
-use super::{histogram, thin};
-use crate::axis::{Frame, extent};
-use crate::figure::{Colour, Figure, Pen, Point, Rect, colour};
-use crate::legend::Mark;
-
-/// Intervals at more points than this are drawn as a band.
-const MAX_ERROR_BARS: usize = 60;
+use super::{draw, histogram};
+use crate::axis::extent;
+use crate::canvas::PlotArea;
+use crate::figure::{Colour, Pen, Rect};
+use crate::legend::Swatch;
 
 /// A named set of points, in any order. A value that is not finite leaves a gap.
 ///
@@ -15,10 +13,10 @@ const MAX_ERROR_BARS: usize = 60;
 pub struct Series {
     pub(super) name: String,
     pub(super) highlighted: bool,
-    /// Its place among the series of its panel.
-    pub(super) rank: usize,
+    /// The position of the series in its panel, which sets its colour.
+    pub(super) index: usize,
     kind: Kind,
-    /// `[x, low, high]`, in order of x.
+    /// Points `[x, low, high]`, in order of x.
     points: Vec<[f64; 3]>,
 }
 
@@ -26,7 +24,7 @@ pub struct Series {
 enum Kind {
     Line,
     Envelope,
-    /// With the `[x, y, y]` that the intervals lie around.
+    /// The points are intervals, which lie around this curve of `[x, y, y]`.
     Intervals(Vec<[f64; 3]>),
     /// Each point is a bar's left edge, and the last one ends the last bar.
     Histogram,
@@ -44,7 +42,7 @@ fn is_finite(point: &[f64; 3]) -> bool {
 
 impl Series {
     fn new(name: impl Into<String>, kind: Kind, points: Vec<[f64; 3]>) -> Self {
-        Self { name: name.into(), highlighted: false, rank: 0, kind, points }
+        Self { name: name.into(), highlighted: false, index: 0, kind, points }
     }
 
     /// A line through points `[x, y]`.
@@ -82,8 +80,8 @@ impl Series {
         Self { highlighted: true, ..self }
     }
 
-    /// The points that give the series its course.
-    pub(super) fn course(&self) -> &[[f64; 3]] {
+    /// The series' points, without the intervals around them.
+    pub(super) fn curve(&self) -> &[[f64; 3]] {
         match &self.kind {
             Kind::Intervals(curve) => curve,
             _ => &self.points,
@@ -91,7 +89,7 @@ impl Series {
     }
 
     pub(super) fn has_data(&self) -> bool {
-        self.course().iter().any(is_finite)
+        self.curve().iter().any(is_finite)
     }
 
     pub(super) fn is_continuous(&self) -> bool {
@@ -103,13 +101,13 @@ impl Series {
     }
 
     /// The least and the greatest x that has a value.
-    pub(super) fn ends(&self) -> impl Iterator<Item = f64> {
-        let mut points = self.course().iter().filter(|point| is_finite(point));
+    pub(super) fn x_extent(&self) -> impl Iterator<Item = f64> {
+        let mut points = self.curve().iter().filter(|point| is_finite(point));
         points.next().into_iter().chain(points.next_back()).map(|point| point[0])
     }
 
     /// Every y between two values of x.
-    pub(super) fn heights(&self, from: f64, to: f64) -> impl Iterator<Item = f64> {
+    pub(super) fn y_values(&self, from: f64, to: f64) -> impl Iterator<Item = f64> {
         let curve = if let Kind::Intervals(curve) = &self.kind { &curve[..] } else { &[] };
         let points =
             self.points.iter().chain(curve).filter(move |point| (from..=to).contains(&point[0]));
@@ -117,80 +115,34 @@ impl Series {
     }
 
     /// Whether the series comes into this part of the page.
-    pub(super) fn crosses(&self, frame: &Frame, room: Rect) -> bool {
-        let points = self.course();
-        let index = |edge: f64| points.partition_point(|point| frame.across(point[0]) < edge);
+    pub(super) fn crosses(&self, plot: &PlotArea, room: Rect) -> bool {
+        let points = self.curve();
+        let index = |edge: f64| points.partition_point(|point| plot.page_x(point[0]) < edge);
         let near =
             &points[index(room.left).saturating_sub(1)..points.len().min(index(room.right) + 1)];
-        let heights = extent(near.iter().flat_map(|point| [point[1], point[2]]));
-        heights
-            .is_some_and(|[low, high]| frame.down(high) < room.bottom && frame.down(low) > room.top)
+        let y_values = extent(near.iter().flat_map(|point| [point[1], point[2]]));
+        y_values.is_some_and(|[low, high]| {
+            plot.page_y(high) < room.bottom && plot.page_y(low) > room.top
+        })
     }
 
-    pub(super) fn mark(&self, colour: Colour) -> Mark {
+    pub(super) fn swatch(&self, colour: Colour) -> Swatch {
         match self.kind {
-            Kind::Histogram => Mark::Patch(colour.faded(0.75)),
-            _ => Mark::Line(colour.pen(2.2)),
+            Kind::Histogram => Swatch::Patch(colour.faded(0.75)),
+            _ => Swatch::Line(colour.pen(2.2)),
         }
     }
 
-    /// Draws the series as one of `count`.
-    pub(super) fn draw(&self, figure: &mut Figure, frame: &Frame, pen: Pen, count: usize) {
+    /// Draws the series as one of `count` in its plot.
+    pub(super) fn draw(&self, plot: &mut PlotArea, pen: Pen, count: usize) {
         match &self.kind {
-            Kind::Line => draw_line(figure, frame, &self.points, pen),
-            Kind::Envelope => draw_envelope(figure, frame, &self.points, pen),
-            Kind::Intervals(curve) if curve.len() > MAX_ERROR_BARS => {
-                let runs = thin::runs(frame, &self.points);
-                figure.areas(runs.iter().map(|run| thin::outline(run)), pen.colour.faded(0.22));
-                draw_line(figure, frame, curve, pen);
-            }
-            Kind::Intervals(curve) => {
-                let shown = |point: &&[f64; 3]| is_finite(point) && frame.x.holds(point[0]);
-                let bars = self.points.iter().filter(shown).flat_map(|&[x, low, high]| {
-                    let (x, low, high) = (frame.across(x), frame.down(low), frame.down(high));
-                    let cap = |y: f64| vec![[x - 3.5, y], [x + 3.5, y]];
-                    [vec![[x, low], [x, high]], cap(low), cap(high)]
-                });
-                figure.lines(bars, pen.colour.pen(1.0));
-                draw_line(figure, frame, curve, pen);
-                let dots: Vec<Point> =
-                    curve.iter().filter(shown).map(|&[x, y, _]| frame.point(x, y)).collect();
-                figure.discs(&dots, 4.0, colour::PAPER);
-                figure.discs(&dots, 3.2, pen.colour);
-            }
+            Kind::Line => draw::line(plot, &self.points, pen),
+            Kind::Envelope => draw::envelope(plot, &self.points, pen),
+            Kind::Intervals(curve) => draw::intervals(plot, curve, &self.points, pen),
             Kind::Histogram => {
-                let bars = self.points.windows(2).filter(|pair| pair[0][2] > 0.0).map(|pair| {
-                    let mut bar = frame.rect([pair[0][0], pair[1][0]], [0.0, pair[0][2]]);
-                    let gap = (bar.width() * 0.08).min(3.0);
-                    // However rare a value is, it shows.
-                    bar.top = bar.top.min(bar.bottom - 1.5);
-                    (bar.left, bar.right) = (bar.left + gap, bar.right - gap);
-                    bar.outline()
-                });
-                figure.areas(bars, pen.colour.faded(if count > 1 { 0.55 } else { 0.85 }));
+                let opacity = if count > 1 { 0.55 } else { 0.85 };
+                draw::histogram(plot, &self.points, pen.colour.faded(opacity));
             }
         }
     }
-}
-
-fn draw_line(figure: &mut Figure, frame: &Frame, points: &[[f64; 3]], pen: Pen) {
-    let runs = thin::runs(frame, points);
-    figure.lines(runs.iter().map(|run| thin::line(run)), pen);
-    draw_lone_points(figure, &runs, pen);
-}
-
-fn draw_envelope(figure: &mut Figure, frame: &Frame, points: &[[f64; 3]], pen: Pen) {
-    let runs = thin::runs(frame, points);
-    let outlines: Vec<_> = runs.iter().map(|run| thin::outline(run)).collect();
-    figure.areas(outlines.iter().cloned(), pen.colour.faded(0.3));
-    figure.lines(outlines, pen);
-    draw_lone_points(figure, &runs, pen);
-}
-
-/// Marks the runs that are too short to show as lines.
-fn draw_lone_points(figure: &mut Figure, runs: &[thin::Run], pen: Pen) {
-    let lone = runs.iter().filter(|run| run[run.len() - 1][0] - run[0][0] < 1.0);
-    let dots: Vec<Point> =
-        lone.flat_map(|run| [[run[0][0], run[0][1]], [run[0][0], run[0][2]]]).collect();
-    figure.discs(&dots, pen.width + 0.6, pen.colour);
 }

@@ -1,93 +1,101 @@
-//! Cuts a series down to what the page can show, keeping its extremes.
+//! Chooses the points of a series that the page can show, keeping its extremes.
 
-use crate::axis::Frame;
+use crate::canvas::PlotArea;
 use crate::figure::Point;
 
-/// How far a simplified line may stray from the true one.
+/// How far a simplified line may stray from the true one, in pixels.
 const TOLERANCE: f64 = 0.12;
 
-/// A stretch without gaps, as `[x, top, bottom]` on the page. It is never empty.
-pub(super) type Run = Vec<[f64; 3]>;
+/// A point of a series, with its place on the page.
+#[derive(Clone, Copy)]
+pub(super) struct Vertex {
+    pub value: (f64, f64),
+    pub page: Point,
+}
 
-/// The points on the page, split at the gaps that are wide enough to see.
-pub(super) fn runs(frame: &Frame, points: &[[f64; 3]]) -> Vec<Run> {
+/// A stretch of a series without gaps, as its `[top, bottom]` at each x. It is never empty.
+pub(super) type Segment = Vec<[Vertex; 2]>;
+
+/// The points `[x, low, high]` that are in the plot, split at the gaps that are wide enough to see.
+pub(super) fn segments(plot: &PlotArea, points: &[[f64; 3]]) -> Vec<Segment> {
     // One point beyond each edge carries the line to it.
-    let first = points.iter().position(|point| frame.x.holds(point[0]));
-    let last = points.iter().rposition(|point| frame.x.holds(point[0]));
+    let first = points.iter().position(|point| plot.x().contains(point[0]));
+    let last = points.iter().rposition(|point| plot.x().contains(point[0]));
     let (Some(first), Some(last)) = (first, last) else { return Vec::new() };
-    let mut runs: Vec<Run> = Vec::new();
-    let (mut gap, mut previous) = (true, f64::MIN);
+    let mut segments: Vec<Segment> = Vec::new();
+    let (mut gap, mut previous_x) = (true, f64::MIN);
     for &[x, low, high] in &points[first.saturating_sub(1)..points.len().min(last + 2)] {
         if !(low.is_finite() && high.is_finite()) {
             gap = true;
             continue;
         }
-        let point = [frame.across(x), frame.down(low.max(high)), frame.down(low.min(high))];
-        match runs.last_mut() {
-            Some(run) if !gap || point[0] - previous < 0.5 => run.push(point),
-            _ => runs.push(vec![point]),
+        let page_x = plot.page_x(x);
+        let vertex = |y: f64| Vertex { value: (x, y), page: [page_x, plot.page_y(y)] };
+        let span = [vertex(low.max(high)), vertex(low.min(high))];
+        match segments.last_mut() {
+            Some(segment) if !gap || page_x - previous_x < 0.5 => segment.push(span),
+            _ => segments.push(vec![span]),
         }
-        (gap, previous) = (false, point[0]);
+        (gap, previous_x) = (false, page_x);
     }
-    runs
+    segments
 }
 
-fn columns(run: &[[f64; 3]]) -> impl Iterator<Item = &[[f64; 3]]> {
-    run.chunk_by(|a, b| a[0] as i32 == b[0] as i32)
+fn pixel_columns(segment: &[[Vertex; 2]]) -> impl Iterator<Item = &[[Vertex; 2]]> {
+    segment.chunk_by(|a, b| a[0].page[0] as i32 == b[0].page[0] as i32)
 }
 
 /// The indices of the topmost and the bottommost point.
-fn extremes(column: &[[f64; 3]]) -> [usize; 2] {
+fn extremes(column: &[[Vertex; 2]]) -> [usize; 2] {
+    let y = |index: usize, side: usize| column[index][side].page[1];
     (1..column.len()).fold([0, 0], |[top, bottom], index| {
-        let [_, above, below] = column[index];
         [
-            if above < column[top][1] { index } else { top },
-            if below > column[bottom][2] { index } else { bottom },
+            if y(index, 0) < y(top, 0) { index } else { top },
+            if y(index, 1) > y(bottom, 1) { index } else { bottom },
         ]
     })
 }
 
-/// Keeps the first, the topmost, the bottommost and the last point of each column of pixels.
-pub(super) fn line(run: &[[f64; 3]]) -> Vec<Point> {
-    simplified(columns(run).flat_map(|column| {
+/// A line through the first, the topmost, the bottommost and the last point of each column of pixels.
+pub(super) fn line(segment: &[[Vertex; 2]]) -> Vec<(f64, f64)> {
+    simplified(pixel_columns(segment).flat_map(|column| {
         let [top, bottom] = extremes(column);
-        let kept = [0, top.min(bottom), top.max(bottom), column.len() - 1];
-        kept.map(|index| [column[index][0], column[index][1]])
+        [0, top.min(bottom), top.max(bottom), column.len() - 1].map(|index| column[index][0])
     }))
 }
 
-/// Goes along the top of a ribbon and back along its bottom.
-pub(super) fn outline(run: &[[f64; 3]]) -> Vec<Point> {
+/// The outline of a band: along its top, and back along its bottom.
+pub(super) fn outline(segment: &[[Vertex; 2]]) -> Vec<(f64, f64)> {
     let edge = |side: usize| {
-        simplified(columns(run).map(|column| {
-            let point = column[extremes(column)[side]];
-            [point[0], point[side + 1]]
-        }))
+        simplified(pixel_columns(segment).map(|column| column[extremes(column)[side]][side]))
     };
     edge(0).into_iter().chain(edge(1).into_iter().rev()).collect()
 }
 
-/// Drops the points that a straight line passes closely enough. It tracks the slopes that would still do so.
-fn simplified(mut points: impl Iterator<Item = Point>) -> Vec<Point> {
-    let Some(mut anchor) = points.next() else { return Vec::new() };
-    let (mut kept, mut last) = (vec![anchor], anchor);
+/// The values of the vertices, without those that a straight line passes within [`TOLERANCE`].
+fn simplified(mut vertices: impl Iterator<Item = Vertex>) -> Vec<(f64, f64)> {
+    let Some(mut last) = vertices.next() else { return Vec::new() };
+    let (mut kept, mut anchor) = (vec![last.value], last.page);
+    // The slopes of the lines from the anchor that pass every vertex since.
     let mut slopes = [f64::MIN, f64::MAX];
-    for point in points {
-        if point == last {
+    for vertex in vertices {
+        let [x, y] = vertex.page;
+        if vertex.page == last.page {
             continue;
         }
-        let slope = |from: Point, shift: f64| (point[1] + shift - from[1]) / (point[0] - from[0]);
-        let upright = point[0] == last[0] || last[0] == anchor[0];
-        if last != anchor && (upright || !(slopes[0]..=slopes[1]).contains(&slope(anchor, 0.0))) {
-            kept.push(last);
-            (anchor, slopes) = (last, [f64::MIN, f64::MAX]);
+        let slope = |from: Point, shift: f64| (y + shift - from[1]) / (x - from[0]);
+        let vertical = x == last.page[0] || last.page[0] == anchor[0];
+        let strays = !(slopes[0]..=slopes[1]).contains(&slope(anchor, 0.0));
+        if last.page != anchor && (vertical || strays) {
+            kept.push(last.value);
+            (anchor, slopes) = (last.page, [f64::MIN, f64::MAX]);
         }
         slopes =
             [slopes[0].max(slope(anchor, -TOLERANCE)), slopes[1].min(slope(anchor, TOLERANCE))];
-        last = point;
+        last = vertex;
     }
-    if last != anchor {
-        kept.push(last);
+    if last.page != anchor {
+        kept.push(last.value);
     }
     kept
 }

@@ -67,12 +67,19 @@ pub(crate) fn direction(from: Point, to: Point) -> Point {
     if length > 0.0 { [(to[0] - from[0]) / length, (to[1] - from[1]) / length] } else { [1.0, 0.0] }
 }
 
+/// A unit vector for each index, turned by the golden angle from the one before, which spreads them most evenly.
+pub(crate) fn spiral_direction(index: usize) -> Point {
+    const GOLDEN_ANGLE: f64 = 2.399_963_229_728_653;
+    let (sin, cos) = libm::sincos(index as f64 * GOLDEN_ANGLE);
+    [cos, sin]
+}
+
 /// Moves a point along a unit vector and to the left of it.
 pub(crate) fn moved([x, y]: Point, [dx, dy]: Point, along: f64, aside: f64) -> Point {
     [x + dx * along + dy * aside, y + dy * along - dx * aside]
 }
 
-/// A line without this much of its end.
+/// A line with a length of `cut` taken off its end.
 pub(crate) fn shortened(line: &[Point], mut cut: f64) -> Vec<Point> {
     let mut line = line.to_vec();
     while let [.., before, last] = line[..] {
@@ -87,7 +94,8 @@ pub(crate) fn shortened(line: &[Point], mut cut: f64) -> Vec<Point> {
     line
 }
 
-pub(super) fn arrowhead(line: &[Point], length: f64) -> Vec<Point> {
+/// The triangle whose tip is the end of a line.
+pub(crate) fn arrowhead(line: &[Point], length: f64) -> Vec<Point> {
     let [.., before, tip] = *line else { return Vec::new() };
     let corner = |side: f64| moved(tip, direction(before, tip), -length, side * length);
     vec![tip, corner(0.4), corner(-0.4)]

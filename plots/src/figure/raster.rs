@@ -4,7 +4,10 @@ use tiny_skia::{
     Color, FillRule, LineJoin, Paint, Path, PathBuilder, Pixmap, Stroke, StrokeDash, Transform,
 };
 
-use super::{Colour, Figure, Font, Pen, Point, Shape, WIDTH};
+use super::colour::{Colour, Pen};
+use super::display_list::{DisplayList, Shape};
+use super::geometry::Point;
+use super::text::Font;
 
 /// Pixels of the image per pixel of the figure.
 const DENSITY: f64 = 2.0;
@@ -13,8 +16,8 @@ const TO_IMAGE: Transform =
 /// 192 dots an inch, so that a document gives the image the size of the SVG.
 const PIXELS_PER_METRE: u32 = 7559;
 
-pub(super) fn png(figure: &Figure) -> Option<Vec<u8>> {
-    let mut image = Pixmap::new((WIDTH * DENSITY) as u32, (figure.height() * DENSITY) as u32)?;
+pub(super) fn png(figure: &DisplayList) -> Option<Vec<u8>> {
+    let mut image = Pixmap::new((figure.width * DENSITY) as u32, (figure.height * DENSITY) as u32)?;
     image.fill(Color::WHITE);
     for shape in &figure.shapes {
         match shape {
@@ -27,7 +30,7 @@ pub(super) fn png(figure: &Figure) -> Option<Vec<u8>> {
                 }
             }
             Shape::Text(text, at, font) => {
-                fill(&mut image, lettering(text, *at, *font), font.colour)
+                fill(&mut image, text_outline(text, *at, *font), font.colour)
             }
         }
     }
@@ -85,15 +88,16 @@ fn stroke(image: &mut Pixmap, lines: &[Vec<Point>], pen: Pen) {
     }
 }
 
-fn lettering(text: &str, [x, y]: Point, font: Font) -> Option<Path> {
-    let mut letters = Letters { path: PathBuilder::new(), start: -font.lead(text) / font.scale() };
+fn text_outline(text: &str, [x, y]: Point, font: Font) -> Option<Path> {
+    let mut glyphs =
+        GlyphOutlines { path: PathBuilder::new(), start: -font.anchor_offset(text) / font.scale() };
     for character in text.chars() {
         let (glyph, advance) = font.glyph(character);
-        font.face().outline_glyph(glyph, &mut letters);
-        letters.start += advance / font.scale();
+        font.face().outline_glyph(glyph, &mut glyphs);
+        glyphs.start += advance / font.scale();
     }
     let (scale, x, y) = (font.scale() as f32, x as f32, y as f32);
-    letters.path.finish()?.transform(if font.upright {
+    glyphs.path.finish()?.transform(if font.horizontal {
         Transform::from_row(scale, 0.0, 0.0, -scale, x, y)
     } else {
         Transform::from_row(0.0, -scale, -scale, 0.0, x, y)
@@ -101,13 +105,13 @@ fn lettering(text: &str, [x, y]: Point, font: Font) -> Option<Path> {
 }
 
 /// Collects glyphs' outlines, in the font's units.
-struct Letters {
+struct GlyphOutlines {
     path: PathBuilder,
     /// Where the current glyph starts.
     start: f64,
 }
 
-impl ttf_parser::OutlineBuilder for Letters {
+impl ttf_parser::OutlineBuilder for GlyphOutlines {
     fn move_to(&mut self, x: f32, y: f32) {
         self.path.move_to(self.start as f32 + x, y);
     }

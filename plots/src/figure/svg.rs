@@ -2,22 +2,25 @@
 
 use std::fmt::{Display, Formatter, Result, Write};
 
-use super::{Align, Colour, Figure, Font, Pen, Point, Shape, WIDTH};
+use super::colour::{Colour, Pen};
+use super::display_list::{DisplayList, Shape};
+use super::geometry::Point;
+use super::text::{Align, Font};
 
-/// Verdana has nearly the same widths as the built-in font, and the others are narrower.
+/// The fonts that a viewer may use. Verdana has nearly the same widths as the built-in font, and the others are narrower.
 const FAMILIES: &str = "DejaVu Sans, Verdana, Helvetica, Arial, sans-serif";
 
-pub(super) struct Svg<'a>(pub &'a Figure);
+pub(super) struct Svg<'a>(pub &'a DisplayList);
 
 impl Display for Svg<'_> {
     fn fmt(&self, out: &mut Formatter<'_>) -> Result {
-        let height = self.0.height();
+        let DisplayList { width, height, .. } = self.0;
         writeln!(
             out,
-            r#"<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{height}" viewBox="0 0 {WIDTH} {height}" role="img" font-family="{FAMILIES}" stroke-linejoin="round">"#
+            r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}" role="img" font-family="{FAMILIES}" stroke-linejoin="round">"#
         )?;
         writeln!(out, "<title>{}</title>", Escaped(&self.0.title))?;
-        writeln!(out, r##"<rect width="{WIDTH}" height="{height}" fill="#fff"/>"##)?;
+        writeln!(out, r##"<rect width="{width}" height="{height}" fill="#fff"/>"##)?;
         for shape in &self.0.shapes {
             match shape {
                 Shape::Lines(lines, pen) => stroke(out, lines, *pen)?,
@@ -65,7 +68,7 @@ fn text(out: &mut Formatter<'_>, content: &str, at: Point, font: Font) -> Result
     if font.bold {
         out.write_str(r#" font-weight="bold""#)?;
     }
-    if !font.upright {
+    if !font.horizontal {
         write!(out, r#" transform="rotate(-90 {x} {y})""#)?;
     }
     writeln!(out, ">{}</text>", Escaped(content))
@@ -115,6 +118,7 @@ impl Display for Paint {
     }
 }
 
+/// Text with its markup escaped.
 struct Escaped<'a>(&'a str);
 
 impl Display for Escaped<'_> {

@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use ttf_parser::{Face, GlyphId};
 
-use super::colour::{Colour, INK, MUTED};
+use super::colour::{Colour, FOREGROUND, MUTED};
 use super::geometry::{Point, Rect};
 
 static FACES: LazyLock<[Face<'static>; 2]> = LazyLock::new(|| {
@@ -12,7 +12,7 @@ static FACES: LazyLock<[Face<'static>; 2]> = LazyLock::new(|| {
         .map(|bytes| Face::parse(bytes, 0).expect("the built-in font is valid"))
 });
 
-/// No text is longer, even if its characters have no width.
+/// The most characters in a text, even if they have no width.
 const MAX_CHARACTERS: usize = 200;
 
 /// Which part of a text stands at its point.
@@ -23,19 +23,20 @@ pub(crate) enum Align {
     End,
 }
 
+/// How a text is set.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Font {
     pub size: f64,
     pub bold: bool,
     pub colour: Colour,
     pub align: Align,
-    /// Otherwise it reads from the bottom up.
-    pub upright: bool,
+    /// Text that is not horizontal reads from the bottom up.
+    pub horizontal: bool,
 }
 
 impl Font {
     pub(crate) const BODY: Self =
-        Self { size: 12.0, bold: false, colour: INK, align: Align::Start, upright: true };
+        Self { size: 12.0, bold: false, colour: FOREGROUND, align: Align::Start, horizontal: true };
     pub(crate) const TITLE: Self = Self { size: 15.0, bold: true, ..Self::BODY };
     pub(crate) const HEADING: Self = Self { bold: true, ..Self::BODY };
     pub(crate) const NOTE: Self = Self { colour: MUTED, ..Self::BODY };
@@ -58,7 +59,7 @@ impl Font {
         self.size / f64::from(self.face().units_per_em())
     }
 
-    /// A character's glyph and how far it advances. One that the font lacks gets a whole em, as in a viewer's fonts.
+    /// A character's glyph and how far it advances. A character that the font lacks gets a whole em, as in a viewer's fonts.
     pub(super) fn glyph(self, character: char) -> (GlyphId, f64) {
         let face = self.face();
         let found = face.glyph_index(printable(character));
@@ -71,8 +72,13 @@ impl Font {
         text.chars().map(|character| self.glyph(character).1).sum()
     }
 
+    /// The width of the widest of the texts.
+    pub(crate) fn widest<'a>(self, texts: impl Iterator<Item = &'a String>) -> f64 {
+        texts.map(|text| self.width(text)).fold(0.0, f64::max)
+    }
+
     /// How far before its point a text starts.
-    pub(super) fn lead(self, text: &str) -> f64 {
+    pub(super) fn anchor_offset(self, text: &str) -> f64 {
         match self.align {
             Align::Start => 0.0,
             Align::Middle => self.width(text) / 2.0,
@@ -80,10 +86,10 @@ impl Font {
         }
     }
 
-    /// The room that upright text takes.
+    /// The room that horizontal text takes.
     pub(crate) fn bounds(self, text: &str, [x, y]: Point) -> Rect {
         let width = self.width(text);
-        Rect::around([x - self.lead(text) + width / 2.0, y], width + 4.0, self.size + 3.0)
+        Rect::around([x - self.anchor_offset(text) + width / 2.0, y], width + 4.0, self.size + 3.0)
     }
 
     /// The text, with its middle left out if it is too wide: names often differ only at their ends.
@@ -104,7 +110,7 @@ impl Font {
     }
 }
 
-/// Replaces what XML forbids or a viewer would act on.
+/// Replaces a character that XML forbids or a viewer would act on.
 pub(super) fn printable(character: char) -> char {
     match character {
         _ if character.is_whitespace() => ' ',

@@ -2,44 +2,47 @@
 
 use std::collections::BTreeSet;
 
-use super::page::Page;
-use super::{MAX_NAMED, NetworkMap};
+use super::diagram::Diagram;
+use super::map::{MAX_NAMED, NetworkMap};
+use crate::canvas::Canvas;
 use crate::figure::geometry::{between, direction, distance, shortened};
-use crate::figure::{Align, Figure, Font, Point, Rect, colour};
+use crate::figure::{Align, Font, Point, Rect, colour};
 
 /// Threads are named if they occupy at most this many nodes.
 const MAX_HOSTS: usize = 40;
 const MAX_THREAD_LINES: usize = 4;
-const LONGEST: f64 = 130.0;
+const MAX_LABEL_WIDTH: f64 = 130.0;
 /// Labels keep clear of lines if there are at most this many.
 const MAX_AVOIDED_LINES: usize = 600;
-/// How far a label may stand from its dot. Beyond the first, a leader joins them.
-const REMOVES: [f64; 3] = [1.5, 14.0, 30.0];
-const THREAD: Font =
+/// How far a label may stand from its dot. Beyond the first distance, a leader line joins them.
+const OFFSETS: [f64; 3] = [1.5, 14.0, 30.0];
+const THREAD_FONT: Font =
     Font { bold: true, colour: colour::ACCENT, align: Align::Middle, ..Font::SMALL };
 
 /// The room that labels need around the drawing, across and down.
 pub(super) fn margins(map: &NetworkMap) -> [f64; 2] {
     let hosts = map.threads.keys().filter(|_| map.threads.len() <= MAX_HOSTS);
     let threads: Vec<Vec<String>> = hosts.map(|&node| thread_lines(map, node)).collect();
-    let names = map.names.values().take(MAX_NAMED).map(|name| Font::SMALL.fit(name, LONGEST));
+    let names =
+        map.names.values().take(MAX_NAMED).map(|name| Font::SMALL.fit(name, MAX_LABEL_WIDTH));
     let widest = names
         .chain(threads.iter().flatten().cloned())
-        .map(|text| THREAD.width(&text))
+        .map(|text| THREAD_FONT.width(&text))
         .fold(0.0, f64::max);
     let lines = threads.iter().map(Vec::len).max().unwrap_or(0);
     [40.0 + 0.6 * widest, 40.0 + 11.0 * lines as f64]
 }
 
-/// The size at which every node's name fits inside a dot, if that is legible.
-pub(super) fn size_inside(map: &NetworkMap, radius: f64) -> Option<f64> {
+/// The font size at which every node's name fits inside a dot, if that is legible.
+pub(super) fn font_size_inside_dots(map: &NetworkMap, radius: f64) -> Option<f64> {
     let count = Some(map.positions.len()).filter(|&count| count <= MAX_NAMED)?;
     let widths = (0..count as u32)
-        .map(|node| Font::SMALL.width(&Font::SMALL.fit(&map.name_of(node), LONGEST)));
+        .map(|node| Font::SMALL.width(&Font::SMALL.fit(&map.name_of(node), MAX_LABEL_WIDTH)));
     let shrink = (1.45 * radius / widths.fold(Font::SMALL.size, f64::max)).min(1.0);
     Some(Font::SMALL.size * shrink).filter(|&size| size >= 7.5)
 }
 
+/// The lines of a node's label that name its threads.
 fn thread_lines(map: &NetworkMap, node: u32) -> Vec<String> {
     let threads = map
         .threads
@@ -48,10 +51,15 @@ fn thread_lines(map: &NetworkMap, node: u32) -> Vec<String> {
         .map_or(&[][..], Vec::as_slice);
     let shown = if threads.len() > MAX_THREAD_LINES { MAX_THREAD_LINES - 1 } else { threads.len() };
     let rest = (shown < threads.len()).then(|| format!("and {} more", threads.len() - shown));
-    threads[..shown].iter().map(|name| THREAD.fit(name, LONGEST)).chain(rest).collect()
+    threads[..shown].iter().map(|name| THREAD_FONT.fit(name, MAX_LABEL_WIDTH)).chain(rest).collect()
 }
 
-pub(super) fn draw(figure: &mut Figure, map: &NetworkMap, page: &Page, routes: &[Vec<Point>]) {
+pub(super) fn draw(
+    canvas: &mut Canvas,
+    map: &NetworkMap,
+    diagram: &Diagram,
+    routes: &[Vec<Point>],
+) {
     let count = map.positions.len();
     let hosts = map.threads.keys().filter(|_| map.threads.len() <= MAX_HOSTS);
     let notable: BTreeSet<u32> =
@@ -62,80 +70,84 @@ pub(super) fn draw(figure: &mut Figure, map: &NetworkMap, page: &Page, routes: &
         .iter()
         .copied()
         .chain(others)
-        .map(|node| (node, Font::SMALL.fit(&map.name_of(node), LONGEST)))
+        .map(|node| (node, Font::SMALL.fit(&map.name_of(node), MAX_LABEL_WIDTH)))
         .collect();
 
-    let inner_size = size_inside(map, page.radius);
+    let inner_size = font_size_inside_dots(map, diagram.radius);
     let outer =
         Font { size: if count > 60 { 9.0 } else { 11.0 }, ..Font::SMALL.aligned(Align::Middle) };
-    let mut ground = Ground::new(page, routes);
+    let mut placer = LabelPlacer::new(diagram, routes);
     for (node, name) in names {
-        let dot = page.dots[page.dot_of(node) as usize];
+        let dot = diagram.dots[diagram.dot_of(node) as usize];
         let mut lines: Vec<(String, Font)> =
-            thread_lines(map, node).into_iter().map(|line| (line, THREAD)).collect();
+            thread_lines(map, node).into_iter().map(|line| (line, THREAD_FONT)).collect();
         if let Some(size) = inner_size {
-            figure.text(&name, dot, Font { size, colour: map.fill(node).contrasting(), ..outer });
+            canvas.text(&name, dot, Font { size, colour: map.fill(node).contrasting(), ..outer });
         } else {
             lines.insert(0, (name, outer));
         }
         let width = lines.iter().map(|(text, font)| font.width(text)).fold(0.0, f64::max) + 4.0;
         let height: f64 = lines.iter().map(|(_, font)| font.size + 2.0).sum();
         let Some(room) = (height > 0.0)
-            .then(|| ground.claim(dot, width, height, notable.contains(&node)))
+            .then(|| placer.place(dot, width, height, notable.contains(&node)))
             .flatten()
         else {
             continue;
         };
-        figure.rect(room, colour::PAPER.faded(0.8));
+        canvas.rects([room], colour::BACKGROUND.faded(0.8));
         let edge = [dot[0].clamp(room.left, room.right), dot[1].clamp(room.top, room.bottom)];
-        if distance(dot, edge) > page.radius + 6.0 {
-            figure.lines([shortened(&[edge, dot], page.radius.max(3.5))], colour::INK.pen(0.7));
+        if distance(dot, edge) > diagram.radius + 6.0 {
+            canvas.lines(
+                [shortened(&[edge, dot], diagram.radius.max(3.5))],
+                colour::FOREGROUND.pen(0.7),
+            );
         }
         let mut top = room.top;
         for (text, font) in lines {
-            figure.text(&text, [room.centre()[0], top + font.size / 2.0 + 1.0], font);
+            canvas.text(&text, [room.centre()[0], top + font.size / 2.0 + 1.0], font);
             top += font.size + 2.0;
         }
     }
 }
 
-/// What is on the page already.
-struct Ground<'a> {
-    page: &'a Page,
+/// Finds places for labels among the dots, lines and labels that are on the page already.
+struct LabelPlacer<'a> {
+    diagram: &'a Diagram,
     labels: Vec<Rect>,
     /// Points along the lines, each with the cost of hiding it.
-    ink: Vec<(Point, f64)>,
+    line_points: Vec<(Point, f64)>,
 }
 
-impl<'a> Ground<'a> {
-    fn new(page: &'a Page, routes: &[Vec<Point>]) -> Self {
-        let wires = page.wires.iter().filter(|_| page.wires.len() <= MAX_AVOIDED_LINES);
-        let wires = wires.map(|&([a, b], _)| (page.course(a, b, 0.0), 1.0));
+impl<'a> LabelPlacer<'a> {
+    fn new(diagram: &'a Diagram, routes: &[Vec<Point>]) -> Self {
+        let edges = diagram.edges.iter().filter(|_| diagram.edges.len() <= MAX_AVOIDED_LINES);
+        let edges = edges.map(|&([a, b], _)| (diagram.path(a, b, 0.0), 1.0));
         let routes = routes.iter().take(MAX_AVOIDED_LINES).map(|line| (line.clone(), 3.0));
-        let mut ink = Vec::new();
-        for (line, cost) in wires.chain(routes) {
+        let mut line_points = Vec::new();
+        for (line, cost) in edges.chain(routes) {
             for piece in line.windows(2) {
                 let steps = (distance(piece[0], piece[1]) / 6.0).ceil();
-                ink.extend(
+                line_points.extend(
                     (0..steps as u32)
                         .map(|step| (between(piece[0], piece[1], f64::from(step) / steps), cost)),
                 );
             }
         }
-        Self { page, labels: Vec::new(), ink }
+        Self { diagram, labels: Vec::new(), line_points }
     }
 
     /// Takes the best place beside a dot. Only an essential label may cover other dots and labels.
-    fn claim(&mut self, dot: Point, width: f64, height: f64, essential: bool) -> Option<Rect> {
-        let Page { area, radius, .. } = *self.page;
-        let reach = radius + REMOVES[2] + 8.0;
+    fn place(&mut self, dot: Point, width: f64, height: f64, essential: bool) -> Option<Rect> {
+        let Diagram { area, radius, .. } = *self.diagram;
+        let reach = radius + OFFSETS[2] + 8.0;
         let near = Rect::around(dot, 2.0 * (width + reach), 2.0 * (height + reach));
         let within =
             |room: Rect, point: Point, size: f64| room.overlaps(Rect::around(point, size, size));
-        let ink: Vec<_> = self.ink.iter().filter(|ink| within(near, ink.0, 1.0)).collect();
+        let line_points: Vec<_> =
+            self.line_points.iter().filter(|(point, _)| within(near, *point, 1.0)).collect();
         let outwards = direction(area.centre(), dot);
-        let judge = |([x, y], remove): (Point, f64)| {
-            let gap = (radius.max(3.5) + remove) * if x * y == 0.0 { 1.0 } else { 0.72 };
+        let score = |([x, y], offset): (Point, f64)| {
+            let gap = (radius.max(3.5) + offset) * if x * y == 0.0 { 1.0 } else { 0.72 };
             let room = Rect::around(
                 [dot[0] + x * (gap + width / 2.0), dot[1] + y * (gap + height / 2.0)],
                 width,
@@ -145,19 +157,22 @@ impl<'a> Ground<'a> {
                 || room.right > area.right
                 || room.top < area.top
                 || room.bottom > area.bottom;
-            let dots = self.page.dots.iter().filter(|&&other| {
+            let dots = self.diagram.dots.iter().filter(|&&other| {
                 other != dot
-                    && self.page.dots.len() <= MAX_NAMED
+                    && self.diagram.dots.len() <= MAX_NAMED
                     && within(room, other, 1.6 * radius)
             });
             let labels = self.labels.iter().filter(|label| label.overlaps(room));
             let clashes = 100 * usize::from(off_page) + dots.count() + 5 * labels.count();
-            let hidden: f64 =
-                ink.iter().filter(|ink| within(room, ink.0, 2.0)).map(|ink| ink.1).sum();
+            let hidden: f64 = line_points
+                .iter()
+                .filter(|(point, _)| within(room, *point, 2.0))
+                .map(|(_, cost)| cost)
+                .sum();
             let [dx, dy] = direction([0.0; 2], [x, y]);
             (
                 clashes,
-                hidden + remove + 0.3 * (x * y).abs() - 0.5 * (dx * outwards[0] + dy * outwards[1]),
+                hidden + offset + 0.3 * (x * y).abs() - 0.5 * (dx * outwards[0] + dy * outwards[1]),
                 room,
             )
         };
@@ -171,15 +186,15 @@ impl<'a> Ground<'a> {
             [-1.0, 1.0],
             [-1.0, -1.0],
         ];
-        // Among small, unnamed dots, only a leader shows which one is meant.
-        let removes = if essential {
-            &REMOVES[usize::from(self.page.dots.len() > MAX_NAMED)..]
+        // Among small, unnamed dots, only a leader line shows which dot is meant.
+        let offsets = if essential {
+            &OFFSETS[usize::from(self.diagram.dots.len() > MAX_NAMED)..]
         } else {
-            &REMOVES[..1]
+            &OFFSETS[..1]
         };
-        let places = removes.iter().flat_map(|&remove| sides.map(|side| (side, remove)));
+        let places = offsets.iter().flat_map(|&offset| sides.map(|side| (side, offset)));
         let (clashes, _, room) =
-            places.map(judge).min_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)))?;
+            places.map(score).min_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)))?;
         (clashes == 0 || essential).then(|| {
             self.labels.push(room);
             room

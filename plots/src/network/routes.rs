@@ -1,12 +1,13 @@
-//! Routes and failed links, drawn side by side along the wires.
+//! Routes and failed links, drawn side by side along the edges.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::page::Page;
+use super::diagram::Diagram;
 use crate::axis::number::counted;
+use crate::canvas::Canvas;
 use crate::figure::geometry::shortened;
-use crate::figure::{Colour, Figure, Pen, Point, colour};
-use crate::legend::{Legend, Mark};
+use crate::figure::{Colour, Pen, Point, colour};
+use crate::legend::{Legend, Swatch};
 
 /// Failures of one kind are named one by one up to this many.
 const MAX_NAMED_FAILURES: usize = 6;
@@ -14,7 +15,8 @@ const MAX_NAMED_FAILURES: usize = 6;
 const MAX_HOPS: usize = 6000;
 const FAILING: Pen = colour::FAILURE.pen(2.6);
 const FAILED_LINK: Pen = FAILING.dashed(6.0, 3.0);
-const MANY: Pen = colour::ACCENT.pen(1.3);
+/// The pen that working routes share if they outnumber the palette's colours.
+const SHARED: Pen = colour::ACCENT.pen(1.3);
 
 #[derive(Clone, Debug)]
 pub(super) struct Route {
@@ -26,71 +28,71 @@ pub(super) struct Route {
 pub(super) struct Routes {
     pub working: Vec<Route>,
     pub failing: Vec<Route>,
-    /// Each is named by its cause.
+    /// Routes of one hop, each named by the cause of its failure.
     pub failed_links: Vec<Route>,
 }
 
 impl Routes {
     /// The routes that share each pen, those on top last.
     fn groups(&self) -> Vec<(Pen, &[Route])> {
-        let mut groups: Vec<_> = if self.working.len() <= colour::DISTINCT {
+        let mut groups: Vec<_> = if self.working.len() <= colour::PALETTE_SIZE {
             self.working
                 .chunks(1)
                 .enumerate()
                 .map(|(index, route)| (Colour::nth(index).pen(1.9), route))
                 .collect()
         } else {
-            vec![(MANY, &self.working[..])]
+            vec![(SHARED, &self.working[..])]
         };
         groups.extend([(FAILING, &self.failing[..]), (FAILED_LINK, &self.failed_links[..])]);
         groups
     }
 
-    pub(super) fn explain(&self, legend: &mut Legend) {
+    pub(super) fn add_to_legend(&self, legend: &mut Legend) {
         for (pen, routes) in self.groups() {
             let names: BTreeSet<&str> = routes.iter().map(|route| route.name.as_str()).collect();
-            if pen == MANY {
-                legend.add(Mark::Arrow(pen), &counted(routes.len(), "route"));
+            if pen == SHARED {
+                legend.add(Swatch::Arrow(pen), &counted(routes.len(), "route"));
             } else if names.len() > MAX_NAMED_FAILURES {
                 let noun = if pen == FAILING { "failing route" } else { "failed link" };
-                legend.add(Mark::Arrow(pen), &counted(routes.len(), noun));
+                legend.add(Swatch::Arrow(pen), &counted(routes.len(), noun));
             } else {
                 let suffix = if pen == FAILING { " (fails)" } else { "" };
                 names
                     .into_iter()
-                    .for_each(|name| legend.add(Mark::Arrow(pen), &format!("{name}{suffix}")));
+                    .for_each(|name| legend.add(Swatch::Arrow(pen), &format!("{name}{suffix}")));
             }
         }
     }
 
-    /// Returns the lines that it drew.
-    pub(super) fn draw(&self, figure: &mut Figure, page: &Page) -> Vec<Vec<Point>> {
+    /// Draws the routes, and returns their lines for labels to keep clear of.
+    pub(super) fn draw(&self, canvas: &mut Canvas, diagram: &Diagram) -> Vec<Vec<Point>> {
         let groups: Vec<(Pen, BTreeSet<[u32; 2]>)> =
-            self.groups().into_iter().map(|(pen, routes)| (pen, hops(routes, page))).collect();
-        // Each wire's number of tracks, and how many are taken so far.
+            self.groups().into_iter().map(|(pen, routes)| (pen, hops(routes, diagram))).collect();
+        // Each edge's number of tracks, and how many are taken so far.
         let mut tracks: BTreeMap<[u32; 2], [u32; 2]> = BTreeMap::new();
         for &[from, to] in groups.iter().flat_map(|group| &group.1) {
             tracks.entry([from.min(to), from.max(to)]).or_default()[0] += 1;
         }
-        let head = page.radius.clamp(4.0, 8.5);
+        let head = diagram.radius.clamp(4.0, 8.5);
         let mut drawn = Vec::new();
         for (pen, hops) in groups {
             let line = |[from, to]: [u32; 2]| {
                 let [count, taken] = tracks.entry([from.min(to), from.max(to)]).or_default();
-                let pitch = (2.4 * page.radius / f64::from(*count)).clamp(1.5, 5.5);
+                let pitch = (2.4 * diagram.radius / f64::from(*count)).clamp(1.5, 5.5);
                 let offset = (f64::from(*taken) - f64::from(*count - 1) / 2.0) * pitch;
                 *taken += 1;
-                let course = page.course(from, to, offset);
-                if page.radius < 3.0 { course } else { shortened(&course, page.radius + 0.5) }
+                let path = diagram.path(from, to, offset);
+                if diagram.radius < 3.0 { path } else { shortened(&path, diagram.radius + 0.5) }
             };
             let lines: Vec<Vec<Point>> = hops.into_iter().map(line).collect();
             drawn.extend(lines.iter().cloned());
-            if page.radius < 3.0 {
-                figure.lines(lines, pen);
+            if diagram.radius < 3.0 {
+                canvas.lines(lines, pen);
             } else {
-                figure.arrows(
+                canvas.arrows(
                     lines,
-                    if pen == MANY { 0.8 * head } else { head + pen.width - 1.9 },
+                    if pen == SHARED { 0.8 * head } else { head + pen.width - 1.9 },
                     pen,
                 );
             }
@@ -99,12 +101,13 @@ impl Routes {
     }
 }
 
-fn hops(routes: &[Route], page: &Page) -> BTreeSet<[u32; 2]> {
+/// The distinct hops of the routes as pairs of dots, or an even sample if they are too many.
+fn hops(routes: &[Route], diagram: &Diagram) -> BTreeSet<[u32; 2]> {
     let hops = routes.iter().flat_map(|route| route.nodes.windows(2));
     let hops: BTreeSet<[u32; 2]> = hops
-        .map(|hop| [page.dot_of(hop[0]), page.dot_of(hop[1])])
+        .map(|hop| [diagram.dot_of(hop[0]), diagram.dot_of(hop[1])])
         .filter(|[from, to]| from != to)
         .collect();
-    let stride = hops.len().div_ceil(MAX_HOPS).max(1);
-    hops.into_iter().step_by(stride).collect()
+    let step = hops.len().div_ceil(MAX_HOPS).max(1);
+    hops.into_iter().step_by(step).collect()
 }

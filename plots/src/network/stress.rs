@@ -1,37 +1,42 @@
-//! Lays out a connected graph so that distances on paper follow distances in hops.
+//! Lays out a connected graph so that distances on the page follow distances in hops.
 //!
-//! Pivot MDS (Brandes and Pich) gives the outline, and stress majorisation refines it if the graph is small.
+//! Pivot MDS (Brandes and Pich) gives a first layout, and stress majorisation refines it if the graph is small.
 
-use super::layout::{Neighbours, bearing};
+use super::neighbours::Neighbours;
 use crate::figure::Point;
-use crate::figure::geometry::{direction, distance};
+use crate::figure::geometry::{direction, distance, spiral_direction};
 
 /// The largest graph for which all distances are taken.
 const MAX_REFINED: usize = 400;
 
-/// A position for each node of the piece, about one unit from its neighbours. `scratch` is all `u32::MAX`.
-pub(super) fn arrange(piece: &[u32], neighbours: &Neighbours, scratch: &mut [u32]) -> Vec<Point> {
-    let count = piece.len();
+/// A position for each node of a connected component, about one unit from its neighbours. `scratch` is all `u32::MAX`.
+pub(super) fn arrange(
+    component: &[u32],
+    neighbours: &Neighbours,
+    scratch: &mut [u32],
+) -> Vec<Point> {
+    let count = component.len();
     if count <= 2 {
         return (0..count).map(|index| [index as f64, 0.0]).collect();
     }
     let mut hops_from = |index: usize| -> Vec<f32> {
-        scratch[piece[index] as usize] = 0;
-        neighbours.spread(vec![piece[index]], scratch);
-        piece
+        scratch[component[index] as usize] = 0;
+        neighbours.breadth_first(vec![component[index]], scratch);
+        component
             .iter()
             .map(|&node| std::mem::replace(&mut scratch[node as usize], u32::MAX) as f32)
             .collect()
     };
-    let mut points = outline(count, &mut hops_from);
+    let mut points = pivot_mds(count, &mut hops_from);
     if count <= MAX_REFINED {
-        refine(&mut points, &(0..count).map(hops_from).collect::<Vec<_>>());
-        lay_flat(&mut points);
+        reduce_stress(&mut points, &(0..count).map(hops_from).collect::<Vec<_>>());
+        rotate_to_landscape(&mut points);
     }
     points
 }
 
-fn outline(count: usize, hops_from: &mut impl FnMut(usize) -> Vec<f32>) -> Vec<Point> {
+/// Projects the distances from a few pivot nodes onto their two principal axes.
+fn pivot_mds(count: usize, hops_from: &mut impl FnMut(usize) -> Vec<f32>) -> Vec<Point> {
     // Each pivot is the node farthest from those before it.
     let mut nearest = vec![f32::MAX; count];
     let (mut columns, mut pivot, mut diameter) = (Vec::new(), 0, 1.0);
@@ -65,7 +70,7 @@ fn outline(count: usize, hops_from: &mut impl FnMut(usize) -> Vec<f32>) -> Vec<P
     let reach = points.iter().map(|&point| distance(point, [0.0; 2])).fold(1e-9, f64::max);
     // Nodes at the same distances from every pivot would coincide, so each is nudged its own way.
     let place = |(index, point): (usize, &Point)| {
-        let (nudge, length) = (bearing(index), 0.5 * (index as f64 / count as f64).sqrt());
+        let (nudge, length) = (spiral_direction(index), 0.5 * (index as f64 / count as f64).sqrt());
         [0, 1].map(|axis| point[axis] / reach * f64::from(diameter) / 2.0 + length * nudge[axis])
     };
     points.iter().enumerate().map(place).collect()
@@ -75,7 +80,7 @@ fn outline(count: usize, hops_from: &mut impl FnMut(usize) -> Vec<f32>) -> Vec<P
 fn leading_direction(matrix: &[Vec<f64>], other: &[f64]) -> Vec<f64> {
     let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
     let mut vector: Vec<f64> =
-        (0..matrix.len()).map(|index| bearing(index + other.len())[0]).collect();
+        (0..matrix.len()).map(|index| spiral_direction(index + other.len())[0]).collect();
     for _ in 0..40 {
         vector = matrix.iter().map(|row| dot(row, &vector)).collect();
         let shared = dot(&vector, other);
@@ -86,8 +91,8 @@ fn leading_direction(matrix: &[Vec<f64>], other: &[f64]) -> Vec<f64> {
     vector
 }
 
-/// Moves each node in turn to where the others would have it, the nearest counting most.
-fn refine(points: &mut [Point], hops: &[Vec<f32>]) {
+/// Stress majorisation: moves each node in turn towards its hop distance from every other, the nearest counting most.
+fn reduce_stress(points: &mut [Point], hops: &[Vec<f32>]) {
     let rounds = (4_000_000 / (points.len() * points.len())).clamp(25, 200);
     for _ in 0..rounds {
         let mut moved: f64 = 0.0;
@@ -110,7 +115,7 @@ fn refine(points: &mut [Point], hops: &[Vec<f32>]) {
 }
 
 /// Turns the drawing so that its longest extent is horizontal.
-fn lay_flat(points: &mut [Point]) {
+fn rotate_to_landscape(points: &mut [Point]) {
     let count = points.len() as f64;
     let mean = |term: &dyn Fn(&Point) -> f64| points.iter().map(term).sum::<f64>() / count;
     let (x, y) = (mean(&|point| point[0]), mean(&|point| point[1]));

@@ -27,7 +27,7 @@ fn thinning_keeps_a_single_spike_in_either_direction() {
 }
 
 #[test]
-fn steps_are_level_or_upright_and_gaps_stay_open() {
+fn steps_are_horizontal_or_vertical_and_gaps_stay_open() {
     let points = [[0.0, 10.0], [1.0, 30.0], [2.0, f64::NAN], [3.0, 20.0], [4.0, 20.0]];
     let picture = drawn(|panel| panel.series(Series::steps("", points)));
     let (lines, x) = (picture.paths(BLUE), picture.ruler(0, ["1.0", "3.0"]));
@@ -117,4 +117,53 @@ fn a_chart_without_data_says_so() {
         drawn(|panel| panel.series(Series::line("a", [[0.0, f64::NAN]])).limit(1.0, "full"))
             .has("No data")
     );
+}
+
+#[test]
+fn a_legend_stays_above_its_plot_with_each_name_beside_its_swatch() {
+    for (count, length) in [(1, 3), (5, 3), (12, 3), (7, 12), (12, 30)] {
+        let name = |index: usize| format!("{index}{}", "n".repeat(length + index % 3));
+        let line = |index| Series::line(name(index), [[0.0, 0.0], [1.0, 1.0]]);
+        let picture = drawn(|panel| (0..count).fold(panel, |panel, it| panel.series(line(it))));
+        let plot_top = extent(picture.paths("#e6e9ed").concat().iter().map(|point| point[1]))[0];
+        let places: Vec<_> = (0..count).map(|index| picture.at(&name(index))).collect();
+        assert!(places.is_sorted_by_key(|&[x, y]| (y, x)), "the names read row by row");
+        for (index, [x, y]) in places.into_iter().enumerate() {
+            let is_swatch = |path: &[[f64; 2]]| {
+                path.len() == 2
+                    && (path[1][0] + 5.0 - x).abs() < 0.2
+                    && (path[1][1] - y).abs() < 0.3
+            };
+            let swatch = picture.paths.iter().find(|path| is_swatch(&path.1)).expect("a swatch");
+            let series = &picture.paths[picture.paths.len() - count + index];
+            assert_eq!(swatch.0, series.0);
+            assert!(y + 6.0 < plot_top && x + 7.0 * (length as f64) < 800.0);
+        }
+    }
+}
+
+#[test]
+fn a_histogram_is_one_element_with_its_bars_in_order_and_the_rarest_visible() {
+    let values = (0..40).map(|value| [f64::from(value), if value == 7 { 1e-9 } else { 1.0 }]);
+    let mut chart = Chart::new("");
+    chart.panel(Axis::new("x", ""), Axis::new("y", "")).series(Series::histogram("", values));
+    assert_eq!(chart.draw().svg().matches(BLUE).count(), 1);
+    let picture = Picture::of(&chart.draw());
+    let bars = picture.paths(BLUE);
+    assert!(bars.len() == 40 && bars.is_sorted_by_key(|bar| bar[0][0]));
+    let [top, bottom] = extent(bars[7].iter().map(|point| point[1]));
+    assert!((1.4..1.6).contains(&(bottom - top)));
+}
+
+#[test]
+fn percentiles_stand_at_their_values_on_a_logarithmic_axis() {
+    let mut chart = Chart::new("");
+    let panel = chart.panel(Axis::new("x", ""), Axis::new("y", "").log());
+    for step in 0..=100 {
+        let value = 10_f64.powf(f64::from(step) / 25.0);
+        panel.series(Series::line("", [[0.0, value], [0.5, value]]));
+    }
+    let picture = Picture::of(&chart.draw());
+    let median = picture.paths("#08306b")[1];
+    assert_near(extent(median.iter().map(|point| point[1])), [picture.at("100")[1]; 2], 0.2);
 }

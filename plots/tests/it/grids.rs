@@ -60,3 +60,23 @@ fn a_long_timeline_shows_its_start() {
         picture.has("120") && picture.texts.iter().any(|text| text.0.starts_with("The start only"))
     );
 }
+
+#[test]
+fn a_cell_has_the_colour_that_the_bar_shows_at_its_value() {
+    let mut map = HeatMap::new("", Axis::new("Rate", "").range(0.0, 100.0));
+    map.columns("x", ["a", "b", "c"]).rows("y", ["p"]);
+    map.cell(0, 0, 12.5).cell(1, 0, 55.5).cell(2, 0, 91.5);
+    let picture = Picture::of(&map.draw());
+    let on_bar = picture.ruler(1, ["20", "80"]);
+    let mut edges = Vec::new();
+    for value in [12.5_f64, 55.5, 91.5] {
+        let [x, _] = picture.at(&value.to_string());
+        let across = |path: &[[f64; 2]]| extent(path.iter().map(|point| point[0]));
+        let under = |path: &[[f64; 2]]| across(path)[0] < x && x < across(path)[1];
+        let (colour, cell) = picture.paths.iter().rfind(|path| under(&path.1)).unwrap();
+        let [from, _] = extent(picture.paths(colour)[1].iter().copied().map(&on_bar));
+        assert!((from - value.floor()).abs() < 0.2, "{value} has the colour of {from}");
+        edges.extend(across(cell));
+    }
+    assert!(edges[1] == edges[2] && edges[3] == edges[4] && edges.iter().all(|x| x.fract() == 0.0));
+}

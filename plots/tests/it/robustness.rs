@@ -92,6 +92,7 @@ proptest! {
             panel.title(&name).limit(at, &name).instant(at, &name).failure(-at, &name).extremes(name, [[at; 3]]);
         }
         check(&chart.draw());
+        prop_assert_eq!(chart.draw().svg(), chart.draw().svg());
     }
 
     #[test]

@@ -1,0 +1,50 @@
+//! An axis as the caller describes it.
+
+/// What an axis or a colour scale measures.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Axis {
+    pub(super) name: String,
+    pub(super) unit: Unit,
+    pub(super) whole: bool,
+    pub(super) log: bool,
+    range: Option<[f64; 2]>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Unit {
+    Named(String),
+    Seconds,
+}
+
+impl Axis {
+    /// An axis labelled `name (unit)`, or `name` if the unit is empty.
+    pub fn new(name: impl Into<String>, unit: impl Into<String>) -> Self {
+        let unit = Unit::Named(unit.into());
+        Self { name: name.into(), unit, whole: false, log: false, range: None }
+    }
+
+    /// An axis for values in seconds, shown in the unit that suits them. A narrow window counts from a round time.
+    pub fn seconds(name: impl Into<String>) -> Self {
+        Self { unit: Unit::Seconds, ..Self::new(name, "") }
+    }
+
+    /// Puts ticks only at whole numbers.
+    pub fn whole(self) -> Self {
+        Self { whole: true, ..self }
+    }
+
+    /// Makes the axis logarithmic. Values that are not positive stand at its lower end.
+    pub fn log(self) -> Self {
+        Self { log: true, ..self }
+    }
+
+    /// Fixes the range, which otherwise fits what is plotted. One that is empty or not finite is ignored.
+    pub fn range(self, from: f64, to: f64) -> Self {
+        let usable = from < to && from.is_finite() && to.is_finite();
+        Self { range: usable.then_some([from, to]), ..self }
+    }
+
+    pub(crate) fn fixed_range(&self) -> Option<[f64; 2]> {
+        self.range
+    }
+}
