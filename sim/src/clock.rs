@@ -16,7 +16,7 @@ pub(crate) fn nearest(value: f64) -> i64 {
     (value + ROUNDER).to_bits() as i64 - ROUNDER.to_bits() as i64
 }
 
-/// One piece of the curve.
+/// One straight piece of a node's phase.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Piece<R = f64> {
     /// The reference ticks by which its sample is later than nominal.
@@ -47,7 +47,7 @@ impl Cadence {
         (Piece { lag, rate }, (lag - piece.lag) - growth)
     }
 
-    /// The same line, through the sample that many periods earlier.
+    /// The line of a piece, through the sample that many periods earlier.
     fn earlier(self, Piece { lag, rate }: Piece, periods: f64) -> Piece {
         Piece { lag: lag - periods * (self.period / rate - self.stride), rate }
     }
@@ -59,19 +59,22 @@ pub(crate) struct Clock {
     pub(crate) cadence: Cadence,
     /// The number of the next sample, and so of the newest piece.
     upcoming: i64,
+    /// The rounding error of the newest lag, which the next one makes up for.
     residue: f64,
+    /// A ring of the kept pieces, indexed by their numbers.
     pieces: Box<[Piece]>,
 }
 
 impl Clock {
-    /// How many pieces a clock keeps if it is read `reach` reference ticks in the past.
-    pub(crate) fn pieces_needed(cadence: Cadence, reach: f64) -> f64 {
+    /// How many pieces a clock keeps if it is read `look_back` reference ticks in the past.
+    pub(crate) fn pieces_needed(cadence: Cadence, look_back: f64) -> f64 {
         // A clock may run at up to twice its nominal rate.
-        3.0 + (2.0 * (reach / cadence.stride + cadence.delay / cadence.period)).ceil().max(1.0)
+        3.0 + (2.0 * (look_back / cadence.stride + cadence.delay / cadence.period)).ceil().max(1.0)
     }
 
-    pub(crate) fn new(cadence: Cadence, first: Piece, reach: f64) -> Self {
-        let kept = (Self::pieces_needed(cadence, reach) as usize).next_power_of_two();
+    /// A clock before its first sample, which can be read `look_back` reference ticks in the past.
+    pub(crate) fn new(cadence: Cadence, first: Piece, look_back: f64) -> Self {
+        let kept = (Self::pieces_needed(cadence, look_back) as usize).next_power_of_two();
         Self { cadence, upcoming: 0, residue: 0.0, pieces: vec![first; kept].into() }
     }
 
@@ -93,6 +96,7 @@ impl Clock {
         self.piece(self.upcoming)
     }
 
+    /// The time of the next sample.
     #[inline]
     pub(crate) fn next_sample(&self) -> Instant {
         self.sample_time(self.upcoming)
@@ -210,6 +214,7 @@ impl Clock {
         Instant { whole: number as f64 * self.cadence.stride, part: self.piece(number).lag }
     }
 
+    /// The number of the oldest piece that is kept.
     fn oldest(&self) -> i64 {
         (self.upcoming + 1 - self.pieces.len() as i64).max(0)
     }

@@ -7,11 +7,12 @@ use crate::{Drift, NodeId, Ppm, Seconds};
 #[derive(Clone)]
 pub(crate) struct Oscillator {
     pub(crate) offset: Ppm,
-    drift: Option<Box<Drifting>>,
+    drift: Option<Box<DriftState>>,
 }
 
+/// A drift, and how far its random walk has come.
 #[derive(Clone)]
-struct Drifting {
+struct DriftState {
     drift: Drift,
     stream: Stream,
     walked: Ppm,
@@ -22,9 +23,14 @@ impl Oscillator {
     pub(crate) fn new(offset: Ppm, drift: Option<Drift>, seed: u64, node: NodeId) -> Self {
         let drift = drift.filter(|drift| *drift != Drift::default()).map(|drift| {
             let stream = Stream::new(seed, Purpose::Wander, node);
-            Box::new(Drifting { drift, stream, walked: Ppm(0.0), steps_taken: 0 })
+            Box::new(DriftState { drift, stream, walked: Ppm(0.0), steps_taken: 0 })
         });
         Self { offset, drift }
+    }
+
+    /// An oscillator whose error is constant.
+    pub(crate) fn steady(offset: Ppm) -> Self {
+        Self { offset, drift: None }
     }
 
     pub(crate) fn drifts(&self) -> bool {
@@ -33,12 +39,12 @@ impl Oscillator {
 
     /// The random walk's standard deviation after one second.
     pub(crate) fn wander(&self) -> Ppm {
-        self.drift.as_ref().map_or(Ppm(0.0), |drifting| drifting.drift.wander)
+        self.drift.as_ref().map_or(Ppm(0.0), |state| state.drift.wander)
     }
 
     /// A time after `time` until which the error is close to a straight line, but for its walk.
     pub(crate) fn smooth_until(&self, time: Seconds) -> Seconds {
-        let Some(Drifting { drift, .. }) = self.drift.as_deref() else {
+        let Some(DriftState { drift, .. }) = self.drift.as_deref() else {
             return Seconds(f64::INFINITY);
         };
         let next_point = drift.trace.get(drift.trace.partition_point(|(at, _)| *at <= time));
@@ -52,12 +58,12 @@ impl Oscillator {
     pub(crate) fn error(&mut self, time: Seconds, steps: u64, interval: Seconds) -> f64 {
         match &mut self.drift {
             None => self.offset.fraction(),
-            Some(drifting) => Ppm(self.offset.0 + drifting.at(time, steps, interval).0).fraction(),
+            Some(state) => Ppm(self.offset.0 + state.at(time, steps, interval).0).fraction(),
         }
     }
 }
 
-impl Drifting {
+impl DriftState {
     fn at(&mut self, time: Seconds, steps: u64, interval: Seconds) -> Ppm {
         let Drift { ramp, wander, thermal, trace } = &self.drift;
         while wander.0 != 0.0 && self.steps_taken < steps {
@@ -67,11 +73,12 @@ impl Drifting {
         let cycle = thermal.map_or(0.0, |(amplitude, period)| {
             amplitude.0 * libm::sin(std::f64::consts::TAU * (time.0 / period.0).fract())
         });
-        Ppm(ramp.0 * time.0 + cycle + self.walked.0 + recorded(trace, time).0)
+        Ppm(ramp.0 * time.0 + cycle + self.walked.0 + interpolate(trace, time).0)
     }
 }
 
-fn recorded(trace: &[(Seconds, Ppm)], time: Seconds) -> Ppm {
+/// The value of a recording at `time`.
+fn interpolate(trace: &[(Seconds, Ppm)], time: Seconds) -> Ppm {
     let (before, after) = trace.split_at(trace.partition_point(|(at, _)| *at <= time));
     match (before.last(), after.first()) {
         (Some((start, from)), Some((end, to))) => {

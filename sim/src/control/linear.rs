@@ -6,50 +6,51 @@ use crate::real::Real;
 
 /// The constants of a controller.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Tuning<R = f64> {
+pub(crate) struct Coefficients<R = f64> {
     pub(crate) kp: R,
     pub(crate) ki: R,
     /// The nominal seconds between samples.
     pub(crate) interval: R,
     /// The size of a step, or 0.
     pub(crate) step: R,
-    /// The largest level either way.
-    pub(crate) reach: R,
+    /// The largest output either way.
+    pub(crate) limit: R,
     /// The correction that reframing latched.
     pub(crate) bias: R,
 }
 
-/// What a controller remembers from one sample to the next.
+/// The state that a controller keeps from one sample to the next.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Memory<R = f64> {
+pub(crate) struct ControlState<R = f64> {
+    /// The integral of the sum of the counters, in frame-seconds.
     pub(crate) integral: R,
     /// The correction: in steps if it has them, else as a fraction.
-    pub(crate) level: R,
+    pub(crate) output: R,
 }
 
-impl<R: Real> Tuning<R> {
-    /// The memory after a sample whose counters add up to `sum`.
+impl<R: Real> Coefficients<R> {
+    /// The state after a sample whose counters add up to `sum`.
     #[inline(always)]
-    pub(crate) fn update(self, memory: Memory<R>, sum: R) -> Memory<R> {
+    pub(crate) fn update(self, memory: ControlState<R>, sum: R) -> ControlState<R> {
         let integral = memory.integral + sum * self.interval;
         let wanted = self.kp * sum + self.ki * integral + self.bias;
-        Memory { integral, level: self.approach(memory.level, wanted) }
+        ControlState { integral, output: self.approach(memory.output, wanted) }
     }
 
-    /// The fractional correction that a level stands for.
+    /// The fractional correction that an output stands for.
     #[inline(always)]
-    pub(crate) fn correction(self, level: R) -> R {
-        level * level.constant(0.0).if_below(self.step, self.step, level.constant(1.0))
+    pub(crate) fn correction(self, output: R) -> R {
+        output * output.constant(0.0).if_below(self.step, self.step, output.constant(1.0))
     }
 
-    /// The level after a sample that wants this correction: one step nearer, and within the range.
+    /// The output after a sample that wants this correction: one step nearer, and within the range.
     #[inline(always)]
-    pub(super) fn approach(self, level: R, wanted: R) -> R {
-        let (zero, one) = (level.constant(0.0), level.constant(1.0));
-        let gap = wanted - level * self.step;
+    pub(super) fn approach(self, output: R, wanted: R) -> R {
+        let (zero, one) = (output.constant(0.0), output.constant(1.0));
+        let gap = wanted - output * self.step;
         let sign = zero.if_below(gap, one, gap.if_below(zero, zero - one, zero));
-        let level = zero.if_below(self.step, level + sign, wanted);
-        let level = self.reach.if_below(level, self.reach, level);
-        level.if_below(zero - self.reach, zero - self.reach, level)
+        let output = zero.if_below(self.step, output + sign, wanted);
+        let output = self.limit.if_below(output, self.limit, output);
+        output.if_below(zero - self.limit, zero - self.limit, output)
     }
 }

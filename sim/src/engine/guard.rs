@@ -1,9 +1,9 @@
 //! Finds the first overflow or underflow exactly, also between samples.
 //!
-//! Take the floors out of the occupancy and it becomes a continuous *level*. A frame overflows if
-//! it arrives while the level is above the buffer's size, and a tick underflows if the level is
-//! below 0. No level moves faster than the clocks differ, so while every level is far from both
-//! limits nothing need be looked at; near one, the span is halved until single frames are left.
+//! Take the floors out of the occupancy and it becomes continuous. A frame overflows if it
+//! arrives while that occupancy is above the buffer's size, and a tick underflows if it is below 0.
+//! No occupancy moves faster than the clocks differ, so while all are far from both limits nothing
+//! need be looked at; near one, the span is halved until single frames are left.
 
 use super::fabric::{Breach, Fabric};
 use crate::time::{Instant, SIMULTANEOUS};
@@ -15,8 +15,9 @@ const FEW_TICKS: f64 = 8.0;
 /// Knows for how long no buffer can reach a limit.
 #[derive(Default)]
 pub(crate) struct Guard {
-    /// The frames that any level may still move without reaching a limit.
+    /// The frames that any occupancy may still move without reaching a limit.
     pub(crate) headroom: f64,
+    /// The least and the greatest recent rate of any clock.
     slowest: f64,
     fastest: f64,
 }
@@ -29,14 +30,14 @@ impl Guard {
         self.fastest = self.fastest.max(rate);
     }
 
-    /// The frames by which a level can move in `span` reference ticks at the recent rates.
+    /// The frames by which an occupancy can move in `span` reference ticks at the recent rates.
     pub(crate) fn movement(&self, span: f64) -> f64 {
         (self.fastest - self.slowest) * span
     }
 
     /// Measures the rates and the headroom afresh, as they are at `time`.
-    pub(crate) fn survey(&mut self, fabric: &Fabric, time: Instant) {
-        self.survey_rates(fabric);
+    pub(crate) fn measure(&mut self, fabric: &Fabric, time: Instant) {
+        self.measure_rates(fabric);
         self.headroom = match fabric.guarded {
             true => {
                 live_links(fabric).map(|link| headroom(fabric, link, time)).fold(f64::MAX, f64::min)
@@ -45,7 +46,8 @@ impl Guard {
         };
     }
 
-    pub(crate) fn survey_rates(&mut self, fabric: &Fabric) {
+    /// Measures the least and the greatest rate afresh.
+    pub(crate) fn measure_rates(&mut self, fabric: &Fabric) {
         (self.slowest, self.fastest) = (f64::INFINITY, 0.0);
         for (_, station) in fabric.running() {
             let (slowest, fastest) = station.clock.rate_range();
@@ -54,34 +56,34 @@ impl Guard {
         }
     }
 
-    /// The first breach from the present until `until`, up to which all clocks are known.
-    pub(crate) fn first_breach(&mut self, fabric: &Fabric, until: Instant) -> Option<Breach> {
+    /// The first spill from the present until `until`, up to which all clocks are known.
+    pub(crate) fn first_spill(&mut self, fabric: &Fabric, until: Instant) -> Option<Breach> {
         if !fabric.guarded {
             return None;
         }
         let span = until.since(fabric.now);
-        let stretch =
+        let steepest =
             fabric.stretching.values().map(|change| change.slope.abs()).fold(0.0, f64::max);
-        let movement = self.movement(span) + stretch * self.fastest * span;
+        let movement = self.movement(span) + steepest * self.fastest * span;
         self.headroom -= movement;
         if self.headroom > 0.0 {
             return None;
         }
-        self.survey_rates(fabric);
+        self.measure_rates(fabric);
         self.headroom = f64::MAX;
         let mut first = None;
         for link in live_links(fabric) {
             let left = headroom(fabric, link, until);
             self.headroom = self.headroom.min(left);
             if left <= movement {
-                first = earlier(first, Search::new(fabric, link).between(fabric.now, until));
+                first = earlier(first, SpillSearch::new(fabric, link).between(fabric.now, until));
             }
         }
         first
     }
 }
 
-/// The earlier of two breaches; of two at once, the one on the link with the lower id.
+/// The earlier of two faults; of two at once, the one on the link with the lower id.
 pub(crate) fn earlier(one: Option<Breach>, other: Option<Breach>) -> Option<Breach> {
     let rank = |breach: &Breach| match breach.kind {
         FaultKind::Overflow(link) | FaultKind::Underflow(link) => link.0,
@@ -102,41 +104,42 @@ fn live_links(fabric: &Fabric) -> impl Iterator<Item = u32> {
     (0..).zip(&fabric.wires).filter(|(_, wire)| wire.live).map(|(link, _)| link)
 }
 
-/// How far a link's level is from the nearer limit; negative beyond it.
+/// How far a link's continuous occupancy is from the nearer limit; negative beyond it.
 fn headroom(fabric: &Fabric, link: u32, time: Instant) -> f64 {
     let wire = &fabric.wires[link as usize];
     let sent = time.plus(-fabric.latency_at(link, time));
     let (sender_base, sender) = fabric.stations[wire.from as usize].clock.phase_at(sent);
     let (receiver_base, receiver) = fabric.stations[wire.to as usize].clock.phase_at(time);
-    let level = (sender_base - receiver_base + wire.lambda) as f64 + (sender - receiver);
-    level.min(f64::from(wire.capacity) - level)
+    let occupancy = (sender_base - receiver_base + wire.lambda) as f64 + (sender - receiver);
+    occupancy.min(f64::from(wire.capacity) - occupancy)
 }
 
-/// The search for a breach on one link.
-struct Search<'a> {
+/// The search for an overflow or underflow on one link.
+struct SpillSearch<'a> {
     fabric: &'a Fabric,
     link: u32,
-    /// The most that the level moves in a reference tick.
+    /// The most that the occupancy moves in a reference tick.
     speed: f64,
     /// The rates of the slowest and the fastest end.
     rates: (f64, f64),
 }
 
-impl<'a> Search<'a> {
+impl<'a> SpillSearch<'a> {
     fn new(fabric: &'a Fabric, link: u32) -> Self {
         let wire = &fabric.wires[link as usize];
-        let squeeze = 1.0 - fabric.stretching_of(link).map_or(0.0, |change| change.slope);
+        let arrival_factor = 1.0 - fabric.stretching_of(link).map_or(0.0, |change| change.slope);
         let (low, high) = fabric.stations[wire.from as usize].clock.rate_range();
-        let arrivals = (low * squeeze, high * squeeze);
+        let arrivals = (low * arrival_factor, high * arrival_factor);
         let reads = fabric.stations[wire.to as usize].clock.rate_range();
         let speed = (arrivals.1 - reads.0).max(reads.1 - arrivals.0);
         Self { fabric, link, speed, rates: (low.min(reads.0), arrivals.1.max(reads.1)) }
     }
 
+    /// The first spill from `from` to `to`.
     fn between(&self, from: Instant, to: Instant) -> Option<Breach> {
         let span = to.since(from);
         let ends = headroom(self.fabric, self.link, from) + headroom(self.fabric, self.link, to);
-        // A level that only touches a limit means an arrival and a read at once, which is no breach.
+        // Only touching a limit means an arrival and a read at once, which is no fault.
         if (ends - self.speed * span) / 2.0 > -0.5 * SIMULTANEOUS * self.rates.0 {
             return None;
         }

@@ -19,11 +19,12 @@ use crate::time::{Instant, SIMULTANEOUS};
 const WORK_PER_REPORT: usize = 1 << 20;
 
 /// A sample within the present span.
-struct Due {
+struct DueSample {
     /// Reference ticks from the start of the span.
     after: f64,
     time: Instant,
     node: usize,
+    /// Where its leads are in [`PhaseEngine::leads`].
     leads: Range<usize>,
 }
 
@@ -31,15 +32,16 @@ struct Due {
 pub(crate) struct PhaseEngine {
     guard: Guard,
     lockstep: Option<Lockstep>,
-    /// Whether anything but this engine has touched the fabric since the guard looked at it.
+    /// Whether anything but this engine has touched the fabric since the detector looked at it.
     stale: bool,
-    due: Vec<Due>,
+    /// The samples of the present span, and the id and lead of every link that they read.
+    due: Vec<DueSample>,
     leads: Vec<(u32, i64)>,
     counters: Vec<Frames>,
 }
 
 impl PhaseEngine {
-    /// Without an instruction set for [`Lockstep`], the engine only moves in spans.
+    /// An engine whose [`Lockstep`] uses this instruction set; without one it only moves in spans.
     pub(crate) fn new(arch: Option<Arch>) -> Self {
         Self {
             guard: Guard::default(),
@@ -60,7 +62,7 @@ impl PhaseEngine {
     pub(crate) fn rewire(&mut self) {
         self.disturb();
         if let Some(lockstep) = &mut self.lockstep {
-            lockstep.forget();
+            lockstep.reset();
         }
     }
 
@@ -72,7 +74,7 @@ impl PhaseEngine {
         progress: Progress<'_>,
     ) -> ControlFlow<Halt> {
         if std::mem::take(&mut self.stale) {
-            self.guard.survey(fabric, fabric.now);
+            self.guard.measure(fabric, fabric.now);
         }
         let mut work = 0;
         loop {
@@ -93,10 +95,10 @@ impl PhaseEngine {
 
     /// Moves on by one span. Samples are only recorded once it is known that the run reached them.
     fn span(&mut self, fabric: &mut Fabric, until: Instant) -> ControlFlow<Halt> {
-        let end = self.gather(fabric, until);
+        let end = self.list_samples(fabric, until);
         let diverged = self.sample(fabric).err();
         let end = diverged.as_ref().map_or(end, |breach| breach.time);
-        let breach = earlier(self.guard.first_breach(fabric, end), diverged);
+        let breach = earlier(self.guard.first_spill(fabric, end), diverged);
         let end = breach.as_ref().map_or(end, |breach| breach.time);
         for due in &self.due {
             if breach.is_some() && due.time.since(end) > SIMULTANEOUS {
@@ -110,8 +112,8 @@ impl PhaseEngine {
     }
 
     /// Chooses the span's end and lists its samples in order of time.
-    fn gather(&mut self, fabric: &Fabric, until: Instant) -> Instant {
-        // Even at twice its nominal rate, a node needs half a stride from one sample to the next.
+    fn list_samples(&mut self, fabric: &Fabric, until: Instant) -> Instant {
+        // Even at twice its nominal rate, a node needs half a nominal period from one sample to the next.
         let second_samples = fabric.running().map(|(_, station)| {
             station.clock.next_sample().plus(station.clock.cadence.stride / 2.0)
         });
@@ -120,7 +122,7 @@ impl PhaseEngine {
         for (node, station) in fabric.running() {
             let time = station.clock.next_sample();
             if time.since(end) <= SIMULTANEOUS {
-                self.due.push(Due { after: time.since(fabric.now), time, node, leads: 0..0 });
+                self.due.push(DueSample { after: time.since(fabric.now), time, node, leads: 0..0 });
             }
         }
         self.due.sort_unstable_by(|a, b| a.after.total_cmp(&b.after).then(a.node.cmp(&b.node)));
@@ -131,7 +133,7 @@ impl PhaseEngine {
     fn sample(&mut self, fabric: &mut Fabric) -> Result<(), Breach> {
         self.leads.clear();
         for position in 0..self.due.len() {
-            let Due { time, node, .. } = self.due[position];
+            let DueSample { time, node, .. } = self.due[position];
             let (first, count) =
                 (self.leads.len(), fabric.stations[node].clock.next_sample_count());
             self.counters.clear();

@@ -11,16 +11,19 @@ use crate::{Extent, Frames, Link, LinkOutcome, Occupancy, Seconds};
 pub(crate) struct Wire {
     pub(crate) from: u32,
     pub(crate) to: u32,
-    /// In reference ticks; at the start of its [`Stretching`], if it has one.
+    /// The latency in reference ticks; at the start of its [`Stretching`], if it has one.
     pub(crate) latency: f64,
     /// The lead at which the counter is 0.
     pub(crate) zero: i64,
     /// The stability detector's reference lead; while the link is down, its last lead.
     pub(crate) reference: i64,
+    /// The logical latency λ and the size of the buffer, once it is centred.
     pub(crate) lambda: i64,
     pub(crate) capacity: u32,
+    /// Whether the link is up.
     pub(crate) live: bool,
     pub(crate) centred: bool,
+    /// Whether the latency is changing.
     pub(crate) stretching: bool,
     counter_range: [i64; 2],
     occupancy_range: [i32; 2],
@@ -53,14 +56,17 @@ impl Wire {
         }
     }
 
+    /// Brings the link up, with its counter 0 at this lead.
     pub(crate) fn open(&mut self, lead: i64) {
         (self.live, self.zero, self.reference) = (true, lead, lead);
     }
 
+    /// Takes the link down, and keeps its last lead.
     pub(crate) fn close(&mut self, lead: i64) {
         (self.live, self.reference) = (false, lead);
     }
 
+    /// Makes the buffer, which holds `fill` frames at this lead.
     pub(crate) fn centre(&mut self, lead: i64, capacity: u32, fill: u32) {
         (self.centred, self.capacity, self.lambda) = (true, capacity, i64::from(fill) - lead);
         self.observe(lead, lead);

@@ -59,7 +59,7 @@ impl NodeTerms {
     fn of(station: &Station, reference: f64, links: Range<usize>) -> Self {
         let (tuning, cadence) = (station.regulator.tuning, station.clock.cadence);
         let frequency = station.pace * reference;
-        let periods = 0.5 + cadence.delay / cadence.period + station.regulator.delayed() as f64;
+        let periods = 0.5 + cadence.delay / cadence.period + station.regulator.delay_periods() as f64;
         Self {
             frequency,
             detuning: frequency - reference,
@@ -67,7 +67,7 @@ impl NodeTerms {
             ki: tuning.ki,
             bias: tuning.bias,
             slew: if tuning.step > 0.0 { tuning.step / tuning.interval } else { f64::INFINITY },
-            range: tuning.correction(tuning.reach),
+            range: tuning.correction(tuning.limit),
             interval: tuning.interval,
             delay: periods * tuning.interval,
             links,

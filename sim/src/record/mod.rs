@@ -1,4 +1,4 @@
-//! What is recorded of the samples beyond their extremes, in memory that does not grow with time.
+//! The recorders of time series and percentiles, whose memory does not grow with time.
 
 mod percentiles;
 mod series;
@@ -13,14 +13,14 @@ use crate::{LinkId, Seconds, Settings};
 #[derive(Default)]
 pub(crate) struct Records {
     pub(crate) series: Option<SeriesRecorder>,
-    /// Exists from the centring instant on.
+    /// The percentiles, which exist from the centring instant on.
     pub(crate) percentiles: Option<Percentiles>,
     wants_percentiles: bool,
     link_count: usize,
 }
 
 impl Records {
-    /// `period` is the shortest time between two samples of a node.
+    /// The recorders for a run in which `period` is the shortest time between a node's samples.
     pub(crate) fn new(settings: &Settings, nodes: usize, links: usize, period: Seconds) -> Self {
         Self {
             series: settings.series.then(|| SeriesRecorder::new(nodes, links, period, settings)),
@@ -30,7 +30,7 @@ impl Records {
         }
     }
 
-    /// From here on, levels are occupancies.
+    /// Notes the centring instant, from which levels are occupancies rather than counters.
     pub(crate) fn centre(&mut self, now: Instant, time: Seconds) {
         self.percentiles = self.wants_percentiles.then(|| Percentiles::new(self.link_count, now));
         if let Some(series) = &mut self.series {
@@ -49,6 +49,7 @@ impl Records {
         self.percentiles.as_ref().map_or(0, |percentiles| percentiles.weight(index, stride))
     }
 
+    /// Counts an occupancy `weight` times towards the percentiles.
     #[inline]
     pub(crate) fn tally(&mut self, link: LinkId, occupancy: i64, weight: u64) {
         if let Some(percentiles) = self.percentiles.as_mut().filter(|_| weight > 0) {
@@ -56,6 +57,7 @@ impl Records {
         }
     }
 
+    /// Adds the range of a link's level to the series.
     #[inline]
     pub(crate) fn levels(&mut self, link: LinkId, low: i64, high: i64) {
         if let Some(series) = &mut self.series {

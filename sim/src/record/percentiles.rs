@@ -21,22 +21,23 @@ pub(crate) struct Percentiles {
     centred: Instant,
     /// The samples of one node that count before thinning starts, and in each doubling after it.
     unthinned: u64,
-    links: Vec<Tally>,
+    links: Vec<LinkHistogram>,
     all: Histogram<u64>,
 }
 
 impl Percentiles {
     pub(crate) fn new(link_count: usize, centred: Instant) -> Self {
-        let tallied = if link_count <= MOST_LINKS { link_count } else { 0 };
+        let kept = if link_count <= MOST_LINKS { link_count } else { 0 };
         Self {
             centred,
             unthinned: (UNTHINNED / link_count.max(1)).clamp(16, 1 << 14).next_power_of_two()
                 as u64,
-            links: vec![Tally::default(); tallied],
+            links: vec![LinkHistogram::default(); kept],
             all: Histogram::new(3).expect("three significant figures are allowed"),
         }
     }
 
+    /// How many samples a node's sample `index` stands for, given its period in reference ticks.
     #[inline]
     pub(crate) fn weight(&self, index: i64, stride: f64) -> u64 {
         let age =
@@ -51,8 +52,8 @@ impl Percentiles {
     pub(crate) fn add(&mut self, link: LinkId, occupancy: i64, weight: u64) {
         // Recording fails only for a value too large to index, which no buffer holds.
         self.all.record_n(occupancy.max(0) as u64, weight).ok();
-        if let Some(tally) = self.links.get_mut(link.index()) {
-            tally.add(occupancy, weight);
+        if let Some(histogram) = self.links.get_mut(link.index()) {
+            histogram.add(occupancy, weight);
         }
     }
 
@@ -62,8 +63,8 @@ impl Percentiles {
 
     /// A link's median and 99th percentile; `fallback` if it has not been sampled.
     pub(crate) fn of(&self, link: LinkId, fallback: i64) -> Option<[i32; 2]> {
-        let tally = self.links.get(link.index())?;
-        Some([0.5, 0.99].map(|share| tally.quantile(share).unwrap_or(fallback) as i32))
+        let histogram = self.links.get(link.index())?;
+        Some([0.5, 0.99].map(|share| histogram.quantile(share).unwrap_or(fallback) as i32))
     }
 
     /// Each occupancy with its share of all samples.
@@ -77,14 +78,14 @@ impl Percentiles {
 
 /// A histogram that is only as wide as its values, since there is one for every link.
 #[derive(Clone, Default)]
-struct Tally {
+struct LinkHistogram {
     /// The first bin's number; a value's is the value shifted right by `coarseness`.
     first: i64,
     coarseness: u32,
     bins: Vec<u64>,
 }
 
-impl Tally {
+impl LinkHistogram {
     fn add(&mut self, value: i64, weight: u64) {
         let position = ((value >> self.coarseness) - self.first) as usize;
         match self.bins.get_mut(position) {
@@ -96,6 +97,7 @@ impl Tally {
         }
     }
 
+    /// Makes room for `value`, with coarser bins if there would be too many.
     fn widen(&mut self, value: i64) {
         let bin = value >> self.coarseness;
         let old = if self.bins.is_empty() { bin } else { self.first };
@@ -133,14 +135,14 @@ mod tests {
     }
 
     #[test]
-    fn a_tally_is_exact_while_narrow_and_close_when_wide() {
-        let tally_of = |values: std::ops::RangeInclusive<i64>| {
-            let mut tally = Tally::default();
-            values.rev().for_each(|value| tally.add(value, 1));
-            [0.5, 0.99].map(|share| tally.quantile(share).unwrap())
+    fn a_histogram_is_exact_while_narrow_and_close_when_wide() {
+        let quantiles_of = |values: std::ops::RangeInclusive<i64>| {
+            let mut histogram = LinkHistogram::default();
+            values.rev().for_each(|value| histogram.add(value, 1));
+            [0.5, 0.99].map(|share| histogram.quantile(share).unwrap())
         };
-        assert_eq!(tally_of(1..=100), [50, 99]);
-        let [median, high] = tally_of(1..=100_000);
+        assert_eq!(quantiles_of(1..=100), [50, 99]);
+        let [median, high] = quantiles_of(1..=100_000);
         assert!((median - 50_000).abs() < 512 && (high - 99_000).abs() < 512, "{median} {high}");
     }
 }

@@ -1,4 +1,4 @@
-//! The course of a run as a bounded number of stretches, each keeping its extremes.
+//! The time series of a run, as a bounded number of stretches, each keeping its extremes.
 //!
 //! When there are too many, neighbours merge and later ones are twice as long. The boot and the
 //! time after centring are thinned apart, since one is often a million times the other.
@@ -14,16 +14,18 @@ const NO_LEVELS: (i64, i64) = (i64::MAX, i64::MIN);
 
 /// Builds a [`Series`].
 pub(crate) struct SeriesRecorder {
-    /// Every how-manyth link and node is followed.
+    /// One link, and one node, in this many is followed.
     link_spacing: u32,
     node_spacing: u32,
     series: Series,
+    /// The stretch that is being recorded.
     open: Stretch,
     /// The extremes of all levels in the open stretch.
     all_levels: (i64, i64),
     /// Where the stretches that may still merge begin.
-    era: usize,
+    first_mergeable: usize,
     most_stretches: usize,
+    /// The length of a stretch right after centring, and at present.
     first_length: Seconds,
     length: Seconds,
 }
@@ -59,7 +61,7 @@ impl SeriesRecorder {
             series: Series { links, nodes, stretches: vec![] },
             open: Stretch { levels, frequencies, ..Stretch::default() },
             all_levels: NO_LEVELS,
-            era: 0,
+            first_mergeable: 0,
             most_stretches,
             first_length,
             length,
@@ -88,17 +90,18 @@ impl SeriesRecorder {
         time.0 - self.open.from.0 >= self.length.0 * 0.999
     }
 
-    /// Says that all samples up to `time` have been given.
+    /// Closes the open stretch if it is due. All samples up to `time` must have been given.
     pub(crate) fn pass(&mut self, time: Seconds) {
         if self.is_due(time) {
             self.close(time);
         }
     }
 
+    /// Starts the stretches of occupancies at the centring instant.
     pub(crate) fn centre(&mut self, time: Seconds) {
         self.close(time);
         (self.open.from, self.open.centred) = (time, true);
-        (self.era, self.length) = (self.series.stretches.len(), self.first_length);
+        (self.first_mergeable, self.length) = (self.series.stretches.len(), self.first_length);
     }
 
     pub(crate) fn finish(mut self, time: Seconds) -> Series {
@@ -121,13 +124,13 @@ impl SeriesRecorder {
         };
         self.open.to = time;
         self.series.stretches.push(std::mem::replace(&mut self.open, next));
-        if self.series.stretches.len() - self.era >= self.most_stretches {
-            self.halve();
+        if self.series.stretches.len() - self.first_mergeable >= self.most_stretches {
+            self.merge_pairs();
         }
     }
 
-    fn halve(&mut self) {
-        let mut stretches = self.series.stretches.split_off(self.era).into_iter();
+    fn merge_pairs(&mut self) {
+        let mut stretches = self.series.stretches.split_off(self.first_mergeable).into_iter();
         while let (Some(mut first), Some(second)) = (stretches.next(), stretches.next()) {
             first.to = second.to;
             widen(&mut first.all_levels, second.all_levels);

@@ -1,7 +1,7 @@
 //! Which of its sender's pieces a link reads. A link shorter than a period reads the newest; a
 //! longer one reads a piece as many rounds old as its latency has periods: its *age*.
 
-use super::bounds::{Bounds, Hull};
+use super::bounds::{Bounds, Interval};
 use crate::clock::Cadence;
 use crate::engine::fabric::Fabric;
 use crate::time::SIMULTANEOUS;
@@ -12,25 +12,26 @@ pub(super) struct Ages {
     cadence: Cadence,
     /// How far a receiver may be ahead of its sender and still read the piece of the link's age.
     allowance: f64,
+    /// The greatest age of any link.
     oldest: usize,
-    /// What the ages leave of the latencies.
-    remainders: Hull,
+    /// The range of the latencies less their whole periods.
+    remainders: Interval,
 }
 
 impl Ages {
-    /// For nodes whose samples are at most `spread` reference ticks apart.
+    /// The ages for nodes whose samples are at most `spread` reference ticks apart.
     pub(super) fn new(fabric: &Fabric, cadence: Cadence, spread: f64) -> Self {
         let allowance = allowance(cadence, spread);
-        let mut ages = Self { cadence, allowance, oldest: 0, remainders: Hull::of(0.0) };
+        let mut ages = Self { cadence, allowance, oldest: 0, remainders: Interval::of(0.0) };
         for wire in fabric.wires.iter().filter(|wire| wire.live) {
             let (age, remainder) = ages.split(wire.latency);
             ages.oldest = ages.oldest.max(age as usize);
-            ages.remainders = ages.remainders.join(Hull::of(remainder));
+            ages.remainders = ages.remainders.join(Interval::of(remainder));
         }
         ages
     }
 
-    /// Whether [`new`](Self::new) would now leave much more room.
+    /// Whether [`new`](Self::new) would leave much more room.
     pub(super) fn is_outgrown(&self, spread: f64) -> bool {
         allowance(self.cadence, spread) > 1.5 * self.allowance
     }
@@ -58,7 +59,8 @@ impl Ages {
     }
 }
 
-/// A wide allowance means reading far beyond a piece, and so more leads in doubt.
+/// The allowance for a spread of samples. A wide one reads far beyond a piece, which makes more
+/// leads uncertain.
 fn allowance(Cadence { period, delay, .. }: Cadence, spread: f64) -> f64 {
     (period / 64.0 + 2.0 * spread).min((period - delay) / 2.0)
 }

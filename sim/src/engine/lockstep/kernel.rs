@@ -5,11 +5,11 @@ use std::collections::VecDeque;
 
 use pulp::{Simd, WithSimd};
 
-use super::bounds::{Bounds, Hull};
+use super::bounds::{Bounds, Interval};
 use super::layout::{LANES, Lanes, Senders, Source, Tables};
-use super::octet::Octet;
+use super::f64x8::F64x8;
 use super::pieces::Pieces;
-use super::state::{Block, Recall, Shape, Slot, Tunings};
+use super::blocks::{Block, SampleState, BlockLayout, Slot, BlockCoefficients};
 use crate::clock::{Cadence, Piece, ROUNDER};
 use crate::real::Real;
 
@@ -23,23 +23,25 @@ static MASKS: [Lanes; 256] = {
     masks
 };
 
-/// What every part of a round reads.
+/// The inputs of a round, which all threads share.
 #[derive(Clone, Copy)]
-pub(super) struct Round<'a> {
+pub(super) struct RoundInputs<'a> {
     pub(super) cadence: Cadence,
+    /// Whether the round is even or odd, which chooses one of [`Block::sample_state`].
     pub(super) parity: usize,
     /// Every node's pieces, by age.
     pub(super) history: &'a VecDeque<Pieces>,
     pub(super) sources: &'a [Source],
-    pub(super) shapes: &'a [Shape],
+    pub(super) layouts: &'a [BlockLayout],
     pub(super) tables: &'a Tables,
-    pub(super) tunings: &'a [Tunings],
+    pub(super) coefficients: &'a [BlockCoefficients],
     /// The most by which a rate is assumed to change from piece to piece, as a share of the rate.
-    pub(super) leeway: f64,
-    /// A phase that could be further than this from the nearest count is in doubt.
+    pub(super) change_bound: f64,
+    /// A phase that could be further than this from the nearest count gives an uncertain lead.
     pub(super) certain: f64,
     /// The stability margin, if the round before is still to be recorded.
-    pub(super) fold: Option<i32>,
+    pub(super) unrecorded: Option<i32>,
+    /// Whether the extremes of the rates are recorded.
     pub(super) track_rates: bool,
 }
 
@@ -48,20 +50,20 @@ pub(super) struct Part<'a> {
     pub(super) first_block: usize,
     pub(super) blocks: &'a mut [Block],
     pub(super) slots: &'a mut [Slot],
-    /// The next pieces.
+    /// The lags and rates of the next pieces.
     pub(super) lags: &'a mut [[f64; LANES]],
     pub(super) rates: &'a mut [[f64; LANES]],
 }
 
 impl Part<'_> {
     /// Splits the part so that the first half has about this share of the links.
-    pub(super) fn split(self, shapes: &[Shape], share: f64) -> (Self, Self) {
-        let shapes = &shapes[self.first_block..][..self.blocks.len()];
-        let offset = shapes.first().map_or(0, |shape| shape.start as usize);
+    pub(super) fn split(self, layouts: &[BlockLayout], share: f64) -> (Self, Self) {
+        let layouts = &layouts[self.first_block..][..self.blocks.len()];
+        let offset = layouts.first().map_or(0, |layout| layout.start as usize);
         let wanted = offset + (self.slots.len() as f64 * share) as usize;
-        let cut = shapes.partition_point(|shape| shape.end as usize <= wanted);
+        let cut = layouts.partition_point(|layout| layout.end as usize <= wanted);
         let slot_cut =
-            shapes.get(cut).map_or(self.slots.len(), |shape| shape.start as usize - offset);
+            layouts.get(cut).map_or(self.slots.len(), |layout| layout.start as usize - offset);
         let (blocks, slots) = (self.blocks.split_at_mut(cut), self.slots.split_at_mut(slot_cut));
         let (lags, rates) = (self.lags.split_at_mut(cut), self.rates.split_at_mut(cut));
         let (first_block, second) = (self.first_block, self.first_block + cut);
@@ -80,125 +82,126 @@ impl Part<'_> {
 
 /// Samples every node of a part, taking the piece that each link reads to go on unchanged.
 pub(super) struct Sweep<'a> {
-    pub(super) round: &'a Round<'a>,
+    pub(super) round: &'a RoundInputs<'a>,
     pub(super) part: Part<'a>,
-    /// Gains the position of each node with a lead that the following piece could have altered.
-    pub(super) doubts: &'a mut Vec<u32>,
+    /// The list of nodes, by position, with a lead that the sender's next piece could have altered.
+    pub(super) uncertain: &'a mut Vec<u32>,
 }
 
-/// What a sweep found.
+/// The result of one [`Sweep`], or of several joined.
 #[derive(Clone, Copy)]
-pub(super) struct Swept {
-    /// On the next pieces.
+pub(super) struct SweepResult {
+    /// Bounds on the next pieces.
     pub(super) bounds: Bounds,
     /// The greatest lag of a sample of the round before at which a link strayed.
-    pub(super) stirred: f64,
+    pub(super) latest_stray: f64,
 }
 
 impl WithSimd for Sweep<'_> {
-    type Output = Swept;
+    type Output = SweepResult;
 
     #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) -> Swept {
+    fn with_simd<S: Simd>(self, simd: S) -> SweepResult {
         match S::F64_LANES {
-            8 => self.run(Octet::<S, 1>::splat(simd, 0.0)),
-            4 => self.run(Octet::<S, 2>::splat(simd, 0.0)),
-            2 => self.run(Octet::<S, 4>::splat(simd, 0.0)),
-            _ => self.run(Octet::<S, 8>::splat(simd, 0.0)),
+            8 => self.run(F64x8::<S, 1>::splat(simd, 0.0)),
+            4 => self.run(F64x8::<S, 2>::splat(simd, 0.0)),
+            2 => self.run(F64x8::<S, 4>::splat(simd, 0.0)),
+            _ => self.run(F64x8::<S, 8>::splat(simd, 0.0)),
         }
     }
 }
 
 impl Sweep<'_> {
     #[inline(always)]
-    fn run<S: Simd, const N: usize>(self, zero: Octet<S, N>) -> Swept {
+    fn run<S: Simd, const N: usize>(self, zero: F64x8<S, N>) -> SweepResult {
         let (round, part) = (*self.round, self.part);
         let (newest, older_lags) = (round.history[0].flat(), round.history[1].lags.blocks());
-        let shapes = &round.shapes[part.first_block..];
+        let layouts = &round.layouts[part.first_block..];
         let (never, mut slots) = (zero.constant(f64::NEG_INFINITY), part.slots);
         let [mut low_lag, mut low_rate] = [zero.constant(f64::INFINITY); 2];
-        let ([mut high_lag, mut high_rate, mut stirred], mut change) = ([never; 3], zero);
+        let ([mut high_lag, mut high_rate, mut latest_stray], mut change) = ([never; 3], zero);
 
         let outputs = part.blocks.iter_mut().zip(part.lags).zip(part.rates);
-        for ((number, shape), ((block, next_lags), next_rates)) in
-            (part.first_block..).zip(shapes).zip(outputs)
+        for ((number, layout), ((block, next_lags), next_rates)) in
+            (part.first_block..).zip(layouts).zip(outputs)
         {
             let position = (number + 1) * LANES;
-            let own = run(zero, newest, position);
-            let (mut leads, mut doubt, mut strayed) = (zero, zero, [0; LANES]);
+            let own = load_run(zero, newest, position);
+            let (mut leads, mut uncertainty, mut strayed) = (zero, zero, [0; LANES]);
             let own_slots;
-            (own_slots, slots) = slots.split_at_mut(shape.slots().len());
-            for (source, slot) in round.sources[shape.slots()].iter().zip(own_slots) {
+            (own_slots, slots) = slots.split_at_mut(layout.slots().len());
+            for (source, slot) in round.sources[layout.slots()].iter().zip(own_slots) {
                 let sender = senders(zero, &round, newest, source);
                 let latencies = zero.load(&round.tables.latencies[source.latencies as usize].0);
                 let phase = sender.rate * ((own.lag - latencies) - sender.lag);
                 let shifted = phase + zero.constant(ROUNDER);
                 let lead = shifted - zero.constant(ROUNDER);
                 leads = leads + lead;
-                doubt = doubt.max((phase - lead).abs() + zero.constant(round.leeway) * phase);
-                if let Some(margin) = round.fold {
-                    slot.fold(margin, &mut strayed);
+                uncertainty = uncertainty.max((phase - lead).abs() + zero.constant(round.change_bound) * phase);
+                if let Some(margin) = round.unrecorded {
+                    slot.record(margin, &mut strayed);
                 }
                 let bits: [u64; LANES] = pulp::bytemuck::cast(shifted.lanes());
                 slot.last = from_fn(|lane| bits[lane] as i32);
             }
 
             let strayed = zero.load(&from_fn(|lane| f64::from(strayed[lane])));
-            stirred = stirred.max(strayed.if_below(zero, zero.load(&older_lags[number]), never));
-            if round.track_rates && round.fold.is_some() {
-                block.track(&own.rate.lanes());
+            latest_stray = latest_stray.max(strayed.if_below(zero, zero.load(&older_lags[number]), never));
+            if round.track_rates && round.unrecorded.is_some() {
+                block.track_rates(&own.rate.lanes());
             }
-            let (next, residue, memory) = block.steer(
+            let (next, residue, memory) = block.take_sample(
                 (round.cadence, round.parity),
-                &round.tunings[shape.tunings as usize],
+                &round.coefficients[layout.coefficients as usize],
                 (own, leads),
                 #[inline(always)]
                 |lanes| zero.load(&lanes.0),
             );
-            block.recall[!round.parity & 1] = Recall {
+            block.sample_state[!round.parity & 1] = SampleState {
                 residue: Lanes(residue.lanes()),
                 integral: Lanes(memory.integral.lanes()),
-                level: Lanes(memory.level.lanes()),
+                output: Lanes(memory.output.lanes()),
             };
             (*next_lags, *next_rates) = (next.lag.lanes(), next.rate.lanes());
 
             (low_lag, high_lag) = (low_lag.min(next.lag), high_lag.max(next.lag));
             (low_rate, high_rate) = (low_rate.min(next.rate), high_rate.max(next.rate));
             change = change.max((next.rate - own.rate).abs());
-            if doubt.greatest() > round.certain {
-                list(self.doubts, position, &doubt.lanes(), round.certain);
+            if uncertainty.greatest() > round.certain {
+                list_uncertain(self.uncertain, position, &uncertainty.lanes(), round.certain);
             }
         }
-        let lags = Hull { low: low_lag.least(), high: high_lag.greatest() };
-        let rates = Hull { low: low_rate.least(), high: high_rate.greatest() };
-        Swept {
+        let lags = Interval { low: low_lag.least(), high: high_lag.greatest() };
+        let rates = Interval { low: low_rate.least(), high: high_rate.greatest() };
+        SweepResult {
             bounds: Bounds { lags, rates, change: change.greatest() },
-            stirred: stirred.greatest(),
+            latest_stray: latest_stray.greatest(),
         }
     }
 }
 
+/// Adds the positions of a block whose leads are uncertain to `uncertain`.
 #[cold]
-fn list(doubts: &mut Vec<u32>, position: usize, doubt: &[f64; LANES], certain: f64) {
-    doubts.extend(
-        (0..LANES).filter(|&lane| doubt[lane] > certain).map(|lane| (position + lane) as u32),
+fn list_uncertain(uncertain: &mut Vec<u32>, position: usize, uncertainty: &[f64; LANES], certain: f64) {
+    uncertain.extend(
+        (0..LANES).filter(|&lane| uncertainty[lane] > certain).map(|lane| (position + lane) as u32),
     );
 }
 
 /// The pieces that a slot reads.
 #[inline(always)]
 fn senders<S: Simd, const N: usize>(
-    zero: Octet<S, N>,
-    round: &Round<'_>,
+    zero: F64x8<S, N>,
+    round: &RoundInputs<'_>,
     newest: Piece<&[f64]>,
     source: &Source,
-) -> Piece<Octet<S, N>> {
+) -> Piece<F64x8<S, N>> {
     let pieces = if source.age == 0 { newest } else { round.history[source.age as usize].flat() };
     match source.senders {
-        Senders::Run(first) => run(zero, pieces, first as usize),
+        Senders::Run(first) => load_run(zero, pieces, first as usize),
         Senders::Blend { runs, mask } => {
             let (one, other) =
-                (run(zero, pieces, runs[0] as usize), run(zero, pieces, runs[1] as usize));
+                (load_run(zero, pieces, runs[0] as usize), load_run(zero, pieces, runs[1] as usize));
             let mask = zero.load(&MASKS[usize::from(mask)].0);
             let lag = mask.if_below(zero, other.lag, one.lag);
             Piece { lag, rate: mask.if_below(zero, other.rate, one.rate) }
@@ -215,17 +218,19 @@ fn senders<S: Simd, const N: usize>(
     }
 }
 
+/// The lags and the rates of eight pieces, each given by its age and position.
 fn gather(history: &VecDeque<Pieces>, places: &[(u32, u32); LANES]) -> [[f64; LANES]; 2] {
     let pieces = places.map(|(age, position)| history[age as usize].get(position as usize));
     [pieces.map(|piece| piece.lag), pieces.map(|piece| piece.rate)]
 }
 
+/// The pieces at eight consecutive positions.
 #[inline(always)]
-fn run<S: Simd, const N: usize>(
-    zero: Octet<S, N>,
+fn load_run<S: Simd, const N: usize>(
+    zero: F64x8<S, N>,
     pieces: Piece<&[f64]>,
     first: usize,
-) -> Piece<Octet<S, N>> {
+) -> Piece<F64x8<S, N>> {
     let (lags, rates) = (&pieces.lag[first..first + LANES], &pieces.rate[first..first + LANES]);
     Piece { lag: zero.load(&lags.as_chunks().0[0]), rate: zero.load(&rates.as_chunks().0[0]) }
 }

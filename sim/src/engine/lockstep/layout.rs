@@ -28,7 +28,7 @@ pub(super) enum Senders {
     Mixed(u32),
 }
 
-/// What a slot reads.
+/// Where a slot finds its senders' pieces and its latencies.
 #[derive(Clone, Copy)]
 pub(super) struct Source {
     pub(super) senders: Senders,
@@ -42,10 +42,10 @@ pub(super) struct Source {
 #[repr(align(64))]
 pub(super) struct Lanes(pub(super) [f64; LANES]);
 
-/// What slots refer to.
+/// The tables whose rows a [`Source`] names.
 #[derive(Default)]
 pub(super) struct Tables {
-    /// What each link's age leaves of its latency.
+    /// Each link's latency less the whole periods of its age.
     pub(super) latencies: Vec<Lanes>,
     pub(super) scattered: Vec<[u32; LANES]>,
     pub(super) mixed: Vec<[(u32, u32); LANES]>,
@@ -79,16 +79,17 @@ struct Group {
 }
 
 /// Lays out one block after another.
-pub(super) struct Planner {
+pub(super) struct LayoutBuilder {
     ages: Ages,
     pub(super) tables: Tables,
     rows: HashMap<[u64; LANES], u32>,
     latest_row: u32,
+    /// The distance, lane and id of each link of the block.
     entries: Vec<(i64, usize, u32)>,
     groups: Vec<Group>,
 }
 
-impl Planner {
+impl LayoutBuilder {
     pub(super) fn new(ages: Ages) -> Self {
         let (tables, rows) = Default::default();
         Self { ages, tables, rows, latest_row: 0, entries: vec![], groups: vec![] }
@@ -118,6 +119,7 @@ impl Planner {
         self.groups.iter().map(|group| group.links)
     }
 
+    /// Sorts the block's links into groups of equal distance, the largest first.
     fn group(&mut self) {
         self.entries.sort_unstable_by_key(|&(distance, ..)| distance);
         self.groups.clear();
@@ -180,6 +182,7 @@ impl Planner {
         Source { senders, age, latencies }
     }
 
+    /// The row of [`Tables::latencies`] with these values, which is added if it is new.
     fn row_of(&mut self, latencies: Lanes) -> u32 {
         let table = &mut self.tables.latencies;
         if table.get(self.latest_row as usize) != Some(&latencies) {

@@ -1,4 +1,4 @@
-//! The fabric's state in packed arrays, and its way there and back.
+//! The network state in packed arrays: loading it, and storing it back.
 
 use std::array::from_fn;
 use std::collections::VecDeque;
@@ -6,16 +6,16 @@ use std::collections::VecDeque;
 use rayon::prelude::*;
 
 use super::ages::Ages;
-use super::layout::{LANES, Lanes, NO_LINK, Planner, Source, Tables};
+use super::layout::{LANES, Lanes, NO_LINK, LayoutBuilder, Source, Tables};
 use super::pieces::Pieces;
-use super::state::{Block, Recall, Shape, Slot, Tunings};
-use crate::control::Memory;
+use super::blocks::{Block, SampleState, BlockLayout, Slot, BlockCoefficients};
+use crate::control::ControlState;
 use crate::engine::fabric::{Fabric, Station};
 use crate::time::Instant;
 use crate::{LinkId, NodeId};
 
 /// Leads, margins and periods stay below this, so that their differences fit 32 bits.
-pub(super) const NARROW: i64 = 1 << 29;
+pub(super) const PACKED_LIMIT: i64 = 1 << 29;
 /// Drift is worked out for this many blocks at a time on one thread.
 const BLOCKS_PER_TASK: usize = 64;
 
@@ -24,19 +24,22 @@ pub(super) struct Packed {
     /// The node that each lane simulates. A lane without a running node of its own repeats
     /// another, so that no lane needs masking.
     nodes: Vec<u32>,
+    /// The lanes that repeat another.
     repeats: Vec<usize>,
+    /// Whether any running oscillator drifts.
     drifts: bool,
     period: i64,
+    /// The link in each lane of each slot.
     links: Vec<[u32; LANES]>,
     pub(super) sources: Vec<Source>,
-    pub(super) shapes: Vec<Shape>,
+    pub(super) layouts: Vec<BlockLayout>,
     pub(super) tables: Tables,
-    pub(super) tunings: Vec<Tunings>,
+    pub(super) coefficients: Vec<BlockCoefficients>,
     pub(super) blocks: Vec<Block>,
     pub(super) slots: Vec<Slot>,
-    /// By age.
+    /// Every node's pieces, by age.
     pub(super) history: VecDeque<Pieces>,
-    /// What the round in hand makes of the newest pieces.
+    /// The pieces that the current round computes.
     pub(super) next: Pieces,
 }
 
@@ -48,21 +51,21 @@ impl Packed {
         let runs = |node| fabric.stations.get(node).is_some_and(|s: &Station| s.stopped.is_none());
         let node = |lane| if runs(lane) { lane as u32 } else { spare as u32 };
         let nodes: Vec<u32> = (0..count * LANES).map(node).collect();
-        let (mut planner, mut tunings) = (Planner::new(ages), Vec::<Tunings>::new());
-        let (mut links, mut sources, mut shapes) = (vec![], vec![], Vec::with_capacity(count));
+        let (mut builder, mut coefficients) = (LayoutBuilder::new(ages), Vec::<BlockCoefficients>::new());
+        let (mut links, mut sources, mut layouts) = (vec![], vec![], Vec::with_capacity(count));
         for (block, lanes) in nodes.chunks(LANES).enumerate() {
             let start = links.len();
-            links.extend(planner.slots(fabric, block * LANES, lanes));
+            links.extend(builder.slots(fabric, block * LANES, lanes));
             for &slot in &links[start..] {
-                sources.push(planner.source(fabric, block * LANES, slot));
+                sources.push(builder.source(fabric, block * LANES, slot));
             }
             let row =
-                Tunings::new(from_fn(|i| fabric.stations[lanes[i] as usize].regulator.tuning));
-            if tunings.last() != Some(&row) {
-                tunings.push(row);
+                BlockCoefficients::new(from_fn(|i| fabric.stations[lanes[i] as usize].regulator.tuning));
+            if coefficients.last() != Some(&row) {
+                coefficients.push(row);
             }
             let (start, end) = (start as u32, links.len() as u32);
-            shapes.push(Shape { start, end, tunings: tunings.len() as u32 - 1 });
+            layouts.push(BlockLayout { start, end, coefficients: coefficients.len() as u32 - 1 });
         }
         Self {
             repeats: (0..nodes.len()).filter(|&lane| !runs(lane)).collect(),
@@ -72,21 +75,21 @@ impl Packed {
             slots: vec![Slot::UNSEEN; links.len()],
             links,
             sources,
-            shapes,
-            tables: planner.tables,
-            tunings,
+            layouts,
+            tables: builder.tables,
+            coefficients,
             blocks: vec![Block::default(); count],
             history: (0..ages.depth()).map(|_| Pieces::new(count)).collect(),
             next: Pieces::new(count),
         }
     }
 
-    /// How much there is to do in a round.
+    /// The work of a round, in slots and blocks.
     pub(super) fn work(&self) -> usize {
         self.slots.len() + self.blocks.len()
     }
 
-    /// Accepts the round in hand.
+    /// Accepts the current round.
     #[inline]
     pub(super) fn commit(&mut self) {
         self.history.rotate_right(1);
@@ -107,19 +110,19 @@ impl Packed {
                 slowest: Lanes([f64::INFINITY; LANES]),
                 ..Block::default()
             };
-            block.recall[index as usize & 1] = Recall {
+            block.sample_state[index as usize & 1] = SampleState {
                 residue: lanes(|station| station.clock.residue()),
                 integral: lanes(|station| station.regulator.memory.integral),
-                level: lanes(|station| station.regulator.memory.level),
+                output: lanes(|station| station.regulator.memory.output),
             };
-            for at in self.shapes[number].slots() {
+            for at in self.layouts[number].slots() {
                 let mut slot = Slot::UNSEEN;
                 for (lane, &link) in
                     self.links[at].iter().enumerate().filter(|lane| *lane.1 != NO_LINK)
                 {
                     let (wire, base) = (&fabric.wires[link as usize], self.base(at, lane));
                     slot.reference[lane] =
-                        (wire.reference - base).clamp(-2 * NARROW, 2 * NARROW) as i32;
+                        (wire.reference - base).clamp(-2 * PACKED_LIMIT, 2 * PACKED_LIMIT) as i32;
                     block.zero.0[lane] += (wire.zero - base) as f64;
                 }
                 self.slots[at] = slot;
@@ -162,21 +165,21 @@ impl Packed {
     }
 
     /// Records the latest round, as the next would have. Gives the greatest lag of a stray sample.
-    pub(super) fn fold(&mut self, margin: i32) -> f64 {
-        let mut stirred = f64::NEG_INFINITY;
+    pub(super) fn record_round(&mut self, margin: i32) -> f64 {
+        let mut latest_stray = f64::NEG_INFINITY;
         for number in 0..self.blocks.len() {
-            let (slots, mut strayed) = (self.shapes[number].slots(), [0; LANES]);
-            self.slots[slots].iter_mut().for_each(|slot| slot.fold(margin, &mut strayed));
-            self.blocks[number].track(&self.history[0].rates.blocks()[number]);
+            let (slots, mut strayed) = (self.layouts[number].slots(), [0; LANES]);
+            self.slots[slots].iter_mut().for_each(|slot| slot.record(margin, &mut strayed));
+            self.blocks[number].track_rates(&self.history[0].rates.blocks()[number]);
             let lags = self.history[1].lags.blocks()[number].into_iter().zip(strayed);
-            stirred =
-                lags.filter(|lane| lane.1 != 0).fold(stirred, |latest, lane| latest.max(lane.0));
+            latest_stray =
+                lags.filter(|lane| lane.1 != 0).fold(latest_stray, |latest, lane| latest.max(lane.0));
         }
-        stirred
+        latest_stray
     }
 
     /// Hands the extremes and references of the recorded rounds to the fabric.
-    pub(super) fn harvest(&mut self, fabric: &mut Fabric) {
+    pub(super) fn flush_statistics(&mut self, fabric: &mut Fabric) {
         self.each_link(|link, base, slot, lane| {
             let (low, high) = (base + i64::from(slot.low[lane]), base + i64::from(slot.high[lane]));
             if low <= high {
@@ -212,14 +215,14 @@ impl Packed {
     }
 
     /// How near to a limit any occupancy was in the latest round.
-    pub(super) fn least_room(&self, fabric: &Fabric) -> i64 {
-        let mut room = i64::MAX;
+    pub(super) fn least_headroom(&self, fabric: &Fabric) -> i64 {
+        let mut headroom = i64::MAX;
         self.each_link(|link, base, slot, lane| {
             let wire = &fabric.wires[link.index()];
             let occupancy = wire.level(base + i64::from(slot.last[lane]));
-            room = room.min(occupancy).min(i64::from(wire.capacity) - occupancy);
+            headroom = headroom.min(occupancy).min(i64::from(wire.capacity) - occupancy);
         });
-        room
+        headroom
     }
 
     /// Gives the fabric its clocks and controllers back, about to take sample `index`.
@@ -227,16 +230,16 @@ impl Packed {
         for (node, station) in
             fabric.stations.iter_mut().enumerate().filter(|(_, s)| s.stopped.is_none())
         {
-            let (recall, lane) =
-                (&self.blocks[node / LANES].recall[index as usize & 1], node % LANES);
+            let (sample_state, lane) =
+                (&self.blocks[node / LANES].sample_state[index as usize & 1], node % LANES);
             let pieces = self.history.iter().map(|pieces| pieces.get(node + LANES));
-            station.clock.resume(index, pieces, recall.residue.0[lane]);
-            let (integral, level) = (recall.integral.0[lane], recall.level.0[lane]);
-            station.regulator.memory = Memory { integral, level };
+            station.clock.resume(index, pieces, sample_state.residue.0[lane]);
+            let (integral, output) = (sample_state.integral.0[lane], sample_state.output.0[lane]);
+            station.regulator.memory = ControlState { integral, output };
         }
     }
 
-    /// What the leads in one lane of a slot are counted from: the sample of the piece that it reads.
+    /// The origin of the leads in one lane of a slot: the sample of the piece that the lane reads.
     #[inline]
     fn base(&self, at: usize, lane: usize) -> i64 {
         -(self.tables.age(self.sources[at], lane) as i64) * self.period
@@ -246,7 +249,7 @@ impl Packed {
     #[inline]
     fn each_link(&self, mut visit: impl FnMut(LinkId, i64, &Slot, usize)) {
         for (number, nodes) in self.nodes.chunks(LANES).enumerate() {
-            for at in self.shapes[number].slots() {
+            for at in self.layouts[number].slots() {
                 for (lane, &link) in self.links[at].iter().enumerate() {
                     if link != NO_LINK && nodes[lane] as usize == number * LANES + lane {
                         visit(LinkId(link), self.base(at, lane), &self.slots[at], lane);

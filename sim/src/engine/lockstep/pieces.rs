@@ -14,7 +14,7 @@ impl Pieces {
         Self { lags: Column::new(blocks), rates: Column::new(blocks) }
     }
 
-    /// By position.
+    /// The lags and rates, indexed by position.
     #[inline(always)]
     pub(super) fn flat(&self) -> Piece<&[f64]> {
         Piece { lag: self.lags.flat(), rate: self.rates.flat() }
@@ -45,13 +45,13 @@ impl Column {
         Self { values, skipped }
     }
 
-    /// By position.
+    /// The values, indexed by position.
     #[inline]
     pub(super) fn flat(&self) -> &[f64] {
         &self.values[self.skipped..]
     }
 
-    /// By block.
+    /// The values, indexed by block.
     #[inline]
     pub(super) fn blocks(&self) -> &[[f64; LANES]] {
         self.values[self.skipped + LANES..].as_chunks().0

@@ -7,8 +7,8 @@
 
 use pulp::Arch;
 
-use super::bounds::{Bounds, Hull, most};
-use super::kernel::{Part, Round, Sweep, Swept};
+use super::bounds::{Bounds, Interval, greater};
+use super::kernel::{Part, RoundInputs, Sweep, SweepResult};
 use super::layout::LANES;
 use super::packed::Packed;
 use crate::clock::{Cadence, Piece, nearest};
@@ -17,98 +17,102 @@ use crate::clock::{Cadence, Piece, nearest};
 const WORK_PER_THREAD: usize = 1500;
 /// The bound on changes of rate is this many times the largest that was recently seen.
 const SAFETY: f64 = 2.0;
+/// The factor by which that bound shrinks in each round, and its least value.
 const DECAY: f64 = 0.98;
-const LEAST_LEEWAY: f64 = 1e-12;
+const LEAST_CHANGE_BOUND: f64 = 1e-12;
 
-/// What a round needs to know besides the packed state.
+/// The parameters of one round, besides the packed state.
 #[derive(Clone, Copy)]
-pub(super) struct Order {
+pub(super) struct RoundPlan {
     pub(super) cadence: Cadence,
+    /// The number of the sample that every node takes.
     pub(super) index: i64,
     /// The lags of the round's samples.
-    pub(super) lags: Hull,
+    pub(super) lags: Interval,
     /// The stability margin, if the round before is still to be recorded.
-    pub(super) fold: Option<i32>,
+    pub(super) unrecorded: Option<i32>,
     pub(super) track_rates: bool,
 }
 
-/// Carries out rounds.
-pub(super) struct Rounds {
+/// Computes rounds, and keeps the bound on changes of rate from one to the next.
+pub(super) struct RoundSolver {
     arch: Arch,
-    leeway: f64,
-    /// The positions in doubt, for each thread's part.
-    doubts: Vec<Vec<u32>>,
+    /// The most by which a rate is assumed to change from piece to piece, as a share of the rate.
+    change_bound: f64,
+    /// The positions of nodes with an uncertain lead, for each thread's part.
+    uncertain: Vec<Vec<u32>>,
 }
 
-impl Rounds {
+impl RoundSolver {
     pub(super) fn new(packed: &Packed, arch: Arch) -> Self {
         let parts = packed.work() / WORK_PER_THREAD;
         let parts = if parts > 1 { parts.min(rayon::current_num_threads()) } else { 1 };
-        Self { arch, leeway: LEAST_LEEWAY, doubts: vec![vec![]; parts] }
+        Self { arch, change_bound: LEAST_CHANGE_BOUND, uncertain: vec![vec![]; parts] }
     }
 
     pub(super) fn is_parallel(&self) -> bool {
-        self.doubts.len() > 1
+        self.uncertain.len() > 1
     }
 
     /// Puts each node's next piece in `packed.next`, given bounds on the pieces that are kept.
     #[inline]
-    pub(super) fn run(&mut self, packed: &mut Packed, mut order: Order, kept: Bounds) -> Swept {
-        let mut stirred = f64::NEG_INFINITY;
+    pub(super) fn run(&mut self, packed: &mut Packed, mut plan: RoundPlan, kept: Bounds) -> SweepResult {
+        let mut latest_stray = f64::NEG_INFINITY;
         loop {
-            let swept = self.attempt(packed, order, kept);
-            stirred = most(stirred, swept.stirred);
-            let change = most(swept.bounds.change, kept.change) / kept.rates.low;
-            let held = change <= self.leeway;
-            self.leeway = most(most(self.leeway * DECAY, change * SAFETY), LEAST_LEEWAY);
+            let result = self.attempt(packed, plan, kept);
+            latest_stray = greater(latest_stray, result.latest_stray);
+            let change = greater(result.bounds.change, kept.change) / kept.rates.low;
+            let held = change <= self.change_bound;
+            self.change_bound = greater(greater(self.change_bound * DECAY, change * SAFETY), LEAST_CHANGE_BOUND);
             // No bound holds an endless change; the caller finds that the round has diverged.
             if held || !change.is_finite() {
-                return Swept { stirred, ..swept };
+                return SweepResult { latest_stray, ..result };
             }
-            order.fold = None;
+            plan.unrecorded = None;
         }
     }
 
+    /// Sweeps under the present bound, and samples the uncertain nodes again.
     #[inline]
-    fn attempt(&mut self, packed: &mut Packed, order: Order, kept: Bounds) -> Swept {
-        let Packed { sources, shapes, tables, tunings, blocks, slots, history, next, .. } = packed;
-        let largest = most(-kept.lags.low, kept.lags.high) + order.cadence.stride;
-        let round = Round {
-            cadence: order.cadence,
-            parity: order.index as usize & 1,
+    fn attempt(&mut self, packed: &mut Packed, plan: RoundPlan, kept: Bounds) -> SweepResult {
+        let Packed { sources, layouts, tables, coefficients, blocks, slots, history, next, .. } = packed;
+        let largest = greater(-kept.lags.low, kept.lags.high) + plan.cadence.stride;
+        let round = RoundInputs {
+            cadence: plan.cadence,
+            parity: plan.index as usize & 1,
             history,
             sources,
-            shapes,
+            layouts,
             tables,
-            tunings,
-            leeway: self.leeway,
+            coefficients,
+            change_bound: self.change_bound,
             certain: 0.5 - 8.0 * f64::EPSILON * largest,
-            fold: order.fold,
-            track_rates: order.track_rates,
+            unrecorded: plan.unrecorded,
+            track_rates: plan.track_rates,
         };
         let (lags, rates) = (next.lags.blocks_mut(), next.rates.blocks_mut());
         let whole = Part { first_block: 0, blocks, slots, lags, rates };
-        let mut swept = spread(self.arch, &round, whole, &mut self.doubts);
+        let mut result = sweep_in_parallel(self.arch, &round, whole, &mut self.uncertain);
 
-        if let [doubts, others @ ..] = &mut self.doubts[..] {
-            others.iter_mut().for_each(|other| doubts.append(other));
-            if !doubts.is_empty() {
+        if let [uncertain, others @ ..] = &mut self.uncertain[..] {
+            others.iter_mut().for_each(|other| uncertain.append(other));
+            if !uncertain.is_empty() {
                 let lags = packed.history[0].lags.flat();
-                doubts.sort_unstable_by(|&a, &b| lags[a as usize].total_cmp(&lags[b as usize]));
-                let redone =
-                    doubts.drain(..).map(|position| redo(packed, order, position as usize));
-                swept.bounds = redone.fold(swept.bounds, Bounds::join);
+                uncertain.sort_unstable_by(|&a, &b| lags[a as usize].total_cmp(&lags[b as usize]));
+                let resampled =
+                    uncertain.drain(..).map(|position| resample(packed, plan, position as usize));
+                result.bounds = resampled.fold(result.bounds, Bounds::join);
             }
         }
-        swept
+        result
     }
 }
 
 /// Samples one node exactly, once all that sample before it are certain.
-fn redo(packed: &mut Packed, Order { cadence, index, .. }: Order, position: usize) -> Bounds {
+fn resample(packed: &mut Packed, RoundPlan { cadence, index, .. }: RoundPlan, position: usize) -> Bounds {
     let (number, lane, parity) = (position / LANES - 1, position % LANES, index as usize & 1);
-    let (shape, own, mut leads) = (packed.shapes[number], packed.history[0].get(position), 0);
-    for at in shape.slots() {
+    let (layout, own, mut leads) = (packed.layouts[number], packed.history[0].get(position), 0);
+    for at in layout.slots() {
         let source = packed.sources[at];
         let (age, sender) = (packed.tables.age(source, lane), packed.tables.sender(source, lane));
         let following = age.checked_sub(1).map_or(&packed.next, |age| &packed.history[age]);
@@ -118,12 +122,12 @@ fn redo(packed: &mut Packed, Order { cadence, index, .. }: Order, position: usiz
         packed.slots[at].last[lane] = lead as i32;
         leads += lead;
     }
-    let (block, tunings) = (&mut packed.blocks[number], &packed.tunings[shape.tunings as usize]);
+    let (block, coefficients) = (&mut packed.blocks[number], &packed.coefficients[layout.coefficients as usize]);
     let (piece, residue, memory) =
-        block.steer((cadence, parity), tunings, (own, leads as f64), |lanes| lanes.0[lane]);
-    let recall = &mut block.recall[parity ^ 1];
-    recall.residue.0[lane] = residue;
-    (recall.integral.0[lane], recall.level.0[lane]) = (memory.integral, memory.level);
+        block.take_sample((cadence, parity), coefficients, (own, leads as f64), |lanes| lanes.0[lane]);
+    let sample_state = &mut block.sample_state[parity ^ 1];
+    sample_state.residue.0[lane] = residue;
+    (sample_state.integral.0[lane], sample_state.output.0[lane]) = (memory.integral, memory.output);
     packed.next.set(position, piece);
     Bounds::of(piece, own)
 }
@@ -140,17 +144,17 @@ fn exact_lead(cadence: Cadence, sent: f64, first: Piece, second: Piece) -> i64 {
     }
 }
 
-/// Sweeps a part on as many threads as there are lists of doubts.
-fn spread(arch: Arch, round: &Round<'_>, part: Part<'_>, doubts: &mut [Vec<u32>]) -> Swept {
-    if let [doubts] = doubts {
-        return arch.dispatch(Sweep { round, part, doubts });
+/// Sweeps a part on as many threads as there are lists of uncertain nodes.
+fn sweep_in_parallel(arch: Arch, round: &RoundInputs<'_>, part: Part<'_>, uncertain: &mut [Vec<u32>]) -> SweepResult {
+    if let [uncertain] = uncertain {
+        return arch.dispatch(Sweep { round, part, uncertain });
     }
-    let (few, many) = (doubts.len() / 2, doubts.len());
-    let (left, right) = part.split(round.shapes, few as f64 / many as f64);
-    let (left_doubts, right_doubts) = doubts.split_at_mut(few);
+    let (few, many) = (uncertain.len() / 2, uncertain.len());
+    let (left, right) = part.split(round.layouts, few as f64 / many as f64);
+    let (left_uncertain, right_uncertain) = uncertain.split_at_mut(few);
     let (left, right) = rayon::join(
-        || spread(arch, round, left, left_doubts),
-        || spread(arch, round, right, right_doubts),
+        || sweep_in_parallel(arch, round, left, left_uncertain),
+        || sweep_in_parallel(arch, round, right, right_uncertain),
     );
-    Swept { bounds: left.bounds.join(right.bounds), stirred: most(left.stirred, right.stirred) }
+    SweepResult { bounds: left.bounds.join(right.bounds), latest_stray: greater(left.latest_stray, right.latest_stray) }
 }

@@ -10,9 +10,9 @@ use crate::real::Real;
 
 /// A number for each lane, in `N` registers of the instruction set `S`.
 #[derive(Clone, Copy)]
-pub(super) struct Octet<S: Simd, const N: usize>(S, [S::f64s; N]);
+pub(super) struct F64x8<S: Simd, const N: usize>(S, [S::f64s; N]);
 
-/// Defines a method that combines two octets register by register.
+/// Defines a method that combines two vectors register by register.
 macro_rules! pairwise {
     ($visibility:vis $name:ident, $instruction:ident) => {
         #[inline(always)]
@@ -25,13 +25,13 @@ macro_rules! pairwise {
     };
 }
 
-impl<S: Simd, const N: usize> Octet<S, N> {
+impl<S: Simd, const N: usize> F64x8<S, N> {
     #[inline(always)]
     pub(super) fn splat(simd: S, value: f64) -> Self {
         Self(simd, [simd.splat_f64s(value); N])
     }
 
-    /// Other values on the same instruction set.
+    /// A vector of `values`, on the same instruction set as this one.
     #[inline(always)]
     pub(super) fn load(mut self, values: &[f64; LANES]) -> Self {
         cast_slice_mut(&mut self.1).copy_from_slice(values);
@@ -71,7 +71,7 @@ impl<S: Simd, const N: usize> Octet<S, N> {
     }
 }
 
-impl<S: Simd, const N: usize> Real for Octet<S, N> {
+impl<S: Simd, const N: usize> Real for F64x8<S, N> {
     #[inline(always)]
     fn constant(self, value: f64) -> Self {
         Self::splat(self.0, value)
@@ -87,22 +87,22 @@ impl<S: Simd, const N: usize> Real for Octet<S, N> {
     }
 }
 
-impl<S: Simd, const N: usize> Add for Octet<S, N> {
+impl<S: Simd, const N: usize> Add for F64x8<S, N> {
     type Output = Self;
     pairwise!(add, add_f64s);
 }
 
-impl<S: Simd, const N: usize> Sub for Octet<S, N> {
+impl<S: Simd, const N: usize> Sub for F64x8<S, N> {
     type Output = Self;
     pairwise!(sub, sub_f64s);
 }
 
-impl<S: Simd, const N: usize> Mul for Octet<S, N> {
+impl<S: Simd, const N: usize> Mul for F64x8<S, N> {
     type Output = Self;
     pairwise!(mul, mul_f64s);
 }
 
-impl<S: Simd, const N: usize> Div for Octet<S, N> {
+impl<S: Simd, const N: usize> Div for F64x8<S, N> {
     type Output = Self;
     pairwise!(div, div_f64s);
 }

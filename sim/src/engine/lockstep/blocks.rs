@@ -4,15 +4,16 @@ use std::array::from_fn;
 
 use super::layout::{LANES, Lanes};
 use crate::clock::{Cadence, Piece};
-use crate::control::{Memory, Tuning};
+use crate::control::{ControlState, Coefficients};
 use crate::real::Real;
 
 /// The leads of the links of one slot.
 #[derive(Clone, Copy)]
 #[repr(align(64))]
 pub(super) struct Slot {
-    /// Those of the latest round. They join the other fields only once that round is certain.
+    /// The leads of the latest round. They enter the other fields only once that round is certain.
     pub(super) last: [i32; LANES],
+    /// The extremes of the leads since they were last recorded.
     pub(super) low: [i32; LANES],
     pub(super) high: [i32; LANES],
     /// The stability detector's references.
@@ -29,7 +30,7 @@ impl Slot {
 
     /// Records the last leads, and marks with −1 the lanes that strayed from their references.
     #[inline(always)]
-    pub(super) fn fold(&mut self, margin: i32, strayed: &mut [i32; LANES]) {
+    pub(super) fn record(&mut self, margin: i32, strayed: &mut [i32; LANES]) {
         let Self { last, low, high, reference } = *self;
         let far: [i32; LANES] =
             from_fn(|i| -i32::from(last[i].wrapping_sub(reference[i]).wrapping_abs() > margin));
@@ -40,19 +41,20 @@ impl Slot {
     }
 }
 
-/// What changes in eight nodes at each sample, besides their pieces.
+/// The controllers' state and the clocks' rounding residues, for eight nodes.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Recall {
+pub(super) struct SampleState {
     pub(super) residue: Lanes,
     pub(super) integral: Lanes,
-    pub(super) level: Lanes,
+    pub(super) output: Lanes,
 }
 
-/// Eight nodes.
+/// The packed state of eight nodes.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Block {
-    /// Before an even and before an odd round, so that a round can be done again.
-    pub(super) recall: [Recall; 2],
+    /// The state before an even and before an odd round, so that a round can be done again.
+    pub(super) sample_state: [SampleState; 2],
+    /// The uncorrected rates for the coming period.
     pub(super) free_rate: Lanes,
     /// The sum of the leads at which the counters are 0.
     pub(super) zero: Lanes,
@@ -62,57 +64,58 @@ pub(super) struct Block {
 }
 
 impl Block {
+    /// Widens the extremes of the rates.
     #[inline(always)]
-    pub(super) fn track(&mut self, rates: &[f64; LANES]) {
+    pub(super) fn track_rates(&mut self, rates: &[f64; LANES]) {
         let (Lanes(low), Lanes(high)) = (self.slowest, self.fastest);
         self.slowest = Lanes(from_fn(|i| low[i].if_below(rates[i], low[i], rates[i])));
         self.fastest = Lanes(from_fn(|i| high[i].if_below(rates[i], rates[i], high[i])));
     }
 
     /// A sample of the lanes that `pick` chooses, given the sum of their leads: the next piece,
-    /// residue and memory.
+    /// residue and controller state.
     #[inline(always)]
-    pub(super) fn steer<R: Real>(
+    pub(super) fn take_sample<R: Real>(
         &self,
         (cadence, parity): (Cadence, usize),
-        Tunings([kp, ki, interval, step, reach, bias]): &Tunings,
+        BlockCoefficients([kp, ki, interval, step, limit, bias]): &BlockCoefficients,
         (piece, leads): (Piece<R>, R),
         pick: impl Fn(&Lanes) -> R,
-    ) -> (Piece<R>, R, Memory<R>) {
+    ) -> (Piece<R>, R, ControlState<R>) {
         let (kp, ki, interval) = (pick(kp), pick(ki), pick(interval));
         let tuning =
-            Tuning { kp, ki, interval, step: pick(step), reach: pick(reach), bias: pick(bias) };
-        let recall = &self.recall[parity & 1];
-        let memory = Memory { integral: pick(&recall.integral), level: pick(&recall.level) };
+            Coefficients { kp, ki, interval, step: pick(step), limit: pick(limit), bias: pick(bias) };
+        let sample_state = &self.sample_state[parity & 1];
+        let memory = ControlState { integral: pick(&sample_state.integral), output: pick(&sample_state.output) };
         let memory = tuning.update(memory, leads - pick(&self.zero));
-        let rate = pick(&self.free_rate) + tuning.correction(memory.level);
-        let (piece, residue) = cadence.next(piece, pick(&recall.residue), rate);
+        let rate = pick(&self.free_rate) + tuning.correction(memory.output);
+        let (piece, residue) = cadence.next(piece, pick(&sample_state.residue), rate);
         (piece, residue, memory)
     }
 }
 
 /// Where the slots and constants of a block are.
 #[derive(Clone, Copy)]
-pub(super) struct Shape {
+pub(super) struct BlockLayout {
     pub(super) start: u32,
     pub(super) end: u32,
-    pub(super) tunings: u32,
+    pub(super) coefficients: u32,
 }
 
-impl Shape {
+impl BlockLayout {
     #[inline(always)]
     pub(super) fn slots(self) -> std::ops::Range<usize> {
         self.start as usize..self.end as usize
     }
 }
 
-/// The [`Tuning`] of eight nodes.
+/// The [`Coefficients`] of eight nodes.
 #[derive(PartialEq)]
-pub(super) struct Tunings([Lanes; 6]);
+pub(super) struct BlockCoefficients([Lanes; 6]);
 
-impl Tunings {
-    pub(super) fn new(lanes: [Tuning; LANES]) -> Self {
-        let fields = lanes.map(|t| [t.kp, t.ki, t.interval, t.step, t.reach, t.bias]);
+impl BlockCoefficients {
+    pub(super) fn new(lanes: [Coefficients; LANES]) -> Self {
+        let fields = lanes.map(|t| [t.kp, t.ki, t.interval, t.step, t.limit, t.bias]);
         Self(from_fn(|field| Lanes(from_fn(|lane| fields[lane][field]))))
     }
 }
