@@ -78,6 +78,11 @@ impl Clock {
         Self { cadence, upcoming: 0, residue: 0.0, pieces: vec![first; kept].into() }
     }
 
+    /// Replaces the piece that leads up to the first sample, which has not been taken.
+    pub(crate) fn start_with(&mut self, first: Piece) {
+        self.pieces.fill(first);
+    }
+
     pub(crate) fn upcoming(&self) -> i64 {
         self.upcoming
     }

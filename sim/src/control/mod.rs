@@ -8,6 +8,6 @@ mod settings;
 
 pub use controller::{Controller, Sample};
 pub use law::{Law, Moment};
-pub(crate) use linear::{ControlState, Coefficients};
+pub(crate) use linear::{Coefficients, ControlState};
 pub(crate) use regulator::Regulator;
 pub use settings::Control;

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use super::controller::{Controller, Sample};
 use super::law::Form;
-use super::linear::{ControlState, Coefficients};
+use super::linear::{Coefficients, ControlState};
 use super::settings::Control;
 use crate::{Frames, Hertz, NodeId, Ppm, Seconds};
 

@@ -2,47 +2,14 @@
 
 use std::collections::BTreeMap;
 
+use super::node::Station;
+use super::systems::{pack_links, pack_nodes, timebase};
 use super::wire::{Stretching, Wire};
 use crate::adjacency::Adjacency;
-use crate::clock::{Cadence, Clock, Piece};
-use crate::control::Regulator;
-use crate::oscillator::Oscillator;
 use crate::record::Records;
 use crate::stability::Stability;
 use crate::time::{Instant, Timebase};
-use crate::{Change, FaultKind, Frames, LinkId, Network, NodeId, Ppm, Seconds, Settings};
-
-/// A node as the engines see it.
-pub(crate) struct Station {
-    pub(crate) clock: Clock,
-    pub(crate) regulator: Regulator,
-    pub(crate) oscillator: Oscillator,
-    /// Its nominal frequency over the reference frequency.
-    pub(crate) pace: f64,
-    /// Its last count, once it has stopped.
-    pub(crate) stopped: Option<i64>,
-}
-
-impl Station {
-    /// The uncorrected relative frequency for the period that follows sample `index` at `time`.
-    #[inline]
-    pub(crate) fn free_rate(&mut self, index: i64, time: Seconds) -> f64 {
-        let (interval, cadence) = (self.regulator.tuning.interval, self.clock.cadence);
-        // The error half-way through a period is the best constant to hold for it.
-        let middle = Seconds(time.0 + interval * (0.5 + cadence.delay / cadence.period));
-        1.0 + self.oscillator.error(middle, index as u64 + 1, Seconds(interval))
-    }
-
-    /// How far a rate is from this node's nominal one.
-    pub(crate) fn deviation(&self, rate: f64) -> Ppm {
-        Ppm::from_fraction(rate / self.pace - 1.0)
-    }
-
-    /// How often the node has ticked by `time`.
-    pub(crate) fn count_at(&self, time: Instant) -> i64 {
-        self.stopped.unwrap_or_else(|| self.clock.count_at(time).max(0))
-    }
-}
+use crate::{FaultKind, Frames, LinkId, Network, NodeId, Seconds, Settings};
 
 /// A fault that ends the run.
 #[derive(Clone, Debug)]
@@ -57,7 +24,9 @@ pub(crate) struct Fabric {
     pub(crate) now: Instant,
     pub(crate) stations: Vec<Station>,
     pub(crate) wires: Vec<Wire>,
+    /// The ids of all links, live or not, by receiver.
     pub(crate) incoming: Adjacency,
+    /// The changes of latency that are under way, by link.
     pub(crate) stretching: BTreeMap<u32, Stretching>,
     pub(crate) stability: Stability,
     pub(crate) records: Records,
@@ -65,48 +34,12 @@ pub(crate) struct Fabric {
     pub(crate) guarded: bool,
 }
 
-/// The frequency that time is counted in: the first node's, so that a uniform network's is exact.
-pub(crate) fn timebase(network: &Network) -> Timebase {
-    Timebase(network.node(NodeId(0)).frequency)
-}
-
-/// For each node, the reference ticks into the past at which its neighbours may read its phase.
-pub(crate) fn reaches(network: &Network) -> Vec<f64> {
-    let (timebase, mut reaches) = (timebase(network), vec![0.0; network.node_count()]);
-    let changed = network.events().iter().filter_map(|event| match event.change {
-        Change::Latency { link, to, .. } => Some((network.link(link).from, to)),
-        _ => None,
-    });
-    for (sender, latency) in network.links().map(|link| (link.from, link.latency)).chain(changed) {
-        reaches[sender.index()] = timebase.ticks(latency).max(reaches[sender.index()]);
-    }
-    reaches
-}
-
-/// A node's cadence.
-pub(crate) fn cadence(control: &crate::Control, pace: f64) -> Cadence {
-    let period = control.period.0 as f64;
-    Cadence { period, delay: (control.delay.0 % control.period.0) as f64, stride: period / pace }
-}
-
 impl Fabric {
-    /// Gathers a checked network at time 0, with every link still down.
+    /// Packs a checked network at time 0, with every link still down.
     pub(crate) fn gather(network: &Network, settings: &Settings, reaches: &[f64]) -> Self {
         let timebase = timebase(network);
-        let station = |(index, &reach): (usize, &f64)| {
-            let id = NodeId(index as u32);
-            let (node, control) = (network.node(id), network.control(id));
-            let pace = node.frequency.0 / timebase.0.0;
-            let mut oscillator = Oscillator::new(node.offset, network.drift(id), settings.seed, id);
-            let rate = pace * (1.0 + oscillator.error(node.start, 0, Seconds(0.0)));
-            let first = Piece { lag: timebase.ticks(node.start), rate };
-            let clock = Clock::new(cadence(&control, pace), first, reach);
-            let regulator = Regulator::new(&control, node.frequency, id);
-            Station { clock, regulator, oscillator, pace, stopped: None }
-        };
-        let stations: Vec<Station> = reaches.iter().enumerate().map(station).collect();
-        let wires: Vec<Wire> =
-            network.links().map(|link| Wire::new(link, timebase.ticks(link.latency))).collect();
+        let stations = pack_nodes(network, settings.seed, reaches);
+        let wires = pack_links(network, timebase);
         let shortest = stations.iter().map(|station| station.regulator.tuning.interval);
         let shortest = Seconds(shortest.fold(f64::INFINITY, f64::min));
         Self {
@@ -231,6 +164,7 @@ impl Fabric {
         }
     }
 
+    /// The change of a link's latency that is under way, if any.
     #[inline]
     pub(crate) fn stretching_of(&self, link: u32) -> Option<Stretching> {
         self.wires[link as usize].stretching.then(|| self.stretching[&link])

@@ -1,17 +1,21 @@
-//! The two engines of the bittide model, and the state that they share.
+//! The two exact engines, and the state that they share with each other and the fluid model.
 
 mod fabric;
 mod frame;
 mod guard;
 mod lockstep;
+mod node;
 mod phase;
+mod systems;
 mod wire;
 
 use std::ops::ControlFlow;
 
-pub(crate) use fabric::{Breach, Fabric, Station, cadence, reaches, timebase};
+pub(crate) use fabric::{Breach, Fabric};
 pub(crate) use frame::{Audience, FrameEngine};
+pub(crate) use node::Station;
 pub(crate) use phase::PhaseEngine;
+pub(crate) use systems::{cadence, reaches, timebase};
 pub(crate) use wire::Stretching;
 
 use crate::Seconds;
@@ -22,5 +26,5 @@ pub(crate) enum Halt {
     Interrupted,
 }
 
-/// Is told the simulated time now and then, and may end the run.
+/// A callback that is told the simulated time now and then, and may end the run.
 pub(crate) type Progress<'a> = &'a mut dyn FnMut(Seconds) -> ControlFlow<Halt>;

@@ -8,6 +8,7 @@ use super::integrator::{Attempt, Integrator};
 use super::step::Solution;
 use crate::clock::nearest;
 use crate::engine::{Breach, Fabric, Halt, Progress, reaches};
+use crate::network::LateStart;
 use crate::time::Instant;
 use crate::{FaultKind, LinkId, Network, NodeId, Seconds};
 
@@ -53,11 +54,11 @@ impl FluidEngine {
         let longest_link = reaches(network).into_iter().fold(0.0, f64::max) / equations.reference;
         let kept = equations.longest_delay().max(longest_link);
         let history = handover::read(fabric, &equations, kept);
-        let nodes = (0..network.node_count() as u32).map(NodeId);
         Self {
             integrator: Integrator::new(equations, history, TOLERANCE),
             walk,
-            starts: nodes.map(|id| network.node(id).start.0).collect(),
+            starts: network
+                .map_nodes::<Option<&LateStart>, _>(|_, late| late.map_or(0.0, |it| it.0.0)),
             kept,
             stale: true,
             leads: vec![],

@@ -59,7 +59,8 @@ impl NodeTerms {
     fn of(station: &Station, reference: f64, links: Range<usize>) -> Self {
         let (tuning, cadence) = (station.regulator.tuning, station.clock.cadence);
         let frequency = station.pace * reference;
-        let periods = 0.5 + cadence.delay / cadence.period + station.regulator.delay_periods() as f64;
+        let periods =
+            0.5 + cadence.delay / cadence.period + station.regulator.delay_periods() as f64;
         Self {
             frequency,
             detuning: frequency - reference,

@@ -1,32 +1,45 @@
-//! The description of a network: a world of node and link entities, from which engines gather arrays.
+//! The description of a network: a world of node and link entities, from which engines pack arrays.
 
-mod parts;
+mod components;
+mod description;
 
-use hecs::{Entity, World};
+use hecs::{Entity, Query, QueryBorrow, World};
 
-pub use parts::{Change, Drift, Event, Link, Node};
+use components::Name;
+pub(crate) use components::{ChangingLatency, Crystal, LateStart};
+pub use description::{Change, Drift, Event, Link, Node};
 
-use crate::{Control, LinkId, NodeId};
+use crate::{Control, LinkId, NodeId, Seconds};
 
 /// Nodes, links and what happens to them. Methods panic on an id that this network did not give out.
 pub struct Network {
     world: World,
+    /// The entities of the nodes and of the links, by id.
     nodes: Vec<Entity>,
     links: Vec<Entity>,
+    /// The control settings of every node that has none of its own.
     control: Control,
     events: Vec<Event>,
+    /// The latencies that events give to links that have yet to be added.
+    early_latencies: Vec<(LinkId, Seconds)>,
 }
 
 impl Network {
     /// An empty network whose nodes use `control` unless they are given their own.
     pub fn new(control: Control) -> Self {
-        Self { world: World::new(), nodes: vec![], links: vec![], control, events: vec![] }
+        let (nodes, links, events, early_latencies) = Default::default();
+        Self { world: World::new(), nodes, links, control, events, early_latencies }
     }
 
     /// Adds a node.
     pub fn add_node(&mut self, node: Node) -> NodeId {
-        self.nodes.push(self.world.spawn((node,)));
-        NodeId(self.nodes.len() as u32 - 1)
+        let Node { name, frequency, offset, start } = node;
+        let id = NodeId(self.nodes.len() as u32);
+        self.nodes.push(self.world.spawn((id, Name(name), Crystal { frequency, offset })));
+        if start.0 != 0.0 {
+            self.attach(id, LateStart(start));
+        }
+        id
     }
 
     /// Adds one direction of a link.
@@ -38,6 +51,9 @@ impl Network {
     /// Adds many links at once, which is quicker and takes less memory.
     pub fn add_links(&mut self, links: impl IntoIterator<Item = Link>) {
         self.links.extend(self.world.spawn_batch(links.into_iter().map(|link| (link,))));
+        for (link, latency) in std::mem::take(&mut self.early_latencies) {
+            self.note_latency(link, latency);
+        }
     }
 
     /// Makes a node's oscillator drift.
@@ -52,6 +68,9 @@ impl Network {
 
     /// Schedules an event. Events at one time happen in the order that they were added.
     pub fn add_event(&mut self, event: Event) {
+        if let Change::Latency { link, to, .. } = event.change {
+            self.note_latency(link, to);
+        }
         self.events.push(event);
     }
 
@@ -67,12 +86,14 @@ impl Network {
 
     /// A node's name.
     pub fn name(&self, node: NodeId) -> String {
-        self.required::<Node>(self.nodes[node.index()]).name.clone()
+        self.required::<Name>(self.nodes[node.index()]).0.clone()
     }
 
     /// A node.
     pub fn node(&self, node: NodeId) -> Node {
-        (*self.required::<Node>(self.nodes[node.index()])).clone()
+        let Crystal { frequency, offset } = *self.required(self.nodes[node.index()]);
+        let start = self.optional(node).map_or(Seconds(0.0), |LateStart(start)| start);
+        Node { name: self.name(node), frequency, offset, start }
     }
 
     /// A link.
@@ -99,6 +120,39 @@ impl Network {
     /// The events, in the order that they were added.
     pub fn events(&self) -> &[Event] {
         &self.events
+    }
+
+    /// The control settings of every node that has none of its own.
+    pub(crate) fn default_control(&self) -> &Control {
+        &self.control
+    }
+
+    /// The entities that have the components `Q`, in no particular order.
+    pub(crate) fn query<Q: Query>(&self) -> QueryBorrow<'_, Q> {
+        self.world.query()
+    }
+
+    /// Packs an array in the order of node ids, from components `Q` that every node matches.
+    pub(crate) fn map_nodes<Q: Query, T>(
+        &self,
+        mut pack: impl FnMut(NodeId, Q::Item<'_>) -> T,
+    ) -> Vec<T> {
+        let mut view = self.world.view::<Q>();
+        let entry = |(index, &entity): (usize, &Entity)| {
+            pack(NodeId(index as u32), view.get_mut(entity).expect("every node matches the query"))
+        };
+        self.nodes.iter().enumerate().map(entry).collect()
+    }
+
+    /// Notes that an event gives a link this latency.
+    fn note_latency(&mut self, link: LinkId, latency: Seconds) {
+        let Some(&entity) = self.links.get(link.index()) else {
+            return self.early_latencies.push((link, latency));
+        };
+        let before = self.world.get::<&ChangingLatency>(entity).map(|change| change.longest);
+        let longest = Seconds(before.unwrap_or_default().0.max(latency.0));
+        let change = ChangingLatency { longest };
+        self.world.insert_one(entity, change).expect("links are never removed");
     }
 
     fn attach(&mut self, node: NodeId, component: impl hecs::Component) {

@@ -17,8 +17,9 @@ use schedule::{Beat, Entry, Schedule};
 use waves::WaveClock;
 
 use super::Halt;
-use super::fabric::{Breach, Fabric, Station};
+use super::fabric::{Breach, Fabric};
 use super::guard::earlier;
+use super::node::Station;
 use crate::payload::Payload;
 use crate::time::{Instant, SIMULTANEOUS};
 use crate::{FaultKind, Frames, LinkId, NodeId, Observer, Seconds, Wave};

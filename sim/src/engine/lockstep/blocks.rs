@@ -4,7 +4,7 @@ use std::array::from_fn;
 
 use super::layout::{LANES, Lanes};
 use crate::clock::{Cadence, Piece};
-use crate::control::{ControlState, Coefficients};
+use crate::control::{Coefficients, ControlState};
 use crate::real::Real;
 
 /// The leads of the links of one slot.
@@ -83,10 +83,19 @@ impl Block {
         pick: impl Fn(&Lanes) -> R,
     ) -> (Piece<R>, R, ControlState<R>) {
         let (kp, ki, interval) = (pick(kp), pick(ki), pick(interval));
-        let tuning =
-            Coefficients { kp, ki, interval, step: pick(step), limit: pick(limit), bias: pick(bias) };
+        let tuning = Coefficients {
+            kp,
+            ki,
+            interval,
+            step: pick(step),
+            limit: pick(limit),
+            bias: pick(bias),
+        };
         let sample_state = &self.sample_state[parity & 1];
-        let memory = ControlState { integral: pick(&sample_state.integral), output: pick(&sample_state.output) };
+        let memory = ControlState {
+            integral: pick(&sample_state.integral),
+            output: pick(&sample_state.output),
+        };
         let memory = tuning.update(memory, leads - pick(&self.zero));
         let rate = pick(&self.free_rate) + tuning.correction(memory.output);
         let (piece, residue) = cadence.next(piece, pick(&sample_state.residue), rate);

@@ -41,7 +41,8 @@ pub(super) struct Bounds {
 }
 
 impl Bounds {
-    pub(super) const EMPTY: Self = Self { lags: Interval::EMPTY, rates: Interval::EMPTY, change: 0.0 };
+    pub(super) const EMPTY: Self =
+        Self { lags: Interval::EMPTY, rates: Interval::EMPTY, change: 0.0 };
 
     pub(super) fn of(piece: Piece, before: Piece) -> Self {
         let change = (piece.rate - before.rate).abs();

@@ -5,11 +5,11 @@ use std::collections::VecDeque;
 
 use pulp::{Simd, WithSimd};
 
+use super::blocks::{Block, BlockCoefficients, BlockLayout, SampleState, Slot};
 use super::bounds::{Bounds, Interval};
-use super::layout::{LANES, Lanes, Senders, Source, Tables};
 use super::f64x8::F64x8;
+use super::layout::{LANES, Lanes, Senders, Source, Tables};
 use super::pieces::Pieces;
-use super::blocks::{Block, SampleState, BlockLayout, Slot, BlockCoefficients};
 use crate::clock::{Cadence, Piece, ROUNDER};
 use crate::real::Real;
 
@@ -137,7 +137,8 @@ impl Sweep<'_> {
                 let shifted = phase + zero.constant(ROUNDER);
                 let lead = shifted - zero.constant(ROUNDER);
                 leads = leads + lead;
-                uncertainty = uncertainty.max((phase - lead).abs() + zero.constant(round.change_bound) * phase);
+                uncertainty = uncertainty
+                    .max((phase - lead).abs() + zero.constant(round.change_bound) * phase);
                 if let Some(margin) = round.unrecorded {
                     slot.record(margin, &mut strayed);
                 }
@@ -146,7 +147,8 @@ impl Sweep<'_> {
             }
 
             let strayed = zero.load(&from_fn(|lane| f64::from(strayed[lane])));
-            latest_stray = latest_stray.max(strayed.if_below(zero, zero.load(&older_lags[number]), never));
+            latest_stray =
+                latest_stray.max(strayed.if_below(zero, zero.load(&older_lags[number]), never));
             if round.track_rates && round.unrecorded.is_some() {
                 block.track_rates(&own.rate.lanes());
             }
@@ -182,7 +184,12 @@ impl Sweep<'_> {
 
 /// Adds the positions of a block whose leads are uncertain to `uncertain`.
 #[cold]
-fn list_uncertain(uncertain: &mut Vec<u32>, position: usize, uncertainty: &[f64; LANES], certain: f64) {
+fn list_uncertain(
+    uncertain: &mut Vec<u32>,
+    position: usize,
+    uncertainty: &[f64; LANES],
+    certain: f64,
+) {
     uncertain.extend(
         (0..LANES).filter(|&lane| uncertainty[lane] > certain).map(|lane| (position + lane) as u32),
     );
@@ -200,8 +207,10 @@ fn senders<S: Simd, const N: usize>(
     match source.senders {
         Senders::Run(first) => load_run(zero, pieces, first as usize),
         Senders::Blend { runs, mask } => {
-            let (one, other) =
-                (load_run(zero, pieces, runs[0] as usize), load_run(zero, pieces, runs[1] as usize));
+            let (one, other) = (
+                load_run(zero, pieces, runs[0] as usize),
+                load_run(zero, pieces, runs[1] as usize),
+            );
             let mask = zero.load(&MASKS[usize::from(mask)].0);
             let lag = mask.if_below(zero, other.lag, one.lag);
             Piece { lag, rate: mask.if_below(zero, other.rate, one.rate) }

@@ -6,15 +6,15 @@
 //! engine's spans, whose results it matches.
 
 mod ages;
+mod blocks;
 mod bounds;
+mod f64x8;
 mod kernel;
 mod layout;
-mod f64x8;
 mod packed;
 mod pieces;
 mod round;
 mod round_loop;
-mod blocks;
 
 use std::ops::ControlFlow;
 
@@ -74,7 +74,8 @@ impl Lockstep {
         packed.load(fabric, plan.index);
         let (batch, parallel) = (WORK_PER_REPORT / packed.work() + 1, solver.is_parallel());
         let (recent, headroom) = (RecentBounds::new(ages.depth(), kept), guard.headroom);
-        let mut round_loop = RoundLoop { fabric, packed, solver, ages, plan, recent, headroom, until };
+        let mut round_loop =
+            RoundLoop { fabric, packed, solver, ages, plan, recent, headroom, until };
         let mut flow = ControlFlow::Continue(());
         while flow.is_continue() {
             let mut run_batch = || (0..batch).all(|_| round_loop.round());
@@ -137,7 +138,9 @@ fn is_eligible(fabric: &Fabric) -> bool {
     let mut cadences = fabric.running().map(|(_, station)| station.clock.cadence);
     let Some(cadence) = cadences.next() else { return false };
     cadences.all(|other| other == cadence)
-        && fabric.running().all(|(_, station)| station.pace == 1.0 && station.regulator.fits_fast_path())
+        && fabric
+            .running()
+            .all(|(_, station)| station.pace == 1.0 && station.regulator.fits_fast_path())
         && cadence.period < PACKED_LIMIT as f64
         && fabric.stability.margin < PACKED_LIMIT
         && fabric.stretching.is_empty()

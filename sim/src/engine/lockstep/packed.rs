@@ -6,11 +6,12 @@ use std::collections::VecDeque;
 use rayon::prelude::*;
 
 use super::ages::Ages;
-use super::layout::{LANES, Lanes, NO_LINK, LayoutBuilder, Source, Tables};
+use super::blocks::{Block, BlockCoefficients, BlockLayout, SampleState, Slot};
+use super::layout::{LANES, Lanes, LayoutBuilder, NO_LINK, Source, Tables};
 use super::pieces::Pieces;
-use super::blocks::{Block, SampleState, BlockLayout, Slot, BlockCoefficients};
 use crate::control::ControlState;
-use crate::engine::fabric::{Fabric, Station};
+use crate::engine::fabric::Fabric;
+use crate::engine::node::Station;
 use crate::time::Instant;
 use crate::{LinkId, NodeId};
 
@@ -51,7 +52,8 @@ impl Packed {
         let runs = |node| fabric.stations.get(node).is_some_and(|s: &Station| s.stopped.is_none());
         let node = |lane| if runs(lane) { lane as u32 } else { spare as u32 };
         let nodes: Vec<u32> = (0..count * LANES).map(node).collect();
-        let (mut builder, mut coefficients) = (LayoutBuilder::new(ages), Vec::<BlockCoefficients>::new());
+        let (mut builder, mut coefficients) =
+            (LayoutBuilder::new(ages), Vec::<BlockCoefficients>::new());
         let (mut links, mut sources, mut layouts) = (vec![], vec![], Vec::with_capacity(count));
         for (block, lanes) in nodes.chunks(LANES).enumerate() {
             let start = links.len();
@@ -59,8 +61,9 @@ impl Packed {
             for &slot in &links[start..] {
                 sources.push(builder.source(fabric, block * LANES, slot));
             }
-            let row =
-                BlockCoefficients::new(from_fn(|i| fabric.stations[lanes[i] as usize].regulator.tuning));
+            let row = BlockCoefficients::new(from_fn(|i| {
+                fabric.stations[lanes[i] as usize].regulator.tuning
+            }));
             if coefficients.last() != Some(&row) {
                 coefficients.push(row);
             }
@@ -172,8 +175,9 @@ impl Packed {
             self.slots[slots].iter_mut().for_each(|slot| slot.record(margin, &mut strayed));
             self.blocks[number].track_rates(&self.history[0].rates.blocks()[number]);
             let lags = self.history[1].lags.blocks()[number].into_iter().zip(strayed);
-            latest_stray =
-                lags.filter(|lane| lane.1 != 0).fold(latest_stray, |latest, lane| latest.max(lane.0));
+            latest_stray = lags
+                .filter(|lane| lane.1 != 0)
+                .fold(latest_stray, |latest, lane| latest.max(lane.0));
         }
         latest_stray
     }

@@ -56,14 +56,20 @@ impl RoundSolver {
 
     /// Puts each node's next piece in `packed.next`, given bounds on the pieces that are kept.
     #[inline]
-    pub(super) fn run(&mut self, packed: &mut Packed, mut plan: RoundPlan, kept: Bounds) -> SweepResult {
+    pub(super) fn run(
+        &mut self,
+        packed: &mut Packed,
+        mut plan: RoundPlan,
+        kept: Bounds,
+    ) -> SweepResult {
         let mut latest_stray = f64::NEG_INFINITY;
         loop {
             let result = self.attempt(packed, plan, kept);
             latest_stray = greater(latest_stray, result.latest_stray);
             let change = greater(result.bounds.change, kept.change) / kept.rates.low;
             let held = change <= self.change_bound;
-            self.change_bound = greater(greater(self.change_bound * DECAY, change * SAFETY), LEAST_CHANGE_BOUND);
+            self.change_bound =
+                greater(greater(self.change_bound * DECAY, change * SAFETY), LEAST_CHANGE_BOUND);
             // No bound holds an endless change; the caller finds that the round has diverged.
             if held || !change.is_finite() {
                 return SweepResult { latest_stray, ..result };
@@ -75,7 +81,8 @@ impl RoundSolver {
     /// Sweeps under the present bound, and samples the uncertain nodes again.
     #[inline]
     fn attempt(&mut self, packed: &mut Packed, plan: RoundPlan, kept: Bounds) -> SweepResult {
-        let Packed { sources, layouts, tables, coefficients, blocks, slots, history, next, .. } = packed;
+        let Packed { sources, layouts, tables, coefficients, blocks, slots, history, next, .. } =
+            packed;
         let largest = greater(-kept.lags.low, kept.lags.high) + plan.cadence.stride;
         let round = RoundInputs {
             cadence: plan.cadence,
@@ -109,7 +116,11 @@ impl RoundSolver {
 }
 
 /// Samples one node exactly, once all that sample before it are certain.
-fn resample(packed: &mut Packed, RoundPlan { cadence, index, .. }: RoundPlan, position: usize) -> Bounds {
+fn resample(
+    packed: &mut Packed,
+    RoundPlan { cadence, index, .. }: RoundPlan,
+    position: usize,
+) -> Bounds {
     let (number, lane, parity) = (position / LANES - 1, position % LANES, index as usize & 1);
     let (layout, own, mut leads) = (packed.layouts[number], packed.history[0].get(position), 0);
     for at in layout.slots() {
@@ -122,9 +133,12 @@ fn resample(packed: &mut Packed, RoundPlan { cadence, index, .. }: RoundPlan, po
         packed.slots[at].last[lane] = lead as i32;
         leads += lead;
     }
-    let (block, coefficients) = (&mut packed.blocks[number], &packed.coefficients[layout.coefficients as usize]);
+    let (block, coefficients) =
+        (&mut packed.blocks[number], &packed.coefficients[layout.coefficients as usize]);
     let (piece, residue, memory) =
-        block.take_sample((cadence, parity), coefficients, (own, leads as f64), |lanes| lanes.0[lane]);
+        block.take_sample((cadence, parity), coefficients, (own, leads as f64), |lanes| {
+            lanes.0[lane]
+        });
     let sample_state = &mut block.sample_state[parity ^ 1];
     sample_state.residue.0[lane] = residue;
     (sample_state.integral.0[lane], sample_state.output.0[lane]) = (memory.integral, memory.output);
@@ -145,7 +159,12 @@ fn exact_lead(cadence: Cadence, sent: f64, first: Piece, second: Piece) -> i64 {
 }
 
 /// Sweeps a part on as many threads as there are lists of uncertain nodes.
-fn sweep_in_parallel(arch: Arch, round: &RoundInputs<'_>, part: Part<'_>, uncertain: &mut [Vec<u32>]) -> SweepResult {
+fn sweep_in_parallel(
+    arch: Arch,
+    round: &RoundInputs<'_>,
+    part: Part<'_>,
+    uncertain: &mut [Vec<u32>],
+) -> SweepResult {
     if let [uncertain] = uncertain {
         return arch.dispatch(Sweep { round, part, uncertain });
     }
@@ -156,5 +175,8 @@ fn sweep_in_parallel(arch: Arch, round: &RoundInputs<'_>, part: Part<'_>, uncert
         || sweep_in_parallel(arch, round, left, left_uncertain),
         || sweep_in_parallel(arch, round, right, right_uncertain),
     );
-    SweepResult { bounds: left.bounds.join(right.bounds), latest_stray: greater(left.latest_stray, right.latest_stray) }
+    SweepResult {
+        bounds: left.bounds.join(right.bounds),
+        latest_stray: greater(left.latest_stray, right.latest_stray),
+    }
 }

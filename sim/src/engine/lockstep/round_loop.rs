@@ -33,7 +33,8 @@ impl RoundLoop<'_> {
             return false;
         }
         self.packed.drift(self.fabric, index, self.solver.is_parallel());
-        let SweepResult { bounds: next, latest_stray } = self.solver.run(self.packed, self.plan, kept);
+        let SweepResult { bounds: next, latest_stray } =
+            self.solver.run(self.packed, self.plan, kept);
         self.note_stray(latest_stray);
         self.plan.unrecorded = None;
 

@@ -1,4 +1,5 @@
-//! The components of a network. Each constructor gives the defaults of the public FPGA hardware.
+//! Nodes, links, drift and events as a user describes them. Each constructor gives the defaults
+//! of the public FPGA hardware.
 
 use crate::{Hertz, LinkId, NodeId, Ppm, Seconds};
 

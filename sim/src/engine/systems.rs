@@ -1,0 +1,84 @@
+//! The systems that pack a network's world into the arrays on which the engines run.
+//!
+//! [`pack_nodes`] and [`pack_links`] read what every entity has. Each of the others queries one
+//! component that only some entities have, and changes only their entries.
+
+use super::node::Station;
+use super::wire::Wire;
+use crate::clock::{Cadence, Clock, Piece};
+use crate::control::Regulator;
+use crate::network::{ChangingLatency, Crystal, LateStart};
+use crate::oscillator::Oscillator;
+use crate::time::Timebase;
+use crate::{Control, Drift, Link, Network, NodeId, Seconds};
+
+/// The frequency that time is counted in: the first node's, so that a uniform network's is exact.
+pub(crate) fn timebase(network: &Network) -> Timebase {
+    Timebase(network.node(NodeId(0)).frequency)
+}
+
+/// When a node samples, given its nominal frequency over the reference frequency.
+pub(crate) fn cadence(control: &Control, pace: f64) -> Cadence {
+    let period = control.period.0 as f64;
+    Cadence { period, delay: (control.delay.0 % control.period.0) as f64, stride: period / pace }
+}
+
+/// For each node, the reference ticks into the past at which its neighbours may read its phase.
+pub(crate) fn reaches(network: &Network) -> Vec<f64> {
+    let (timebase, mut spans) = (timebase(network), vec![0.0; network.node_count()]);
+    let mut cover = |sender: NodeId, latency: Seconds| {
+        spans[sender.index()] = timebase.ticks(latency).max(spans[sender.index()]);
+    };
+    for (link, change) in network.query::<(&Link, Option<&ChangingLatency>)>().iter() {
+        cover(link.from, link.latency);
+        change.inspect(|change| cover(link.from, change.longest));
+    }
+    spans
+}
+
+/// Every link, still down, in the order of ids.
+pub(super) fn pack_links(network: &Network, timebase: Timebase) -> Vec<Wire> {
+    network.links().map(|link| Wire::new(link, timebase.ticks(link.latency))).collect()
+}
+
+/// Every node before its first sample, in the order of ids.
+pub(super) fn pack_nodes(network: &Network, seed: u64, reaches: &[f64]) -> Vec<Station> {
+    let timebase = timebase(network);
+    let mut stations = pack_controlled_clocks(network, timebase, reaches);
+    apply_drift(network, seed, &mut stations);
+    apply_late_starts(network, timebase, &mut stations);
+    stations
+}
+
+/// Steady nodes that run from time 0, each under its own [`Control`] or else the network's.
+fn pack_controlled_clocks(network: &Network, timebase: Timebase, reaches: &[f64]) -> Vec<Station> {
+    network.map_nodes::<(&Crystal, Option<&Control>), _>(|id, (crystal, own)| {
+        let control = own.unwrap_or(network.default_control());
+        let pace = crystal.frequency.0 / timebase.0.0;
+        let first = Piece { lag: 0.0, rate: pace * (1.0 + crystal.offset.fraction()) };
+        Station {
+            clock: Clock::new(cadence(control, pace), first, reaches[id.index()]),
+            regulator: Regulator::new(control, crystal.frequency, id),
+            oscillator: Oscillator::steady(crystal.offset),
+            pace,
+            stopped: None,
+        }
+    })
+}
+
+/// Gives each node with a [`Drift`] a drifting oscillator.
+fn apply_drift(network: &Network, seed: u64, stations: &mut [Station]) {
+    for (&id, drift) in network.query::<(&NodeId, &Drift)>().iter() {
+        let station = &mut stations[id.index()];
+        let offset = station.oscillator.offset;
+        station.oscillator = Oscillator::new(offset, Some(drift.clone()), seed, id);
+        station.start_at(Seconds(0.0), 0.0);
+    }
+}
+
+/// Puts off the first sample of each node with a [`LateStart`].
+fn apply_late_starts(network: &Network, timebase: Timebase, stations: &mut [Station]) {
+    for (id, &LateStart(start)) in network.query::<(&NodeId, &LateStart)>().iter() {
+        stations[id.index()].start_at(start, timebase.ticks(start));
+    }
+}
