@@ -6,6 +6,9 @@ use super::step::{Saturation, Solution, Step};
 
 /// The error that a step may make on a link, as a share of the link's counter.
 const RELATIVE_TOLERANCE: f64 = 2e-5;
+/// Extremes and spills are looked for at the ends of steps. So a lead may leave the straight line
+/// between them by only this many times the error allowed.
+const CHORD_ALLOWANCE: f64 = 16.0;
 /// The formula is stable only while each step is at most about twice the one before.
 const MOST_GROWTH: f64 = 2.0;
 /// The shortest step that accuracy may ask for, in control periods.
@@ -113,21 +116,26 @@ impl Integrator {
     }
 
     /// The greatest error on a link over what is allowed, judged by how far the phases have left
-    /// the parabolas of the step before. What all phases share moves no buffer, and is not counted.
+    /// the parabolas of the step before, and by how far the new parabolas are from their chords.
+    /// What all phases share moves no buffer, and is not counted.
     fn error(&self, solution: &Solution) -> f64 {
         let (start, end) = (self.history.latest(), &solution.snapshot);
         let share = if self.previous.is_some() { 0.25 } else { 0.5 };
         let points = start.points.iter().zip(&end.points);
-        let misses: Vec<f64> = points
-            .map(|(before, after)| after.phase - before.phase_after(end.time - start.time))
-            .collect();
+        let length = end.time - start.time;
+        let errors = points.map(|(before, after)| {
+            let miss = after.phase - before.phase_after(length);
+            [share * miss, after.curvature * length * length / 4.0 / CHORD_ALLOWANCE]
+        });
+        let errors: Vec<[f64; 2]> = errors.collect();
         let mut worst = 0.0f64;
         for (index, node) in self.equations.nodes.iter().enumerate() {
             let floor = self.tolerance + 1e-13 * end.points[index].phase.abs();
             for slot in node.links.clone() {
                 let link = &self.equations.links[slot];
                 let allowed = floor + RELATIVE_TOLERANCE * link.counter(solution.leads[slot]).abs();
-                let error = share * (misses[link.from as usize] - misses[index]).abs();
+                let (sender, own) = (errors[link.from as usize], errors[index]);
+                let error = (sender[0] - own[0]).abs().max((sender[1] - own[1]).abs());
                 if error > worst * allowed {
                     worst = error / allowed;
                 }
