@@ -4,7 +4,7 @@ use std::fs;
 
 use serde_json::Value;
 
-use crate::support::{Sandbox, repository};
+use crate::support::{Sandbox, assert_near, repository};
 
 /// Every field of the stored value is still there, with its type. Whole numbers and names that are
 /// not prose keep their values too.
@@ -32,6 +32,16 @@ fn assert_extends(new: &Value, stored: &Value, path: &str) {
     }
 }
 
+/// The tables of the run in `out` are those stored with that format.
+#[track_caller]
+fn assert_same_tables(sandbox: &Sandbox, format: &str) {
+    for table in ["trace.csv", "calendar.csv", "latencies.csv"] {
+        let stored = repository(&format!("tests/fixtures/{format}/{table}"));
+        let wanted = fs::read_to_string(stored).unwrap();
+        assert!(sandbox.read(&format!("out/{table}")).lines().eq(wanted.lines()), "{table}");
+    }
+}
+
 #[test]
 fn a_format_1_output_folder_replays_to_the_same_results() {
     let stored = |name: &str| repository(&format!("tests/fixtures/format-1/{name}"));
@@ -42,10 +52,17 @@ fn a_format_1_output_folder_replays_to_the_same_results() {
         &serde_json::from_slice(&fs::read(stored("report.json")).unwrap()).unwrap(),
         "",
     );
-    for table in ["trace.csv", "calendar.csv", "latencies.csv"] {
-        let wanted = fs::read_to_string(stored(table)).unwrap();
-        assert!(sandbox.read(&format!("out/{table}")).lines().eq(wanted.lines()), "{table}");
-    }
+    assert_same_tables(&sandbox, "format-1");
+}
+
+#[test]
+fn a_format_2_scenario_replays_to_the_same_results() {
+    let stored = repository("tests/fixtures/format-2/scenario.toml");
+    let sandbox = Sandbox::new();
+    let report = sandbox.json(&[&stored.to_string_lossy(), "--out", "out"], 0);
+    // By the rule of format 1 this network settles at 5.6 s.
+    assert_near(&report["settled_s"], 4.0, 1e-9);
+    assert_same_tables(&sandbox, "format-2");
 }
 
 #[test]

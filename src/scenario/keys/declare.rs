@@ -23,14 +23,12 @@ use crate::scenario::tree::{Item, Table};
 /// ```
 ///
 /// The calls after `=>` are the methods of [`Declaration`]. A key is required unless it has a
-/// default, or is an `Option`, a list, a map or a table. A key that no code reads is dead code, so
-/// the compiler warns of it.
+/// default, or is an `Option`, a list, a map or a table.
 macro_rules! table {
     (
         $(#[$meta:meta])*
         $vis:vis struct $name:ident {$(
             $(#[doc = $help:literal])+
-            $(#[allow($($lint:tt)*)])?
             $field:ident: $type:ty $(=> $($method:ident($($argument:expr),*)),+)?;
         )+}
     ) => {
@@ -38,7 +36,6 @@ macro_rules! table {
         #[derive(Clone)]
         $vis struct $name {$(
             $(#[doc = $help])+
-            $(#[allow($($lint)*)])?
             pub(crate) $field: $type,
         )+}
 
@@ -88,8 +85,7 @@ pub(crate) trait Keyed {
     /// The declaration of each field.
     fn fields() -> &'static [Key];
 
-    /// Gives each field whose key is in the validated table its value there. It takes `self` by
-    /// value, because the compiler would count writing through a reference as a use of every field.
+    /// Gives each field whose key is in the validated table its value there.
     fn overwritten(self, written: &Table) -> Self;
 }
 

@@ -53,7 +53,6 @@ table! {
         /// A window to record frame by frame, in `waves.vcd` and a plot.
         waves: Option<Located<waves::WavesTable>>;
         /// The grid that `bittide-sim sweep` runs.
-        #[allow(dead_code, reason = "a sweep reads its grid before the scenario is complete")]
         sweep: Option<sweep::SweepTable>;
     }
 }

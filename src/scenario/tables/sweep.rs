@@ -4,7 +4,6 @@ use crate::scenario::keys::{Map, Unchecked, table};
 
 table! {
     /// The keys of `[sweep]`.
-    #[allow(dead_code, reason = "a sweep reads its grid before the scenario is complete")]
     pub(crate) struct SweepTable {
         /// How many seeds to run at each point of the grid.
         seeds: Option<Unchecked>;
