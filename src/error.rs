@@ -40,7 +40,7 @@ pub enum Error {
     Program(tt_lang::Diagnostics),
     /// The Timetide program cannot be verified.
     #[error("{0}")]
-    Verify(String),
+    Verify(tt_lang::verify::Error),
     /// A file of inputs, of hosts or with a mapping is wrong.
     #[error("{0}")]
     DataFile(Box<Diagnostic>),

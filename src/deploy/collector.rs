@@ -2,6 +2,7 @@
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet, BinaryHeap, VecDeque};
+use std::io::Write;
 use std::thread::JoinHandle;
 
 use crossbeam_channel::Sender;
@@ -12,11 +13,12 @@ use super::message::{Message, NEVER, Nonsense, Sent, Standing};
 use super::threads::Post;
 use super::{Deployment, Ending};
 use crate::error::Error;
-use crate::terminal;
+use crate::monitor::Monitor;
+use crate::programs::Violation;
 
 /// Rows are printed in batches of whole ticks, of about this many bytes at most.
 const BATCH_BYTES: usize = 1 << 18;
-/// The batches that may wait for standard output.
+/// The batches that may wait for the printer.
 const BATCHES: usize = 4;
 
 pub(super) struct Collector<'d> {
@@ -37,11 +39,16 @@ pub(super) struct Collector<'d> {
 }
 
 impl<'d> Collector<'d> {
-    pub(super) fn new(deployment: &'d Deployment) -> Result<Self, Error> {
+    pub(super) fn new(
+        deployment: &'d Deployment,
+        mut trace: Box<dyn Write + Send>,
+    ) -> Result<Self, Error> {
         let (batches, waiting) = crossbeam_channel::bounded::<Vec<u8>>(BATCHES);
         let printer = super::spawn(move || {
-            terminal::print(TRACE_HEADER)?;
-            waiting.iter().try_for_each(|batch| terminal::stream(|out| out.write_all(&batch)))
+            let mut batches = std::iter::once(Vec::from(TRACE_HEADER)).chain(waiting);
+            batches
+                .try_for_each(|batch| trace.write_all(&batch).and_then(|()| trace.flush()))
+                .map_err(Error::output)
         })?;
         let channels = deployment.program.channels().len();
         Ok(Self {
@@ -159,7 +166,7 @@ impl<'d> Collector<'d> {
     }
 
     /// Prints the ticks that are complete and the violations in them, and gives the first other.
-    pub(super) fn finish(mut self) -> Result<u64, Error> {
+    pub(super) fn finish(mut self, monitor: &dyn Monitor) -> Result<u64, Error> {
         while self.has_rows() {
             self.print_batch(&mut BTreeSet::new());
         }
@@ -172,7 +179,7 @@ impl<'d> Collector<'d> {
         violations
             .sort_by_key(|&(at, tick)| (tick, writer(at).map(|it| program.threads()[it].rank)));
         for (channel, tick) in violations {
-            crate::program::tell_violation(program, channel, tick);
+            monitor.notice(&format!("warning: {}", Violation::new(program, channel, tick)));
         }
         Ok(printed)
     }

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Display;
+use std::io::Write;
 use std::net::{SocketAddr, TcpListener};
 use std::path::Path;
 use std::time::Duration;
@@ -10,12 +11,14 @@ use crossbeam_channel::{Sender, TryRecvError};
 use topologies::{Table, csv_field};
 
 use super::layout::ProcessId;
+use super::options::DeployOptions;
 use super::peers::{FAREWELL, Peers};
 use super::process::Process;
 use super::{Deployment, Layout, conclude, seconds};
 use crate::error::Error;
+use crate::launcher;
+use crate::monitor::Monitor;
 use crate::report::Verdict;
-use crate::{interrupt, launcher, terminal};
 
 const PROCESS_COLUMN: &[&str] = &["process"];
 const ADDRESS_COLUMN: &[&str] = &["address"];
@@ -118,24 +121,18 @@ fn listed(names: &[impl Display]) -> String {
     shown.join(", ") + if names.len() > MAX_LISTED { ", …" } else { "" }
 }
 
-/// Which process of a hosts file to be, and how.
-pub(crate) struct Part<'a> {
-    pub(crate) name: Option<&'a str>,
-    /// Where to listen, if not at the file's address.
-    pub(crate) listen: Option<&'a str>,
-    pub(crate) verbose: bool,
-}
-
 /// Runs one process to the end of the deployment.
 pub(crate) fn run(
     mut deployment: Deployment,
     hosts: Hosts,
-    part: &Part<'_>,
+    options: &DeployOptions,
+    trace: Box<dyn Write + Send>,
+    monitor: &dyn Monitor,
 ) -> Result<Verdict, Error> {
-    let me = hosts.choose(part.name).map_err(Error::Deploy)?;
+    let me = hosts.choose(options.name.as_deref()).map_err(Error::Deploy)?;
     deployment.settings.layout = deployment.settings.layout.arranged(hosts.names);
     let layout = &deployment.settings.layout;
-    let address = part.listen.unwrap_or(&hosts.addresses[me.0]);
+    let address = options.listen.as_deref().unwrap_or(&hosts.addresses[me.0]);
     let listener = TcpListener::bind(address).map_err(|cause| {
         Error::Deploy(format!(
             "process `{}` cannot listen on {address}: {cause}\n  \
@@ -143,28 +140,32 @@ pub(crate) fn run(
             layout.name(me)
         ))
     })?;
-    interrupt::catch();
+    monitor.begin();
     super::allow_many_sockets();
-    if part.verbose {
-        terminal::tell(deployment.describe(me, std::process::id(), address));
+    if options.verbose {
+        monitor.notice(&deployment.describe(me, std::process::id(), address));
     }
-    let process = Process::new(&deployment, me)?;
-    let peers = Peers::new(&deployment, me, listener, hosts.addresses)?;
-    let pulse = watchdog(&deployment, me)?;
+    let process = Process::new(&deployment, me, trace)?;
+    let peers = Peers::new(&deployment, me, listener, hosts.addresses, monitor)?;
+    let pulse = watchdog(&deployment, me, options.on_stall.unwrap_or(|_| {}))?;
     let (ending, collector) = process.run(peers, &mut |_| {
         let _ = pulse.try_send(());
-        interrupt::requested().then(|| layout.blame(me, "was interrupted"))
+        monitor.is_cancelled().then(|| layout.blame(me, "was interrupted"))
     });
     drop(pulse);
-    conclude(ending, collector)
+    conclude(ending, collector, monitor)
 }
 
-/// Ends this process if a thread of it hangs, since no parent will. It keeps watch for as long as
+/// Calls `on_stall` if a thread of this process hangs, since no parent will end it. It keeps watch for as long as
 /// the sender lives, and needs a pulse from it now and then.
-fn watchdog(deployment: &Deployment, me: ProcessId) -> Result<Sender<()>, Error> {
+fn watchdog(
+    deployment: &Deployment,
+    me: ProcessId,
+    on_stall: fn(&str),
+) -> Result<Sender<()>, Error> {
     let (timing, name) = (deployment.settings.timing, deployment.settings.layout.name(me));
     let limit = timing.silence() + FAREWELL;
-    let last_words = format!("error: process `{name}` has stalled for {}", seconds(limit));
+    let message = format!("error: process `{name}` has stalled for {}", seconds(limit));
     let (pulse, pulses) = crossbeam_channel::bounded(1);
     super::spawn(move || {
         let mut still = Duration::ZERO;
@@ -176,8 +177,7 @@ fn watchdog(deployment: &Deployment, me: ProcessId) -> Result<Sender<()>, Error>
                 Err(TryRecvError::Disconnected) => return,
             }
         }
-        terminal::tell(last_words);
-        std::process::exit(1)
+        on_stall(&message);
     })?;
     Ok(pulse)
 }

@@ -18,12 +18,15 @@ use tt_lang::Inputs;
 
 use super::collector::Collector;
 use super::layout::ProcessId;
+use super::options::DeployOptions;
 use super::peers::{FAREWELL, Peers};
 use super::process::Process;
 use super::{Deployment, Ending, Settings, conclude, seconds};
 use crate::error::Error;
+use crate::input;
+use crate::monitor::{Monitor, Silent};
+use crate::programs::Program;
 use crate::report::Verdict;
-use crate::{input, interrupt, terminal};
 
 const MAX_WORKERS: usize = 1024;
 /// The parent's name in messages.
@@ -41,17 +44,13 @@ struct Brief<S> {
     settings: S,
 }
 
-/// The files that a worker is told of on its command line.
-pub(crate) struct Files<'a> {
-    pub(crate) program: &'a Path,
-    pub(crate) libraries: &'a [PathBuf],
-}
-
 /// Starts the workers, prints their trace, and ends them.
 pub(crate) fn run(
     mut deployment: Deployment,
-    files: &Files<'_>,
-    verbose: bool,
+    source: &Program,
+    options: &DeployOptions,
+    trace: Box<dyn Write + Send>,
+    monitor: &dyn Monitor,
 ) -> Result<Verdict, Error> {
     let layout = &mut deployment.settings.layout;
     if layout.names().len() > MAX_WORKERS {
@@ -62,30 +61,33 @@ pub(crate) fn run(
         )));
     }
     *layout = layout.arranged([&[PARENT.to_owned()], layout.names()].concat());
-    let (ending, collector) = supervise(&deployment, files, verbose)?;
-    conclude(ending, collector)
+    let (ending, collector) = supervise(&deployment, source, options, trace, monitor)?;
+    conclude(ending, collector, monitor)
 }
 
 fn supervise<'d>(
     deployment: &'d Deployment,
-    files: &Files<'_>,
-    verbose: bool,
+    source: &Program,
+    options: &DeployOptions,
+    trace: Box<dyn Write + Send>,
+    monitor: &'d dyn Monitor,
 ) -> Result<(Ending, Option<Collector<'d>>), Error> {
-    interrupt::catch();
+    monitor.begin();
     super::allow_many_sockets();
     let (listener, address) = listen()?;
-    let mut workers = Workers { settings: &deployment.settings, children: Vec::new() };
-    let addresses = match workers.start(deployment, files, address)? {
+    let mut workers =
+        Workers { settings: &deployment.settings, source, options, monitor, children: Vec::new() };
+    let addresses = match workers.start(deployment, address)? {
         Ok(addresses) => addresses,
         Err(ending) => return Ok((ending, None)),
     };
-    if verbose {
+    if options.verbose {
         for (process, child) in workers.each() {
-            terminal::tell(deployment.describe(process, child.id(), &addresses[process.0]));
+            monitor.notice(&deployment.describe(process, child.id(), &addresses[process.0]));
         }
     }
-    let process = Process::new(deployment, ProcessId::COLLECTOR)?;
-    let peers = Peers::new(deployment, ProcessId::COLLECTOR, listener, addresses)?;
+    let process = Process::new(deployment, ProcessId::COLLECTOR, trace)?;
+    let peers = Peers::new(deployment, ProcessId::COLLECTOR, listener, addresses, monitor)?;
     let (mut ending, collector) = process.run(peers, &mut |joined| workers.trouble(joined));
     workers.let_finish(&mut ending);
     Ok((ending, collector))
@@ -100,6 +102,9 @@ fn listen() -> Result<(TcpListener, String), Error> {
 /// The parent's children. Any that are left when this is dropped are killed.
 struct Workers<'d> {
     settings: &'d Settings,
+    source: &'d Program,
+    options: &'d DeployOptions,
+    monitor: &'d dyn Monitor,
     children: Vec<Child>,
 }
 
@@ -115,7 +120,6 @@ impl Workers<'_> {
     fn start(
         &mut self,
         deployment: &Deployment,
-        files: &Files<'_>,
         address: String,
     ) -> Result<Result<Vec<String>, Ending>, Error> {
         let Deployment { program, inputs, settings } = deployment;
@@ -124,7 +128,7 @@ impl Workers<'_> {
         let brief = Arc::new(line(&brief));
         let (answers, answered) = crossbeam_channel::unbounded();
         for process in settings.layout.processes().skip(1) {
-            let mut child = self.spawn(process, files).map_err(|cause| {
+            let mut child = self.spawn(process).map_err(|cause| {
                 let name = settings.layout.name(process);
                 Error::Deploy(format!("cannot start process `{name}`: {cause}"))
             })?;
@@ -155,20 +159,25 @@ impl Workers<'_> {
         Ok(Ok(addresses))
     }
 
-    fn spawn(&self, process: ProcessId, files: &Files<'_>) -> io::Result<Child> {
-        let mut command = Command::new(std::env::current_exe()?);
+    fn spawn(&self, process: ProcessId) -> io::Result<Child> {
+        let mut command = Command::new(&self.options.worker_command);
         command.arg("deploy").arg(format!("--worker={}", process.0));
         command.arg(format!("--ticks={}", self.settings.ticks));
-        for library in files.libraries {
+        for library in &self.source.options.native_libraries {
             command.arg([Path::new("--native="), library].map(Path::as_os_str).join("".as_ref()));
         }
-        command.arg("--").arg(files.program).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()
+        command
+            .arg("--")
+            .arg(&self.source.path)
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .spawn()
     }
 
-    /// Ctrl-C, or the exit of a worker whose connection cannot tell of it yet.
+    /// Cancellation, or the exit of a worker whose connection cannot tell of it yet.
     fn trouble(&mut self, joined: bool) -> Option<Ending> {
         let layout = &self.settings.layout;
-        if interrupt::requested() {
+        if self.monitor.is_cancelled() {
             return Some(layout.blame(ProcessId::COLLECTOR, "was interrupted"));
         }
         let mut watched = self.each().take_while(|_| !joined);
@@ -234,33 +243,43 @@ fn read_line<T: DeserializeOwned>(input: &mut impl BufRead) -> io::Result<T> {
     Ok(serde_json::from_str(&text)?)
 }
 
-/// Is the worker at this position of the layout. The parent reports how the run ended.
-pub(crate) fn work(position: usize, files: &Files<'_>) -> Result<Verdict, Error> {
-    // Ctrl-C reaches the whole process group, and is the parent's to act on.
-    interrupt::catch();
+/// Is the worker at this `position` of a deployment on this machine: the other side of
+/// [`DeployOptions::worker_command`], which is started as `deploy --worker=POSITION`.
+///
+/// It talks to its parent through `input` and `output`, and the parent reports how the run ended.
+/// `on_orphaned` is called on another thread once the parent has gone, and should end the process.
+#[doc(hidden)]
+pub fn serve_as_worker(
+    position: usize,
+    path: &Path,
+    libraries: &[PathBuf],
+    mut input: Box<dyn BufRead + Send>,
+    output: &mut dyn Write,
+    on_orphaned: fn(),
+) -> Result<(), Error> {
     // Unlike the end of standard input, this also ends a worker that is suspended.
     #[cfg(target_os = "linux")]
     let _ = rustix::process::set_parent_process_death_signal(Some(rustix::process::Signal::KILL));
     let orphaned = |cause| Error::Deploy(format!("a worker has no word from `deploy`: {cause}"));
     let Brief::<Settings> { text, inputs: values, settings } =
-        read_line(&mut io::stdin().lock()).map_err(orphaned)?;
+        read_line(&mut input).map_err(orphaned)?;
     let constants = settings.constants.clone().into_iter().collect();
-    let mut program =
-        input::program::compile(files.program, &text, settings.top.as_deref(), constants)?;
+    let mut program = input::program::compile(path, &text, settings.top.as_deref(), constants)?;
     let (listener, address) = listen()?;
-    terminal::print(&line(&address))?;
-    input::native::link(&mut program, files.libraries)?;
-    let addresses = read_line(&mut io::stdin().lock()).map_err(orphaned)?;
-    super::spawn(|| {
-        let _ = io::copy(&mut io::stdin(), &mut io::sink());
-        std::process::exit(1)
+    let answer = line(&address);
+    output.write_all(answer.as_bytes()).and_then(|()| output.flush()).map_err(Error::output)?;
+    input::native::link(&mut program, libraries)?;
+    let addresses = read_line(&mut input).map_err(orphaned)?;
+    super::spawn(move || {
+        let _ = io::copy(&mut input, &mut io::sink());
+        on_orphaned();
     })?;
     let mut inputs = Inputs::default();
     values
         .into_iter()
         .for_each(|(channel, tick, value)| inputs.insert_words(tick, channel, &value));
     let (deployment, me) = (Deployment { program, inputs, settings }, ProcessId(position));
-    let process = Process::new(&deployment, me)?;
-    process.run(Peers::new(&deployment, me, listener, addresses)?, &mut |_| None);
-    Ok(Verdict::Holds)
+    let process = Process::new(&deployment, me, Box::new(io::sink()))?;
+    process.run(Peers::new(&deployment, me, listener, addresses, &Silent)?, &mut |_| None);
+    Ok(())
 }

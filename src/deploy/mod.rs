@@ -8,14 +8,16 @@
 
 mod collector;
 mod handshake;
-pub(crate) mod hosts;
+mod hosts;
 mod join;
 mod layout;
 mod link;
-pub(crate) mod local;
+mod local;
 mod message;
+mod options;
 mod peers;
 mod process;
+mod start;
 mod threads;
 
 use std::collections::BTreeMap;
@@ -24,12 +26,14 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 use tt_lang::{Inputs, Program};
 
-pub(crate) use handshake::Secret;
-pub(crate) use layout::Layout;
+use handshake::Secret;
+use layout::Layout;
+pub use local::serve_as_worker;
+pub use options::DeployOptions;
 
 use crate::error::Error;
+use crate::monitor::Monitor;
 use crate::report::Verdict;
-use crate::{interrupt, terminal};
 use collector::Collector;
 
 /// A program, and how it is spread over processes.
@@ -98,26 +102,30 @@ enum Ending {
 }
 
 /// Prints the rest of the trace if this process has it, and then why the run ended.
-fn conclude(ending: Ending, collector: Option<Collector<'_>>) -> Result<Verdict, Error> {
-    let printed = collector.map(Collector::finish).transpose()?;
+fn conclude(
+    ending: Ending,
+    collector: Option<Collector<'_>>,
+    monitor: &dyn Monitor,
+) -> Result<Verdict, Error> {
+    let printed = collector.map(|collector| collector.finish(monitor)).transpose()?;
     let tell_extent = || match printed {
         Some(tick) if tick > 0 => {
-            terminal::tell(format_args!("note: the trace is complete before tick {tick}"));
+            monitor.notice(&format!("note: the trace is complete before tick {tick}"));
         }
         _ => {}
     };
     match ending {
         Ending::Complete => return Ok(Verdict::Holds),
-        Ending::RuntimeError(text) if printed.is_some() => terminal::tell(text),
-        Ending::RuntimeError(text) => terminal::tell(text.lines().next().unwrap_or_default()),
+        Ending::RuntimeError(text) if printed.is_some() => monitor.notice(&text),
+        Ending::RuntimeError(text) => monitor.notice(text.lines().next().unwrap_or_default()),
         Ending::Mismatch(cause) => return Err(Error::Deploy(cause)),
-        Ending::Fault { .. } if interrupt::requested() => {
-            terminal::tell("Interrupted");
+        Ending::Fault { .. } if monitor.is_cancelled() => {
+            monitor.notice("Interrupted");
             tell_extent();
             return Ok(Verdict::Interrupted);
         }
         Ending::Fault { process, cause } => {
-            terminal::tell(format_args!("error: process `{process}` {cause}"));
+            monitor.notice(&format!("error: process `{process}` {cause}"));
             tell_extent();
         }
     }

@@ -13,7 +13,7 @@ use super::link::{self, Link};
 use super::message::Message;
 use super::{Deployment, Ending, Settings, seconds};
 use crate::error::Error;
-use crate::terminal;
+use crate::monitor::Monitor;
 
 /// The longest wait for peers to take the last message.
 pub(super) const FAREWELL: Duration = Duration::from_secs(1);
@@ -24,6 +24,7 @@ const MAX_WARNINGS: usize = 10;
 
 pub(super) struct Peers<'d> {
     settings: &'d Settings,
+    monitor: &'d dyn Monitor,
     me: ProcessId,
     /// By process. Those of this process and later ones may be left out.
     addresses: Vec<String>,
@@ -44,11 +45,13 @@ impl<'d> Peers<'d> {
         me: ProcessId,
         listener: TcpListener,
         addresses: Vec<String>,
+        monitor: &'d dyn Monitor,
     ) -> Result<Self, Error> {
         let peers = deployment.settings.layout.peers(&deployment.program, me);
         let calls = peers.range(..me).map(|&peer| (peer, addresses[peer.0].clone())).collect();
         Ok(Self {
             settings: &deployment.settings,
+            monitor,
             me,
             addresses,
             links: BTreeMap::new(),
@@ -156,7 +159,7 @@ impl<'d> Peers<'d> {
         self.warnings += 1;
         if self.warnings <= MAX_WARNINGS {
             let me = self.settings.layout.name(self.me);
-            terminal::tell(format_args!("warning: process `{me}` turned away {caller}"));
+            self.monitor.notice(&format!("warning: process `{me}` turned away {caller}"));
         }
     }
 

@@ -3,6 +3,7 @@
 //! Heartbeats come from this loop too, so a thread that hangs silences its process.
 
 use std::convert::Infallible;
+use std::io::Write;
 use std::time::{Duration, Instant};
 
 use super::collector::Collector;
@@ -42,8 +43,13 @@ pub(super) struct Process<'d> {
 }
 
 impl<'d> Process<'d> {
-    pub(super) fn new(deployment: &'d Deployment, me: ProcessId) -> Result<Self, Error> {
-        let collector = (me == ProcessId::COLLECTOR).then(|| Collector::new(deployment));
+    /// Only the first process writes to `trace`.
+    pub(super) fn new(
+        deployment: &'d Deployment,
+        me: ProcessId,
+        trace: Box<dyn Write + Send>,
+    ) -> Result<Self, Error> {
+        let collector = (me == ProcessId::COLLECTOR).then(|| Collector::new(deployment, trace));
         Ok(Self {
             deployment,
             me,

@@ -1,9 +1,10 @@
 //! The problems and the advice that follow from a mapping and from running the program on it.
 
+use std::path::Path;
+
 use sim::mapping::Plan;
 use sim::{ChannelOutcome, ProgramOutcome};
 
-use crate::program::error_in_brief;
 use crate::report::words::{counted, grouped};
 use crate::report::{LINK_DOWN, Problem, ProgramRecording};
 use crate::scenario::{Application, Design};
@@ -121,4 +122,11 @@ pub(super) fn shortfall(application: &Application, run: &ProgramOutcome) -> Opti
     });
     let message = run.difference.as_ref().map(|it| it.message.clone()).or(unfinished)?;
     Some(Problem::new("late", message))
+}
+
+/// A run-time error on one line, which stays the same wherever the program's file is.
+fn error_in_brief(program: &tt_lang::Program, error: &tt_lang::RuntimeError) -> String {
+    let place = program.place(error.span);
+    let file = Path::new(&place.file).file_name().unwrap_or_default().to_string_lossy();
+    format!("{} ({file}:{}:{})", program.explain(error).message, place.line, place.column)
 }

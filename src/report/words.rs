@@ -44,7 +44,7 @@ pub(crate) fn signed(ppm: f64) -> String {
 }
 
 /// The text on one line, with whatever could steer a terminal spelled out.
-pub(crate) fn plain(text: &str) -> Cow<'_, str> {
+pub fn plain(text: &str) -> Cow<'_, str> {
     let steers = |letter: char| {
         letter.is_control() || matches!(letter, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
     };

@@ -86,7 +86,7 @@ impl SweepReport {
 }
 
 /// Carries out the runs of a scenario's `[sweep]` table.
-pub(crate) fn sweep(
+pub fn sweep(
     document: Scenario,
     options: &SweepOptions,
     monitor: &dyn Monitor,

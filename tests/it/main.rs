@@ -1,4 +1,4 @@
-//! End-to-end tests of the binary, a file per capability.
+//! End-to-end tests of the binary and the library, a file per capability.
 
 #![cfg(test)]
 
@@ -11,6 +11,7 @@ mod emit;
 mod examples;
 mod exec;
 mod hardware;
+mod library;
 #[cfg(unix)]
 mod manual;
 mod mapping;

@@ -1,7 +1,9 @@
 //! The `bittide-sim` command.
 
+mod cli;
+
 use std::process::ExitCode;
 
 fn main() -> ExitCode {
-    ExitCode::from(bittide_sim::commands::main(std::env::args_os().collect()))
+    ExitCode::from(cli::main(std::env::args_os().collect()))
 }

@@ -3,14 +3,12 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
+use bittide_sim::{Detail, Error, Goal, Report, RunOptions, Verdict};
 use sim::Seconds;
 
 use super::options::ScenarioOptions;
-use crate::error::Error;
-use crate::progress::TerminalMonitor;
-use crate::report::{Report, Verdict};
-use crate::run::{Detail, Goal, RunOptions};
-use crate::terminal;
+use super::progress::TerminalMonitor;
+use super::terminal;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -51,10 +49,10 @@ pub(super) fn judge(
     let monitor = TerminalMonitor::new();
     let (report, notes) = match &folder {
         Some(folder) => {
-            let written = crate::run_into(&scenario, folder, &settings, &monitor)?;
+            let written = bittide_sim::run_into(&scenario, folder, &settings, &monitor)?;
             (written.report, written.notes)
         }
-        None => (crate::run_with(&scenario, &settings, &monitor)?, Ok(Vec::new())),
+        None => (bittide_sim::run_with(&scenario, &settings, &monitor)?, Ok(Vec::new())),
     };
     drop(monitor);
     let printed = match options.json {

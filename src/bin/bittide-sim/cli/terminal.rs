@@ -3,14 +3,13 @@
 use std::fmt::Display;
 use std::io::{self, BufWriter, IsTerminal, Write};
 
-use crate::error::Error;
-use crate::report::words::plain;
+use bittide_sim::{Error, printable};
 
 /// Writes to standard output through a buffer.
 pub(crate) fn stream<T>(write: impl FnOnce(&mut dyn Write) -> io::Result<T>) -> Result<T, Error> {
     let mut output = BufWriter::with_capacity(1 << 16, io::stdout().lock());
     let written = write(&mut output).and_then(|result| output.flush().map(|()| result));
-    written.map_err(|cause| Error::System(format!("cannot write to standard output: {cause}")))
+    written.map_err(|cause| Error::Output(cause.to_string()))
 }
 
 /// Writes text to standard output as it is.
@@ -20,7 +19,7 @@ pub(crate) fn print(text: &str) -> Result<(), Error> {
 
 /// Writes lines to standard error. If that fails there is nobody left to tell.
 pub(crate) fn tell(text: impl Display) {
-    let lines: Vec<_> = text.to_string().lines().map(|line| plain(line).into_owned()).collect();
+    let lines: Vec<_> = text.to_string().lines().map(|line| printable(line).into_owned()).collect();
     let _ = writeln!(io::stderr().lock(), "{}", lines.join("\n"));
 }
 

@@ -1,4 +1,7 @@
-//! The command line. Each command has a file with its `Arguments` and its `run`.
+//! The command line: arguments, the terminal, Ctrl-C and exit statuses.
+//!
+//! Each command has a file with its `Arguments` and its `run`. The module uses only the public items
+//! of the library and names itself only through `super`, so that another crate can include it.
 
 #![allow(rustdoc::broken_intra_doc_links, reason = "help texts name TOML tables in brackets")]
 
@@ -6,21 +9,21 @@ mod check;
 mod deploy;
 mod emit;
 mod exec;
+mod interrupt;
 mod map;
 mod new;
 mod options;
+mod progress;
 mod run;
 mod sweep;
+mod terminal;
 mod verify;
 
 use std::ffi::OsString;
 use std::path::Path;
 
+use bittide_sim::{Error, Scenario, Verdict};
 use clap::{CommandFactory, Parser};
-
-use crate::error::Error;
-use crate::report::Verdict;
-use crate::{scenario, terminal};
 
 const NAME: &str = "bittide-sim";
 
@@ -72,13 +75,16 @@ enum Command {
 
 /// Carries out the command that these words, the first of which is the binary's name, ask for, and
 /// gives its exit status.
-pub fn main(words: Vec<OsString>) -> u8 {
-    match run(words).map_err(terminal::tell) {
-        Ok(Verdict::Holds) => 0,
-        Ok(Verdict::Fails) => 1,
-        Ok(Verdict::Interrupted) => 130,
-        Err(()) => 2,
-    }
+pub(crate) fn main(words: Vec<OsString>) -> u8 {
+    let error = match run(words) {
+        Ok(Verdict::Holds) => return 0,
+        Ok(Verdict::Interrupted) => return 130,
+        Ok(_) => return 1,
+        Err(Error::Output(cause)) => format!("error: cannot write to standard output: {cause}"),
+        Err(error) => error.to_string(),
+    };
+    terminal::tell(error);
+    2
 }
 
 fn run(words: Vec<OsString>) -> Result<Verdict, Error> {
@@ -92,7 +98,7 @@ fn run(words: Vec<OsString>) -> Result<Verdict, Error> {
         Command::Deploy(arguments) => deploy::run(&arguments),
         Command::Emit(arguments) => emit::run(&arguments),
         Command::New(arguments) => new::run(&arguments),
-        Command::Schema => terminal::print(&scenario::Scenario::schema()).map(|()| Verdict::Holds),
+        Command::Schema => terminal::print(&Scenario::schema()).map(|()| Verdict::Holds),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Command::command(), NAME, &mut script);

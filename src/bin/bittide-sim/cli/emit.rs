@@ -2,16 +2,11 @@
 
 use std::path::PathBuf;
 
-use tt_lang::emit::{Target, translate};
+use bittide_sim::{Error, Target, Verdict};
 
 use super::options::{CompilerOptions, default_folder};
-use crate::error::Error;
-use crate::output::Folder;
-use crate::report::Verdict;
-use crate::terminal;
-
-/// The list of a translation's files in an output folder, which may hold a run's files as well.
-const MANIFEST: &str = "bittide-emit.manifest";
+use super::progress::TerminalMonitor;
+use super::terminal;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -57,17 +52,10 @@ pub(crate) fn run(arguments: &Arguments) -> Result<Verdict, Error> {
         Language::EsterelDistributed => Target::EsterelDistributed,
         Language::Lf => Target::LinguaFranca,
     };
-    let program = arguments.compiler.compile(&arguments.path)?;
-    let translation = translate(&program, target, arguments.ticks).map_err(Error::Program)?;
+    let translation =
+        arguments.compiler.load(&arguments.path, &[])?.emit(target, arguments.ticks)?;
     let path = arguments.out.clone().unwrap_or_else(|| default_folder(&arguments.path));
-    let folder = Folder::open_as(
-        &path,
-        std::slice::from_ref(&arguments.path),
-        MANIFEST,
-        &crate::progress::TerminalMonitor::new(),
-    )?;
-    translation.files.iter().try_for_each(|(name, text)| folder.write_bytes(name, text))?;
-    folder.commit()?.iter().for_each(|remark| terminal::tell(format_args!("note: {remark}")));
+    terminal::tell_notes(&translation.write(&path, &TerminalMonitor::new())?);
     let (count, path) = (translation.files.len(), path.display());
     terminal::print(&format!("Wrote {count} files to {path}; `make` there builds ./program\n"))?;
     Ok(Verdict::Holds)

@@ -5,8 +5,6 @@ use std::fs::read_to_string;
 use std::path::Path;
 use std::str::FromStr;
 
-use crate::terminal;
-
 const UNITS: [(&str, f64); 8] = [
     ("kB", 1e3),
     ("MB", 1e6),
@@ -18,10 +16,11 @@ const UNITS: [(&str, f64); 8] = [
     ("TiB", (1u64 << 40) as f64),
 ];
 
+/// An amount of memory in bytes. It parses from a text such as `500MB` or `4GiB`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Bytes(pub(super) u64);
+pub struct MemorySize(pub u64);
 
-impl FromStr for Bytes {
+impl FromStr for MemorySize {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
@@ -38,7 +37,7 @@ impl FromStr for Bytes {
     }
 }
 
-impl fmt::Display for Bytes {
+impl fmt::Display for MemorySize {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let bytes = self.0 as f64;
         let (name, size) = UNITS[..4].iter().rfind(|unit| bytes >= unit.1).unwrap_or(&UNITS[0]);
@@ -47,14 +46,8 @@ impl fmt::Display for Bytes {
 }
 
 /// The amount, or three quarters of what is free if that is less.
-pub(super) fn within_reach(wanted: Bytes) -> Bytes {
-    let allowed = wanted.min(Bytes(free().map_or(u64::MAX, |free| free / 4 * 3)));
-    if allowed < wanted {
-        terminal::tell(format_args!(
-            "note: little memory is free, so states may take only {allowed}"
-        ));
-    }
-    allowed
+pub(super) fn affordable(wanted: MemorySize) -> MemorySize {
+    wanted.min(MemorySize(free().map_or(u64::MAX, |free| free / 4 * 3)))
 }
 
 /// The least of what Linux says is left: to the machine, to our control groups and to this process.
@@ -97,10 +90,11 @@ mod tests {
         let parsed = ["500MB", "1.5 gb", "2G", "1MiB", "1Mi"].map(|text| text.parse());
         assert_eq!(
             parsed,
-            [500_000_000, 1_500_000_000, 2_000_000_000, 1 << 20, 1 << 20].map(|it| Ok(Bytes(it)))
+            [500_000_000, 1_500_000_000, 2_000_000_000, 1 << 20, 1 << 20]
+                .map(|it| Ok(MemorySize(it)))
         );
         for text in ["", "500", "MB", "-1GB", "nan GB", "1 kB", "1 parsec", "1é"] {
-            assert!(text.parse::<Bytes>().is_err(), "{text}");
+            assert!(text.parse::<MemorySize>().is_err(), "{text}");
         }
     }
 }

@@ -1,12 +1,10 @@
 //! `map`: a compatible mapping as a table to paste into the scenario, or why there is none.
 
+use bittide_sim::{Error, Goal, Report, Verdict};
+
 use super::options::ScenarioOptions;
 use super::run::{judge, summary};
-use crate::error::Error;
-use crate::report::Report;
-use crate::report::Verdict;
-use crate::run::Goal;
-use crate::terminal;
+use super::terminal;
 
 const EXAMPLES: &str = "\
 Threads that the scenario's [mapping] names stay where they are. Files are written only with --out.

@@ -2,13 +2,12 @@
 
 use std::time::Instant;
 
+use bittide_sim::{Error, Share, SweepOptions, SweepOutcome, SweepReport, Verdict};
+
 use super::options::ScenarioOptions;
+use super::progress::TerminalMonitor;
 use super::run::tell_duration;
-use crate::error::Error;
-use crate::progress::TerminalMonitor;
-use crate::report::Verdict;
-use crate::sweep::{self, Share, SweepOptions, SweepOutcome, SweepReport};
-use crate::terminal;
+use super::terminal;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -46,7 +45,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<Verdict, Error> {
     let mut settings = SweepOptions::default();
     (settings.folder, settings.share) = (folder.clone(), share);
     (settings.force, settings.merge) = (options.force, arguments.merge);
-    let outcome = sweep::sweep(document, &settings, &monitor)?;
+    let outcome = bittide_sim::sweep(document, &settings, &monitor)?;
     monitor.clear();
     let report = match outcome {
         SweepOutcome::Finished(report) => report,

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use tt_lang::Role;
 use tt_lang::verify::{Bound, Counterexample, Limit, Verdict, hyperperiod};
 
-use super::Findings;
+use super::verification::Verification;
 use crate::report::words::{counted, grouped, plain, shell_word};
 
 /// The most lossy channels and counterexamples that are shown, and characters of a value.
@@ -13,9 +13,10 @@ const LOSSES: usize = 10;
 const RUNS: usize = 4;
 const VALUE: usize = 80;
 
-impl Findings<'_> {
-    pub(super) fn summary(&self) -> String {
-        let report = self.report;
+impl Verification<'_> {
+    /// The verdicts and the counterexamples in words, as `verify` prints them.
+    pub fn summary(&self) -> String {
+        let report = &self.report;
         let mut rows: Vec<(&str, String)> = report
             .properties
             .iter()
@@ -121,18 +122,14 @@ impl Findings<'_> {
 
     /// The command that shows a counterexample.
     fn replay(&self, run: &Arc<Counterexample>) -> String {
-        let options = self.options;
-        let mut words = vec![options.path.display().to_string()];
+        let options = &self.source.options;
+        let mut words = vec![self.source.path.display().to_string()];
         let mut add = |flag: &str, value: String| words.extend([flag.to_owned(), value]);
         add("--ticks", (run.tick + 1).to_string());
         self.file_of(run).into_iter().for_each(|file| add("--inputs", file.display().to_string()));
-        options.compiler.top.iter().for_each(|top| add("--top", top.clone()));
-        options
-            .compiler
-            .constants
-            .iter()
-            .for_each(|(name, it)| add("--const", format!("{name}={it}")));
-        options.native.libraries.iter().for_each(|it| add("--native", it.display().to_string()));
+        options.top.iter().for_each(|top| add("--top", top.clone()));
+        options.constants.iter().for_each(|(name, it)| add("--const", format!("{name}={it}")));
+        options.native_libraries.iter().for_each(|it| add("--native", it.display().to_string()));
         format!(
             "bittide-sim exec {}",
             Vec::from_iter(words.iter().map(|it| shell_word(it))).join(" ")

@@ -3,16 +3,17 @@
 use serde_json::{Value, json};
 use tt_lang::verify::{Bound, Chain, Event, Limit, Loss, Verdict, hyperperiod};
 
-use super::Findings;
+use super::verification::Verification;
 
 /// The version of the report's format.
 const FORMAT: u32 = 1;
-/// What is violated by a run-time error in a program that has no property.
+/// The name of the property that a run-time error violates in a program that has no property.
 const NO_ERROR: &str = "no run-time error";
 
-impl Findings<'_> {
-    pub(super) fn json(&self) -> String {
-        let report = self.report;
+impl Verification<'_> {
+    /// What `verify --json` prints.
+    pub fn to_json(&self) -> String {
+        let report = &self.report;
         let mut properties: Vec<_> = report
             .properties
             .iter()

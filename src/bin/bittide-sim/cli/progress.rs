@@ -5,10 +5,10 @@ use std::io::{self, IsTerminal};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
+use bittide_sim::Monitor;
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::monitor::Monitor;
-use crate::{interrupt, terminal};
+use super::{interrupt, terminal};
 
 /// Work that ends within this time shows no bar.
 const DELAY: Duration = Duration::from_millis(500);

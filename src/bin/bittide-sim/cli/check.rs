@@ -1,12 +1,10 @@
 //! `check`: the verdict on a scenario without running its program, or on a program alone.
 
+use bittide_sim::{Error, Goal, MAX_BOOTS, Verdict};
+
 use super::options::{CompilerOptions, ScenarioOptions, is_program};
 use super::run::{judge, summary};
-use crate::error::Error;
-use crate::report::Verdict;
-use crate::report::words::counted;
-use crate::run::{Goal, MAX_BOOTS};
-use crate::{input, terminal};
+use super::terminal;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -49,22 +47,7 @@ fn compile_only(
             "--boots and --set go with a scenario, not with a .tt file".into(),
         ));
     }
-    let mut program = compiler.compile(&options.path)?;
-    if !options.native.libraries.is_empty() {
-        input::native::link(&mut program, &options.native.libraries)?;
-    }
-    let threads: Vec<_> = program.threads().iter().map(|thread| &thread.name).collect();
-    let channels: Vec<_> = program.channels().iter().map(|channel| &channel.name).collect();
-    let text = if options.json {
-        let warnings: Vec<_> = program.warnings().iter().map(|warning| &warning.message).collect();
-        let report = serde_json::json!({
-            "format": 1, "ok": true, "threads": threads, "channels": channels, "warnings": warnings
-        });
-        format!("{report:#}\n")
-    } else {
-        let (threads, channels) =
-            (counted(threads.len(), "thread"), counted(channels.len(), "channel"));
-        format!("{} compiles: {threads} and {channels}\n", options.path.display())
-    };
+    let program = compiler.load(&options.path, &options.native.libraries)?;
+    let text = if options.json { program.to_json() } else { program.summary() };
     terminal::print(&text).map(|()| Verdict::Holds)
 }

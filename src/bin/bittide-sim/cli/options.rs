@@ -2,11 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use tt_lang::{Inputs, Program};
+use bittide_sim::{Error, Inputs, Program, Scenario};
 
-use crate::error::Error;
-use crate::scenario::Scenario;
-use crate::{input, program, terminal};
+use super::progress::TerminalMonitor;
 
 /// The most worker threads.
 const MAX_THREADS: i64 = 1024;
@@ -88,16 +86,8 @@ pub(crate) struct ProgramOptions {
 }
 
 impl ProgramOptions {
-    /// Compiles the program and prints its warnings.
-    pub(crate) fn compile(&self) -> Result<Program, Error> {
-        self.compiler.compile(&self.path)
-    }
-
-    /// The same, ready to run: with its `extern function`s found.
     pub(crate) fn load(&self) -> Result<Program, Error> {
-        let mut program = self.compile()?;
-        input::native::link(&mut program, &self.native.libraries)?;
-        Ok(program)
+        self.compiler.load(&self.path, &self.native.libraries)
     }
 }
 
@@ -115,11 +105,10 @@ pub(crate) struct RunOptions {
 }
 
 impl RunOptions {
-    /// The program and its inputs, unless the run would be too much work.
     pub(crate) fn load(&self) -> Result<(Program, Inputs), Error> {
         let program = self.program.load()?;
-        let inputs = program::read_inputs(&program, self.inputs.as_deref())?;
-        input::program::check_work(&program, self.ticks).map_err(Error::Options)?;
+        let read = |path| program.read_inputs(path, &TerminalMonitor::new());
+        let inputs = self.inputs.as_ref().map(read).transpose()?.unwrap_or_default();
         Ok((program, inputs))
     }
 }
@@ -135,18 +124,18 @@ pub(crate) struct CompilerOptions {
 }
 
 impl CompilerOptions {
-    pub(super) fn compile(&self, path: &Path) -> Result<Program, Error> {
+    /// Compiles the program and prints its warnings.
+    pub(super) fn load(&self, path: &Path, libraries: &[PathBuf]) -> Result<Program, Error> {
         if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml")) {
             return Err(Error::Options(format!(
                 "{} is a scenario, not a program\n  help: give the .tt file that it names under [program]",
                 path.display()
             )));
         }
-        let text = program::read(path)?;
-        let program =
-            input::program::compile(path, &text, self.top.as_deref(), self.constants.clone())?;
-        program.warnings().iter().for_each(terminal::tell);
-        Ok(program)
+        let mut options = bittide_sim::ProgramOptions::default();
+        (options.top, options.constants) = (self.top.clone(), self.constants.clone());
+        options.native_libraries = libraries.to_vec();
+        Program::load(path, &options, &TerminalMonitor::new())
     }
 }
 

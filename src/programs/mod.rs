@@ -1,0 +1,12 @@
+//! Timetide programs without a network: the centralised run, verification and translation.
+
+mod emit;
+mod execute;
+mod program;
+mod verify;
+
+pub use emit::Translation;
+pub use execute::{Execution, Violation};
+pub(crate) use program::read_text;
+pub use program::{Program, ProgramOptions};
+pub use verify::{MemorySize, Verification, VerifyOptions};
