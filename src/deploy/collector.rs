@@ -9,7 +9,7 @@ use crossbeam_channel::Sender;
 use tt_lang::{Row, TRACE_HEADER};
 
 use super::layout::ProcessId;
-use super::message::{Message, NEVER, Nonsense, Sent, Standing};
+use super::message::{Message, NEVER, ProcessProgress, ProtocolError, Sent};
 use super::threads::Post;
 use super::{Deployment, Ending};
 use crate::error::Error;
@@ -23,18 +23,19 @@ const BATCHES: usize = 4;
 
 pub(super) struct Collector<'d> {
     deployment: &'d Deployment,
-    /// By process.
-    standings: Vec<Standing>,
-    /// By channel, the rows that wait: a tick, then the value. And the least tick of the next.
+    /// How far each process has got.
+    progress_by_process: Vec<ProcessProgress>,
+    /// For each channel, the rows that wait: a tick, then the value. `next_ticks` has the least
+    /// tick that its next row may have.
     queues: Vec<VecDeque<u64>>,
     next_ticks: Vec<u64>,
     /// The tick, the channel's rank and the channel of each queue's first row.
     fronts: BinaryHeap<Reverse<(u64, usize, usize)>>,
     /// The tick of the first `true` on each property.
     violations: BTreeMap<usize, u64>,
-    /// A thread of its own prints, so that a slow reader of the trace does not look like a stall.
+    /// The thread that prints, so that a slow reader of the trace does not look like a stall.
     printer: JoinHandle<Result<(), Error>>,
-    /// None once the whole trace has been handed over.
+    /// The queue to the printer; `None` once the whole trace has been handed over.
     batches: Option<Sender<Vec<u8>>>,
 }
 
@@ -53,7 +54,10 @@ impl<'d> Collector<'d> {
         let channels = deployment.program.channels().len();
         Ok(Self {
             deployment,
-            standings: vec![Standing::default(); deployment.settings.layout.names().len()],
+            progress_by_process: vec![
+                ProcessProgress::default();
+                deployment.settings.layout.names().len()
+            ],
             queues: vec![VecDeque::new(); channels],
             next_ticks: vec![0; channels],
             fronts: BinaryHeap::new(),
@@ -63,27 +67,34 @@ impl<'d> Collector<'d> {
         })
     }
 
-    /// Takes a row or a standing.
-    pub(super) fn take(&mut self, from: ProcessId, message: Message<'_>) -> Result<(), Nonsense> {
+    /// Takes a row, or a report of progress.
+    pub(super) fn take(
+        &mut self,
+        from: ProcessId,
+        message: Message<'_>,
+    ) -> Result<(), ProtocolError> {
         match message {
             Message::Row(sent) => self.take_row(from, sent),
-            Message::Reached(standing) if standing.next >= self.standings[from.0].next => {
-                self.standings[from.0] = standing;
+            Message::Reached(progress)
+                if progress.next >= self.progress_by_process[from.0].next =>
+            {
+                self.progress_by_process[from.0] = progress;
                 Ok(())
             }
-            _ => Err(Nonsense("a step back in time")),
+            _ => Err(ProtocolError("a step back in time")),
         }
     }
 
-    fn take_row(&mut self, from: ProcessId, sent: Sent<'_>) -> Result<(), Nonsense> {
+    fn take_row(&mut self, from: ProcessId, sent: Sent<'_>) -> Result<(), ProtocolError> {
         let Deployment { program, settings, .. } = self.deployment;
         let channel = &program.channels()[sent.channel];
-        if channel.writer.map(|writer| settings.layout.home(writer)) != Some(from) {
-            return Err(Nonsense("a row of a channel that it does not write"));
+        if channel.writer.map(|writer| settings.layout.process_of(writer)) != Some(from) {
+            return Err(ProtocolError("a row of a channel that it does not write"));
         }
-        let earliest = self.next_ticks[sent.channel].max(self.standings[from.0].next.tick);
+        let earliest =
+            self.next_ticks[sent.channel].max(self.progress_by_process[from.0].next.tick);
         if !(earliest..settings.ticks).contains(&sent.tick) {
-            return Err(Nonsense("a row that is out of order"));
+            return Err(ProtocolError("a row that is out of order"));
         }
         self.next_ticks[sent.channel] = sent.tick + 1;
         let queue = &mut self.queues[sent.channel];
@@ -95,21 +106,21 @@ impl<'d> Collector<'d> {
         Ok(())
     }
 
-    /// The standing of the process that is furthest behind. All rows before its tick are here.
-    fn last(&self) -> &Standing {
-        self.standings.iter().min().expect("this process has a standing")
+    /// The progress of the process that is furthest behind. All rows before its tick are here.
+    fn slowest(&self) -> &ProcessProgress {
+        self.progress_by_process.iter().min().expect("a layout has a process")
     }
 
     /// The tick before which every row has been handed to the printer.
     fn printed(&self) -> u64 {
-        self.fronts.peek().map_or(NEVER, |front| front.0.0).min(self.last().next.tick)
+        self.fronts.peek().map_or(NEVER, |front| front.0.0).min(self.slowest().next.tick)
     }
 
     fn has_rows(&self) -> bool {
-        self.printed() < self.last().next.tick
+        self.printed() < self.slowest().next.tick
     }
 
-    /// Whether it needs the printer to get on, rather than a message.
+    /// Whether the collector waits for the printer, rather than for a message.
     pub(super) fn awaits_printer(&self) -> bool {
         self.batches.is_none() || self.has_rows()
     }
@@ -126,11 +137,11 @@ impl<'d> Collector<'d> {
         }
         let before = self.printed();
         writers.into_iter().for_each(|writer| post(writer, Message::Printed { before }));
-        let Standing { next, error } = self.last().clone();
+        let ProcessProgress { next, error } = self.slowest().clone();
         match (stopped, self.batches.is_some()) {
             (true, true) => {
                 let layout = &self.deployment.settings.layout;
-                return Some(layout.blame(ProcessId::COLLECTOR, "cannot print the trace"));
+                return Some(layout.fault_of(ProcessId::COLLECTOR, "cannot print the trace"));
             }
             (true, false) => return Some(error.map_or(Ending::Complete, Ending::RuntimeError)),
             _ if before == next.tick && (before == NEVER || error.is_some()) => self.batches = None,
@@ -141,7 +152,7 @@ impl<'d> Collector<'d> {
 
     fn print_batch(&mut self, writers: &mut BTreeSet<ProcessId>) {
         let Deployment { program, settings, .. } = self.deployment;
-        let (mut batch, mut value, mut before) = (Vec::new(), Vec::new(), self.last().next.tick);
+        let (mut batch, mut value, mut before) = (Vec::new(), Vec::new(), self.slowest().next.tick);
         while let Some(&Reverse((sent, rank, index))) = self.fronts.peek()
             && sent < before
         {
@@ -153,7 +164,7 @@ impl<'d> Collector<'d> {
             let due = sent.saturating_add(channel.delay);
             let received = (channel.reader.is_some() && due < settings.ticks).then_some(due);
             Row { channel: index, sent, received, value: &value }.write_csv(program, &mut batch);
-            writers.extend(channel.writer.map(|writer| settings.layout.home(writer)));
+            writers.extend(channel.writer.map(|writer| settings.layout.process_of(writer)));
             if channel.is_property && value[0] != 0 {
                 self.violations.entry(index).or_insert(sent);
             }
@@ -165,7 +176,7 @@ impl<'d> Collector<'d> {
         let _ = self.batches.as_ref().map(|batches| batches.send(batch));
     }
 
-    /// Prints the ticks that are complete and the violations in them, and gives the first other.
+    /// Prints the complete ticks and the violations in them, and gives the first incomplete tick.
     pub(super) fn finish(mut self, monitor: &dyn Monitor) -> Result<u64, Error> {
         while self.has_rows() {
             self.print_batch(&mut BTreeSet::new());

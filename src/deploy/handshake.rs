@@ -13,11 +13,11 @@ use super::Deployment;
 use super::layout::ProcessId;
 use crate::error::Error;
 
-/// Opens every connection. The number is that of the protocol.
+/// The first bytes of every connection. The number is the protocol's version.
 const MAGIC: &[u8; 16] = b"bittide deploy 1";
-const LEAST_SECRET_BYTES: usize = 16;
+const MIN_SECRET_BYTES: usize = 16;
 
-/// How two processes differ if a term does, in the order of the terms.
+/// For each term of an [`Identity`], what it means that two processes differ in it.
 const DIFFERENCES: [&str; 6] = [
     "run different versions of bittide-sim",
     "run different programs: the text, --top or --const differs",
@@ -30,7 +30,7 @@ const DIFFERENCES: [&str; 6] = [
 type Hash = [u8; 32];
 pub(super) type Key = Hmac<Sha256>;
 
-/// What admits a process to a deployment.
+/// The shared secret that admits a process to a deployment.
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Secret(Hash);
 
@@ -40,11 +40,11 @@ impl Secret {
         random().map(Self).map_err(refuse)
     }
 
-    /// From a user's text, less the space around it. `origin` names where that came from.
+    /// The secret in a user's text, less the space around it. `origin` names where that came from.
     pub(crate) fn new(text: &str, origin: impl std::fmt::Display) -> Result<Self, Error> {
-        if text.trim().len() < LEAST_SECRET_BYTES {
+        if text.trim().len() < MIN_SECRET_BYTES {
             return Err(Error::Deploy(format!(
-                "the secret in {origin} is too short: it needs {LEAST_SECRET_BYTES} characters"
+                "the secret in {origin} is too short: it needs {MIN_SECRET_BYTES} characters"
             )));
         }
         Ok(Self(Sha256::digest(text.trim()).into()))
@@ -66,7 +66,7 @@ fn random() -> io::Result<Hash> {
     Ok(bytes)
 }
 
-/// What a process shows of itself.
+/// What a process presents in a handshake.
 #[derive(Clone)]
 pub(super) struct Identity {
     pub(super) process: ProcessId,
@@ -82,22 +82,23 @@ pub(super) enum Side {
 }
 
 /// A peer that has proved the secret.
-pub(super) struct Introduction {
+pub(super) struct AuthenticatedPeer {
     pub(super) peer: ProcessId,
-    /// How it was started differently, as the end of a sentence about both processes.
+    /// How the peer was started differently, as the end of a sentence about both processes.
     pub(super) difference: Option<&'static str>,
     /// The keys that sign what is sent and what is received on this connection.
     pub(super) keys: [Key; 2],
 }
 
+/// Why a handshake failed, as the end of a sentence about the peer.
 #[derive(Debug, thiserror::Error)]
-pub(super) enum Refusal {
+pub(super) enum HandshakeError {
     #[error("{0}")]
     Connection(#[from] io::Error),
     #[error("does not speak this version of the deployment protocol")]
-    Stranger,
+    WrongProtocol,
     #[error("has another secret")]
-    Secret,
+    WrongSecret,
 }
 
 impl Identity {
@@ -119,12 +120,12 @@ impl Identity {
         &self,
         stream: &mut (impl Read + Write),
         side: Side,
-    ) -> Result<Introduction, Refusal> {
+    ) -> Result<AuthenticatedPeer, HandshakeError> {
         let process = (self.process.0 as u64).to_le_bytes();
         let mine = [&MAGIC[..], &process, self.terms.as_flattened(), &random()?].concat();
         stream.write_all(&mine)?;
         if read(stream)? != *MAGIC {
-            return Err(Refusal::Stranger);
+            return Err(HandshakeError::WrongProtocol);
         }
         let peer: [u8; 8] = read(stream)?;
         let mut terms = self.terms;
@@ -136,9 +137,11 @@ impl Identity {
         };
         let derive = |purpose, side| self.secret.derive(purpose, side, &greetings);
         stream.write_all(&derive(b"proof", side).finalize().into_bytes())?;
-        derive(b"proof", other).verify_slice(&read::<32>(stream)?).map_err(|_| Refusal::Secret)?;
+        derive(b"proof", other)
+            .verify_slice(&read::<32>(stream)?)
+            .map_err(|_| HandshakeError::WrongSecret)?;
         let differing = (0..terms.len()).find(|&at| terms[at] != self.terms[at]);
-        Ok(Introduction {
+        Ok(AuthenticatedPeer {
             peer: ProcessId(usize::try_from(u64::from_le_bytes(peer)).unwrap_or(usize::MAX)),
             difference: differing.map(|at| DIFFERENCES[at]),
             keys: [side, other].map(|side| key(&derive(b"frame", side).finalize().into_bytes())),

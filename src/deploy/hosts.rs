@@ -12,13 +12,14 @@ use topologies::{Table, csv_field};
 
 use super::layout::ProcessId;
 use super::options::DeployOptions;
-use super::peers::{FAREWELL, Peers};
+use super::peers::{CLOSE_TIMEOUT, Peers};
 use super::process::Process;
 use super::{Deployment, Layout, conclude, seconds};
 use crate::error::Error;
 use crate::launcher;
 use crate::monitor::Monitor;
 use crate::report::Verdict;
+use crate::report::words::listed;
 
 const PROCESS_COLUMN: &[&str] = &["process"];
 const ADDRESS_COLUMN: &[&str] = &["address"];
@@ -69,7 +70,7 @@ impl Hosts {
             hosts.addresses.push(address.into());
         }
         if !missing.is_empty() || hosts.names.is_empty() {
-            let cause = format!("there is no row for {}", listed(&Vec::from_iter(missing)));
+            let cause = format!("there is no row for {}", name_list(&Vec::from_iter(missing)));
             return Err(at(None, &format_args!("{cause}; --print-hosts prints every row")));
         }
         Ok(hosts)
@@ -94,7 +95,7 @@ impl Hosts {
             None if rows == 1 => Ok(ProcessId::COLLECTOR),
             None => Err(format!(
                 "without mpirun or srun, --as must say which process this is: {}",
-                listed(&self.names)
+                name_list(&self.names)
             )),
         }
     }
@@ -112,13 +113,13 @@ fn is_address(text: &str) -> bool {
 fn unknown(name: &str, names: &[String]) -> String {
     match diagnostics::nearest(name, names.iter().map(String::as_str)) {
         Some(near) => format!("there is no process `{name}`; did you mean `{near}`?"),
-        None => format!("there is no process `{name}`, only {}", listed(names)),
+        None => format!("there is no process `{name}`, only {}", name_list(names)),
     }
 }
 
-fn listed(names: &[impl Display]) -> String {
-    let shown: Vec<_> = names.iter().take(MAX_LISTED).map(|name| format!("`{name}`")).collect();
-    shown.join(", ") + if names.len() > MAX_LISTED { ", …" } else { "" }
+/// The first few names in backticks, and how many more there are.
+fn name_list(names: &[impl Display]) -> String {
+    listed(names.iter().map(|name| format!("`{name}`")), MAX_LISTED)
 }
 
 /// Runs one process to the end of the deployment.
@@ -130,7 +131,7 @@ pub(crate) fn run(
     monitor: &dyn Monitor,
 ) -> Result<Verdict, Error> {
     let me = hosts.choose(options.name.as_deref()).map_err(Error::Deploy)?;
-    deployment.settings.layout = deployment.settings.layout.arranged(hosts.names);
+    deployment.settings.layout = deployment.settings.layout.reordered(hosts.names);
     let layout = &deployment.settings.layout;
     let address = options.listen.as_deref().unwrap_or(&hosts.addresses[me.0]);
     let listener = TcpListener::bind(address).map_err(|cause| {
@@ -150,7 +151,7 @@ pub(crate) fn run(
     let pulse = watchdog(&deployment, me, options.on_stall.unwrap_or(|_| {}))?;
     let (ending, collector) = process.run(peers, &mut |_| {
         let _ = pulse.try_send(());
-        monitor.is_cancelled().then(|| layout.blame(me, "was interrupted"))
+        monitor.is_cancelled().then(|| layout.fault_of(me, "was interrupted"))
     });
     drop(pulse);
     conclude(ending, collector, monitor)
@@ -164,7 +165,7 @@ fn watchdog(
     on_stall: fn(&str),
 ) -> Result<Sender<()>, Error> {
     let (timing, name) = (deployment.settings.timing, deployment.settings.layout.name(me));
-    let limit = timing.silence() + FAREWELL;
+    let limit = timing.silence() + CLOSE_TIMEOUT;
     let message = format!("error: process `{name}` has stalled for {}", seconds(limit));
     let (pulse, pulses) = crossbeam_channel::bounded(1);
     super::spawn(move || {

@@ -11,24 +11,28 @@ use std::time::Duration;
 
 use crossbeam_channel::{Receiver, Sender};
 
-use super::handshake::{Identity, Introduction, Refusal, Side};
+use super::handshake::{AuthenticatedPeer, HandshakeError, Identity, Side};
 use super::layout::ProcessId;
 use crate::error::Error;
 
 /// The longest wait for a connection, or for a step of its handshake.
-const PATIENCE: Duration = Duration::from_secs(5);
-/// The pause between calls doubles from the first of these to the second.
-const PAUSES: [Duration; 2] = [Duration::from_millis(5), Duration::from_millis(250)];
+const HANDSHAKE_TIMEOUT: Duration = Duration::from_secs(5);
+/// The first and the longest pause between calls; it doubles after each.
+const RETRY_PAUSES: [Duration; 2] = [Duration::from_millis(5), Duration::from_millis(250)];
 /// The handshakes that may be under way beyond one for each peer.
 const SPARE_HANDSHAKES: usize = 64;
 
 pub(super) enum Event {
     /// A peer has called, or has answered the call for the process in `called`.
-    Met { stream: TcpStream, introduction: Box<Introduction>, called: Option<ProcessId> },
+    Connected {
+        stream: TcpStream,
+        authenticated: Box<AuthenticatedPeer>,
+        called: Option<ProcessId>,
+    },
     /// A call has failed. It is repeated if only the connection was at fault.
-    Unanswered { called: ProcessId, refusal: Refusal },
+    Unanswered { called: ProcessId, error: HandshakeError },
     /// A caller has been turned away.
-    Refused { from: String, refusal: Refusal },
+    Refused { from: String, error: HandshakeError },
 }
 
 /// Calls the earlier peers at their addresses, and answers up to `peers` others at once.
@@ -48,24 +52,24 @@ pub(super) fn start(
 }
 
 fn call(identity: &Identity, called: ProcessId, address: &str, events: &Sender<Event>) {
-    let mut pause = PAUSES[0];
+    let mut pause = RETRY_PAUSES[0];
     loop {
-        let stream = connect(address).map_err(Refusal::from);
-        let event = stream.and_then(|stream| meet(identity, stream, Some(called)));
-        let is_final = !matches!(event, Err(Refusal::Connection(_)));
-        let event = event.unwrap_or_else(|refusal| Event::Unanswered { called, refusal });
+        let stream = connect(address).map_err(HandshakeError::from);
+        let event = stream.and_then(|stream| shake_hands(identity, stream, Some(called)));
+        let is_final = !matches!(event, Err(HandshakeError::Connection(_)));
+        let event = event.unwrap_or_else(|error| Event::Unanswered { called, error });
         if events.send(event).is_err() || is_final {
             return;
         }
         sleep(pause);
-        pause = (pause * 2).min(PAUSES[1]);
+        pause = (pause * 2).min(RETRY_PAUSES[1]);
     }
 }
 
 fn connect(address: &str) -> io::Result<TcpStream> {
     let mut failure = io::Error::other("the name has no address");
     for address in address.to_socket_addrs()? {
-        match TcpStream::connect_timeout(&address, PATIENCE) {
+        match TcpStream::connect_timeout(&address, HANDSHAKE_TIMEOUT) {
             // TCP joins a socket to itself if it is given the very port that it calls.
             Ok(stream) if stream.local_addr()? == address => {
                 failure = io::ErrorKind::ConnectionRefused.into();
@@ -82,27 +86,27 @@ fn answer(identity: &Arc<Identity>, listener: &TcpListener, peers: usize, events
         // Each handshake under way holds the identity.
         let has_room = Arc::strong_count(identity) <= peers + SPARE_HANDSHAKES;
         let Some(Ok((stream, from))) = has_room.then(|| listener.accept()) else {
-            sleep(PAUSES[0]);
+            sleep(RETRY_PAUSES[0]);
             continue;
         };
         let (identity, events) = (Arc::clone(identity), events.clone());
         // Without a thread the connection closes, and its caller tries again.
         let _ = super::spawn(move || {
-            let refused = |refusal| Event::Refused { from: from.ip().to_string(), refusal };
-            let _ = events.send(meet(&identity, stream, None).unwrap_or_else(refused));
+            let refused = |error| Event::Refused { from: from.ip().to_string(), error };
+            let _ = events.send(shake_hands(&identity, stream, None).unwrap_or_else(refused));
         });
     }
 }
 
-fn meet(
+fn shake_hands(
     identity: &Identity,
     mut stream: TcpStream,
     called: Option<ProcessId>,
-) -> Result<Event, Refusal> {
+) -> Result<Event, HandshakeError> {
     stream.set_nodelay(true)?;
-    stream.set_read_timeout(Some(PATIENCE))?;
+    stream.set_read_timeout(Some(HANDSHAKE_TIMEOUT))?;
     let side = if called.is_some() { Side::Caller } else { Side::Answerer };
-    let introduction = Box::new(identity.greet(&mut stream, side)?);
+    let authenticated = Box::new(identity.greet(&mut stream, side)?);
     stream.set_nonblocking(true)?;
-    Ok(Event::Met { stream, introduction, called })
+    Ok(Event::Connected { stream, authenticated, called })
 }

@@ -26,8 +26,8 @@ impl ProcessId {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Layout {
     names: Vec<String>,
-    /// By thread.
-    homes: Vec<ProcessId>,
+    /// The process of each thread.
+    placement: Vec<ProcessId>,
 }
 
 /// The part of a scenario, or of what `map` prints, that places threads.
@@ -38,8 +38,9 @@ struct MappingFile {
 }
 
 impl Layout {
-    /// From the name of each thread's process. Processes come in the order of their first threads.
-    fn new(homes: impl Iterator<Item = String>) -> Self {
+    /// The layout with these names of each thread's process. Processes come in the order of their
+    /// first threads.
+    fn new(placement: impl Iterator<Item = String>) -> Self {
         let (mut names, mut ids) = (Vec::new(), BTreeMap::new());
         let id = |name| {
             *ids.entry(name).or_insert_with_key(|name: &String| {
@@ -47,8 +48,8 @@ impl Layout {
                 ProcessId(names.len() - 1)
             })
         };
-        let homes = homes.map(id).collect();
-        Self { names, homes }
+        let placement = placement.map(id).collect();
+        Self { names, placement }
     }
 
     /// A process for each thread, named after it.
@@ -114,12 +115,13 @@ impl Layout {
         })))
     }
 
-    /// The same with the processes in the order of these names. A new name has no threads.
-    pub(super) fn arranged(&self, names: Vec<String>) -> Self {
+    /// This layout with its processes in the order of these names. A new name has no threads.
+    pub(super) fn reordered(&self, names: Vec<String>) -> Self {
         // The last of equal names holds, so a process put in front never takes another's threads.
         let ids: BTreeMap<_, _> = names.iter().zip((0..).map(ProcessId)).collect();
-        let homes = self.homes.iter().map(|home| ids[&self.names[home.0]]).collect();
-        Self { names, homes }
+        let placement =
+            self.placement.iter().map(|process_of| ids[&self.names[process_of.0]]).collect();
+        Self { names, placement }
     }
 
     pub(super) fn names(&self) -> &[String] {
@@ -130,8 +132,8 @@ impl Layout {
         &self.names[process.0]
     }
 
-    /// The ending for what this process did, which `cause` says after its name.
-    pub(super) fn blame(&self, process: ProcessId, cause: impl Into<String>) -> Ending {
+    /// The ending that blames a process. `cause` continues a sentence after its name.
+    pub(super) fn fault_of(&self, process: ProcessId, cause: impl Into<String>) -> Ending {
         Ending::Fault { process: self.name(process).into(), cause: cause.into() }
     }
 
@@ -139,18 +141,18 @@ impl Layout {
         (0..self.names.len()).map(ProcessId)
     }
 
-    pub(super) fn home(&self, thread: usize) -> ProcessId {
-        self.homes[thread]
+    pub(super) fn process_of(&self, thread: usize) -> ProcessId {
+        self.placement[thread]
     }
 
     pub(super) fn threads(&self, process: ProcessId) -> impl Iterator<Item = usize> {
-        (0..self.homes.len()).filter(move |&thread| self.homes[thread] == process)
+        (0..self.placement.len()).filter(move |&thread| self.placement[thread] == process)
     }
 
     /// The processes that this one has a link to: the collector, and the far ends of its channels.
     pub(super) fn peers(&self, program: &Program, process: ProcessId) -> BTreeSet<ProcessId> {
         let ends = program.channels().iter().filter_map(|it| it.writer.zip(it.reader));
-        let pairs = ends.map(|(writer, reader)| (self.home(writer), self.home(reader)));
+        let pairs = ends.map(|(writer, reader)| (self.process_of(writer), self.process_of(reader)));
         let pairs = pairs.chain(self.processes().map(|other| (other, ProcessId::COLLECTOR)));
         let both_ways = pairs.flat_map(|(one, other)| [(one, other), (other, one)]);
         both_ways.filter(|&(from, to)| from == process && to != process).map(|it| it.1).collect()

@@ -12,16 +12,16 @@ use hmac::Mac;
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 
 use super::handshake::Key;
-use super::message::{Message, Nonsense};
+use super::message::{Message, ProtocolError};
 
-/// A frame is sent once it has this many words.
+/// The number of words at which a frame is sent without waiting for more.
 const FULL_WORDS: usize = 1 << 13;
-/// No frame has more: it may end with the largest value of the language.
+/// The most words in a frame, which may end with the largest value of the language.
 const MAX_WORDS: usize = 1 << 21;
 const HEADER_BYTES: usize = 8;
 const SIGNATURE_BYTES: usize = 16;
 
-/// One direction's frames.
+/// The signing key and the frame count of one direction.
 struct Framing {
     key: Key,
     count: u64,
@@ -44,26 +44,26 @@ impl Framing {
     }
 
     /// Takes the first frame off the bytes and appends its words, if all of it is there.
-    fn open(&mut self, bytes: &mut &[u8], words: &mut Vec<u64>) -> Result<bool, Nonsense> {
+    fn open(&mut self, bytes: &mut &[u8], words: &mut Vec<u64>) -> Result<bool, ProtocolError> {
         let [length, complement, ..] = bytes.as_chunks().0 else { return Ok(false) };
         let length = u32::from_le_bytes(*length);
         if length != !u32::from_le_bytes(*complement) || length as usize > MAX_WORDS {
-            return Err(Nonsense("bytes that are not a frame"));
+            return Err(ProtocolError("bytes that are not a frame"));
         }
         let end = HEADER_BYTES + 8 * length as usize;
         let Some(frame) = bytes.split_off(..end + SIGNATURE_BYTES) else { return Ok(false) };
         let payload = &frame[HEADER_BYTES..end];
         let verdict = self.next_signature(payload).verify_truncated_left(&frame[end..]);
-        verdict.map_err(|_| Nonsense("a frame with a wrong signature"))?;
+        verdict.map_err(|_| ProtocolError("a frame with a wrong signature"))?;
         words.extend(payload.as_chunks().0.iter().map(|&word| u64::from_le_bytes(word)));
         Ok(true)
     }
 }
 
 /// Why nothing more can be read.
-pub(super) enum Break {
+pub(super) enum ReadError {
     Closed,
-    Nonsense(Nonsense),
+    Protocol(ProtocolError),
 }
 
 pub(super) struct Link {
@@ -71,8 +71,8 @@ pub(super) struct Link {
     latency: Duration,
     sending: Framing,
     receiving: Framing,
-    /// The messages of the next frame.
-    draft: Vec<u64>,
+    /// The messages that will make the next frame.
+    unsent: Vec<u64>,
     /// The frames that wait, each with its time to leave; how much of the first has left; and
     /// their bytes in all.
     frames: VecDeque<(Instant, Vec<u8>)>,
@@ -82,7 +82,7 @@ pub(super) struct Link {
     pub(super) sealed: Instant,
     /// The start of a frame that has not all arrived.
     partial: Vec<u8>,
-    /// How long it is since a frame arrived.
+    /// The time since the last frame arrived.
     pub(super) silence: Duration,
 }
 
@@ -94,7 +94,7 @@ impl Link {
             latency,
             sending,
             receiving,
-            draft: Vec::new(),
+            unsent: Vec::new(),
             frames: VecDeque::new(),
             written: 0,
             backlog: 0,
@@ -105,20 +105,20 @@ impl Link {
     }
 
     pub(super) fn push(&mut self, message: &Message<'_>) {
-        message.write(&mut self.draft);
-        if self.draft.len() >= FULL_WORDS {
+        message.write(&mut self.unsent);
+        if self.unsent.len() >= FULL_WORDS {
             self.seal(Instant::now());
         }
     }
 
-    pub(super) fn has_draft(&self) -> bool {
-        !self.draft.is_empty()
+    pub(super) fn has_unsent(&self) -> bool {
+        !self.unsent.is_empty()
     }
 
     /// Makes a frame of the messages so far. Without any, it is a heartbeat.
     pub(super) fn seal(&mut self, now: Instant) {
-        let frame = self.sending.wrap(&self.draft);
-        self.draft.clear();
+        let frame = self.sending.wrap(&self.unsent);
+        self.unsent.clear();
         self.backlog += frame.len();
         self.frames.push_back((now + self.latency, frame));
         self.sealed = now;
@@ -134,8 +134,8 @@ impl Link {
         while let Some((_, frame)) = self.frames.front().filter(|frame| frame.0 <= now) {
             self.written += match self.stream.write(&frame[self.written..]) {
                 Ok(count) => count,
-                Err(cause) if is_passing(&cause) => return,
-                // Reading finds the break, after the peer's last words about its cause.
+                Err(cause) if is_transient(&cause) => return,
+                // Reading finds the closed connection, after the peer's last message about its cause.
                 Err(_) => frame.len() - self.written,
             };
             if self.written == frame.len() {
@@ -146,11 +146,15 @@ impl Link {
     }
 
     /// Reads once, through `buffer`, and appends the words of the frames that this completes.
-    pub(super) fn read(&mut self, buffer: &mut [u8], words: &mut Vec<u64>) -> Result<(), Break> {
-        let count = self.read_bytes(buffer).ok_or(Break::Closed)?;
+    pub(super) fn read(
+        &mut self,
+        buffer: &mut [u8],
+        words: &mut Vec<u64>,
+    ) -> Result<(), ReadError> {
+        let count = self.read_bytes(buffer).ok_or(ReadError::Closed)?;
         self.partial.extend_from_slice(&buffer[..count]);
         let mut rest = &self.partial[..];
-        while self.receiving.open(&mut rest, words).map_err(Break::Nonsense)? {
+        while self.receiving.open(&mut rest, words).map_err(ReadError::Protocol)? {
             self.silence = Duration::ZERO;
         }
         self.partial.drain(..self.partial.len() - rest.len());
@@ -161,12 +165,12 @@ impl Link {
     fn read_bytes(&mut self, buffer: &mut [u8]) -> Option<usize> {
         match self.stream.read(buffer) {
             Ok(count) => (count > 0).then_some(count),
-            Err(cause) => is_passing(&cause).then_some(0),
+            Err(cause) => is_transient(&cause).then_some(0),
         }
     }
 
     /// Sends a last message, and with it all that the latency still holds back.
-    pub(super) fn say_last(&mut self, message: &Message<'_>) {
+    pub(super) fn send_final(&mut self, message: &Message<'_>) {
         let now = Instant::now();
         self.push(message);
         self.seal(now);
@@ -175,7 +179,7 @@ impl Link {
     }
 }
 
-fn is_passing(cause: &std::io::Error) -> bool {
+fn is_transient(cause: &std::io::Error) -> bool {
     matches!(cause.kind(), ErrorKind::WouldBlock | ErrorKind::Interrupted)
 }
 

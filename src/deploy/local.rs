@@ -1,6 +1,6 @@
 //! A whole deployment on this machine: a parent that prints the trace, and its workers.
 //!
-//! The parent writes each worker a [`Brief`] on its standard input. The worker answers with the
+//! The parent writes each worker a [`WorkerSetup`] on its standard input. The worker answers with the
 //! address of a free port, and gets the addresses of the others. Its standard input then stays
 //! open for as long as the parent lives.
 
@@ -19,7 +19,7 @@ use tt_lang::Inputs;
 use super::collector::Collector;
 use super::layout::ProcessId;
 use super::options::DeployOptions;
-use super::peers::{FAREWELL, Peers};
+use super::peers::{CLOSE_TIMEOUT, Peers};
 use super::process::Process;
 use super::{Deployment, Ending, Settings, conclude, seconds};
 use crate::error::Error;
@@ -32,13 +32,14 @@ const MAX_WORKERS: usize = 1024;
 /// The parent's name in messages.
 const PARENT: &str = "deploy";
 /// The longest wait for the exit status of a worker that is at fault.
-const LAST_BREATH: Duration = Duration::from_millis(100);
-/// The pause between looks at the workers.
-const LOOK: Duration = Duration::from_millis(1);
+const EXIT_TIMEOUT: Duration = Duration::from_millis(100);
+/// The pause between polls of the workers.
+const POLL_PAUSE: Duration = Duration::from_millis(1);
 
-/// The deployment, so that a worker needs no file that might have changed or been a pipe.
+/// The whole deployment as a worker gets it, so that it needs no file that might have changed or
+/// been a pipe.
 #[derive(Serialize, Deserialize)]
-struct Brief<S> {
+struct WorkerSetup<S> {
     text: String,
     inputs: Vec<(usize, u64, Vec<u64>)>,
     settings: S,
@@ -60,7 +61,7 @@ pub(crate) fn run(
             layout.names().len()
         )));
     }
-    *layout = layout.arranged([&[PARENT.to_owned()], layout.names()].concat());
+    *layout = layout.reordered([&[PARENT.to_owned()], layout.names()].concat());
     let (ending, collector) = supervise(&deployment, source, options, trace, monitor)?;
     conclude(ending, collector, monitor)
 }
@@ -88,7 +89,8 @@ fn supervise<'d>(
     }
     let process = Process::new(deployment, ProcessId::COLLECTOR, trace)?;
     let peers = Peers::new(deployment, ProcessId::COLLECTOR, listener, addresses, monitor)?;
-    let (mut ending, collector) = process.run(peers, &mut |joined| workers.trouble(joined));
+    let (mut ending, collector) =
+        process.run(peers, &mut |joined| workers.check_for_early_end(joined));
     workers.let_finish(&mut ending);
     Ok((ending, collector))
 }
@@ -116,7 +118,7 @@ impl Workers<'_> {
         (1..).map(ProcessId).zip(&mut self.children)
     }
 
-    /// Starts and briefs them, and gives every address, the parent's first.
+    /// Starts the workers and sends them their setup. Gives every address, the parent's first.
     fn start(
         &mut self,
         deployment: &Deployment,
@@ -124,8 +126,8 @@ impl Workers<'_> {
     ) -> Result<Result<Vec<String>, Ending>, Error> {
         let Deployment { program, inputs, settings } = deployment;
         let inputs = inputs.iter().map(|(channel, tick, value)| (channel, tick, value.to_vec()));
-        let brief = Brief { text: program.text().into(), inputs: inputs.collect(), settings };
-        let brief = Arc::new(line(&brief));
+        let setup = WorkerSetup { text: program.text().into(), inputs: inputs.collect(), settings };
+        let setup = Arc::new(line(&setup));
         let (answers, answered) = crossbeam_channel::unbounded();
         for process in settings.layout.processes().skip(1) {
             let mut child = self.spawn(process).map_err(|cause| {
@@ -134,21 +136,23 @@ impl Workers<'_> {
             })?;
             let pipes = child.stdin.take().zip(child.stdout.take());
             self.children.push(child);
-            let (brief, answers) = (Arc::clone(&brief), answers.clone());
-            super::spawn(move || pipes.map(|pipes| converse(process, pipes, &brief, &answers)))?;
+            let (setup, answers) = (Arc::clone(&setup), answers.clone());
+            super::spawn(move || {
+                pipes.map(|pipes| set_up_worker(process, pipes, &setup, &answers))
+            })?;
         }
         let mut addresses = vec![String::new(); settings.layout.names().len()];
         addresses[0] = address;
         let started = Instant::now();
         while let Some(late) = addresses.iter().position(String::is_empty) {
-            if let Ok((process, address, input)) = answered.recv_timeout(10 * LOOK) {
+            if let Ok((process, address, input)) = answered.recv_timeout(10 * POLL_PAUSE) {
                 addresses[process.0] = address;
                 self.children[process.0 - 1].stdin = Some(input);
-            } else if let Some(ending) = self.trouble(false) {
+            } else if let Some(ending) = self.check_for_early_end(false) {
                 return Ok(Err(ending));
             } else if started.elapsed() > settings.timing.wait {
                 let cause = format!("did not start within {}", seconds(settings.timing.wait));
-                return Ok(Err(settings.layout.blame(ProcessId(late), cause)));
+                return Ok(Err(settings.layout.fault_of(ProcessId(late), cause)));
             }
         }
         let all = line(&addresses);
@@ -174,16 +178,17 @@ impl Workers<'_> {
             .spawn()
     }
 
-    /// Cancellation, or the exit of a worker whose connection cannot tell of it yet.
-    fn trouble(&mut self, joined: bool) -> Option<Ending> {
+    /// The ending for a cancellation, or for the exit of a worker whose connection cannot tell of
+    /// it yet.
+    fn check_for_early_end(&mut self, joined: bool) -> Option<Ending> {
         let layout = &self.settings.layout;
         if self.monitor.is_cancelled() {
-            return Some(layout.blame(ProcessId::COLLECTOR, "was interrupted"));
+            return Some(layout.fault_of(ProcessId::COLLECTOR, "was interrupted"));
         }
         let mut watched = self.each().take_while(|_| !joined);
         watched.find_map(|(process, child)| {
             let exited = child.try_wait().ok()?.is_some_and(|status| !status.success());
-            exited.then(|| layout.blame(process, "ended before the run began"))
+            exited.then(|| layout.fault_of(process, "ended before the run began"))
         })
     }
 
@@ -194,11 +199,11 @@ impl Workers<'_> {
         for (id, child) in self.each() {
             match ending {
                 Ending::Fault { process, cause } if process == layout.name(id) => {
-                    let status = exit_status(child, started + LAST_BREATH);
+                    let status = exit_status(child, started + EXIT_TIMEOUT);
                     cause.extend(status.filter(|it| !it.success()).map(|it| format!(" ({it})")));
                 }
                 Ending::Fault { .. } => {}
-                _ => drop(exit_status(child, started + FAREWELL)),
+                _ => drop(exit_status(child, started + CLOSE_TIMEOUT)),
             }
         }
     }
@@ -214,20 +219,21 @@ impl Drop for Workers<'_> {
 fn exit_status(child: &mut Child, until: Instant) -> Option<ExitStatus> {
     loop {
         match child.try_wait() {
-            Ok(None) if Instant::now() < until => std::thread::sleep(LOOK),
+            Ok(None) if Instant::now() < until => std::thread::sleep(POLL_PAUSE),
             status => return status.ok()?,
         }
     }
 }
 
-/// Briefs a worker and takes its answer. What its native code prints then goes to standard error.
-fn converse(
+/// Sends a worker its setup and reads its address. What its native code prints then goes to
+/// standard error.
+fn set_up_worker(
     process: ProcessId,
     (mut input, output): (ChildStdin, ChildStdout),
-    brief: &str,
+    setup: &str,
     answers: &Sender<Answer>,
 ) -> io::Result<u64> {
-    input.write_all(brief.as_bytes())?;
+    input.write_all(setup.as_bytes())?;
     let mut output = BufReader::new(output);
     let _ = answers.send((process, read_line(&mut output)?, input));
     io::copy(&mut output, &mut io::stderr())
@@ -243,7 +249,7 @@ fn read_line<T: DeserializeOwned>(input: &mut impl BufRead) -> io::Result<T> {
     Ok(serde_json::from_str(&text)?)
 }
 
-/// Is the worker at this `position` of a deployment on this machine: the other side of
+/// Runs as the worker at this `position` of a deployment on this machine: the other side of
 /// [`DeployOptions::worker_command`], which is started as `deploy --worker=POSITION`.
 ///
 /// It talks to its parent through `input` and `output`, and the parent reports how the run ended.
@@ -261,7 +267,7 @@ pub fn serve_as_worker(
     #[cfg(target_os = "linux")]
     let _ = rustix::process::set_parent_process_death_signal(Some(rustix::process::Signal::KILL));
     let orphaned = |cause| Error::Deploy(format!("a worker has no word from `deploy`: {cause}"));
-    let Brief::<Settings> { text, inputs: values, settings } =
+    let WorkerSetup::<Settings> { text, inputs: values, settings } =
         read_line(&mut input).map_err(orphaned)?;
     let constants = settings.constants.clone().into_iter().collect();
     let mut program = input::program::compile(path, &text, settings.top.as_deref(), constants)?;

@@ -4,7 +4,7 @@ use tt_lang::Program;
 
 use super::Ending;
 
-/// The tick of what has nothing left to do in the run.
+/// The tick of a thread or a process that has nothing left to do in the run.
 pub(super) const NEVER: u64 = u64::MAX;
 
 /// A reaction's place in the order of the centralised run: by tick, then by the thread's rank.
@@ -16,8 +16,8 @@ pub(super) struct Position {
 
 /// How far a process has got.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Standing {
-    /// The first of its reactions that is not complete.
+pub(super) struct ProcessProgress {
+    /// The first of the process's reactions that is not complete.
     pub(super) next: Position,
     /// The run-time error that this reaction met, if it did.
     pub(super) error: Option<String>,
@@ -40,16 +40,16 @@ pub(super) enum Message<'a> {
     /// To the collector.
     Row(Sent<'a>),
     /// To the collector, after the rows of every reaction that is complete.
-    Reached(Standing),
+    Reached(ProcessProgress),
     /// From the collector: it holds no more rows from before this tick.
     Printed { before: u64 },
     /// To every peer, as the last message.
     Stop(Ending),
 }
 
-/// What is wrong with something that a peer sent.
+/// A message or a frame from a peer that breaks the protocol, in words.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Nonsense(pub(super) &'static str);
+pub(super) struct ProtocolError(pub(super) &'static str);
 
 const VALUE: u64 = 1;
 const PROMISE: u64 = 2;
@@ -72,7 +72,7 @@ impl<'a> Message<'a> {
             Self::Value(sent) => put(VALUE, sent.channel, sent.tick, sent.value),
             Self::Promise { channel, before } => put(PROMISE, *channel, *before, &[]),
             Self::Row(sent) => put(ROW, sent.channel, sent.tick, sent.value),
-            Self::Reached(Standing { next, error }) => {
+            Self::Reached(ProcessProgress { next, error }) => {
                 put(REACHED, next.rank, next.tick, &pack(error.as_deref().unwrap_or_default()));
             }
             Self::Printed { before } => put(PRINTED, 0, *before, &[]),
@@ -83,11 +83,11 @@ impl<'a> Message<'a> {
     }
 
     /// Takes the first message off the words.
-    pub(super) fn read(words: &mut &'a [u64], program: &Program) -> Result<Self, Nonsense> {
+    pub(super) fn read(words: &mut &'a [u64], program: &Program) -> Result<Self, ProtocolError> {
         let head = take(words, 2)?;
         let (kind, tick) = (head[0] % (1 << KIND_BITS), head[1]);
         let index = usize::try_from(head[0] >> KIND_BITS).unwrap_or(usize::MAX);
-        let channel = program.channels().get(index).ok_or(Nonsense("an unknown channel"));
+        let channel = program.channels().get(index).ok_or(ProtocolError("an unknown channel"));
         let mut sent =
             || Ok(Sent { channel: index, tick, value: take(words, channel?.ty.words())? });
         Ok(match kind {
@@ -96,20 +96,20 @@ impl<'a> Message<'a> {
             ROW => Self::Row(sent()?),
             REACHED => {
                 let error = Some(unpack(words)?).filter(|text| !text.is_empty());
-                Self::Reached(Standing { next: Position { tick, rank: index }, error })
+                Self::Reached(ProcessProgress { next: Position { tick, rank: index }, error })
             }
             PRINTED => Self::Printed { before: tick },
             STOP => {
                 let ending = serde_json::from_str(&unpack(words)?);
-                Self::Stop(ending.map_err(|_| Nonsense("an unknown reason to stop"))?)
+                Self::Stop(ending.map_err(|_| ProtocolError("an unknown reason to stop"))?)
             }
-            _ => return Err(Nonsense("an unknown kind of message")),
+            _ => return Err(ProtocolError("an unknown kind of message")),
         })
     }
 }
 
-fn take<'a>(words: &mut &'a [u64], count: usize) -> Result<&'a [u64], Nonsense> {
-    words.split_off(..count).ok_or(Nonsense("a message that is cut short"))
+fn take<'a>(words: &mut &'a [u64], count: usize) -> Result<&'a [u64], ProtocolError> {
+    words.split_off(..count).ok_or(ProtocolError("a message that is cut short"))
 }
 
 /// A text's length in bytes, and then its bytes.
@@ -118,10 +118,11 @@ fn pack(text: &str) -> Vec<u64> {
     [text.len() as u64].into_iter().chain(text.as_bytes().chunks(8).map(word)).collect()
 }
 
-fn unpack(words: &mut &[u64]) -> Result<String, Nonsense> {
+fn unpack(words: &mut &[u64]) -> Result<String, ProtocolError> {
     let length = usize::try_from(take(words, 1)?[0]).unwrap_or(usize::MAX);
     let bytes = take(words, length.div_ceil(8))?.iter().flat_map(|word| word.to_le_bytes());
-    String::from_utf8(bytes.take(length).collect()).map_err(|_| Nonsense("text that is not UTF-8"))
+    String::from_utf8(bytes.take(length).collect())
+        .map_err(|_| ProtocolError("text that is not UTF-8"))
 }
 
 #[cfg(test)]
@@ -138,8 +139,8 @@ mod tests {
             Message::Value(sent),
             Message::Promise { channel: 0, before: NEVER },
             Message::Row(sent),
-            Message::Reached(Standing { next, error: None }),
-            Message::Reached(Standing { next, error: Some("error: é\n --> a.tt".into()) }),
+            Message::Reached(ProcessProgress { next, error: None }),
+            Message::Reached(ProcessProgress { next, error: Some("error: é\n --> a.tt".into()) }),
             Message::Printed { before: 12 },
             Message::Stop(Ending::Fault { process: "A".into(), cause: "died".into() }),
         ] {

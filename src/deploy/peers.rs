@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use crossbeam_channel::Receiver;
 
-use super::handshake::{Identity, Refusal};
+use super::handshake::{HandshakeError, Identity};
 use super::join::{self, Event};
 use super::layout::ProcessId;
 use super::link::{self, Link};
@@ -16,9 +16,9 @@ use crate::error::Error;
 use crate::monitor::Monitor;
 
 /// The longest wait for peers to take the last message.
-pub(super) const FAREWELL: Duration = Duration::from_secs(1);
-/// While peers are missing, the pause between looks for them grows from the first to the second.
-const LOOKS: [Duration; 2] = [Duration::from_millis(1), Duration::from_millis(25)];
+pub(super) const CLOSE_TIMEOUT: Duration = Duration::from_secs(1);
+/// The shortest and the longest pause between polls for missing peers.
+const JOIN_POLL_PAUSES: [Duration; 2] = [Duration::from_millis(1), Duration::from_millis(25)];
 /// The most warnings about callers that were turned away.
 const MAX_WARNINGS: usize = 10;
 
@@ -26,7 +26,7 @@ pub(super) struct Peers<'d> {
     settings: &'d Settings,
     monitor: &'d dyn Monitor,
     me: ProcessId,
-    /// By process. Those of this process and later ones may be left out.
+    /// The address of each process. This process's and later ones' may be left out.
     addresses: Vec<String>,
     pub(super) links: BTreeMap<ProcessId, Link>,
     /// The peers that have not joined, each with why the latest call to it failed.
@@ -86,20 +86,20 @@ impl<'d> Peers<'d> {
             let Some(left) = timing.silence().checked_sub(link.silence) else {
                 let (me, time) = (self.settings.layout.name(self.me), seconds(timing.silence()));
                 let cause = format!("has stalled: `{me}` heard nothing from it for {time}");
-                return Err(self.settings.layout.blame(peer, cause));
+                return Err(self.settings.layout.fault_of(peer, cause));
             };
             pause = pause.min(left);
         }
         if !self.are_joined() {
             if self.waited > timing.wait {
-                return Err(self.absence());
+                return Err(self.missing_peer_ending());
             }
-            pause = pause.min((self.waited / 10).clamp(LOOKS[0], LOOKS[1]));
+            pause = pause.min((self.waited / 10).clamp(JOIN_POLL_PAUSES[0], JOIN_POLL_PAUSES[1]));
         }
         Ok(now + pause)
     }
 
-    fn absence(&self) -> Ending {
+    fn missing_peer_ending(&self) -> Ending {
         let (&first, failure) = self.missing.first_key_value().expect("a peer is missing");
         let mut cause = format!("did not join within {}", seconds(self.settings.timing.wait));
         if let Some(failure) = failure {
@@ -112,7 +112,7 @@ impl<'d> Peers<'d> {
             1..=4 => cause += &format!(", nor did `{}`", others.join("`, `")),
             count => cause += &format!(", nor did {count} others"),
         }
-        self.settings.layout.blame(first, cause)
+        self.settings.layout.fault_of(first, cause)
     }
 
     fn admit(&mut self, event: Event) -> Result<(), Ending> {
@@ -120,36 +120,36 @@ impl<'d> Peers<'d> {
         let me = layout.name(self.me);
         let at = |peer: ProcessId| format!("`{}` at {}", layout.name(peer), self.addresses[peer.0]);
         match event {
-            Event::Met { stream, introduction, called } => {
-                let peer = called.unwrap_or(introduction.peer);
+            Event::Connected { stream, authenticated, called } => {
+                let peer = called.unwrap_or(authenticated.peer);
                 let name = layout.names().get(peer.0).map_or("?", String::as_str);
-                if let Some(difference) = introduction.difference {
+                if let Some(difference) = authenticated.difference {
                     return Err(Ending::Mismatch(format!(
                         "processes `{me}` and `{name}` {difference}"
                     )));
-                } else if peer != introduction.peer {
+                } else if peer != authenticated.peer {
                     return Err(Ending::Mismatch(format!(
                         "another process answers for {}: the hosts files differ",
                         at(peer)
                     )));
                 } else if self.missing.remove(&peer).is_some() {
-                    let link = Link::new(stream, introduction.keys, self.settings.timing.latency);
+                    let link = Link::new(stream, authenticated.keys, self.settings.timing.latency);
                     self.links.insert(peer, link);
                 } else {
                     self.warn(&format!("a second process `{name}`"));
                 }
             }
-            Event::Unanswered { called, refusal: Refusal::Connection(cause) } => {
+            Event::Unanswered { called, error: HandshakeError::Connection(cause) } => {
                 self.missing.entry(called).and_modify(|it| *it = Some(cause.to_string()));
             }
-            Event::Unanswered { called, refusal } => {
-                let cause = format!("process `{me}` called {}, which {refusal}", at(called));
+            Event::Unanswered { called, error } => {
+                let cause = format!("process `{me}` called {}, which {error}", at(called));
                 return Err(Ending::Mismatch(cause));
             }
             // Anyone can call, so a caller without the secret must not be able to end the run.
-            Event::Refused { refusal: Refusal::Connection(_), .. } => {}
-            Event::Refused { from, refusal } => {
-                self.warn(&format!("a caller from {from} that {refusal}"));
+            Event::Refused { error: HandshakeError::Connection(_), .. } => {}
+            Event::Refused { from, error } => {
+                self.warn(&format!("a caller from {from} that {error}"));
             }
         }
         Ok(())
@@ -166,10 +166,10 @@ impl<'d> Peers<'d> {
     /// Tells every peer why the run is over, and hangs up.
     pub(super) fn close(mut self, ending: &Ending, buffer: &mut [u8]) {
         let stop = Message::Stop(ending.clone());
-        self.links.values_mut().for_each(|link| link.say_last(&stop));
+        self.links.values_mut().for_each(|link| link.send_final(&stop));
         if let Ending::Fault { process, .. } = ending {
             self.links.retain(|&peer, _| self.settings.layout.name(peer) != process);
         }
-        link::close(self.links.into_values().collect(), buffer, Instant::now() + FAREWELL);
+        link::close(self.links.into_values().collect(), buffer, Instant::now() + CLOSE_TIMEOUT);
     }
 }

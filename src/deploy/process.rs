@@ -8,27 +8,27 @@ use std::time::{Duration, Instant};
 
 use super::collector::Collector;
 use super::layout::ProcessId;
-use super::link::{self, Break};
-use super::message::{Message, Nonsense};
+use super::link::{self, ReadError};
+use super::message::{Message, ProtocolError};
 use super::peers::Peers;
 use super::threads::Threads;
 use super::{Deployment, Ending};
 use crate::error::Error;
 
 /// The longest that the threads run before what they have sent leaves.
-const SLICE: Duration = Duration::from_millis(1);
+const TIME_SLICE: Duration = Duration::from_millis(1);
 /// Rows go to the collector after this time or this much work, whichever comes first.
 const REPORT_TIME: Duration = Duration::from_millis(10);
 const REPORT_WORK: usize = 1 << 12;
-/// The pause between looks at a printer that is behind.
+/// The pause between polls of a printer that is behind.
 const PRINTER_PAUSE: Duration = Duration::from_millis(2);
 /// The longest pause between calls of a [`Supervisor`] in the process that prints.
-const SUPERVISION: Duration = Duration::from_millis(100);
-/// The threads rest while a link has more bytes than this waiting to leave.
+const SUPERVISOR_PAUSE: Duration = Duration::from_millis(100);
+/// The bytes waiting to leave on a link above which the threads pause.
 const MAX_BACKLOG: usize = 4 << 20;
 const READ_BYTES: usize = 1 << 19;
 
-/// Is called in each round, with whether all peers have joined. It may end the run.
+/// A hook that each round calls with whether all peers have joined. It may end the run.
 pub(super) type Supervisor<'a> = &'a mut dyn FnMut(bool) -> Option<Ending>;
 
 pub(super) struct Process<'d> {
@@ -36,7 +36,7 @@ pub(super) struct Process<'d> {
     me: ProcessId,
     threads: Threads<'d>,
     collector: Option<Collector<'d>>,
-    /// When it last told the collector how far it is.
+    /// When this process last told the collector how far it is.
     reported: Instant,
     buffer: Vec<u8>,
     words: Vec<u64>,
@@ -86,13 +86,14 @@ impl<'d> Process<'d> {
             for (&peer, link) in &mut peers.links {
                 // Rows alone wait for the next report.
                 let is_urgent = peer != ProcessId::COLLECTOR || has_news;
-                if (link.has_draft() && is_urgent) || now >= link.sealed + heartbeat {
+                if (link.has_unsent() && is_urgent) || now >= link.sealed + heartbeat {
                     link.seal(now);
                 }
                 link.flush(now);
                 until = until.min(link.sealed + heartbeat);
             }
-            let until = self.next_duty(peers, now).map_or(until, |duty| duty.min(until));
+            let until =
+                self.next_deadline(peers, now).map_or(until, |deadline| deadline.min(until));
             let readable = link::wait(peers.links.values(), now, until);
             let readable = peers.links.keys().zip(readable).filter(|it| it.1).map(|it| *it.0);
             for peer in readable.collect::<Vec<_>>() {
@@ -106,17 +107,17 @@ impl<'d> Process<'d> {
     }
 
     /// When there is something to do even if no message comes.
-    fn next_duty(&self, peers: &Peers<'_>, now: Instant) -> Option<Instant> {
+    fn next_deadline(&self, peers: &Peers<'_>, now: Instant) -> Option<Instant> {
         let printing = |it: &Collector<'_>| match it.awaits_printer() {
             true => now + PRINTER_PAUSE,
-            false => now + SUPERVISION,
+            false => now + SUPERVISOR_PAUSE,
         };
-        let duties = [
+        let deadlines = [
             self.can_run(peers).then_some(now),
             (self.threads.work > 0).then_some(self.reported + REPORT_TIME),
             self.collector.as_ref().map(printing),
         ];
-        duties.into_iter().flatten().min().filter(|_| peers.are_joined())
+        deadlines.into_iter().flatten().min().filter(|_| peers.are_joined())
     }
 
     /// Runs the threads and prints the trace. Says whether the collector's link has news that
@@ -133,12 +134,12 @@ impl<'d> Process<'d> {
             }
         };
         if can_run {
-            self.threads.run(Instant::now() + SLICE, &mut post);
+            self.threads.run(Instant::now() + TIME_SLICE, &mut post);
         }
         let now = Instant::now();
         let enough = if now >= self.reported + REPORT_TIME { 1 } else { REPORT_WORK };
         if self.threads.work >= enough {
-            post(ProcessId::COLLECTOR, Message::Reached(self.threads.standing()));
+            post(ProcessId::COLLECTOR, Message::Reached(self.threads.progress()));
             self.reported = now;
         }
         let mut post = |to: ProcessId, message: Message<'_>| match message {
@@ -153,23 +154,29 @@ impl<'d> Process<'d> {
         let mut words = std::mem::take(&mut self.words);
         words.clear();
         let read = link.read(&mut self.buffer, &mut words);
-        let taken = self.take(from, &words).map_err(Break::Nonsense);
+        let taken = self.take(from, &words).map_err(ReadError::Protocol);
         self.words = words;
         let me = self.deployment.settings.layout.name(self.me);
         let cause = match (taken, read) {
             (Ok(Some(ending)), _) => return Err(ending),
             (Ok(None), Ok(())) => return Ok(()),
-            (Err(broken), _) | (_, Err(broken)) => match broken {
-                Break::Closed => format!("is gone: its connection to `{me}` closed"),
-                Break::Nonsense(Nonsense(what)) => format!("sent nonsense to `{me}`: {what}"),
+            (Err(error), _) | (_, Err(error)) => match error {
+                ReadError::Closed => format!("is gone: its connection to `{me}` closed"),
+                ReadError::Protocol(ProtocolError(what)) => {
+                    format!("sent nonsense to `{me}`: {what}")
+                }
             },
         };
-        Err(self.deployment.settings.layout.blame(from, cause))
+        Err(self.deployment.settings.layout.fault_of(from, cause))
     }
 
     /// Acts on a peer's messages, up to one that ends the run.
-    fn take(&mut self, from: ProcessId, mut words: &[u64]) -> Result<Option<Ending>, Nonsense> {
-        let misdirected = Nonsense("a message that is not for this process");
+    fn take(
+        &mut self,
+        from: ProcessId,
+        mut words: &[u64],
+    ) -> Result<Option<Ending>, ProtocolError> {
+        let misdirected = ProtocolError("a message that is not for this process");
         while !words.is_empty() {
             match Message::read(&mut words, &self.deployment.program)? {
                 Message::Value(sent) => self.threads.take_value(from, sent)?,

@@ -7,7 +7,7 @@ use tt_lang::{Lookahead, Progress, RuntimeError};
 
 use super::Deployment;
 use super::layout::ProcessId;
-use super::message::{Message, NEVER, Nonsense, Position, Sent, Standing};
+use super::message::{Message, NEVER, Position, ProcessProgress, ProtocolError, Sent};
 
 /// The words that a process's threads may have sent beyond the printed trace, shared out equally.
 ///
@@ -16,11 +16,11 @@ use super::message::{Message, NEVER, Nonsense, Position, Sent, Standing};
 /// go on, so the bound cannot cause a deadlock.
 const QUEUE_WORDS: usize = 1 << 17;
 /// The least share of a thread.
-const LEAST_QUEUE_WORDS: usize = 1 << 8;
+const MIN_QUEUE_WORDS: usize = 1 << 8;
 /// What a value costs in a queue beside its own words.
 const VALUE_OVERHEAD: usize = 2;
 /// The most reactions of one thread before the others have their turn.
-const TURN: usize = 256;
+const MAX_REACTIONS_PER_TURN: usize = 256;
 
 /// Takes a message for a process, which may be this one.
 pub(super) type Post<'a> = &'a mut dyn FnMut(ProcessId, Message<'_>);
@@ -28,34 +28,36 @@ pub(super) type Post<'a> = &'a mut dyn FnMut(ProcessId, Message<'_>);
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum State {
     Ready,
-    /// It needs a further promise on this channel.
+    /// The thread needs a further promise on this channel.
     Blocked(usize),
-    /// Its queue is full.
-    Held,
+    /// The thread has sent its share of values that are not printed yet.
+    QueueFull,
     Done,
     Failed(RuntimeError),
 }
 
-struct Runner<'d> {
+struct ThreadState<'d> {
     thread: usize,
     lookahead: Lookahead<'d>,
     state: State,
-    /// The tick and the size of each value of its that may not be printed yet, and their total.
+    /// The tick and the size of each sent value that may not be printed yet; `queued_words` is
+    /// their total.
     queued: VecDeque<(u64, usize)>,
     queued_words: usize,
 }
 
-impl Runner<'_> {
-    /// What it has sent in the reaction under way can be printed only once that is complete.
-    fn is_over(&self, limit: usize) -> bool {
+impl ThreadState<'_> {
+    /// Whether the thread must pause for its queue. The sends of a reaction under way cannot hold
+    /// it, since they are printed only once that is complete.
+    fn exceeds(&self, limit: usize) -> bool {
         self.queued_words > limit && self.queued[0].0 < self.lookahead.tick()
     }
 }
 
 pub(super) struct Threads<'d> {
     deployment: &'d Deployment,
-    runners: Vec<Runner<'d>>,
-    /// The runners that can go on.
+    entries: Vec<ThreadState<'d>>,
+    /// The positions in `entries` of the threads that can run.
     ready: VecDeque<usize>,
     queue_limit: usize,
     /// For each channel: its reader, if that is here, and the tick before which all is sent.
@@ -74,17 +76,23 @@ impl<'d> Threads<'d> {
     pub(super) fn new(deployment: &'d Deployment, process: ProcessId) -> Self {
         let Deployment { program, inputs, settings } = deployment;
         let mut readers = vec![None; program.channels().len()];
-        let runner = |(at, thread): (usize, usize)| {
+        let entry = |(at, thread): (usize, usize)| {
             program.threads()[thread].inputs.iter().for_each(|&input| readers[input] = Some(at));
             let lookahead = Lookahead::new(program, thread, inputs, settings.ticks);
-            Runner { thread, lookahead, state: State::Ready, queued: [].into(), queued_words: 0 }
+            ThreadState {
+                thread,
+                lookahead,
+                state: State::Ready,
+                queued: [].into(),
+                queued_words: 0,
+            }
         };
-        let runners: Vec<_> = settings.layout.threads(process).enumerate().map(runner).collect();
+        let entries: Vec<_> = settings.layout.threads(process).enumerate().map(entry).collect();
         Self {
             deployment,
-            ready: (0..runners.len()).collect(),
-            queue_limit: (QUEUE_WORDS / runners.len().max(1)).max(LEAST_QUEUE_WORDS),
-            runners,
+            ready: (0..entries.len()).collect(),
+            queue_limit: (QUEUE_WORDS / entries.len().max(1)).max(MIN_QUEUE_WORDS),
+            entries,
             promised: vec![0; readers.len()],
             readers,
             unposted: BTreeSet::new(),
@@ -102,17 +110,17 @@ impl<'d> Threads<'d> {
     pub(super) fn run(&mut self, until: Instant, post: Post<'_>) {
         while let Some(at) = self.ready.pop_front() {
             let mut in_time = true;
-            for _ in 0..TURN {
+            for _ in 0..MAX_REACTIONS_PER_TURN {
                 self.react(at, post);
                 in_time = Instant::now() < until;
-                if self.runners[at].state != State::Ready || !in_time {
+                if self.entries[at].state != State::Ready || !in_time {
                     break;
                 }
             }
-            if self.runners[at].state == State::Ready {
+            if self.entries[at].state == State::Ready {
                 self.ready.push_back(at);
             }
-            self.vouch(at);
+            self.promise_outputs(at);
             if !in_time {
                 break;
             }
@@ -120,14 +128,14 @@ impl<'d> Threads<'d> {
         while let Some(channel) = self.unposted.pop_first() {
             if let Some(reader) = self.deployment.program.channels()[channel].reader {
                 let promise = Message::Promise { channel, before: self.promised[channel] };
-                post(self.deployment.settings.layout.home(reader), promise);
+                post(self.deployment.settings.layout.process_of(reader), promise);
             }
         }
     }
 
     fn react(&mut self, at: usize, post: Post<'_>) {
         let Deployment { program, settings, .. } = self.deployment;
-        let progress = self.runners[at].lookahead.advance(&mut |channel, tick, value| {
+        let progress = self.entries[at].lookahead.advance(&mut |channel, tick, value| {
             self.sends.push((channel, tick));
             self.values.extend_from_slice(value);
         });
@@ -141,18 +149,20 @@ impl<'d> Threads<'d> {
             let reader = ends.reader.filter(|_| tick.saturating_add(ends.delay) < settings.ticks);
             match (reader, self.readers[channel]) {
                 (None, _) => {}
-                (Some(_), Some(here)) => self.runners[here].lookahead.post(channel, tick, value),
-                (Some(reader), None) => post(settings.layout.home(reader), Message::Value(sent)),
+                (Some(_), Some(here)) => self.entries[here].lookahead.post(channel, tick, value),
+                (Some(reader), None) => {
+                    post(settings.layout.process_of(reader), Message::Value(sent))
+                }
             }
-            let runner = &mut self.runners[at];
-            runner.queued.push_back((tick, VALUE_OVERHEAD + value.len()));
-            runner.queued_words += VALUE_OVERHEAD + value.len();
+            let entry = &mut self.entries[at];
+            entry.queued.push_back((tick, VALUE_OVERHEAD + value.len()));
+            entry.queued_words += VALUE_OVERHEAD + value.len();
         }
         self.work += 1 + self.values.len();
         self.values.clear();
-        let runner = &mut self.runners[at];
-        runner.state = match progress {
-            Ok(Progress::Ran) if runner.is_over(self.queue_limit) => State::Held,
+        let entry = &mut self.entries[at];
+        entry.state = match progress {
+            Ok(Progress::Ran) if entry.exceeds(self.queue_limit) => State::QueueFull,
             Ok(Progress::Ran) => State::Ready,
             Ok(Progress::Blocked { channel }) => State::Blocked(channel),
             Ok(Progress::Done) => State::Done,
@@ -160,12 +170,12 @@ impl<'d> Threads<'d> {
         };
     }
 
-    fn vouch(&mut self, at: usize) {
-        for &channel in &self.deployment.program.threads()[self.runners[at].thread].outputs {
-            let before = self.runners[at].lookahead.vouched(channel);
+    fn promise_outputs(&mut self, at: usize) {
+        for &channel in &self.deployment.program.threads()[self.entries[at].thread].outputs {
+            let before = self.entries[at].lookahead.vouched(channel);
             if before > self.promised[channel] {
                 match self.readers[channel] {
-                    Some(reader) => self.extend(reader, channel, before),
+                    Some(reader) => self.extend_promise(reader, channel, before),
                     None => {
                         self.promised[channel] = before;
                         self.unposted.insert(channel);
@@ -175,34 +185,40 @@ impl<'d> Threads<'d> {
         }
     }
 
-    fn extend(&mut self, reader: usize, channel: usize, before: u64) {
+    fn extend_promise(&mut self, reader: usize, channel: usize, before: u64) {
         self.promised[channel] = before;
-        let runner = &mut self.runners[reader];
-        runner.lookahead.promise(channel, before);
-        if runner.state == State::Blocked(channel) {
-            runner.state = State::Ready;
+        let entry = &mut self.entries[reader];
+        entry.lookahead.promise(channel, before);
+        if entry.state == State::Blocked(channel) {
+            entry.state = State::Ready;
             self.ready.push_back(reader);
         }
     }
 
-    /// The runner that reads a channel on which this peer may speak of this tick.
-    fn reader(&self, from: ProcessId, channel: usize, tick: u64) -> Result<usize, Nonsense> {
+    /// The position of the thread that reads a channel, if this peer may send for that channel at
+    /// this tick.
+    fn reader(&self, from: ProcessId, channel: usize, tick: u64) -> Result<usize, ProtocolError> {
         let writer = self.deployment.program.channels()[channel].writer;
-        let is_own = writer.is_some_and(|it| self.deployment.settings.layout.home(it) == from);
+        let is_own =
+            writer.is_some_and(|it| self.deployment.settings.layout.process_of(it) == from);
         match self.readers[channel].filter(|_| is_own) {
-            None => Err(Nonsense("a message for a channel that it does not write to here")),
-            Some(_) if tick < self.promised[channel] => Err(Nonsense("a broken promise")),
+            None => Err(ProtocolError("a message for a channel that it does not write to here")),
+            Some(_) if tick < self.promised[channel] => Err(ProtocolError("a broken promise")),
             Some(reader) => Ok(reader),
         }
     }
 
-    pub(super) fn take_value(&mut self, from: ProcessId, sent: Sent<'_>) -> Result<(), Nonsense> {
+    pub(super) fn take_value(
+        &mut self,
+        from: ProcessId,
+        sent: Sent<'_>,
+    ) -> Result<(), ProtocolError> {
         let reader = self.reader(from, sent.channel, sent.tick)?;
         if sent.tick >= self.deployment.settings.ticks {
-            return Err(Nonsense("a value from after the run"));
+            return Err(ProtocolError("a value from after the run"));
         }
-        self.runners[reader].lookahead.post(sent.channel, sent.tick, sent.value);
-        self.extend(reader, sent.channel, sent.tick + 1);
+        self.entries[reader].lookahead.post(sent.channel, sent.tick, sent.value);
+        self.extend_promise(reader, sent.channel, sent.tick + 1);
         self.work += sent.value.len();
         Ok(())
     }
@@ -212,38 +228,39 @@ impl<'d> Threads<'d> {
         from: ProcessId,
         channel: usize,
         before: u64,
-    ) -> Result<(), Nonsense> {
-        self.reader(from, channel, before).map(|reader| self.extend(reader, channel, before))
+    ) -> Result<(), ProtocolError> {
+        self.reader(from, channel, before)
+            .map(|reader| self.extend_promise(reader, channel, before))
     }
 
     /// Frees the room of the values that were sent before this tick.
     pub(super) fn release(&mut self, before: u64) {
-        for (at, runner) in self.runners.iter_mut().enumerate() {
-            let printed = runner.queued.partition_point(|&(tick, _)| tick < before);
-            runner.queued_words -= runner.queued.drain(..printed).map(|it| it.1).sum::<usize>();
-            if runner.state == State::Held && !runner.is_over(self.queue_limit) {
-                runner.state = State::Ready;
+        for (at, entry) in self.entries.iter_mut().enumerate() {
+            let printed = entry.queued.partition_point(|&(tick, _)| tick < before);
+            entry.queued_words -= entry.queued.drain(..printed).map(|it| it.1).sum::<usize>();
+            if entry.state == State::QueueFull && !entry.exceeds(self.queue_limit) {
+                entry.state = State::Ready;
                 self.ready.push_back(at);
             }
         }
     }
 
     /// How far the thread that is furthest behind has got.
-    pub(super) fn standing(&mut self) -> Standing {
+    pub(super) fn progress(&mut self) -> ProcessProgress {
         self.work = 0;
         let Deployment { program, settings, .. } = self.deployment;
-        let position = |runner: &Runner<'_>| Position {
-            tick: runner.lookahead.tick(),
-            rank: program.threads()[runner.thread].rank,
+        let position = |entry: &ThreadState<'_>| Position {
+            tick: entry.lookahead.tick(),
+            rank: program.threads()[entry.thread].rank,
         };
-        let unfinished = self.runners.iter().filter(|it| it.lookahead.tick() < settings.ticks);
-        let Some(last) = unfinished.min_by_key(|runner| position(runner)) else {
-            return Standing { next: Position { tick: NEVER, rank: 0 }, error: None };
+        let unfinished = self.entries.iter().filter(|it| it.lookahead.tick() < settings.ticks);
+        let Some(last) = unfinished.min_by_key(|entry| position(entry)) else {
+            return ProcessProgress { next: Position { tick: NEVER, rank: 0 }, error: None };
         };
         let error = match &last.state {
             State::Failed(error) => Some(program.explain(error).to_string()),
             _ => None,
         };
-        Standing { next: position(last), error }
+        ProcessProgress { next: position(last), error }
     }
 }
