@@ -57,7 +57,7 @@
 //! assert_eq!(report.verdict(), Verdict::Interrupted);
 //!
 //! scenario.set("sweep.seeds", 3)?;
-//! let outcome = bittide_sim::sweep(scenario, &SweepOptions::default(), &Silent)?;
+//! let outcome = bittide_sim::sweep_with(&scenario, &SweepOptions::default(), &Silent)?;
 //! assert!(matches!(outcome, SweepOutcome::Finished(_)));
 //! # Ok::<(), bittide_sim::Error>(())
 //! ```
@@ -99,6 +99,7 @@ mod monitor;
 mod output;
 mod pipeline;
 mod programs;
+mod remedies;
 pub mod report;
 mod run;
 mod scenario;
@@ -117,6 +118,6 @@ pub use report::words::plain as printable;
 pub use report::{Report, Verdict};
 pub use run::{Detail, Goal, MAX_BOOTS, RunOptions, Written, check, map, run, run_into, run_with};
 pub use scenario::{Scenario, ScenarioError};
-pub use sweep::{Share, SweepOptions, SweepOutcome, SweepReport, sweep};
+pub use sweep::{Share, SweepOptions, SweepOutcome, SweepReport, SweepRow, sweep, sweep_with};
 pub use tt_lang::emit::Target;
 pub use tt_lang::{Diagnostic, Inputs};

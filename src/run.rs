@@ -6,6 +6,7 @@ use crate::error::Error;
 use crate::monitor::{Monitor, Silent};
 use crate::output::{self, Folder, Spool};
 use crate::pipeline::{self, Request};
+use crate::remedies;
 use crate::report::Report;
 use crate::scenario::{Design, Scenario};
 
@@ -144,8 +145,10 @@ fn judge(
     let lists_rows = !matches!(detail, pipeline::Detail::Summary);
     monitor.begin();
     let mut findings = pipeline::run(design, &Request { goal, detail, monitor })?;
+    remedies::add(&mut findings, goal, monitor);
     if let Some(count) = options.boots {
         pipeline::add_boots(&mut findings, count as usize, monitor)?;
+        remedies::note_other_boots(&mut findings.report);
     }
     findings.recording.streamed_files = spool.map(Spool::into_files);
     Ok(findings.into_report(lists_rows))

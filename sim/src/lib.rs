@@ -56,6 +56,7 @@ pub mod predict;
 mod random;
 mod real;
 mod record;
+pub mod remedy;
 mod settings;
 mod simulation;
 mod stability;

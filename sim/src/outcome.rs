@@ -43,6 +43,12 @@ pub struct Outcome {
 }
 
 impl Outcome {
+    /// Whether the last fault, seen or foreseen, is an overflow or an underflow.
+    pub fn ends_in_spill(&self) -> bool {
+        let last = self.faults.last().map(|fault| &fault.kind);
+        matches!(last, Some(FaultKind::Overflow(_) | FaultKind::Underflow(_)))
+    }
+
     /// Whether the run reached its end with no fault but the outages that its events are.
     pub fn holds(&self) -> bool {
         !self.interrupted && self.faults.iter().all(|it| matches!(it.kind, FaultKind::LinkDown(_)))

@@ -29,6 +29,7 @@ impl Findings {
             window: None,
             prediction: None,
             program: None,
+            failed_lsn: None,
             streamed_files: None,
         };
         let Recording { scenario, outcome, .. } = &recording;

@@ -4,7 +4,7 @@ use sim::mapping::{Method, Plan};
 use sim::{NodeId, ProgramOutcome};
 
 use super::Findings;
-use super::program_problems::{mapping_advice, mapping_problems, run_problems, shortfall};
+use super::program_problems::{mapping_problems, run_problems, shortfall};
 use crate::report::{
     ChannelReport, FirstValues, LatencySource, Percentiles, Placement, ProgramRecording, Range,
     Report, TraceDifference,
@@ -34,7 +34,6 @@ impl Findings {
             first_values,
         };
         add_plan(report, scenario, &program);
-        report.advice.extend(mapping_advice(scenario, &program));
         if let Some(run) = run {
             report.problems.extend(run_problems(scenario, application, &run));
             if report.problems.is_empty() && !report.interrupted {

@@ -1,4 +1,4 @@
-//! The problems and the advice that follow from a mapping and from running the program on it.
+//! The problems that follow from a mapping and from running the program on it.
 
 use std::path::Path;
 
@@ -6,7 +6,7 @@ use sim::mapping::Plan;
 use sim::{ChannelOutcome, ProgramOutcome};
 
 use crate::report::words::{counted, grouped};
-use crate::report::{LINK_DOWN, Problem, ProgramRecording};
+use crate::report::{LINK_DOWN, Problem};
 use crate::scenario::{Application, Design};
 
 pub(super) fn mapping_problems(
@@ -21,27 +21,6 @@ pub(super) fn mapping_problems(
         ..Problem::new(problem.kind(), problem.describe(plan, workload, &name))
     });
     problems.collect()
-}
-
-pub(super) fn mapping_advice(scenario: &Design, program: &ProgramRecording) -> Vec<String> {
-    let plan = &program.plan;
-    let mut advice = Vec::new();
-    if plan.staggered_would_work {
-        advice.push("`align = \"staggered\"` would work".to_owned());
-    }
-    let is_timing =
-        |problem: &sim::mapping::Problem| matches!(problem.kind(), "incompatible" | "bandwidth");
-    let longer = plan.smallest_frames_per_tick.filter(|&frames| frames != plan.frames_per_tick);
-    if let Some(frames) = longer.filter(|_| plan.problems.iter().any(is_timing)) {
-        let rate = program
-            .tick_rate(scenario, frames)
-            .map(|rate| format!(", at a tick rate of {rate:.4}"));
-        advice.push(format!(
-            "`frames_per_tick = {frames}` would put every channel on time{}",
-            rate.unwrap_or_default()
-        ));
-    }
-    advice
 }
 
 pub(super) fn run_problems(

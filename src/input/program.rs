@@ -63,14 +63,19 @@ pub(crate) fn parse_inputs(
 
 /// Refuses a run that would take hours.
 pub(crate) fn check_work(program: &Program, ticks: u64) -> Result<(), String> {
-    let per_tick = |thread: &tt_lang::Thread| {
-        thread.tasks.iter().map(|task| task.period).min().map_or(1.0, |period| 1.0 / period as f64)
-    };
-    let reactions = ticks as f64 * program.threads().iter().map(per_tick).sum::<f64>();
+    let reactions = reactions(program, ticks);
     if reactions > MAX_REACTIONS {
         return Err(format!(
             "{ticks} ticks may take {reactions:.1e} reactions, past the limit of {MAX_REACTIONS:e} on total work"
         ));
     }
     Ok(())
+}
+
+/// The most reactions that all threads together take in so many ticks.
+pub(crate) fn reactions(program: &Program, ticks: u64) -> f64 {
+    let per_tick = |thread: &tt_lang::Thread| {
+        thread.tasks.iter().map(|task| task.period).min().map_or(1.0, |period| 1.0 / period as f64)
+    };
+    ticks as f64 * program.threads().iter().map(per_tick).sum::<f64>()
 }

@@ -1,4 +1,4 @@
-//! From a scenario to its report: boot, map, run the program, and see what to advise.
+//! From a scenario to its report: boot, map, run the program, and judge the result.
 
 mod boots;
 mod observer;
@@ -43,7 +43,7 @@ pub(crate) enum Goal {
 pub(crate) enum Detail<'a> {
     /// The verdict, its causes and the extremes.
     Verdict,
-    /// Advice, and the prediction where it is cheap or may explain a failure.
+    /// The prediction, where it is cheap or may explain a failure.
     Summary,
     /// All of `report.json`: percentiles and the prediction.
     Report,
@@ -76,16 +76,12 @@ pub(crate) fn run(scenario: Design, request: &Request<'_>) -> Result<Findings, E
     let mut stages =
         Stages { scenario: &scenario, request, observer: &mut observer, write_failed, results };
     let outcome = stages.run(&settings)?;
-    let StageResults { origins, plan, run, first_values } = stages.results;
+    let StageResults { origins, plan, failed_lsn, run, first_values } = stages.results;
     let window = observer.close_window()?;
     let explains = scenario.has_boots() && !matches!(request.detail, Detail::Verdict);
-    observer.stage = "trying what would hold";
-    let advice =
-        explains.then(|| sim::advise(&scenario.network, &settings, &outcome, &mut observer));
     drop(observer);
 
     let mut findings = Findings::new(scenario, outcome);
-    findings.report.advice.extend(advice.iter().flatten().map(ToString::to_string));
     if let Some(plan) = plan {
         findings.add_program(plan, run, first_values);
     }
@@ -93,6 +89,7 @@ pub(crate) fn run(scenario: Design, request: &Request<'_>) -> Result<Findings, E
         findings.report.warnings.push("the run ended before the wave window opened".to_owned());
     }
     (findings.recording.origins, findings.recording.window) = (origins, window);
+    findings.recording.failed_lsn = failed_lsn;
     let is_cheap = findings.report.totals.nodes <= CHEAP_PREDICTION;
     let is_wanted = settings.percentiles || !findings.recording.outcome.faults.is_empty();
     if explains && (is_cheap || (is_wanted && !request.monitor.is_cancelled())) {

@@ -19,6 +19,8 @@ use crate::scenario::{Design, Platform};
 pub(super) struct StageResults {
     pub(super) origins: Vec<Frames>,
     pub(super) plan: Option<Plan>,
+    /// The logical latencies, if the plan is not compatible with them.
+    pub(super) failed_lsn: Option<Lsn>,
     pub(super) run: Option<ProgramOutcome>,
     pub(super) first_values: Option<FirstValues>,
 }
@@ -97,6 +99,7 @@ impl<'a> Stages<'a, '_> {
         let Some(application) = &self.scenario.application else { return Ok(None) };
         let plan = Plan::new(lsn, &application.workload, &application.options);
         let plan = plan.map_err(|cause| self.scenario.refuse(&["program"], cause))?;
+        self.results.failed_lsn = (!plan.is_compatible()).then(|| lsn.clone());
         let plan = self.results.plan.insert(plan);
         if !matches!(self.request.goal, Goal::Run { force } if force || plan.is_compatible()) {
             return Ok(None);

@@ -6,7 +6,7 @@ use std::sync::Mutex;
 
 use sim::mapping::{Plan, Workload};
 use sim::predict::Prediction;
-use sim::{Fault, FaultKind, Frames, Hertz, LinkId, NodeId, Outcome, Seconds};
+use sim::{Fault, FaultKind, Frames, Hertz, LinkId, Lsn, NodeId, Outcome, Seconds};
 
 use super::range::Range;
 use super::thinned_series::ThinnedSeries;
@@ -24,6 +24,8 @@ pub(crate) struct Recording {
     pub(crate) prediction: Option<Prediction>,
     /// The program's mapping and run, if the network got as far as that.
     pub(crate) program: Option<ProgramRecording>,
+    /// The logical latencies, if the mapping is not compatible with them.
+    pub(crate) failed_lsn: Option<Lsn>,
     /// The trace and the waveforms, if the run recorded what the output folder needs.
     pub(crate) streamed_files: Option<StreamedFiles>,
 }

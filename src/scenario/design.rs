@@ -88,6 +88,11 @@ impl Design {
         &self.scenario
     }
 
+    /// The scenario's values in their normal form, with the defaults filled in.
+    pub(crate) fn values(&self) -> &Table {
+        &self.normal
+    }
+
     /// The network as a graph whose indices are its ids, for drawing and exporting. It is built
     /// anew, so that a large one takes no memory during the run.
     pub(crate) fn graph(&self) -> Graph {

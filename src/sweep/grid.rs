@@ -4,26 +4,24 @@ use std::collections::BTreeSet;
 
 use rayon::prelude::*;
 
-use super::range::{self, Unit};
+use super::range::{self, MAX_POINTS, Unit};
 use crate::error::Error;
 use crate::monitor::Monitor;
 use crate::output::hash;
 use crate::report::words::grouped;
 use crate::scenario::{Design, Invalid, Item, Place, Scenario, Table, Value, toml_text};
 
-/// The most combinations of varied values.
-pub(super) const MAX_POINTS: usize = 100_000;
 /// The most runs in a sweep.
 const MAX_RUNS: usize = 100_000_000;
 
 /// A scenario with its points, each of which is run with every seed. The seed changes fastest,
 /// then the last key.
 pub(super) struct Grid {
-    document: Scenario,
+    scenario: Scenario,
     pub(super) keys: Vec<Key>,
     seeds: Seeds,
     pub(super) force: bool,
-    /// Differs between sweeps whose rows may differ.
+    /// A hash that differs between sweeps whose rows may differ.
     pub(super) fingerprint: u64,
 }
 
@@ -56,28 +54,24 @@ impl Key {
 }
 
 impl Grid {
-    /// Reads `[sweep]` and checks the scenario at every point, so that a mistake shows at once.
+    /// Reads `[sweep]` and checks the scenario at every point, so that an error shows at once.
     pub(super) fn read(
-        document: Scenario,
+        scenario: Scenario,
         force: bool,
         monitor: &dyn Monitor,
     ) -> Result<Self, Error> {
-        let (keys, seeds) = layout(&document).map_err(|error| document.refuse(vec![error]))?;
-        let mut grid = Self { document, keys, seeds, force, fingerprint: 0 };
-        grid.scenario(0)?.remarks.iter().for_each(|remark| monitor.notice(remark));
-        let refusal = |point| grid.scenario(point * grid.seed_count()).err();
+        let (keys, seeds) =
+            keys_and_seeds(&scenario).map_err(|error| scenario.refuse(vec![error]))?;
+        let mut grid = Self { scenario, keys, seeds, force, fingerprint: 0 };
+        grid.design(0)?.remarks.iter().for_each(|remark| monitor.notice(remark));
+        let refusal = |point| grid.design(point * grid.seed_count()).err();
         (1..grid.points()).into_par_iter().find_map_first(refusal).map_or(Ok(()), Err)?;
-        grid.fingerprint = fingerprint(&grid.document, force)?;
+        grid.fingerprint = fingerprint(&grid.scenario, force)?;
         Ok(grid)
     }
 
-    pub(super) fn document(&self) -> &Scenario {
-        &self.document
-    }
-
-    pub(super) fn has_duration(&self) -> bool {
-        let is_varied = self.keys.iter().any(|key| key.name == "run.duration");
-        is_varied || self.document.root().section("run").get("duration").is_some()
+    pub(super) fn scenario(&self) -> &Scenario {
+        &self.scenario
     }
 
     pub(super) fn points(&self) -> usize {
@@ -118,16 +112,16 @@ impl Grid {
         pairs.chain([format!("run.seed={}", self.seed(run))]).collect()
     }
 
-    /// The scenario of one run.
-    pub(super) fn scenario(&self, run: usize) -> Result<Design, Error> {
-        let mut document = self.document.clone();
+    /// The design of one run.
+    pub(super) fn design(&self, run: usize) -> Result<Design, Error> {
+        let mut scenario = self.scenario.clone();
         for (index, key) in self.keys.iter().enumerate() {
             let value = self.value_at(run / self.seed_count(), index);
-            document.put(&key.name, key.values[value].clone())?;
+            scenario.put(&key.name, key.values[value].clone())?;
         }
         let seed = Item { value: Value::Integer(self.seed(run) as i64), place: Place::Nowhere };
-        document.put("run.seed", seed)?;
-        Ok(Design::new(&document)?)
+        scenario.put("run.seed", seed)?;
+        Ok(Design::new(&scenario)?)
     }
 }
 
@@ -158,15 +152,19 @@ impl Seeds {
     }
 }
 
-fn layout(document: &Scenario) -> Result<(Vec<Key>, Seeds), Invalid> {
-    let Some(written) = document.root().get("sweep") else {
+/// The varied keys and the seeds that `[sweep]` gives.
+fn keys_and_seeds(scenario: &Scenario) -> Result<(Vec<Key>, Seeds), Invalid> {
+    let Some(written) = scenario.root().get("sweep") else {
         return Err(Invalid::new(Place::Nowhere, "the scenario has no [sweep] table")
             .help("add one with `seeds` or `vary`, or give --set sweep.seeds=100"));
     };
-    let sweep = document.root().section("sweep");
+    let sweep = scenario.root().section("sweep");
     let mut keys = Vec::new();
-    gather(document, sweep.section("vary"), "", &mut keys)?;
-    let seeds = Seeds::read(sweep, document.root().section("run").count("seed").unwrap_or(1))?;
+    collect_keys(scenario, sweep.section("vary"), "", &mut keys)?;
+    let seeds = Seeds::read(
+        sweep,
+        scenario.root().section("run").count("seed").unwrap_or(sim::Settings::default().seed),
+    )?;
     let points = keys.iter().fold(1, |points: usize, key| points.saturating_mul(key.values.len()));
     for (count, limit, what) in
         [(points, MAX_POINTS, "points"), (points.saturating_mul(seeds.count()), MAX_RUNS, "runs")]
@@ -180,8 +178,8 @@ fn layout(document: &Scenario) -> Result<(Vec<Key>, Seeds), Invalid> {
 }
 
 /// Collects the keys under `vary`, whose dots TOML may have turned into nested tables.
-fn gather(
-    document: &Scenario,
+fn collect_keys(
+    scenario: &Scenario,
     table: &Table,
     prefix: &str,
     keys: &mut Vec<Key>,
@@ -189,13 +187,13 @@ fn gather(
     for entry in &table.entries {
         let (name, place) = (format!("{prefix}{}", entry.key), entry.place);
         let accepts = |item: &Item| {
-            let mut trial = document.clone();
+            let mut trial = scenario.clone();
             trial.put(&name, item.clone()).is_ok() && trial.is_valid_but_for_missing_keys()
         };
         let values = match entry.item.table() {
             Some(range) if range::is_range(range) => range::values(range, &accepts)?,
             Some(inner) if !inner.entries.is_empty() => {
-                gather(document, inner, &format!("{name}."), keys)?;
+                collect_keys(scenario, inner, &format!("{name}."), keys)?;
                 continue;
             }
             Some(_) => Vec::new(),
@@ -216,12 +214,12 @@ fn gather(
     Ok(())
 }
 
-/// Covers the values of the scenario and the content of the files that it names, but neither its
+/// The fingerprint covers the values of the scenario and the content of the files that it names, but neither its
 /// comments nor where it is kept. It must never change, since stored journals start with it.
-fn fingerprint(document: &Scenario, force: bool) -> Result<u64, Error> {
-    let root = Item { value: Value::Table(document.root().clone()), place: Place::Nowhere };
+fn fingerprint(scenario: &Scenario, force: bool) -> Result<u64, Error> {
+    let root = Item { value: Value::Table(scenario.root().clone()), place: Place::Nowhere };
     let mut text = format!("{force} {}", toml_text(&root));
-    for path in document.inputs().iter().filter(|path| *path != document.path()) {
+    for path in scenario.inputs().iter().filter(|path| *path != scenario.path()) {
         let unread = |cause| Error::reading(path, cause);
         text += &format!(" {}", hash(&std::fs::read(path).map_err(unread)?));
     }

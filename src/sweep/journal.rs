@@ -2,6 +2,7 @@
 //!
 //! No two processes write to one file, so they need nothing in common but the folder. A line ends
 //! in a checksum; one that a kill or a full disk has torn does not count, and its run is repeated.
+//! Only journals of one format are ever read together, since their verdicts follow different rules.
 
 use std::collections::BTreeMap;
 use std::fs::{self, File, TryLockError};
@@ -12,29 +13,37 @@ use std::time::{Duration, Instant};
 use super::grid::Grid;
 use super::row::Row;
 use super::share::Share;
-use super::table::Table;
+use super::store::RowStore;
 use crate::error::Error;
 use crate::output::hash;
 use crate::report::words::{counted, grouped, listed};
 
 /// The folder of the journals, within the output folder.
 const FOLDER: &str = "sweep_runs";
-/// A journal's first line is this, which holds the format's version, and the sweep's fingerprint.
-const HEADING: &str = "bittide-sim sweep journal 1";
 /// More bytes than any line has.
 const LONGEST_LINE: u64 = 1024;
 /// A line survives the process at once, and the machine within about this time.
 const SYNC_INTERVAL: Duration = Duration::from_secs(2);
 
+/// The version of a journal, which its first line states.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Format {
+    /// Verdicts by the first release's rules, without `tested_s` and `rest_held`. It is only read.
+    First = 1,
+    Current = 2,
+}
+
 /// The journals of one sweep.
 pub(super) struct Journals {
     folder: PathBuf,
-    heading: String,
+    /// The format of the journals that count; the others are passed over.
+    pub(super) format: Format,
+    fingerprint: u64,
     runs: usize,
 }
 
 /// Which runs the journals hold.
-pub(super) struct Stock {
+pub(super) struct FinishedRuns {
     done: Vec<bool>,
     shares: Vec<Share>,
 }
@@ -47,26 +56,34 @@ pub(super) struct Journal {
 }
 
 impl Journals {
-    pub(super) fn new(output: &Path, grid: &Grid) -> Self {
-        let heading = format!("{HEADING} {:016x}\n", grid.fingerprint);
-        Self { folder: output.join(FOLDER), heading, runs: grid.runs() }
+    /// The journals of the newest format in an output folder. Refuses one with runs of another sweep.
+    pub(super) fn find(output: &Path, grid: &Grid) -> Result<Self, Error> {
+        let (folder, fingerprint) = (output.join(FOLDER), grid.fingerprint);
+        let mut journals = Self { folder, format: Format::Current, fingerprint, runs: grid.runs() };
+        let mut formats = Vec::new();
+        for path in journals.paths()?.values() {
+            formats.extend(journals.read_heading(path, &mut reader(path)?)?);
+        }
+        if !formats.is_empty() && !formats.contains(&Format::Current) {
+            journals.format = Format::First;
+        }
+        Ok(journals)
     }
 
-    /// Refuses a folder that holds runs of another sweep.
-    pub(super) fn take_stock(&self) -> Result<Stock, Error> {
+    pub(super) fn finished_runs(&self) -> Result<FinishedRuns, Error> {
         let mut done = vec![false; self.runs];
         let shares = self.read(&mut |run, _| {
             done[run] = true;
             Ok(())
         })?;
-        Ok(Stock { done, shares })
+        Ok(FinishedRuns { done, shares })
     }
 
-    pub(super) fn copy_to(&self, table: &Table) -> Result<(), Error> {
-        self.read(&mut |run, row| table.put(run, &row)).map(drop)
+    pub(super) fn copy_to(&self, store: &RowStore) -> Result<(), Error> {
+        self.read(&mut |run, row| store.put(run, &row)).map(drop)
     }
 
-    /// Starts a share's journal, or carries on with it.
+    /// Starts a share's journal, or carries on with it. One of the first format is set aside.
     pub(super) fn open(&self, share: Share) -> Result<Journal, Error> {
         let path = self.folder.join(format!("share-{}-of-{}.log", share.index, share.count));
         let failure = |cause| Error::writing(&path, cause);
@@ -78,10 +95,17 @@ impl Journals {
             let cause = format!("another process is already adding to {}", path.display());
             return Err(Error::Journal { path, cause });
         }
-        let resumes = self.has_heading(&path, &mut BufReader::new(&file))?;
+        let format = self.read_heading(&path, &mut BufReader::new(&file))?;
+        if format == Some(Format::First) {
+            let copy = path.with_extension("format-1.log");
+            let copied = fs::copy(&path, &copy)
+                .and_then(|_| File::options().append(true).open(&copy)?.sync_all());
+            copied.map_err(|cause| Error::writing(&copy, cause))?;
+        }
+        let heading = self.heading(Format::Current);
         let prepare = |mut file: &File| {
-            if !resumes {
-                return file.set_len(0).and_then(|()| file.write_all(self.heading.as_bytes()));
+            if format != Some(Format::Current) {
+                return file.set_len(0).and_then(|()| file.write_all(heading.as_bytes()));
             }
             let mut last = [0];
             file.seek(SeekFrom::End(-1)).and_then(|_| file.read_exact(&mut last))?;
@@ -91,40 +115,55 @@ impl Journals {
         Ok(Journal { file, path, synced: Instant::now() })
     }
 
-    /// Hands over every sound line, and tells which shares have a journal.
+    /// Hands over every undamaged line, and tells which shares have a journal.
     fn read(
         &self,
         each: &mut dyn FnMut(usize, Row) -> Result<(), Error>,
     ) -> Result<Vec<Share>, Error> {
-        let entries = match fs::read_dir(&self.folder) {
-            Err(cause) if cause.kind() == io::ErrorKind::NotFound => return Ok(Vec::new()),
-            entries => entries.map_err(|cause| unreadable(&self.folder, &cause))?,
-        };
-        let mut paths = BTreeMap::new();
-        for entry in entries {
-            let path = entry.map_err(|cause| unreadable(&self.folder, &cause))?.path();
-            paths.extend(share_of(&path).filter(|_| path.is_file()).map(|share| (share, path)));
-        }
-        for path in paths.values() {
-            let mut file =
-                BufReader::new(File::open(path).map_err(|cause| unreadable(path, &cause))?);
-            let mut more = self.has_heading(path, &mut file)?;
+        let mut shares = Vec::new();
+        for (share, path) in self.paths()? {
+            let mut file = reader(&path)?;
+            let format = self.read_heading(&path, &mut file)?;
+            shares.extend(format.is_none_or(|it| it == self.format).then_some(share));
+            let mut more = format == Some(self.format);
             while more {
-                let line = next_line(path, &mut file)?;
-                if let Some((run, row)) = parse(&line).filter(|(run, _)| *run < self.runs) {
+                let line = next_line(&path, &mut file)?;
+                if let Some((run, row)) =
+                    parse(&line, self.format).filter(|(run, _)| *run < self.runs)
+                {
                     each(run, row)?;
                 }
                 more = !line.is_empty();
             }
         }
-        Ok(paths.into_keys().collect())
+        Ok(shares)
     }
 
-    /// Reads the first line. False if it has not been written in full, and nothing after it.
-    fn has_heading(&self, path: &Path, file: &mut impl BufRead) -> Result<bool, Error> {
-        let line = next_line(path, file)?;
-        if self.heading.starts_with(&line.replace("\r\n", "\n")) {
-            return Ok(line.ends_with('\n'));
+    /// Each share's journal, of any format.
+    fn paths(&self) -> Result<BTreeMap<Share, PathBuf>, Error> {
+        let entries = match fs::read_dir(&self.folder) {
+            Err(cause) if cause.kind() == io::ErrorKind::NotFound => return Ok(BTreeMap::new()),
+            entries => entries.map_err(|cause| Error::reading(&self.folder, cause))?,
+        };
+        let mut paths = BTreeMap::new();
+        for entry in entries {
+            let path = entry.map_err(|cause| Error::reading(&self.folder, cause))?.path();
+            paths.extend(share_of(&path).filter(|_| path.is_file()).map(|share| (share, path)));
+        }
+        Ok(paths)
+    }
+
+    /// A journal's first line: its format and the sweep's fingerprint.
+    fn heading(&self, format: Format) -> String {
+        format!("bittide-sim sweep journal {} {:016x}\n", format as u8, self.fingerprint)
+    }
+
+    /// Reads the first line. There is no format if it has not been written in full.
+    fn read_heading(&self, path: &Path, file: &mut impl BufRead) -> Result<Option<Format>, Error> {
+        let line = next_line(path, file)?.replace("\r\n", "\n");
+        let mut formats = [Format::First, Format::Current].into_iter();
+        if let Some(format) = formats.find(|&format| self.heading(format).starts_with(&line)) {
+            return Ok(line.ends_with('\n').then_some(format));
         }
         let cause = format!(
             "{} holds runs of a different scenario\n  note: a key, a --set, --force, a file \
@@ -137,7 +176,7 @@ impl Journals {
     }
 }
 
-impl Stock {
+impl FinishedRuns {
     pub(super) fn has(&self, run: usize) -> bool {
         self.done[run]
     }
@@ -198,16 +237,18 @@ fn next_line(path: &Path, file: &mut impl BufRead) -> Result<String, Error> {
     let mut bytes = Vec::new();
     let read = file.take(LONGEST_LINE).read_until(b'\n', &mut bytes);
     read.map(|_| String::from_utf8_lossy(&bytes).into_owned())
-        .map_err(|cause| unreadable(path, &cause))
+        .map_err(|cause| Error::reading(path, cause))
 }
 
-fn parse(line: &str) -> Option<(usize, Row)> {
+/// The run and the row of a line whose checksum is right.
+fn parse(line: &str, format: Format) -> Option<(usize, Row)> {
     let (text, checksum) = line.trim_end().rsplit_once(',')?;
     let (run, row) =
         text.split_once(',').filter(|_| checksum == format!("{:016x}", hash(text.as_bytes())))?;
-    Some((run.parse().ok()?, Row::parse(row)?))
+    let lacking = if format == Format::First { ",," } else { "" };
+    Some((run.parse().ok()?, Row::parse(&format!("{row}{lacking}"))?))
 }
 
-fn unreadable(path: &Path, cause: &io::Error) -> Error {
-    Error::reading(path, cause)
+fn reader(path: &Path) -> Result<BufReader<File>, Error> {
+    File::open(path).map(BufReader::new).map_err(|cause| Error::reading(path, cause))
 }

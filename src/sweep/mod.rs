@@ -3,32 +3,33 @@
 //! Each finished run goes into a [journal]. Every output is made from the journals alone
 //! and in grid order, so neither threads, shares nor interruptions change a byte.
 
-mod figures;
 mod grid;
 mod journal;
+mod metrics;
 mod output;
 mod plots;
 mod range;
 mod row;
+mod runner;
 mod share;
+mod statistics;
+mod store;
 mod summary;
-mod table;
-mod tally;
 
 use std::io::{self, Write};
+use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, PoisonError};
 
 use crate::error::Error;
-use crate::monitor::Monitor;
+use crate::monitor::{Monitor, Silent};
 use crate::report::words::{counted, grouped};
 use crate::scenario::Scenario;
 use grid::Grid;
-use journal::Journals;
-use row::Row;
+use journal::{Format, Journals};
+pub use row::SweepRow;
 pub use share::Share;
+use store::RowStore;
 use summary::Summary;
-use table::Table;
 
 /// How to carry out a sweep. By default this process runs all of it, and keeps no journal.
 #[derive(Clone, Debug, Default)]
@@ -63,6 +64,16 @@ impl SweepReport {
     /// The file of a sweep's folder to look at first.
     pub const PAGE: &str = output::PAGE;
 
+    /// The rows of `sweep.csv`. They are read from a temporary file, which is what may fail.
+    pub fn rows(&self) -> impl ExactSizeIterator<Item = Result<SweepRow, Error>> {
+        let Summary { grid, store, .. } = &self.0;
+        (0..grid.runs()).map(|run| {
+            let names = grid.keys.iter().map(|key| key.name.clone());
+            let values = names.zip(grid.labels(run / grid.seed_count())).collect();
+            Ok(store.get(run)?.into_public(grid.seed(run), values))
+        })
+    }
+
     /// Writes the tables, plots and page into a folder. Gives a note for each file of the user's
     /// that was in the way.
     pub fn write(
@@ -70,7 +81,7 @@ impl SweepReport {
         folder: impl AsRef<Path>,
         monitor: &dyn Monitor,
     ) -> Result<Vec<String>, Error> {
-        output::write(&self.0, &self.0.table, folder.as_ref(), monitor)
+        output::write(&self.0, folder.as_ref(), monitor)
     }
 
     /// Writes `sweep.json`.
@@ -85,48 +96,80 @@ impl SweepReport {
     }
 }
 
-/// Carries out the runs of a scenario's `[sweep]` table.
-pub fn sweep(
-    document: Scenario,
+/// Carries out every run of a scenario's `[sweep]` table.
+///
+/// ```
+/// let scenario = bittide_sim::Scenario::parse(
+///     r#"topology = { kind = "ring", size = 3 }
+///        sweep = { seeds = 2, vary = { "topology.buffer" = [1, 32] } }"#,
+/// )?;
+/// let rows = bittide_sim::sweep(&scenario)?.rows().collect::<Result<Vec<_>, _>>()?;
+/// assert!(rows.iter().map(|row| row.ok).eq([false, false, true, true]));
+/// # Ok::<(), bittide_sim::Error>(())
+/// ```
+pub fn sweep(scenario: &Scenario) -> Result<SweepReport, Error> {
+    match sweep_with(scenario, &SweepOptions::default(), &Silent)? {
+        SweepOutcome::Finished(report) => Ok(*report),
+        _ => unreachable!("a whole sweep that nothing cancels finishes"),
+    }
+}
+
+/// Like [`sweep`], with journals, shares and a monitor.
+pub fn sweep_with(
+    scenario: &Scenario,
     options: &SweepOptions,
     monitor: &dyn Monitor,
 ) -> Result<SweepOutcome, Error> {
-    let grid = Grid::read(document, options.force, monitor)?;
+    let grid = Grid::read(scenario.clone(), options.force, monitor)?;
     monitor.begin();
-    let table = match &options.folder {
-        Some(folder) => match from_journals(&grid, options, folder, monitor)? {
-            Ok(table) => table,
-            Err(outcome) => return Ok(outcome),
+    let (store, is_first_release) = match &options.folder {
+        Some(folder) => match complete_journals(&grid, options, folder, monitor)? {
+            ControlFlow::Break(outcome) => return Ok(outcome),
+            ControlFlow::Continue(journals) => {
+                let store = RowStore::new(folder)?;
+                journals.copy_to(&store)?;
+                (store, journals.format == Format::First)
+            }
         },
         None if options.share != Share::WHOLE || options.merge => {
             let cause = "shares meet in the output folder, so --no-output cannot be";
             return Err(Error::Options(cause.to_owned()));
         }
         None => {
-            let table = Table::new(&std::env::temp_dir())?;
-            work(&grid, 0..grid.runs(), grid.runs(), monitor, |run, row| table.put(run, row))?;
+            let store = RowStore::new(&std::env::temp_dir())?;
+            runner::run_all(&grid, 0..grid.runs(), grid.runs(), monitor, |run, row| {
+                store.put(run, row)
+            })?;
             if monitor.is_cancelled() {
                 return Ok(SweepOutcome::Interrupted);
             }
-            table
+            (store, false)
         }
     };
-    Ok(SweepOutcome::Finished(Box::new(SweepReport(Summary::new(grid, table)?))))
+    let summary = Summary::new(grid, store, is_first_release)?;
+    Ok(SweepOutcome::Finished(Box::new(SweepReport(summary))))
 }
 
-/// Carries out what the folder lacks of a share, unless it is only to be merged. Gives every row
-/// of the sweep, or else the outcome with which this process is done.
-fn from_journals(
+/// Carries out what the folder lacks of a share, unless it is only to be merged. Breaks with the
+/// outcome if this process is done before the sweep is, and otherwise gives the journals to read.
+fn complete_journals(
     grid: &Grid,
     &SweepOptions { share, merge, .. }: &SweepOptions,
     folder: &Path,
     monitor: &dyn Monitor,
-) -> Result<Result<Table, SweepOutcome>, Error> {
-    let journals = Journals::new(folder, grid);
-    let stock = journals.take_stock()?;
+) -> Result<ControlFlow<SweepOutcome, Journals>, Error> {
+    let mut journals = Journals::find(folder, grid)?;
+    let mut finished = journals.finished_runs()?;
+    if journals.format == Format::First && !merge && finished.gaps().is_some() {
+        monitor.notice(
+            "The runs in this folder were judged by the first release's rules, so they are repeated; \
+             their journals are kept",
+        );
+        journals.format = Format::Current;
+        finished = journals.finished_runs()?;
+    }
     if !merge {
-        let mut journal = journals.open(share)?;
-        let wanted = share.runs(grid.runs()).filter(|&run| !stock.has(run));
+        let wanted = share.runs(grid.runs()).filter(|&run| !finished.has(run));
         let (count, all) = (wanted.clone().count(), share.runs(grid.runs()).count());
         if count < all {
             monitor.notice(&format!(
@@ -135,50 +178,25 @@ fn from_journals(
                 counted(all, "run")
             ));
         }
-        work(grid, wanted, count, monitor, |run, row| journal.append(run, row))?;
-        journal.close()?;
+        if journals.format == Format::Current {
+            let mut journal = journals.open(share)?;
+            runner::run_all(grid, wanted, count, monitor, |run, row| journal.append(run, row))?;
+            journal.close()?;
+        }
         if monitor.is_cancelled() {
             monitor.notice("Interrupted; the finished runs are kept, and the same command resumes");
-            return Ok(Err(SweepOutcome::Interrupted));
+            return Ok(ControlFlow::Break(SweepOutcome::Interrupted));
         }
         if share != Share::WHOLE {
             let runs = counted(all, "run");
             monitor.notice(&format!("Share {share} is done: {runs}. --merge joins the shares"));
-            return Ok(Err(SweepOutcome::ShareDone));
+            return Ok(ControlFlow::Break(SweepOutcome::ShareDone));
         }
+        finished = journals.finished_runs()?;
     }
-    if let Some(gaps) = journals.take_stock()?.gaps() {
+    if let Some(gaps) = finished.gaps() {
         monitor.notice(&format!("error: {} {gaps}", folder.display()));
-        return Ok(Err(SweepOutcome::Incomplete));
+        return Ok(ControlFlow::Break(SweepOutcome::Incomplete));
     }
-    let table = Table::new(folder).and_then(|table| journals.copy_to(&table).map(|()| table))?;
-    Ok(Ok(table))
-}
-
-/// Carries out `count` runs on all threads, and hands over each as it ends. Stops early after
-/// cancellation or a run that cannot be carried out.
-fn work(
-    grid: &Grid,
-    runs: impl Iterator<Item = usize> + Send,
-    count: usize,
-    monitor: &dyn Monitor,
-    keep: impl FnMut(usize, &Row) -> Result<(), Error> + Send,
-) -> Result<(), Error> {
-    let queue = Mutex::new(Some(runs));
-    let queue = || queue.lock().unwrap_or_else(PoisonError::into_inner);
-    let finished = Mutex::new((keep, 0, 0));
-    let worker = || {
-        loop {
-            let Some(run) = queue().as_mut().and_then(Iterator::next) else { return Ok(()) };
-            let Some(row) = Row::of_run(grid, run, monitor)? else { return Ok(()) };
-            let (keep, done, failed) =
-                &mut *finished.lock().unwrap_or_else(PoisonError::into_inner);
-            keep(run, &row)?;
-            (*done, *failed) = (*done + 1, *failed + usize::from(row.cause.is_some()));
-            let share = *done as f64 / count as f64;
-            let (done, all, failed) = (grouped(*done), counted(count, "run"), grouped(*failed));
-            monitor.progress(share, format_args!("{done} of {all}, {failed} failed"));
-        }
-    };
-    rayon::broadcast(|_| worker().inspect_err(|_: &Error| *queue() = None)).into_iter().collect()
+    Ok(ControlFlow::Continue(journals))
 }

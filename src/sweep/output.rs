@@ -7,13 +7,13 @@ use rayon::prelude::*;
 use serde_json::{Map, Value, json};
 use topologies::csv_field;
 
-use super::figures::{COLUMNS, DEPTH, Figure, Measure, SUMMARISED};
 use super::grid::Grid;
+use super::metrics::{COLUMNS, Metric, Quantity, SUMMARISED};
 use super::plots::{self, Plot};
-use super::row::cell;
+use super::row::{Row, cell};
+use super::statistics::Statistics;
+use super::store::RowStore;
 use super::summary::Summary;
-use super::table::Table;
-use super::tally::Figures;
 use crate::error::Error;
 use crate::monitor::Monitor;
 use crate::output::Folder;
@@ -22,7 +22,7 @@ use crate::report::words::{counted, grouped, plain, shell_word};
 
 /// The file to look at first.
 pub(super) const PAGE: &str = "sweep.html";
-/// A sweep has its own, so that replaying a run into the same folder leaves its files alone.
+/// A sweep has its own manifest, so that replaying a run into the same folder leaves its files alone.
 const MANIFEST: &str = "bittide-sim.sweep.manifest";
 /// The most points that the terminal and the page list.
 const TERMINAL_POINTS: usize = 24;
@@ -31,12 +31,11 @@ const PAGE_POINTS: usize = 1000;
 /// Writes every file, and says which of the user's files were in the way.
 pub(super) fn write(
     summary: &Summary,
-    table: &Table,
     path: &Path,
     monitor: &dyn Monitor,
 ) -> Result<Vec<String>, Error> {
-    let folder = Folder::open_as(path, &summary.grid.document().inputs(), MANIFEST, monitor)?;
-    folder.write("sweep.csv", |file| runs(&summary.grid, table, file))?;
+    let folder = Folder::open_as(path, &summary.grid.scenario().inputs(), MANIFEST, monitor)?;
+    folder.write("sweep.csv", |file| runs(&summary.grid, &summary.store, file))?;
     folder.write("sweep_points.csv", |file| points(summary, file))?;
     folder.write("sweep.json", |file| json(summary, file))?;
     let plots = plots::all(summary)?;
@@ -57,13 +56,13 @@ fn leading_cells(texts: impl Iterator<Item = impl AsRef<str>>) -> String {
     texts.map(|text| field(text.as_ref())).collect()
 }
 
-fn runs(grid: &Grid, table: &Table, file: &mut impl Write) -> io::Result<()> {
+fn runs(grid: &Grid, store: &RowStore, file: &mut impl Write) -> io::Result<()> {
     let names = leading_cells(grid.keys.iter().map(|key| &key.name));
-    writeln!(file, "seed,{names}ok,cause,{}", COLUMNS.join(","))?;
+    writeln!(file, "seed,{names}{}", Row::headings())?;
     for point in 0..grid.points() {
         let values = leading_cells(grid.labels(point));
         for run in point * grid.seed_count()..(point + 1) * grid.seed_count() {
-            let row = table.get(run).map_err(io::Error::other)?;
+            let row = store.get(run).map_err(io::Error::other)?;
             writeln!(file, "{},{values}{row}", grid.seed(run))?;
         }
     }
@@ -87,7 +86,7 @@ fn points(summary: &Summary, file: &mut impl Write) -> io::Result<()> {
             figures.failed,
             figures.rate()
         )?;
-        for spread in figures.spreads {
+        for spread in figures.percentiles {
             let parts = spread.map(|it| [it.min, it.p1, it.p50, it.p90, it.p99, it.max].map(Some));
             parts
                 .unwrap_or_default()
@@ -100,7 +99,7 @@ fn points(summary: &Summary, file: &mut impl Write) -> io::Result<()> {
 
 /// `sweep.json`, a point to a line.
 pub(super) fn json(summary: &Summary, file: &mut dyn Write) -> io::Result<()> {
-    let object = |figures: &Figures| {
+    let object = |figures: &Statistics| {
         let mut object = json!({
             "runs": figures.runs,
             "failed": figures.failed,
@@ -108,10 +107,13 @@ pub(super) fn json(summary: &Summary, file: &mut dyn Write) -> io::Result<()> {
             "failure_interval": figures.interval(),
             "causes": figures.causes,
         });
-        COLUMNS.iter().zip(figures.spreads).for_each(|(&column, it)| object[column] = json!(it));
+        COLUMNS
+            .iter()
+            .zip(figures.percentiles)
+            .for_each(|(&column, it)| object[column] = json!(it));
         object
     };
-    let all = object(&summary.all.figures());
+    let all = object(&summary.all.statistics());
     write!(file, "{{\n\"format\": 1,\n\"all\": {all},\n\"points\": [")?;
     for (point, figures) in summary.points.iter().enumerate() {
         let typed = |label: String| serde_json::from_str(&label).unwrap_or(Value::String(label));
@@ -130,35 +132,34 @@ fn percent(share: f64) -> String {
     format!("{percent:.*}%", decimals.unwrap_or(8) as usize)
 }
 
-fn headline(all: &Figures) -> String {
+fn headline(all: &Statistics) -> String {
     let [low, high] = all.interval().map(percent);
     let (failed, runs) = (grouped(all.failed), counted(all.runs, "run"));
     format!("{failed} of {runs} failed: {} (95% confidence: {low} to {high})", percent(all.rate()))
 }
 
-fn causes(figures: &Figures) -> String {
+fn causes(figures: &Statistics) -> String {
     let causes = figures.causes.iter().map(|(cause, runs)| format!("{cause} {}", grouped(runs)));
     causes.collect::<Vec<_>>().join(", ")
 }
 
 /// What holds for all runs together, each fact with its subject.
-fn facts(summary: &Summary, all: &Figures) -> Vec<(&'static str, String)> {
-    let spreads = summary.shown().into_iter().map(|(_, figure, it)| {
+fn facts(summary: &Summary, all: &Statistics) -> Vec<(&'static str, String)> {
+    let percentiles = summary.shown().into_iter().map(|(_, figure, it)| {
         let [min, p50, p99, max] =
-            [it.min, it.p50, it.p99, it.max].map(|it| figure.measure.words(it));
-        let unit = if figure.measure == Measure::Frames { " frames" } else { "" };
+            [it.min, it.p50, it.p99, it.max].map(|it| figure.quantity.words(it));
+        let unit = if figure.quantity == Quantity::Frames { " frames" } else { "" };
         let among = (it.runs < all.runs).then(|| format!(" (in {})", counted(it.runs, "run")));
         let among = among.unwrap_or_default();
         (figure.title, format!("min {min}, median {p50}, p99 {p99}, max {max}{unit}{among}"))
     });
-    let is_brief = all.spreads[DEPTH].is_some() && !summary.grid.has_duration();
-    let note =
-        "a run ends at centring or with its program; give run.duration to test buffers longer";
-    let note = is_brief.then(|| ("Note", note.to_owned()));
+    let note = "these runs were judged by the first release, which ended a run at centring unless \
+                it had a duration or a program; delete sweep_runs to judge them anew";
+    let note = summary.is_first_release.then(|| ("Note", note.to_owned()));
     (all.failed > 0)
         .then(|| ("Causes", causes(all)))
         .into_iter()
-        .chain(spreads)
+        .chain(percentiles)
         .chain(note)
         .collect()
 }
@@ -168,16 +169,16 @@ fn point_table(summary: &Summary, most: usize) -> Vec<Vec<String>> {
     let shown = summary.shown();
     let has_failures = summary.first_failure.is_some();
     let heading =
-        |(_, figure, _): &(_, &Figure, _)| format!("{} {}", figure.short, figure.bad_end());
+        |(_, figure, _): &(_, &Metric, _)| format!("{} {}", figure.short, figure.bad_end());
     let headings = (summary.grid.keys.iter().map(|key| key.name.clone()))
         .chain(["Failed", "95% confidence"].map(String::from))
         .chain(shown.iter().map(heading))
         .chain(has_failures.then(|| "Causes".to_owned()));
     let lines = summary.points.iter().enumerate().take(most).map(|(point, figures)| {
         let [low, high] = figures.interval().map(percent);
-        let cell = |&(index, figure, _): &(usize, &Figure, _)| {
-            figures.spreads[index]
-                .map_or("–".to_owned(), |it| figure.measure.words(it.bad_end(figure)))
+        let cell = |&(index, figure, _): &(usize, &Metric, _)| {
+            figures.percentiles[index]
+                .map_or("–".to_owned(), |it| figure.quantity.words(it.bad_end(figure)))
         };
         (summary.grid.labels(point))
             .chain([format!("{}/{}", figures.failed, figures.runs), format!("{low} to {high}")])
@@ -197,7 +198,7 @@ fn omitted(summary: &Summary, most: usize) -> String {
 
 /// The terminal summary.
 pub(super) fn text(summary: &Summary, assignments: &[String]) -> String {
-    let all = summary.all.figures();
+    let all = summary.all.statistics();
     let mut text = headline(&all) + "\n";
     text.extend(
         facts(summary, &all).iter().map(|(subject, fact)| format!("  {subject:20} {fact}\n")),
@@ -220,7 +221,7 @@ pub(super) fn text(summary: &Summary, assignments: &[String]) -> String {
         let force = if summary.grid.force { " --force" } else { "" };
         let command = format!(
             "{}{flags}{force}",
-            shell_word(&summary.grid.document().path().to_string_lossy())
+            shell_word(&summary.grid.scenario().path().to_string_lossy())
         );
         text += &format!("\nTo replay the first failure:\n  bittide-sim run {}\n", plain(&command));
     }
@@ -228,7 +229,7 @@ pub(super) fn text(summary: &Summary, assignments: &[String]) -> String {
 }
 
 fn page(summary: &Summary, plots: &[Plot]) -> String {
-    let all = summary.all.figures();
+    let all = summary.all.statistics();
     let class = if all.failed == 0 { "holds" } else { "fails" };
     let mut body = format!("<h1 class=\"{class}\"><b>SWEEP</b> {}</h1>\n", headline(&all));
     body += "<dl style=\"grid-template-columns: 11rem 1fr\">\n";

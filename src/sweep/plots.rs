@@ -2,11 +2,11 @@
 
 use plots::{Axis, Chart, HeatMap, Series};
 
-use super::figures::{COLUMNS, Figure, Measure};
 use super::grid::Key;
+use super::metrics::{COLUMNS, Metric, Quantity};
 use super::range::Unit;
+use super::statistics::{Percentiles, Statistics};
 use super::summary::Summary;
-use super::tally::{Figures, Spread};
 use crate::error::Error;
 
 /// Values that span more than this factor, none of them 0, get a logarithmic axis.
@@ -22,12 +22,12 @@ pub(super) struct Plot {
 }
 
 /// The figures along one key, for each value of another if there is one.
-struct View<'a> {
+struct CrossSection<'a> {
     summary: &'a Summary,
     across: &'a Key,
     other: Option<&'a Key>,
     /// The other key changes fastest.
-    cells: Vec<Figures>,
+    cells: Vec<Statistics>,
     /// Whether further keys are varied.
     is_pooled: bool,
 }
@@ -39,7 +39,13 @@ pub(super) fn all(summary: &Summary) -> Result<Vec<Plot>, Error> {
     let view = |shown: &[usize]| {
         let (across, other) = (&keys[shown[0]], shown.get(1).map(|&key| &keys[key]));
         let is_pooled = varied.len() > shown.len();
-        summary.by_keys(shown).map(|cells| View { summary, across, other, cells, is_pooled })
+        summary.by_keys(shown).map(|cells| CrossSection {
+            summary,
+            across,
+            other,
+            cells,
+            is_pooled,
+        })
     };
     let mut all = Vec::new();
     if let [first, second, ..] = varied[..] {
@@ -61,8 +67,8 @@ pub(super) fn all(summary: &Summary) -> Result<Vec<Plot>, Error> {
     Ok(all)
 }
 
-impl View<'_> {
-    /// None if the key's values are not numbers.
+impl CrossSection<'_> {
+    /// A chart of each metric along the key; none if the key's values are not numbers.
     fn curves(&self, name: &str) -> Option<Plot> {
         let (numbers, unit) = self.across.numbers()?;
         let across = || fitted(key_axis(&self.across.name, unit), numbers.iter().copied());
@@ -70,7 +76,7 @@ impl View<'_> {
         order.sort_by(|&one, &other| numbers[one].total_cmp(&numbers[other]));
         let rows = self.rows();
         let mut chart = Chart::new(format!("By {}", self.across.name));
-        let mut panel = |up: Axis, bar: &dyn Fn(&Figures) -> Option<[f64; 3]>| {
+        let mut panel = |up: Axis, bar: &dyn Fn(&Statistics) -> Option<[f64; 3]>| {
             let panel = chart.panel(across(), up);
             for (row, label) in rows.iter().enumerate() {
                 let point = |&column: &usize| {
@@ -90,7 +96,7 @@ impl View<'_> {
         }
         for (index, figure, spread) in self.changing() {
             let up = fitted(axis(figure), [spread.min, spread.max].into_iter());
-            panel(up, &|cell| cell.spreads[index].map(|it| [it.p50, it.p1, it.p99]));
+            panel(up, &|cell| cell.percentiles[index].map(|it| [it.p50, it.p1, it.p99]));
         }
         let caption = "Medians, with bars from the 1st to the 99th percentile. A failure rate's \
                        bars are its 95% confidence interval.";
@@ -114,8 +120,9 @@ impl View<'_> {
         let mut maps =
             vec![self.plot(format!("{stem}_failed"), "The share of runs that failed.", failed)];
         for (index, figure, _) in self.changing() {
-            let value =
-                |cell: &Figures| cell.spreads[index].map_or(f64::NAN, |it| it.bad_end(figure));
+            let value = |cell: &Statistics| {
+                cell.percentiles[index].map_or(f64::NAN, |it| it.bad_end(figure))
+            };
             let values: Vec<_> = self.cells.iter().map(value).collect();
             let scale = fitted(axis(figure), values.iter().copied());
             let map = draw(&format!("{}, {}", figure.title, figure.bad_end()), scale, values);
@@ -126,7 +133,7 @@ impl View<'_> {
     }
 
     /// The figures that are not the same in every run.
-    fn changing(&self) -> impl Iterator<Item = (usize, &'static Figure, Spread)> {
+    fn changing(&self) -> impl Iterator<Item = (usize, &'static Metric, Percentiles)> {
         self.summary.shown().into_iter().filter(|(.., spread)| spread.min < spread.max)
     }
 
@@ -164,11 +171,11 @@ fn labels(key: &Key) -> Vec<String> {
     (0..key.values.len()).map(|value| key.label(value)).collect()
 }
 
-fn axis(figure: &Figure) -> Axis {
-    match figure.measure {
-        Measure::Time => key_axis(figure.title, Unit::Seconds),
-        Measure::Rate => key_axis(figure.title, Unit::Hertz),
-        Measure::Frames => Axis::new(figure.title, "frames").whole(),
+fn axis(figure: &Metric) -> Axis {
+    match figure.quantity {
+        Quantity::Time => key_axis(figure.title, Unit::Seconds),
+        Quantity::Rate => key_axis(figure.title, Unit::Hertz),
+        Quantity::Frames => Axis::new(figure.title, "frames").whole(),
     }
 }
 

@@ -3,9 +3,10 @@
 use sim::{Hertz, Seconds};
 use topologies::Metres;
 
-use super::grid::MAX_POINTS;
 use crate::scenario::{Invalid, Item, Table, Value};
 
+/// The most combinations of varied values, and so the most values in one range.
+pub(super) const MAX_POINTS: usize = 100_000;
 const KEYS: [&str; 5] = ["from", "to", "count", "step", "scale"];
 const FORMS: &str = "a range is { from = 1, to = 9, count = 5 }, with scale = \"log\" if wanted, \
                      or { from = 1, to = 9, step = 2 }";

@@ -48,7 +48,7 @@ impl Share {
             .map_err(|cause| format!("{cause}; --share I/N names this process's share instead"))
     }
 
-    /// Its runs, out of so many.
+    /// The numbers of the share's runs, in a sweep of `all` runs.
     pub(super) fn runs(self, all: usize) -> impl Iterator<Item = usize> + Clone {
         (self.index..all).step_by(self.count)
     }

@@ -152,7 +152,7 @@ fn a_sweep_gives_the_json_of_the_command() {
     let sandbox = Sandbox::new();
     sandbox.write("s.toml", format!("{PAIR}sweep.seeds = 3\n"));
     let scenario = Scenario::load(sandbox.path("s.toml")).unwrap();
-    let outcome = bittide_sim::sweep(scenario, &SweepOptions::default(), &Silent).unwrap();
+    let outcome = bittide_sim::sweep_with(&scenario, &SweepOptions::default(), &Silent).unwrap();
     let SweepOutcome::Finished(report) = outcome else { panic!() };
     let mut json = Vec::new();
     report.write_json(&mut json).unwrap();

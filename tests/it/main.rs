@@ -23,6 +23,7 @@ mod outputs;
 mod programs;
 #[path = "../../tt-lang/tests/it/random.rs"]
 mod random;
+mod remedies;
 mod saved_files;
 mod scenario_errors;
 mod scenario_keys;
@@ -30,5 +31,6 @@ mod scenario_library;
 mod stored_formats;
 mod support;
 mod sweep;
+mod sweep_verdicts;
 mod verify;
 mod waves;

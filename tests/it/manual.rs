@@ -61,6 +61,11 @@ fn the_tutorials_commands_work() {
 }
 
 #[test]
+fn the_advice_is_as_its_page_shows() {
+    assert!(follow("docs/advice.md") > 0);
+}
+
+#[test]
 fn the_commands_of_the_pages_on_programs_work() {
     for name in ["language-tutorial", "language", "verify", "deploy", "translation"] {
         assert!(follow(&format!("docs/{name}.md")) > 1, "{name}");

@@ -26,12 +26,12 @@ fn drifting() -> Sandbox {
     sandbox
 }
 
-fn rows(sandbox: &Sandbox, name: &str) -> Vec<Row> {
+pub(crate) fn rows(sandbox: &Sandbox, name: &str) -> Vec<Row> {
     let text = sandbox.read(name);
     csv::Reader::from_reader(text.as_bytes()).deserialize().map(Result::unwrap).collect()
 }
 
-fn column<'a>(rows: &'a [Row], name: &str) -> Vec<&'a str> {
+pub(crate) fn column<'a>(rows: &'a [Row], name: &str) -> Vec<&'a str> {
     rows.iter().map(|row| &*row[name]).collect()
 }
 
@@ -125,7 +125,7 @@ fn a_wrong_grid_is_refused_at_its_line_before_anything_runs() {
         ("seeds = 0", "from 1 on"),
         ("seeds = [3, 3]", "different seeds"),
         ("seeds = 9000000000000", "from 1 on|limit"),
-        ("vary.control.kq = [1]", "`kp`"),
+        ("vary.control.kpp = [1]", "`kp`"),
         ("vary.control.kp = []", "no values"),
         ("vary.topology.buffer = [8, -1]", "topology.buffer"),
         ("vary.run.seed = [1, 2]", "sweep.seeds"),

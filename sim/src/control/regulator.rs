@@ -44,15 +44,6 @@ impl Regulator {
         }
     }
 
-    /// Multiplies the gains and the step, before the first sample.
-    pub(crate) fn scale(&mut self, gain: f64, step: f64) {
-        let Coefficients { kp, ki, step: size, limit, .. } = &mut self.tuning;
-        (*kp, *ki, *size) = (*kp * gain, *ki * gain, *size * step);
-        if *size > 0.0 {
-            *limit = (*limit / step).floor();
-        }
-    }
-
     /// Whether `tuning` and `memory` are the whole controller, as the fast path requires.
     pub(crate) fn fits_fast_path(&self) -> bool {
         self.extra.is_none()

@@ -10,7 +10,7 @@ pub(super) const FRAME_LIMIT: i64 = 1 << 56;
 #[non_exhaustive]
 pub enum Error {
     /// A pin matches no thread.
-    #[error("no thread matches `{pattern}`{}", did_you_mean(.nearest))]
+    #[error("no thread matches `{pattern}`{}", diagnostics::suggestion_suffix(.nearest.as_deref()))]
     UnknownThread {
         /// The pin's name or pattern.
         pattern: String,
@@ -42,10 +42,6 @@ pub enum Error {
     /// The network is not an LSN.
     #[error(transparent)]
     Network(#[from] LsnError),
-}
-
-fn did_you_mean(nearest: &Option<String>) -> String {
-    nearest.as_ref().map_or_else(String::new, |name| format!("; did you mean `{name}`?"))
 }
 
 /// The value, if it is within the limit on counts of frames.

@@ -6,9 +6,6 @@ use super::error::Error;
 use super::workload::Thread;
 use crate::NodeId;
 
-/// The longest name for which a similar one is looked for.
-const SUGGESTION_LIMIT: usize = 200;
-
 /// The node that each thread is pinned to.
 pub(super) fn resolve(
     pins: &[(String, NodeId)],
@@ -59,31 +56,16 @@ fn matches(pattern: &str, name: &str) -> bool {
     inner.and_then(|inner| pieces.try_fold(inner, after)).is_some()
 }
 
-/// The name that takes the fewest edits to match the pattern, or to hold it as a part.
+/// The thread that a pin may have meant. A pattern is compared without its stars, and also with
+/// each name's part before an index.
 fn nearest(pattern: &str, threads: &[Thread]) -> Option<String> {
-    if pattern.len() > SUGGESTION_LIMIT {
-        return None;
-    }
-    let (pattern, part) = (pattern.to_lowercase(), format!("*{}*", pattern.to_lowercase()));
-    let distance = |name: &str| (edits(&part, name), edits(&pattern, name));
-    let (distance, name) = (threads.iter())
-        .map(|thread| (distance(&thread.name.to_lowercase()), &thread.name))
-        .min_by_key(|&(distance, _)| distance)?;
-    (distance.0 <= pattern.len().div_ceil(2)).then(|| name.clone())
-}
-
-/// The edit distance, where a `*` stands for any text at no cost.
-fn edits(pattern: &str, name: &str) -> usize {
-    let mut row: Vec<usize> = (0..=name.chars().count()).collect();
-    for wanted in pattern.chars() {
-        let mut diagonal = row[0];
-        row[0] += usize::from(wanted != '*');
-        for (index, found) in name.chars().enumerate() {
-            let gap = row[index].min(row[index + 1]);
-            let swap = diagonal + usize::from(wanted != found);
-            diagonal = row[index + 1];
-            row[index + 1] = if wanted == '*' { gap } else { swap.min(gap + 1) };
-        }
-    }
-    row[row.len() - 1]
+    let typed = pattern.replace('*', "");
+    let names = || threads.iter().map(|thread| thread.name.as_str());
+    let stems = names().filter_map(|name| Some(name.split_once('[')?.0));
+    let near =
+        diagnostics::nearest(&typed, names()).or_else(|| diagnostics::nearest(&typed, stems))?;
+    names()
+        .find(|&name| name == near)
+        .or_else(|| names().find(|name| name.starts_with(near)))
+        .map(str::to_owned)
 }

@@ -155,6 +155,30 @@ impl Network {
         self.world.insert_one(entity, change).expect("links are never removed");
     }
 
+    /// A copy in which all control settings and all links have been changed.
+    pub(crate) fn with_changes(
+        &self,
+        change_control: impl Fn(&mut Control),
+        change_link: impl Fn(&mut Link),
+    ) -> Self {
+        let changed = |mut control| {
+            change_control(&mut control);
+            control
+        };
+        let mut copy = Self::new(changed(self.control.clone()));
+        for id in (0..self.node_count() as u32).map(NodeId) {
+            copy.add_node(self.node(id));
+            self.drift(id).into_iter().for_each(|drift| copy.set_drift(id, drift));
+            self.optional(id).into_iter().for_each(|own| copy.set_control(id, changed(own)));
+        }
+        copy.add_links(self.links().map(|mut link| {
+            change_link(&mut link);
+            link
+        }));
+        self.events.iter().for_each(|&event| copy.add_event(event));
+        copy
+    }
+
     fn attach(&mut self, node: NodeId, component: impl hecs::Component) {
         let entity = self.nodes[node.index()];
         self.world.insert_one(entity, component).expect("nodes are never removed");

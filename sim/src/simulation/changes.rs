@@ -181,7 +181,7 @@ impl Simulation<'_> {
     fn centre(&mut self) {
         let (now, time) = (self.fabric.now, self.now());
         self.fabric.records.centre(now, time);
-        self.fabric.guarded = !(self.trial.bottomless || self.settings.bottomless);
+        self.fabric.guarded = !self.settings.bottomless;
         self.conditions.centred = Some(time);
         for (id, link) in (0..).map(LinkId).zip(self.network.links()) {
             if self.fabric.wires[id.index()].live {
@@ -196,7 +196,6 @@ impl Simulation<'_> {
 
     fn centre_link(&mut self, id: LinkId, link: Link) {
         let lead = self.fabric.lead_at(id.0, self.fabric.now);
-        let (buffer, fill) = self.trial.buffer.map_or((link.buffer, link.fill), |b| (b, b / 2));
-        self.fabric.wires[id.index()].centre(lead, buffer, fill);
+        self.fabric.wires[id.index()].centre(lead, link.buffer, link.fill);
     }
 }

@@ -22,9 +22,8 @@ impl Simulation<'_> {
         observer: &mut dyn Observer,
         payload: &mut RunningProgram<'_, '_>,
     ) {
-        let cut_off = self.trial.cut_off.map(|time| self.instant(time));
         let deadline = self.deadline().filter(|_| payload.is_none()).map(|(time, _)| time);
-        let stops = [limit, self.agenda.next_time(), deadline, self.next_reading(), cut_off];
+        let stops = [limit, self.agenda.next_time(), deadline, self.next_reading()];
         let settlings = self.conditions.awaited().map(|awaited| self.end_of(awaited));
         let until = stops.into_iter().flatten().chain(settlings).reduce(Instant::earliest);
         let (from, horizon) = (self.fabric.now, self.horizon());

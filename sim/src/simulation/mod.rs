@@ -40,23 +40,6 @@ use crate::{
 /// The program in the frames, while one runs.
 type RunningProgram<'a, 'p> = Option<&'a mut (dyn Payload + 'p)>;
 
-/// Departures from the network as described, to find out what would have worked.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Trial {
-    /// Buffers neither overflow nor underflow.
-    pub(crate) bottomless: bool,
-    /// Every buffer has this size, and is centred at half of it.
-    pub(crate) buffer: Option<u32>,
-    /// Every gain is multiplied by this.
-    pub(crate) gain: Option<f64>,
-    /// Every step is multiplied by this.
-    pub(crate) step: Option<f64>,
-    /// The run lasts at least this long.
-    pub(crate) least: Seconds,
-    /// The run is interrupted then.
-    pub(crate) cut_off: Option<Seconds>,
-}
-
 /// A bittide network as it runs.
 ///
 /// Call [`boot`](Self::boot), then [`run_program`](Self::run_program) if there is a program, then
@@ -66,7 +49,6 @@ pub(crate) struct Trial {
 pub struct Simulation<'a> {
     network: &'a Network,
     settings: Settings,
-    trial: Trial,
     load: Load,
     fabric: Fabric,
     phase: PhaseEngine,
@@ -110,14 +92,6 @@ pub struct Simulation<'a> {
 impl<'a> Simulation<'a> {
     /// The network at time 0.
     pub fn new(network: &'a Network, settings: &Settings) -> Result<Self, SetupError> {
-        Self::trial(network, settings, Trial::default())
-    }
-
-    pub(crate) fn trial(
-        network: &'a Network,
-        settings: &Settings,
-        trial: Trial,
-    ) -> Result<Self, SetupError> {
         check::sense(network, settings)?;
         let reaches = reaches(network);
         let load = Load::of(network, &reaches)?;
@@ -126,7 +100,6 @@ impl<'a> Simulation<'a> {
         let mut simulation = Self {
             network,
             settings: settings.clone(),
-            trial,
             load,
             agenda: Agenda::default(),
             fabric,
@@ -192,12 +165,10 @@ impl<'a> Simulation<'a> {
         let network = self.network;
         let timebase = self.fabric.timebase;
         let mut schedule = |time, action| self.agenda.add(timebase.instant(time), action);
-        self.conditions.extend_to(self.trial.least);
         network.events().iter().for_each(|e| schedule(e.at, Action::Change(e.change)));
         let mut starts = Vec::with_capacity(network.node_count());
-        for (id, station) in (0..).map(NodeId).zip(&mut self.fabric.stations) {
+        for (id, station) in (0..).map(NodeId).zip(&self.fabric.stations) {
             starts.push(network.node(id).start);
-            station.regulator.scale(self.trial.gain.unwrap_or(1.0), self.trial.step.unwrap_or(1.0));
             if !(0.0 < station.clock.newest().rate
                 && station.clock.newest().rate < 2.0 * station.pace)
             {
@@ -253,10 +224,6 @@ impl<'a> Simulation<'a> {
         }
         if !self.ended && payload.is_none() {
             self.give_up_if_due();
-            let is_cut_off = |time| self.has_reached(self.instant(time));
-            if !self.ended && self.trial.cut_off.is_some_and(is_cut_off) {
-                self.record_halt(ControlFlow::Break(Halt::Interrupted));
-            }
         }
         !self.ended
     }

@@ -95,7 +95,6 @@ impl Simulation<'_> {
                 work_limit: Some(work_limit),
                 ..self.settings.clone()
             },
-            trial: self.trial,
             load: self.load,
             fluid: Some(FluidEngine::new(self.network, &fabric, Walk::Hold)),
             on_fluid_model: Some([self.now(); 2]),

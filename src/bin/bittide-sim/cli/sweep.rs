@@ -45,7 +45,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<Verdict, Error> {
     let mut settings = SweepOptions::default();
     (settings.folder, settings.share) = (folder.clone(), share);
     (settings.force, settings.merge) = (options.force, arguments.merge);
-    let outcome = bittide_sim::sweep(document, &settings, &monitor)?;
+    let outcome = bittide_sim::sweep_with(&document, &settings, &monitor)?;
     monitor.clear();
     let report = match outcome {
         SweepOutcome::Finished(report) => report,

@@ -4,8 +4,8 @@ use sim::{Hertz, Seconds};
 
 use crate::report::words::grouped;
 
-/// The columns after `ok` and `cause`, in the order of [`Row::figures`](super::row::Row::figures).
-pub(super) const COLUMNS: [&str; 8] = [
+/// The numeric columns of `sweep.csv`, in the order of a row's figures.
+pub(super) const COLUMNS: [&str; 9] = [
     "settled_s",
     "buffer_needed",
     "least_slack",
@@ -14,50 +14,59 @@ pub(super) const COLUMNS: [&str; 8] = [
     "final_spread_ppm",
     "failed_s",
     "simulated_s",
+    "tested_s",
 ];
 
 /// A figure whose distribution is summarised.
-pub(super) struct Figure {
+pub(super) struct Metric {
     pub(super) title: &'static str,
-    /// Its name above a column.
+    /// The name above its column.
     pub(super) short: &'static str,
-    pub(super) measure: Measure,
-    /// Whether its low values are the bad ones.
+    pub(super) quantity: Quantity,
+    /// Whether the metric's low values are the bad ones.
     pub(super) low_is_bad: bool,
 }
 
+/// What a metric measures.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Measure {
+pub(super) enum Quantity {
     Time,
     Frames,
     Rate,
 }
 
 /// The figures of the first [`COLUMNS`].
-pub(super) const SUMMARISED: [Figure; 5] = [
-    Figure { title: "Settling time", short: "Settling", measure: Measure::Time, low_is_bad: false },
-    Figure {
-        title: "Buffer depth needed",
-        short: "Depth",
-        measure: Measure::Frames,
+pub(super) const SUMMARISED: [Metric; 5] = [
+    Metric {
+        title: "Settling time",
+        short: "Settling",
+        quantity: Quantity::Time,
         low_is_bad: false,
     },
-    Figure { title: "Least slack", short: "Slack", measure: Measure::Frames, low_is_bad: true },
-    Figure { title: "Peak counter", short: "Counter", measure: Measure::Frames, low_is_bad: false },
-    Figure { title: "Throughput", short: "Throughput", measure: Measure::Rate, low_is_bad: true },
+    Metric {
+        title: "Buffer depth needed",
+        short: "Depth",
+        quantity: Quantity::Frames,
+        low_is_bad: false,
+    },
+    Metric { title: "Least slack", short: "Slack", quantity: Quantity::Frames, low_is_bad: true },
+    Metric {
+        title: "Peak counter",
+        short: "Counter",
+        quantity: Quantity::Frames,
+        low_is_bad: false,
+    },
+    Metric { title: "Throughput", short: "Throughput", quantity: Quantity::Rate, low_is_bad: true },
 ];
 
-/// The position of the buffer depth.
-pub(super) const DEPTH: usize = 1;
-
-impl Figure {
+impl Metric {
     /// The name of the percentile at its bad end.
     pub(super) fn bad_end(&self) -> &'static str {
         if self.low_is_bad { "p1" } else { "p99" }
     }
 }
 
-impl Measure {
+impl Quantity {
     /// The steps into which a histogram divides the unit.
     pub(super) fn steps(self) -> f64 {
         match self {

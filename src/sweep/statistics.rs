@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use hdrhistogram::Histogram;
 use serde::Serialize;
 
-use super::figures::{Figure, SUMMARISED};
+use super::metrics::{Metric, SUMMARISED};
 use super::row::Row;
 
 /// The normal quantile of a two-sided 95% interval.
@@ -13,19 +13,19 @@ const Z: f64 = 1.959_963_984_540_054;
 
 /// What a set of runs has shown.
 #[derive(Clone, Default)]
-pub(super) struct Figures {
+pub(super) struct Statistics {
     pub(super) runs: u64,
     pub(super) failed: u64,
     /// How many runs failed for each cause.
     pub(super) causes: BTreeMap<String, u64>,
-    /// By [`SUMMARISED`]; none if no run has the figure.
-    pub(super) spreads: [Option<Spread>; SUMMARISED.len()],
+    /// Each of the [`SUMMARISED`] metrics; none if no run has the figure.
+    pub(super) percentiles: [Option<Percentiles>; SUMMARISED.len()],
 }
 
 /// The distribution of a figure over the runs that have it. The ends are exact, and the
 /// percentiles right to three digits.
 #[derive(Clone, Copy, Serialize)]
-pub(super) struct Spread {
+pub(super) struct Percentiles {
     pub(super) runs: u64,
     pub(super) min: f64,
     pub(super) p1: f64,
@@ -35,14 +35,14 @@ pub(super) struct Spread {
     pub(super) max: f64,
 }
 
-impl Spread {
-    /// The percentile that [`Figure::bad_end`] names.
-    pub(super) fn bad_end(self, figure: &Figure) -> f64 {
+impl Percentiles {
+    /// The percentile that [`Metric::bad_end`] names.
+    pub(super) fn bad_end(self, figure: &Metric) -> f64 {
         if figure.low_is_bad { self.p1 } else { self.p99 }
     }
 }
 
-impl Figures {
+impl Statistics {
     pub(super) fn rate(&self) -> f64 {
         self.failed as f64 / self.runs as f64
     }
@@ -59,16 +59,16 @@ impl Figures {
     }
 }
 
-/// Counts runs.
-pub(super) struct Tally {
-    counts: Figures,
+/// Collects the [`Statistics`] of runs, one at a time.
+pub(super) struct Accumulator {
+    counts: Statistics,
     pub(super) distributions: [Distribution; SUMMARISED.len()],
 }
 
-impl Tally {
+impl Accumulator {
     pub(super) fn new() -> Self {
-        let distributions = SUMMARISED.map(|it| Distribution::new(it.measure.steps()));
-        Self { counts: Figures::default(), distributions }
+        let distributions = SUMMARISED.map(|it| Distribution::new(it.quantity.steps()));
+        Self { counts: Statistics::default(), distributions }
     }
 
     pub(super) fn add(&mut self, row: &Row) {
@@ -82,9 +82,9 @@ impl Tally {
         }
     }
 
-    pub(super) fn figures(&self) -> Figures {
-        Figures {
-            spreads: self.distributions.each_ref().map(Distribution::spread),
+    pub(super) fn statistics(&self) -> Statistics {
+        Statistics {
+            percentiles: self.distributions.each_ref().map(Distribution::spread),
             ..self.counts.clone()
         }
     }
@@ -128,7 +128,7 @@ impl Distribution {
         bins
     }
 
-    fn spread(&self) -> Option<Spread> {
+    fn spread(&self) -> Option<Percentiles> {
         let (bins, runs) = (self.bins(), self.halves.iter().map(Histogram::len).sum());
         let percentile = |percent: f64| {
             let mut seen = 0.0;
@@ -140,7 +140,7 @@ impl Distribution {
             Some(format!("{value:.3e}").parse().unwrap_or(value).clamp(self.min, self.max))
         };
         let [p1, p50, p90, p99] = [1.0, 50.0, 90.0, 99.0].map(percentile);
-        Some(Spread {
+        Some(Percentiles {
             runs,
             min: self.min,
             p1: p1?,
@@ -159,13 +159,13 @@ mod tests {
     #[test]
     fn the_interval_ends_where_the_score_test_starts_to_reject() {
         for (failed, runs) in [(1, 29), (81, 263), (9999, 10_000)] {
-            let figures = Figures { runs, failed, ..Figures::default() };
+            let figures = Statistics { runs, failed, ..Statistics::default() };
             for end in figures.interval() {
                 let score = (figures.rate() - end) / (end * (1.0 - end) / runs as f64).sqrt();
                 assert!((score.abs() - Z).abs() < 1e-6, "{failed} of {runs}: {score}");
             }
         }
-        let [low, high] = Figures { runs: 20, ..Figures::default() }.interval();
+        let [low, high] = Statistics { runs: 20, ..Statistics::default() }.interval();
         assert!(low == 0.0 && (high - 0.1611).abs() < 1e-4);
     }
 
@@ -173,7 +173,7 @@ mod tests {
     fn percentiles_pass_through_zero() {
         let mut distribution = Distribution::new(1.0);
         (-60..40).for_each(|value| distribution.add(value.into()));
-        let Spread { min, p1, p50, p90, p99, max, .. } = distribution.spread().unwrap();
+        let Percentiles { min, p1, p50, p90, p99, max, .. } = distribution.spread().unwrap();
         assert_eq!([min, p1, p50, p90, p99, max], [-60.0, -60.0, -11.0, 29.0, 38.0, 39.0]);
     }
 }

@@ -9,16 +9,16 @@ use crate::error::Error;
 use crate::output::nameless_file;
 
 /// The bytes that each row has, which is more than the longest takes.
-const WIDTH: usize = 272;
+const WIDTH: usize = 288;
 
 /// Rows that may be put and got in any order.
-pub(super) struct Table {
+pub(super) struct RowStore {
     file: File,
     folder: PathBuf,
 }
 
-impl Table {
-    /// An empty table, which takes space in `folder` until it is dropped.
+impl RowStore {
+    /// An empty store, which takes space in `folder` until it is dropped.
     pub(super) fn new(folder: &Path) -> Result<Self, Error> {
         Ok(Self { file: nameless_file(folder)?, folder: folder.into() })
     }
