@@ -3,6 +3,8 @@
 //! A disturbance is a sum of modes, one for each eigenvalue of the gains times the Laplacian. The
 //! slowest sets the time constant. The fastest is the first that sampling and delay upset.
 
+use std::f64::consts::{PI, TAU};
+
 use nalgebra::{Complex, ComplexField};
 
 use super::model::{Clock, Model};
@@ -16,9 +18,12 @@ const CALM_DAMPING: f64 = 0.7;
 /// How many times faster than the steps a wanted correction may move. Each swing of a
 /// rate-limited loop takes about 2 off this ratio.
 const CALM_STEP_EXCESS: f64 = 8.0;
+/// The share of the estimated largest swing from which a stepped PI loop is taken to be at risk.
+const SAFE_SWING: f64 = 0.7;
 /// The most steps that the delays of a followed mode span; longer delays get coarser steps.
 const DELAY_STEPS: f64 = 40.0;
 
+/// What theory says of the way to the steady state.
 #[derive(Default)]
 pub(super) struct Dynamics {
     pub(super) time_constant: Option<Seconds>,
@@ -26,7 +31,7 @@ pub(super) struct Dynamics {
     pub(super) omission: Option<Omission>,
 }
 
-/// Given the extreme eigenvalues of the undirected Laplacian, where they are known.
+/// Finds the dynamics, given the extreme eigenvalues of the undirected Laplacian if they are known.
 pub(super) fn analyse(model: &Model, extremes: Option<[f64; 2]>) -> Dynamics {
     let mut dynamics = Dynamics { omission: model.not_linear, ..Dynamics::default() };
     let controlled = || model.clocks.iter().filter(|clock| clock.is_controlled());
@@ -51,6 +56,7 @@ pub(super) fn analyse(model: &Model, extremes: Option<[f64; 2]>) -> Dynamics {
             .extend(fastest.calm_factor().map(|it| Warning::Rings { calm_factor: it }));
     }
     dynamics.warnings.extend(step_rate(model));
+    let runaway = runaway(model, extremes);
     match modes {
         Err(omission) => dynamics.omission = Some(omission),
         Ok(_) if !common_ratio => dynamics.omission = Some(Omission::MixedIntegrators),
@@ -65,6 +71,10 @@ pub(super) fn analyse(model: &Model, extremes: Option<[f64; 2]>) -> Dynamics {
             dynamics.warnings.extend(under_damped(&modes, ratio(first)));
         }
     }
+    if let Some(warning) = runaway {
+        dynamics.warnings.push(warning);
+        dynamics.omission = Some(Omission::SlowSteps);
+    }
     dynamics
 }
 
@@ -75,15 +85,15 @@ fn unstable(calm_factor: Option<f64>) -> Dynamics {
 
 /// The eigenvalues that matter, per second: the two extremes where all are real.
 fn modes(model: &Model, extremes: Option<[f64; 2]>) -> Result<Vec<Complex<f64>>, Omission> {
-    let heeded = model.heeded();
+    let laplacian = model.controlled_laplacian();
     let gains: Vec<_> = model.clocks.iter().map(|clock| clock.gain).collect();
-    let extremes = if !model.clocks.iter().all(Clock::is_controlled) || !heeded.is_symmetric() {
-        heeded.order_from_root().ok_or(Omission::NoCommonFrequency)?;
-        return spectrum::all_but_zero(heeded, &gains).ok_or(Omission::Limit);
+    let extremes = if !model.clocks.iter().all(Clock::is_controlled) || !laplacian.is_symmetric() {
+        laplacian.order_from_root().ok_or(Omission::NoCommonFrequency)?;
+        return spectrum::all_but_zero(laplacian, &gains).ok_or(Omission::Limit);
     } else if gains.iter().all(|&gain| gain == gains[0]) {
         extremes.map(|extremes| extremes.map(|value| value * gains[0]))
     } else {
-        extremes.and_then(|_| spectrum::extremes(heeded, Some(&gains)))
+        extremes.and_then(|_| spectrum::extremes(laplacian, Some(&gains)))
     };
     Ok(extremes.ok_or(Omission::Limit)?.map(Complex::from).to_vec())
 }
@@ -99,7 +109,7 @@ fn decay_rate(mode: Complex<f64>, ratio: f64) -> f64 {
 
 /// The rate of a mode when neighbours are heard a mean latency late, where that costs over 1%.
 fn slowed_by_latency(model: &Model, rate: f64) -> f64 {
-    let pulls = model.wires.iter().map(|wire| (model.clocks[wire.to as usize].gain, wire.latency));
+    let pulls = model.links.iter().map(|link| (model.clocks[link.to as usize].gain, link.latency));
     let (pull, lag) = pulls.fold((0.0, 0.0), |sum, it| (sum.0 + it.0, sum.1 + it.0 * it.1));
     let (own, latency) = (pull / model.clocks.len() as f64, lag / pull);
     let (mut low, mut high) = (0.0, rate);
@@ -115,7 +125,7 @@ fn under_damped(modes: &[Complex<f64>], ratio: f64) -> Option<Warning> {
     let slowest = modes.iter().map(|mode| mode.re).fold(f64::INFINITY, f64::min);
     let damping = (slowest / ratio).sqrt() / 2.0;
     let swing = (slowest * ratio * (1.0 - damping * damping)).sqrt();
-    let period = Seconds(std::f64::consts::TAU / swing);
+    let period = Seconds(TAU / swing);
     (damping < CALM_DAMPING).then_some(Warning::UnderDamped { damping, period })
 }
 
@@ -124,14 +134,41 @@ pub(super) fn step_rate(model: &Model) -> Option<Warning> {
     let errors: Vec<_> = model.clocks.iter().map(|clock| clock.first_error).collect();
     let stepped = model.clocks.iter().enumerate().filter(|(_, it)| it.step > 0.0 && it.gain > 0.0);
     let figures = stepped.map(|(node, clock)| {
-        let (degree, slew) = (model.links.degree(node), clock.step / clock.period);
-        let gap = (model.links.senders.sum(node, &errors) / degree - errors[node]).abs();
+        let (degree, slew) = (model.laplacian.degree(node), clock.slew_rate());
+        let gap = (model.laplacian.senders.sum(node, &errors) / degree - errors[node]).abs();
         let excess = clock.gain * degree * gap / slew;
         (node, excess, excess / 2.0 * gap / slew)
     });
     let (node, excess, ringing) = figures.max_by(|one, other| one.1.total_cmp(&other.1))?;
     let (node, ringing) = (NodeId(node as u32), Seconds(ringing));
     (excess > CALM_STEP_EXCESS).then_some(Warning::StepRate { node, excess, ringing })
+}
+
+/// The warning for the stepped PI node whose swing is largest for its steps.
+///
+/// Steps that lag turn a swing of the correction into a triangle wave. By its describing function,
+/// a mode of eigenvalue `λ` then swings at `ω = √(8 ki f λ) / π`, and the swing grows if it is
+/// larger than that wave's amplitude, `π · slew rate / 2ω`. Two swings are tried at each node: that
+/// against its neighbours, and that against the mean of all nodes in the slowest mode.
+fn runaway(model: &Model, extremes: Option<[f64; 2]>) -> Option<Warning> {
+    let errors: Vec<_> = model.clocks.iter().map(|clock| clock.first_error).collect();
+    let mean = errors.iter().sum::<f64>() / errors.len() as f64;
+    let slowest = extremes.map_or(0.0, |[least, _]| least);
+    let nodes = model.clocks.iter().enumerate();
+    let figures =
+        nodes.filter(|(_, it)| it.step > 0.0 && it.integral_gain > 0.0).map(|(node, clock)| {
+            let (degree, senders) = (model.laplacian.degree(node), &model.laplacian.senders);
+            let gap = (senders.sum(node, &errors) / degree - errors[node]).abs();
+            // A neighbour that is not controlled leaves the whole gap to this node.
+            let is_shared =
+                senders.of(node).iter().all(|&it| model.clocks[it as usize].is_controlled());
+            let local =
+                if is_shared { gap * degree / (degree + 1.0).sqrt() } else { gap * degree.sqrt() };
+            let swing = local.max((mean - errors[node]).abs() * slowest.sqrt());
+            (node, swing * 2.0 * (8.0 * clock.integral_gain).sqrt() / (PI * PI * clock.slew_rate()))
+        });
+    let (node, excess) = figures.max_by(|one, other| one.1.total_cmp(&other.1))?;
+    (excess > SAFE_SWING).then_some(Warning::RunsAway { node: NodeId(node as u32), excess })
 }
 
 /// One mode under a sampled controller, which sees its own phase at once and its neighbours' late.
@@ -146,7 +183,7 @@ struct Loop {
 impl Loop {
     /// The fastest mode, at the node that has the most gain for its period and delay.
     fn fastest(model: &Model, modes: &[Complex<f64>]) -> Self {
-        let pull = |node: usize| model.clocks[node].gain * model.links.degree(node);
+        let pull = |node: usize| model.clocks[node].gain * model.laplacian.degree(node);
         let strain =
             |node: usize| pull(node) * (model.clocks[node].period / 2.0 + model.clocks[node].delay);
         let nodes = || 0..model.clocks.len();
@@ -154,12 +191,12 @@ impl Loop {
             nodes().max_by(|&one, &other| strain(one).total_cmp(&strain(other))).unwrap_or(0);
         let (own, greatest) = (pull(node), nodes().map(pull).fold(0.0, f64::max));
         let mode = modes.iter().max_by(|one, other| one.norm_sqr().total_cmp(&other.norm_sqr()));
-        let inward = model.wires.iter().filter(|wire| wire.to as usize == node);
+        let inward = model.links.iter().filter(|link| link.to as usize == node);
         Self {
             mode: mode.map_or(own.into(), |mode| mode * own / greatest),
             own,
             clock: model.clocks[node],
-            latency: inward.map(|wire| wire.latency).sum::<f64>() / model.links.degree(node),
+            latency: inward.map(|link| link.latency).sum::<f64>() / model.laplacian.degree(node),
         }
     }
 

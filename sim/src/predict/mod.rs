@@ -19,16 +19,20 @@
 mod dynamics;
 mod laplacian;
 mod model;
+mod reframing;
 mod remarks;
+mod rounding;
 mod solve;
 mod spectrum;
 mod steady;
 
 pub use remarks::{Omission, Warning};
 
-use crate::{Network, Ppm, Seconds};
+use crate::{Network, Ppm, Seconds, Settings};
 use model::Model;
 pub(crate) use solve::stabilised_gradients;
+use reframing::Known;
+use steady::{Steady, Unsteady};
 
 /// The most nodes for which dense matrices are used, and resistance distances given.
 const DENSE_LIMIT: usize = 128;
@@ -58,14 +62,21 @@ pub struct Prediction {
 }
 
 impl Prediction {
-    /// Predicts the state after all of the network's events, with a bounded amount of work.
+    /// Predicts the state after all of the network's events, with a bounded amount of work, for a
+    /// run with the default [`Settings`].
     pub fn of(network: &Network) -> Self {
+        Self::for_run(network, &Settings::default())
+    }
+
+    /// The prediction for a run with these settings. Their rule for settling decides how near to
+    /// rest the network is when nodes reframe at [`Moment::Settled`](crate::Moment::Settled).
+    pub fn for_run(network: &Network, settings: &Settings) -> Self {
         let mut prediction = Self::default();
         if network.node_count() == 0 {
             return prediction;
         }
         let model = Model::gather(network);
-        let cables = model.links.undirected();
+        let cables = model.laplacian.undirected();
         if cables.depth().is_none() {
             prediction.algebraic_connectivity = Some(0.0);
             prediction.omissions.push(Omission::Pieces);
@@ -75,7 +86,7 @@ impl Prediction {
         let (extremes, steady) =
             rayon::join(|| spectrum::extremes(&cables, None), || steady::solve(&model));
         // Without one-way links the cables are the links; otherwise each link was counted twice.
-        let share = if model.links.is_symmetric() { 1.0 } else { 0.5 };
+        let share = if model.laplacian.is_symmetric() { 1.0 } else { 0.5 };
         prediction.algebraic_connectivity = extremes.map(|[least, _]| least * share);
         prediction.resistance_distances = spectrum::resistances(&cables, share);
         if extremes.is_none() && network.node_count() > 1 {
@@ -85,9 +96,15 @@ impl Prediction {
         prediction.time_constant = dynamics.time_constant;
         prediction.warnings = dynamics.warnings;
         match steady {
-            _ if dynamics.omission == Some(Omission::Unstable) => {}
-            Ok(steady) => prediction.accept(&model, steady),
-            Err(omission) => prediction.omit(omission),
+            _ if matches!(dynamics.omission, Some(Omission::Unstable | Omission::SlowSteps)) => {}
+            Ok(steady) => prediction.accept(&model, settings, steady),
+            Err(Unsteady(omission, warning)) => {
+                prediction.warnings.extend(warning);
+                prediction.omit(omission);
+            }
+        }
+        if prediction.omissions.contains(&Omission::Clamped) {
+            prediction.time_constant = None;
         }
         if let Some(omission) = dynamics.omission {
             prediction.omit(omission);
@@ -95,20 +112,24 @@ impl Prediction {
         prediction
     }
 
-    fn accept(&mut self, model: &Model, steady: steady::Steady) {
+    /// Takes the figures of the steady state that a run would come to.
+    fn accept(&mut self, model: &Model, settings: &Settings, steady: Steady) {
+        let known = reframing::known(model, settings, self.time_constant, steady.frequency);
+        if known == Known::Nothing {
+            return self.omit(Omission::EarlyReframe);
+        }
         if let Some(warning) = steady::out_of_range(model, steady.frequency) {
             self.warnings.push(warning);
-            self.time_constant = None;
             return self.omit(Omission::Clamped);
         }
         self.final_frequency = Some(Ppm::from_fraction(steady.frequency));
-        let settled_by = self.time_constant.map_or(f64::INFINITY, |time| 7.0 * time.0);
-        if model.first_timed_reframe.is_some_and(|time| time < settled_by) {
-            self.omit(Omission::EarlyReframe);
-        } else if steady.counters.is_none() {
-            self.omit(Omission::Limit);
-        } else {
-            self.counters = steady.counters;
+        match steady.counters {
+            _ if known == Known::Frequency => self.omit(Omission::EarlyReframe),
+            None => self.omit(Omission::Limit),
+            Some(counters) if steady::has_coarse_steps(model, &counters) => {
+                self.omit(Omission::CoarseSteps);
+            }
+            counters => self.counters = counters,
         }
     }
 

@@ -13,7 +13,8 @@ pub(super) struct Clock {
     /// `kp · f`, per second, and `ki · f`, per second squared.
     pub(super) gain: f64,
     pub(super) integral_gain: f64,
-    pub(super) reframes: bool,
+    /// When it latches its correction, if that is after time 0.
+    pub(super) reframe: Option<Moment>,
     pub(super) period: f64,
     pub(super) delay: f64,
     pub(super) step: f64,
@@ -24,64 +25,69 @@ impl Clock {
     pub(super) fn is_controlled(&self) -> bool {
         self.gain != 0.0 || self.integral_gain != 0.0
     }
+
+    /// The most that steps can move the correction in a second.
+    pub(super) fn slew_rate(&self) -> f64 {
+        self.step / self.period
+    }
 }
 
 /// A link, with its latency in seconds at the start and after all events.
 #[derive(Clone, Copy)]
-pub(super) struct Wire {
+pub(super) struct LinkModel {
     pub(super) from: u32,
     pub(super) to: u32,
     pub(super) first_latency: f64,
     pub(super) latency: f64,
 }
 
+/// The nodes and links of a network, and what keeps theory from covering it.
 pub(super) struct Model {
     /// The nominal frequency in hertz.
     pub(super) frequency: f64,
     pub(super) clocks: Vec<Clock>,
-    pub(super) wires: Vec<Wire>,
-    pub(super) links: Laplacian,
-    /// The links into controlled nodes, if those are not all links.
-    heeded: Option<Laplacian>,
-    pub(super) first_timed_reframe: Option<f64>,
-    /// Why the loop is not the linear one, and why it has no steady state that can be told.
+    pub(super) links: Vec<LinkModel>,
+    pub(super) laplacian: Laplacian,
+    /// The Laplacian of the links into controlled nodes, if those are not all links.
+    controlled_laplacian: Option<Laplacian>,
+    /// Why the loop is not the linear one.
     pub(super) not_linear: Option<Omission>,
+    /// Why the network has no steady state that can be told.
     pub(super) not_steady: Option<Omission>,
 }
 
 impl Model {
     pub(super) fn gather(network: &Network) -> Self {
-        let wire = |link: crate::Link| Wire {
+        let link = |link: crate::Link| LinkModel {
             from: link.from.0,
             to: link.to.0,
             first_latency: link.latency.0,
             latency: link.latency.0,
         };
-        let wires: Vec<_> = network.links().map(wire).collect();
-        let (size, ends) = (network.node_count(), |wire: &Wire| (wire.from, wire.to));
+        let links: Vec<_> = network.links().map(link).collect();
+        let (size, ends) = (network.node_count(), |link: &LinkModel| (link.from, link.to));
         let mut model = Self {
             frequency: network.node(NodeId(0)).frequency.0,
             clocks: Vec::with_capacity(size),
-            links: Laplacian::new(size, wires.iter().map(ends)),
-            wires,
-            heeded: None,
-            first_timed_reframe: None,
+            laplacian: Laplacian::new(size, links.iter().map(ends)),
+            links,
+            controlled_laplacian: None,
             not_linear: None,
             not_steady: None,
         };
         (0..size as u32).for_each(|node| model.add_clock(network, NodeId(node)));
         model.apply_events(network);
         if !model.clocks.iter().all(Clock::is_controlled) {
-            let heeded =
-                model.wires.iter().filter(|it| model.clocks[it.to as usize].is_controlled());
-            model.heeded = Some(Laplacian::new(size, heeded.map(ends)));
+            let inward =
+                model.links.iter().filter(|it| model.clocks[it.to as usize].is_controlled());
+            model.controlled_laplacian = Some(Laplacian::new(size, inward.map(ends)));
         }
         model
     }
 
-    /// The links that a controller acts on.
-    pub(super) fn heeded(&self) -> &Laplacian {
-        self.heeded.as_ref().unwrap_or(&self.links)
+    /// The Laplacian of the links that a controller acts on.
+    pub(super) fn controlled_laplacian(&self) -> &Laplacian {
+        self.controlled_laplacian.as_ref().unwrap_or(&self.laplacian)
     }
 
     fn add_clock(&mut self, network: &Network, id: NodeId) {
@@ -89,17 +95,12 @@ impl Model {
         let frequency = node.frequency.0;
         let (kp, ki) = match control.law {
             Law::None | Law::Custom(_) => (0.0, 0.0),
-            _ if self.links.senders.of(id.index()).is_empty() => (0.0, 0.0),
+            _ if self.laplacian.senders.of(id.index()).is_empty() => (0.0, 0.0),
             Law::Proportional | Law::Reframe(_) => (control.kp, 0.0),
             Law::ProportionalIntegral => (control.kp, control.ki),
         };
-        match control.law {
-            Law::Custom(_) => self.not_linear = Some(Omission::CustomLaw),
-            Law::Reframe(Moment::At(time)) if time.0 > 0.0 => {
-                self.first_timed_reframe =
-                    Some(time.0.min(self.first_timed_reframe.unwrap_or(time.0)));
-            }
-            _ => {}
+        if let Law::Custom(_) = control.law {
+            self.not_linear = Some(Omission::CustomLaw);
         }
         if frequency != self.frequency {
             self.not_linear = Some(Omission::MixedFrequencies);
@@ -114,15 +115,18 @@ impl Model {
             error: node.offset.fraction(),
             gain: kp * frequency,
             integral_gain: ki * frequency,
-            reframes: match control.law {
-                Law::Reframe(Moment::At(time)) => time.0 > 0.0,
-                Law::Reframe(moment) => moment == Moment::Settled,
-                _ => false,
+            reframe: match control.law {
+                Law::Reframe(Moment::At(time)) if time.0 <= 0.0 => None,
+                Law::Reframe(moment) => Some(moment).filter(|&moment| moment != Moment::Never),
+                _ => None,
             },
             period: control.period.0 as f64 / frequency,
             delay: control.delay.0 as f64 / frequency,
             step: control.step.fraction(),
-            range: control.range.map_or(f64::INFINITY, |range| range.fraction()),
+            range: control.range.map_or(f64::INFINITY, |range| match control.step.0 {
+                0.0 => range.fraction(),
+                step => (range.0 / step * (1.0 + 1e-12)).floor() * control.step.fraction(),
+            }),
         });
     }
 
@@ -130,14 +134,15 @@ impl Model {
     fn apply_events(&mut self, network: &Network) {
         let mut events = network.events().to_vec();
         events.sort_by(|one, other| one.at.0.total_cmp(&other.at.0));
-        let remembers = self.clocks.iter().any(|it| it.reframes || it.integral_gain != 0.0);
+        let remembers =
+            self.clocks.iter().any(|it| it.reframe.is_some() || it.integral_gain != 0.0);
         for event in events {
             match event.change {
                 Change::Offset(node, offset) if !remembers => {
                     self.clocks[node.index()].error = offset.fraction();
                 }
                 Change::Latency { link, to, .. } if !remembers => {
-                    self.wires[link.index()].latency = to.0;
+                    self.links[link.index()].latency = to.0;
                 }
                 _ => self.not_steady = Some(Omission::History),
             }

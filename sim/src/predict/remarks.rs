@@ -41,6 +41,24 @@ pub enum Warning {
         /// The correction that it would need.
         needed: Ppm,
     },
+    /// Steps cannot follow the swings of a PI loop, which then grow without bound.
+    RunsAway {
+        /// The node at which this is worst.
+        node: NodeId,
+        /// Its swing of frequency over the largest that dies away. This is an estimate, so the
+        /// warning is given from 0.7 on.
+        excess: f64,
+    },
+    /// The ends of a cable do not round their counters alike, so that integrators move the common
+    /// frequency.
+    Wanders {
+        /// The sender of one such link.
+        from: NodeId,
+        /// Its receiver.
+        to: NodeId,
+        /// Its latency in frames at the nominal frequency.
+        frames: f64,
+    },
 }
 
 impl Warning {
@@ -52,6 +70,8 @@ impl Warning {
             Self::UnderDamped { .. } => "under_damped",
             Self::StepRate { .. } => "step_rate",
             Self::Range { .. } => "range",
+            Self::RunsAway { .. } => "runs_away",
+            Self::Wanders { .. } => "wanders",
         }
     }
 
@@ -87,6 +107,20 @@ impl Warning {
                 name(node),
                 needed.0
             ),
+            Self::RunsAway { node, excess } => format!(
+                "the PI loop may run away: node {} swings about {excess:.1} times as far as its \
+                 steps can follow; make ki {:.1} times lower, or step_ppm {:.1} times higher",
+                name(node),
+                (2.0 * excess).powi(2),
+                2.0 * excess
+            ),
+            Self::Wanders { from, to, frames } => format!(
+                "the common frequency may wander under PI control: the link {} → {} is {frames:.3} \
+                 frames long, and no link back rounds its counter the opposite way; `p` and \
+                 `reframe` do not wander",
+                name(from),
+                name(to)
+            ),
         }
     }
 }
@@ -111,14 +145,18 @@ pub enum Omission {
     Clamped,
     /// The loop is unstable.
     Unstable,
-    /// Integrators keep moving the common frequency, because of long links.
+    /// Integrators keep moving the common frequency, because counters are rounded to whole frames.
     IntegratorDrift,
-    /// Reframing comes before the network is known to have settled.
+    /// Reframing comes before the network is known to be at rest.
     EarlyReframe,
     /// The nodes' ratios of `ki` to `kp` differ.
     MixedIntegrators,
     /// The network is beyond the limit on work.
     Limit,
+    /// Steps may be too slow for the swings of a PI loop.
+    SlowSteps,
+    /// One step is worth many frames of a counter.
+    CoarseSteps,
 }
 
 impl fmt::Display for Omission {
@@ -132,9 +170,15 @@ impl fmt::Display for Omission {
             Self::History => "the steady state depends on when events happen and nodes start",
             Self::Clamped => "a correction reaches the end of its range",
             Self::Unstable => "an unstable loop has no steady state",
-            Self::IntegratorDrift => "on links this long the integrators keep moving the frequency",
-            Self::EarlyReframe => "the counters depend on how far settling has got at reframe_at",
+            Self::IntegratorDrift => {
+                "the rounding of counters to whole frames makes the integrators move the frequency"
+            }
+            Self::EarlyReframe => {
+                "the steady state depends on how far settling has got when nodes reframe"
+            }
             Self::MixedIntegrators => "no time constant is given where ki/kp differs between nodes",
+            Self::SlowSteps => "a PI loop whose steps are this slow may never come to rest",
+            Self::CoarseSteps => "steps this large for kp leave the counters open by many frames",
             Self::Limit => "the network is beyond the limit on the work of a prediction",
         })
     }

@@ -5,31 +5,53 @@
 //! to sum to `(x − ei) / kp`, and an integrating one to 0. That is a system in the Laplacian, which
 //! has a solution for just one `x`: the left null vector finds it.
 
-use super::model::{Clock, Model, Wire};
+use super::model::{Clock, LinkModel, Model};
 use super::solve::System;
-use super::{Omission, Warning};
+use super::{Omission, WORK_LIMIT, Warning, reframing, rounding};
 use crate::{NodeId, Ppm};
 
-/// The mean surplus per link, in frames, below which whole-frame counters hide it from integrators.
-const DEAD_BAND: f64 = 0.25;
+/// The most, as a fraction, by which rounding at integrators may shift a predicted frequency.
+const ROUNDING_SHIFT: f64 = 1e-7;
 
+/// Why there is no steady state to give, and what to warn of.
+pub(super) struct Unsteady(pub(super) Omission, pub(super) Option<Warning>);
+
+impl From<Omission> for Unsteady {
+    fn from(omission: Omission) -> Self {
+        Self(omission, None)
+    }
+}
+
+/// The state that a network ends in.
 pub(super) struct Steady {
     /// A fraction of the nominal frequency.
     pub(super) frequency: f64,
-    /// None if they are beyond the limit on work.
+    /// By link; none if they are beyond the limit on work.
     pub(super) counters: Option<Vec<f64>>,
 }
 
-pub(super) fn solve(model: &Model) -> Result<Steady, Omission> {
+pub(super) fn solve(model: &Model) -> Result<Steady, Unsteady> {
     if let Some(omission) = model.not_linear.or(model.not_steady) {
-        return Err(omission);
+        return Err(omission.into());
     }
-    let system = System::new(model.heeded()).ok_or(Omission::NoCommonFrequency)?;
+    let system = System::new(model.controlled_laplacian()).ok_or(Omission::NoCommonFrequency)?;
     let weights = system.weights().ok_or(Omission::Limit)?;
-    let mut balance = Balance { model, weights, latched: None };
+    let resting = model.clocks.iter().map(|clock| clock.error).collect();
+    let mut balance = Balance { model, weights, resting };
+    let moments = reframing::moments(model);
+    if 8 * moments.len() * (model.links.len() + model.clocks.len()) > WORK_LIMIT {
+        return Err(Omission::Limit.into());
+    }
     let mut frequency = balance.frequency()?;
-    if model.clocks.iter().any(|clock| clock.reframes) {
-        balance.latched = Some(frequency);
+    for moment in moments {
+        if let Some(warning) = out_of_range(model, frequency) {
+            return Err(Unsteady(Omission::Clamped, Some(warning)));
+        }
+        for (resting, clock) in balance.resting.iter_mut().zip(&model.clocks) {
+            if clock.reframe == Some(moment) {
+                *resting = frequency;
+            }
+        }
         frequency = balance.frequency()?;
     }
     let mut target: Vec<_> = balance.needs(frequency).into_iter().map(|need| -need).collect();
@@ -37,38 +59,38 @@ pub(super) fn solve(model: &Model) -> Result<Steady, Omission> {
     let left_over = balance.mean(target.iter().copied());
     target.iter_mut().for_each(|entry| *entry -= left_over);
     let counters = system.potentials(target).map(|phases| {
-        let lead = |wire: &Wire| phases[wire.from as usize] - phases[wire.to as usize];
-        Vec::from_iter(model.wires.iter().map(|it| lead(it) - in_flight(model, it, frequency)))
+        let lead = |link: &LinkModel| phases[link.from as usize] - phases[link.to as usize];
+        Vec::from_iter(model.links.iter().map(|it| lead(it) - in_flight(model, it, frequency)))
     });
     let sound = frequency.abs() < 1.0 && counters.iter().flatten().all(|it| it.is_finite());
-    if sound { Ok(Steady { frequency, counters }) } else { Err(Omission::Unstable) }
+    if sound { Ok(Steady { frequency, counters }) } else { Err(Omission::Unstable.into()) }
 }
 
-/// How many more frames are on a wire at this frequency than at the start.
-fn in_flight(model: &Model, wire: &Wire, frequency: f64) -> f64 {
-    let at_first = wire.first_latency * model.clocks[wire.from as usize].first_error;
-    model.frequency * (wire.latency - wire.first_latency + wire.latency * frequency - at_first)
+/// How many more frames are on a link at this frequency than at the start.
+fn in_flight(model: &Model, link: &LinkModel, frequency: f64) -> f64 {
+    let at_first = link.first_latency * model.clocks[link.from as usize].first_error;
+    model.frequency * (link.latency - link.first_latency + link.latency * frequency - at_first)
 }
 
+/// The equations of the nodes, each weighted by its say in the common frequency.
 struct Balance<'a> {
     model: &'a Model,
     weights: Vec<f64>,
-    /// The frequency at which reframing nodes have latched their corrections.
-    latched: Option<f64>,
+    /// By node: its frequency when its counters sum to 0, which reframing changes.
+    resting: Vec<f64>,
 }
 
 impl Balance<'_> {
     /// By node: the sum of phase differences that holds it at this frequency.
     fn needs(&self, frequency: f64) -> Vec<f64> {
         let model = self.model;
-        let counters = |clock: &Clock| {
-            let resting = self.latched.filter(|_| clock.reframes).unwrap_or(clock.error);
+        let counters = |(clock, resting): (&Clock, &f64)| {
             let proportional = clock.gain != 0.0 && clock.integral_gain == 0.0;
             if proportional { (frequency - resting) * model.frequency / clock.gain } else { 0.0 }
         };
-        let mut needs: Vec<_> = model.clocks.iter().map(counters).collect();
-        for wire in model.wires.iter().filter(|it| model.clocks[it.to as usize].is_controlled()) {
-            needs[wire.to as usize] += in_flight(model, wire, frequency);
+        let mut needs: Vec<_> = model.clocks.iter().zip(&self.resting).map(counters).collect();
+        for link in model.links.iter().filter(|it| model.clocks[it.to as usize].is_controlled()) {
+            needs[link.to as usize] += in_flight(model, link, frequency);
         }
         needs
     }
@@ -79,29 +101,56 @@ impl Balance<'_> {
     }
 
     /// The frequency at which the weighted needs cancel.
-    fn frequency(&self) -> Result<f64, Omission> {
-        let clocks = &self.model.clocks;
+    fn frequency(&self) -> Result<f64, Unsteady> {
+        let (model, clocks) = (self.model, &self.model.clocks);
         let greatest = self.weights.iter().copied().fold(0.0, f64::max);
-        let leading = clocks.iter().zip(&self.weights).filter(|(_, it)| **it > 1e-9 * greatest);
-        let mut leading = leading.map(|(clock, _)| clock);
+        let is_leader = |node: u32| self.weights[node as usize] > 1e-9 * greatest;
+        let leading =
+            (0..).zip(clocks).filter(|&(node, _)| is_leader(node)).map(|(_, clock)| clock);
         if let Some(anchor) = leading.clone().find(|clock| !clock.is_controlled()) {
             return Ok(anchor.error);
         }
         let surplus = |frequency| self.mean(self.needs(frequency).into_iter());
-        if leading.any(|clock| clock.integral_gain == 0.0) {
+        if leading.clone().any(|clock| clock.integral_gain == 0.0) {
             const PROBE: f64 = 1e-4;
             let at_nominal = surplus(0.0);
-            return Ok(PROBE * at_nominal / (at_nominal - surplus(PROBE)));
+            let frequency_per_frame = PROBE / (surplus(PROBE) - at_nominal);
+            let frequency = -at_nominal * frequency_per_frame;
+            // Proportional nodes have to make up for the rounding at all the integrators too.
+            let integrated =
+                model.links.iter().filter(|it| clocks[it.to as usize].integral_gain != 0.0);
+            let mut remainders = vec![0.0; clocks.len()];
+            for link in integrated {
+                remainders[link.to as usize] +=
+                    rounding::remainder(model, link, frequency) - in_flight(model, link, frequency);
+            }
+            let shift = self.mean(remainders.into_iter().map(f64::abs)) * frequency_per_frame;
+            return match shift.abs() > ROUNDING_SHIFT {
+                true => Err(Omission::IntegratorDrift.into()),
+                false => Ok(frequency),
+            };
         }
         // Integrators alone accept any frequency, but their weighted sum stays at 0.
         let slowness =
             |it: &Clock| if it.integral_gain == 0.0 { 0.0 } else { 1.0 / it.integral_gain };
         let frequency = self.mean(clocks.iter().map(|clock| clock.error * slowness(clock)))
             / self.mean(clocks.iter().map(slowness));
-        let degree = self.mean((0..clocks.len()).map(|node| self.model.links.degree(node)));
-        let hidden = surplus(frequency).abs() <= DEAD_BAND * degree;
-        if hidden { Ok(frequency) } else { Err(Omission::IntegratorDrift) }
+        let Some(link) = rounding::uncancelled_link(model, frequency, is_leader) else {
+            return Ok(frequency);
+        };
+        let (from, to) = (NodeId(link.from), NodeId(link.to));
+        let warning = Warning::Wanders { from, to, frames: link.latency * model.frequency };
+        Err(Unsteady(Omission::IntegratorDrift, Some(warning)))
     }
+}
+
+/// Whether steps are so large that proportional nodes may rest far from the predicted counters. A
+/// correction moves only once the sum of the counters has changed by `step / kp`.
+pub(super) fn has_coarse_steps(model: &Model, counters: &[f64]) -> bool {
+    let largest = counters.iter().fold(0.0, |most: f64, counter| most.max(counter.abs()));
+    let proportional = model.clocks.iter().filter(|it| it.gain > 0.0 && it.integral_gain == 0.0);
+    let mut dead_bands = proportional.map(|clock| clock.step * model.frequency / clock.gain);
+    dead_bands.any(|frames| frames > 2.0 + largest / 100.0)
 }
 
 /// The node whose range falls shortest of the frequency, if any does.

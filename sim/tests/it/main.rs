@@ -11,6 +11,7 @@ mod fluid;
 mod mapping;
 mod networks;
 mod prediction;
+mod prediction_against_runs;
 #[path = "../../../tt-lang/tests/it/random.rs"]
 mod random;
 mod traffic;
