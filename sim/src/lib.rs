@@ -79,6 +79,9 @@ pub use random::draw_offset;
 pub use settings::{Engine, Rules, Settings, WaveWindow};
 pub use simulation::{SetupError, Simulation};
 pub use topologies::{Hertz, Seconds};
-pub use traffic::{ChannelOutcome, Difference, Flight, Late, Outage, ProgramOutcome, Traffic};
+pub use traffic::{
+    ChannelOutcome, Difference, Flight, Late, LatencyMismatch, LatencySource, Outage,
+    ProgramOutcome, Traffic,
+};
 pub use units::{Frames, LinkId, NodeId, Ppm, Ticks};
 pub use verdict::{Caution, Forecast, Outlook, Unsettled};

@@ -18,6 +18,12 @@ pub(crate) trait Payload {
     /// stamped `head` at count `taken_at`, and one more at each later count.
     fn open(&mut self, link: LinkId, head: Frames, taken_at: Frames);
 
+    /// The links that carry values.
+    fn links_in_use(&self) -> Vec<LinkId>;
+
+    /// A stamped frame that was sent at `time` has crossed an open link in `latency` frames.
+    fn measured(&mut self, link: LinkId, latency: Frames, time: Seconds);
+
     /// A link goes down. What is on it is lost, as is all that is sent until it opens again.
     fn close(&mut self, link: LinkId, time: Seconds);
 

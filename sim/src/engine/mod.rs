@@ -12,7 +12,7 @@ mod wire;
 use std::ops::ControlFlow;
 
 pub(crate) use fabric::{Breach, Fabric};
-pub(crate) use frame::{Audience, FrameEngine};
+pub(crate) use frame::{Audience, FrameEngine, Probe};
 pub(crate) use node::Station;
 pub(crate) use phase::PhaseEngine;
 pub(crate) use systems::{cadence, reaches, timebase};

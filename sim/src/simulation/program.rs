@@ -1,13 +1,15 @@
 //! Runs a program in the frames of a centred network.
 
 use super::{SetupError, Simulation};
-use crate::engine::Station;
+use crate::engine::{Probe, Station};
 use crate::payload::Payload;
 use crate::time::{Instant, SIMULTANEOUS};
-use crate::{Engine, Frames, NodeId, Observer};
+use crate::{Engine, Frames, LinkId, NodeId, Observer};
 
 /// The program is never more than this many reference ticks behind the clocks.
 const LONGEST_STRIDE: f64 = 65_536.0;
+/// The most frames that pass through queues to measure latencies, at each end of a program.
+const PROBE_BUDGET: i64 = 1 << 22;
 
 impl Simulation<'_> {
     pub(crate) fn carry(
@@ -39,6 +41,7 @@ impl Simulation<'_> {
                 payload.halt(node, self.now());
             }
         }
+        self.measure_latencies(payload);
         // A clock remembers the times of its ticks for a period, and a payload asks for them.
         let strides = self.fabric.stations.iter().map(|station| station.clock.cadence.stride);
         let stride = strides.fold(LONGEST_STRIDE, f64::min);
@@ -52,7 +55,40 @@ impl Simulation<'_> {
             self.step(Some(limit), observer, &mut Some(&mut *payload));
         }
         self.program_end = self.now();
+        if !self.ended {
+            self.measure_latencies(payload);
+        }
         Ok(())
+    }
+
+    /// Sends a stamped frame over each live link that the payload uses, the shortest first, until
+    /// the budget is spent. A run on the frame engine holds all frames anyway, and has no budget.
+    fn measure_latencies(&self, payload: &mut dyn Payload) {
+        let fabric = &self.fabric;
+        // Buffers that have just been centred are filled without the captured latencies, so that
+        // the measurement does not depend on the figures that it checks.
+        let just_centred = self.course.centred == Some(self.now());
+        let probe = |id: LinkId| {
+            let link = Some(&fabric.wires[id.index()]).filter(|link| link.live)?;
+            let occupancy = match just_centred {
+                true => self.network.link(id).fill.into(),
+                false => link.level(fabric.lead_at(id.0, fabric.now)),
+            };
+            Some(Probe { link: id.0, occupancy })
+        };
+        let mut probes: Vec<Probe> = payload.links_in_use().into_iter().filter_map(probe).collect();
+        probes.sort_by_cached_key(|probe| probe.frames_ahead(fabric));
+        let mut budget =
+            if self.settings.engine == Engine::Frame { i64::MAX } else { PROBE_BUDGET };
+        for probe in probes {
+            budget -= probe.frames_ahead(fabric);
+            if budget < 0 {
+                break;
+            }
+            if let Some(latency) = probe.measure(fabric) {
+                payload.measured(LinkId(probe.link), latency, self.now());
+            }
+        }
     }
 
     /// The running nodes that have yet to reach a count of theirs, each with that count.

@@ -10,6 +10,7 @@ use std::collections::VecDeque;
 use std::num::NonZeroU64;
 use std::ops::Deref;
 
+use super::outcome::LatencySource;
 use crate::mapping::Plan;
 use crate::{Frames, LinkId, LogicalLink, Lsn, NodeId, Seconds};
 
@@ -88,6 +89,10 @@ struct Link {
     stated: LogicalLink,
     /// Its logical latency while it is up.
     latency: Option<i64>,
+    /// Whether it has gone down, after which its latency need not be the stated one.
+    has_been_down: bool,
+    /// Whether a stamped frame has measured the latency since the link last came up.
+    is_measured: bool,
     /// In the order of their keys.
     queue: VecDeque<Queued>,
     channels: Vec<usize>,
@@ -145,8 +150,14 @@ impl Links {
             .flatten()
             .flat_map(|it| &it.links)
             .for_each(|it| used[it.index()] = true);
-        let link =
-            |&stated| Link { stated, latency: None, queue: VecDeque::new(), channels: vec![] };
+        let link = |&stated| Link {
+            stated,
+            latency: None,
+            has_been_down: false,
+            is_measured: false,
+            queue: VecDeque::new(),
+            channels: vec![],
+        };
         let mut links: Vec<_> =
             lsn.links().iter().filter(|it| used[it.id.index()]).map(link).collect();
         links.sort_by_key(|link| link.stated.to);
@@ -182,7 +193,37 @@ impl Links {
     pub(super) fn open(&mut self, id: LinkId, latency: Frames) {
         if let Some(position) = self.position(id) {
             self.links[position].latency = Some(latency.0);
+            self.links[position].is_measured = false;
             self.down.retain(|&down| down != position);
+        }
+    }
+
+    /// The ids of the links that some route uses.
+    pub(super) fn ids(&self) -> impl Iterator<Item = LinkId> {
+        self.links.iter().map(|link| link.stated.id)
+    }
+
+    /// Carries values at the latency that a stamped frame has measured on an open link. Gives the
+    /// latency that was expected, and the channels that use the link.
+    pub(super) fn set_measured(
+        &mut self,
+        id: LinkId,
+        latency: Frames,
+    ) -> Option<(Frames, &[usize])> {
+        let position = self.position(id)?;
+        let link = &mut self.links[position];
+        let counted = Frames(std::mem::replace(link.latency.as_mut()?, latency.0));
+        link.is_measured = true;
+        Some((if link.has_been_down { counted } else { link.stated.latency }, &link.channels))
+    }
+
+    /// Where the latencies of the links on a channel's route come from.
+    pub(super) fn latency_source(&self, channel: usize) -> LatencySource {
+        let links = self.routes[channel].as_ref().map_or(&[][..], |route| &route.links);
+        let is_measured = |&link: &u32| self.links[link as usize].is_measured;
+        match !links.is_empty() && links.iter().all(is_measured) {
+            true => LatencySource::Frames,
+            false => LatencySource::Counted,
         }
     }
 
@@ -196,6 +237,7 @@ impl Links {
     pub(super) fn close(&mut self, id: LinkId) -> &[usize] {
         let Some(position) = self.position(id) else { return &[] };
         self.links[position].latency = None;
+        self.links[position].has_been_down = true;
         self.down.push(position);
         &self.links[position].channels
     }

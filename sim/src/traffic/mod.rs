@@ -26,7 +26,10 @@ use crew::Crew;
 use flight::Flights;
 use ledger::Ledger;
 use links::Links;
-pub use outcome::{ChannelOutcome, Difference, Flight, Late, Outage, ProgramOutcome};
+pub use outcome::{
+    ChannelOutcome, Difference, Flight, Late, LatencyMismatch, LatencySource, Outage,
+    ProgramOutcome,
+};
 use words::Words;
 
 /// The runs of a thread and the words sent between two settlements of the trace, unless many rows
@@ -144,9 +147,13 @@ impl<'a> Traffic<'a> {
         }
         self.settle(Some(end));
         self.audit.compare_ends(self.crew.error.as_ref());
-        let channels = self.ledgers.into_iter().zip(&self.flights.extremes);
-        let channels: Vec<_> =
-            channels.map(|(ledger, &flight)| ChannelOutcome { flight, ..ledger.outcome }).collect();
+        let channels =
+            self.ledgers.into_iter().enumerate().map(|(channel, ledger)| ChannelOutcome {
+                flight: self.flights.extremes[channel],
+                latency_source: self.links.latency_source(channel),
+                ..ledger.outcome
+            });
+        let channels: Vec<_> = channels.collect();
         ProgramOutcome {
             ticks,
             values: channels.iter().map(|channel| channel.values).sum(),

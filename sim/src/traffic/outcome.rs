@@ -33,6 +33,10 @@ pub struct ChannelOutcome {
     pub values: u64,
     /// The least and greatest latency, from the stamps of those that arrived by the last tick.
     pub latency: Option<(Frames, Frames)>,
+    /// Where the latencies of the route's links, and so `latency`, come from.
+    pub latency_source: LatencySource,
+    /// The first link of the route on which a stamped frame did not take the expected latency.
+    pub mismatch: Option<LatencyMismatch>,
     /// How many had not arrived when they were due, and were not lost.
     pub late: u64,
     /// The first of them.
@@ -45,6 +49,32 @@ pub struct ChannelOutcome {
     pub violated: Option<u64>,
     /// The shortest and longest time of flight.
     pub flight: Option<(Seconds, Seconds)>,
+}
+
+/// What a channel's latency rests on.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum LatencySource {
+    /// A stamped frame has passed through the frame engine's queue of every link on the route.
+    Frames,
+    /// The latencies were stated or captured, and added up. That is so on the logical and FFP
+    /// platforms, within a node, and on routes beyond the budget for measuring.
+    #[default]
+    Counted,
+}
+
+/// A link whose measured logical latency is not the one that the mapping was judged on.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct LatencyMismatch {
+    /// The link.
+    pub link: LinkId,
+    /// When the stamped frame was sent.
+    pub time: Seconds,
+    /// The latency that was captured when the link's buffer was centred.
+    pub expected: Frames,
+    /// The receiver's count at taking the frame, less the frame's stamp.
+    pub measured: Frames,
 }
 
 /// A value that was late.

@@ -1,6 +1,6 @@
 //! How clocks drive the traffic.
 
-use super::{Outage, Traffic};
+use super::{LatencyMismatch, Outage, Traffic};
 use crate::payload::Payload;
 use crate::{Frames, LinkId, NodeId, Seconds};
 
@@ -16,6 +16,18 @@ impl Payload for Traffic<'_> {
     fn open(&mut self, link: LinkId, head: Frames, taken_at: Frames) {
         self.count_losses();
         self.links.open(link, taken_at - head);
+    }
+
+    fn links_in_use(&self) -> Vec<LinkId> {
+        self.links.ids().collect()
+    }
+
+    fn measured(&mut self, link: LinkId, measured: Frames, time: Seconds) {
+        let Some((expected, channels)) = self.links.set_measured(link, measured) else { return };
+        for &channel in channels.iter().filter(|_| measured != expected) {
+            let mismatch = LatencyMismatch { link, time, expected, measured };
+            self.ledgers[channel].outcome.mismatch.get_or_insert(mismatch);
+        }
     }
 
     fn close(&mut self, link: LinkId, time: Seconds) {

@@ -4,6 +4,7 @@
 //! takes, and only then do controllers read their counters. Arrivals are not events: a queue
 //! admits its frames when the receiver looks, or sooner if it could overflow before then.
 
+mod probe;
 mod queue;
 mod runner;
 mod schedule;
@@ -11,6 +12,7 @@ mod waves;
 
 use std::ops::ControlFlow;
 
+pub(crate) use probe::Probe;
 use queue::Queue;
 use runner::Runner;
 use schedule::{Beat, Entry, Schedule};

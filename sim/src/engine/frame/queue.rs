@@ -32,19 +32,25 @@ pub(super) struct Queue {
 impl Queue {
     /// The frames that a live link holds at the fabric's present.
     pub(super) fn of(fabric: &Fabric, link: u32) -> Self {
-        let (wire, now) = (&fabric.wires[link as usize], fabric.now);
-        let (arrived, lead) = (fabric.arrived(link, now), fabric.lead_at(link, now));
+        let (wire, lead) = (&fabric.wires[link as usize], fabric.lead_at(link, fabric.now));
         let held = if wire.centred { wire.level(lead).max(0) } else { 0 };
+        Self::holding(fabric, link, held as usize)
+    }
+
+    /// The frames on a live link's cable, behind a buffer that holds the last `held` to arrive.
+    pub(super) fn holding(fabric: &Fabric, link: u32, held: usize) -> Self {
+        let (wire, now) = (&fabric.wires[link as usize], fabric.now);
+        let (taken, lead) = (fabric.arrived(link, now) - held as i64, fabric.lead_at(link, now));
         let sent = fabric.stations[wire.from as usize].count_at(now);
         let frame = |stamp| Frame { stamp, arrival: arrival(fabric, link, stamp, now) };
         Self {
             link,
             latency: (!wire.stretching).then_some(wire.latency),
-            frames: (arrived - held + 1..=sent).map(frame).collect(),
-            held: held as usize,
+            frames: (taken + 1..=sent).map(frame).collect(),
+            held,
             capacity: wire.centred.then_some(wire.capacity as usize),
             lead,
-            taken: arrived - held,
+            taken,
         }
     }
 

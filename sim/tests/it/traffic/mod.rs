@@ -4,6 +4,7 @@ mod cases;
 mod faults;
 mod language;
 mod mappings;
+mod measured;
 
 use std::ops::ControlFlow;
 
