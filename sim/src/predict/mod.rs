@@ -30,8 +30,8 @@ pub use remarks::{Omission, Warning};
 
 use crate::{Network, Ppm, Seconds, Settings};
 use model::Model;
-pub(crate) use solve::stabilised_gradients;
 use reframing::Known;
+pub(crate) use solve::stabilised_gradients;
 use steady::{Steady, Unsteady};
 
 /// The most nodes for which dense matrices are used, and resistance distances given.

@@ -67,7 +67,7 @@ impl Simulation<'_> {
         let fabric = &self.fabric;
         // Buffers that have just been centred are filled without the captured latencies, so that
         // the measurement does not depend on the figures that it checks.
-        let just_centred = self.course.centred == Some(self.now());
+        let just_centred = self.conditions.centred == Some(self.now());
         let probe = |id: LinkId| {
             let link = Some(&fabric.wires[id.index()]).filter(|link| link.live)?;
             let occupancy = match just_centred {
