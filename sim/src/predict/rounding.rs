@@ -18,11 +18,11 @@ pub(super) fn remainder(model: &Model, link: &LinkModel, frequency: f64) -> f64 
 }
 
 /// A link whose counter no link in the other direction cancels, among those into `leaders`.
-pub(super) fn uncancelled_link<'m>(
-    model: &'m Model,
+pub(super) fn uncancelled_link(
+    model: &Model,
     frequency: f64,
     is_leader: impl Fn(u32) -> bool,
-) -> Option<&'m LinkModel> {
+) -> Option<&LinkModel> {
     let cable = |link: &LinkModel| (link.from.min(link.to), link.from.max(link.to));
     let links = model.links.iter().filter(|link| is_leader(link.to));
     let mut links: Vec<(&LinkModel, f64)> = links
