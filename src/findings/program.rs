@@ -81,7 +81,10 @@ fn add_run(report: &mut Report, program: &ProgramRecording, run: &ProgramOutcome
     for (channel, &index) in report.channels.iter_mut().flatten().zip(&program.channel_indices) {
         let seen = &run.channels[index];
         channel.measured_latency = seen.latency.map(|(min, max)| Range { min: min.0, max: max.0 });
-        channel.latency_source = seen.latency.map(|_| LatencySource::Counted);
+        channel.latency_source = seen.latency.map(|_| match seen.latency_source {
+            sim::LatencySource::Frames => LatencySource::Frames,
+            _ => LatencySource::Counted,
+        });
         (channel.late, channel.lost) = (Some(seen.late), Some(seen.lost));
         channel.hit_s = seen.outage.map(|outage| outage.time.0);
         channel.message_latency_s = seen.flight.map(|(min, max)| Range { min: min.0, max: max.0 });
@@ -99,4 +102,44 @@ fn add_run(report: &mut Report, program: &ProgramRecording, run: &ProgramOutcome
         p99: it.p99.0,
         max: it.max.0,
     });
+}
+
+#[cfg(test)]
+mod tests {
+    use sim::{Lsn, Simulation, Traffic};
+
+    use super::*;
+    use crate::Scenario;
+
+    /// The report of the trading example, mapped on latencies that are each `error` frames too low.
+    fn report_on_wrong_latencies(error: i64) -> Report {
+        let path = concat!(env!("CARGO_MANIFEST_DIR"), "/scenarios/trading.toml");
+        let mut scenario = Scenario::load(path).unwrap();
+        for key in ["boot.recenter=0 s", "run.duration=1 ms"] {
+            scenario.assign(key).unwrap();
+        }
+        let design = Design::new(&scenario).unwrap();
+        let application = design.application.as_ref().unwrap();
+        let mut simulation = Simulation::new(&design.network, &design.settings).unwrap();
+        simulation.boot(&mut ());
+        let mut links = simulation.lsn().unwrap().links().to_vec();
+        links.iter_mut().for_each(|link| link.latency.0 -= error);
+        let lsn = Lsn::new(design.network.node_count(), links).unwrap();
+        let plan = Plan::new(&lsn, &application.workload, &application.options).unwrap();
+        let (program, inputs) = (&application.program, &application.inputs);
+        let mut traffic = Traffic::new(program, inputs, &plan, &lsn, application.ticks);
+        simulation.run_program(&mut traffic, &mut ()).unwrap();
+        let (run, outcome) = (traffic.finish(), simulation.finish(&mut ()));
+        let mut findings = Findings::new(design, outcome);
+        findings.add_program(plan, Some(run), None);
+        findings.into_report(false)
+    }
+
+    #[test]
+    fn a_latency_that_is_off_by_one_fails_the_run() {
+        let (right, wrong) = (report_on_wrong_latencies(0), report_on_wrong_latencies(1));
+        assert!(right.ok, "{:?}", right.problems);
+        assert!(!wrong.ok && wrong.trace_matches_reference == Some(true));
+        assert!(wrong.problems.iter().all(|problem| problem.kind == "latency_mismatch"));
+    }
 }

@@ -41,8 +41,13 @@ pub(super) fn run_problems(
                 ),
             )
         });
-        let problems =
-            [outage(scenario, name, seen), lateness(name, seen), violated].into_iter().flatten();
+        let problems = [
+            mismatch(scenario, name, seen),
+            outage(scenario, name, seen),
+            lateness(name, seen),
+            violated,
+        ];
+        let problems = problems.into_iter().flatten();
         found.extend(
             problems
                 .map(|(tick, problem)| (tick, Problem { channel: Some(name.clone()), ..problem })),
@@ -56,6 +61,25 @@ pub(super) fn run_problems(
     }
     found.sort_by_key(|(tick, _)| *tick);
     found.into_iter().map(|(_, problem)| problem).collect()
+}
+
+/// A measured latency that is not the captured one as a problem, sorted before all that it explains.
+fn mismatch(scenario: &Design, name: &str, seen: &ChannelOutcome) -> Option<(u64, Problem)> {
+    let mismatch = seen.mismatch?;
+    let message = format!(
+        "channel `{name}` crosses link {}, whose logical latency was captured as {}, but a stamped \
+         frame sent at {} measured {}",
+        scenario.link_name(mismatch.link),
+        grouped(mismatch.expected.0),
+        mismatch.time,
+        grouped(mismatch.measured.0)
+    );
+    let problem = Problem {
+        time_s: Some(mismatch.time.0),
+        link: Some(scenario.ends(mismatch.link)),
+        ..Problem::new("latency_mismatch", message)
+    };
+    Some((0, problem))
 }
 
 /// A channel's late values as a problem, and the tick by which that is sorted.

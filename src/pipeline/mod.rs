@@ -93,7 +93,8 @@ pub(crate) fn run(scenario: Design, request: &Request<'_>) -> Result<Findings, E
     let is_cheap = findings.report.totals.nodes <= CHEAP_PREDICTION;
     let is_wanted = settings.percentiles || !findings.recording.outcome.faults.is_empty();
     if explains && (is_cheap || (is_wanted && !request.monitor.is_cancelled())) {
-        findings.add_prediction(Prediction::of(&findings.recording.scenario.network));
+        findings
+            .add_prediction(Prediction::for_run(&findings.recording.scenario.network, &settings));
     }
     findings.judge();
     Ok(findings)

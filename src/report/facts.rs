@@ -50,6 +50,7 @@ fn what_fails(report: &Report) -> String {
             "link_down" => "a link went down",
             "deadlock" => "the network deadlocks",
             "no_mapping" => "no compatible mapping was found",
+            "latency_mismatch" => "a measured latency is not the captured one",
             "late" => "values arrived late",
             "runtime_error" => "the program stopped with an error",
             "violated" => "a property was violated",

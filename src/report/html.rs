@@ -178,6 +178,7 @@ fn channels(channels: &[ChannelReport]) -> String {
             ("Smallest delay", &|row| row.smallest_delay.map(grouped)),
             ("Latency", &|row| row.latency.map(grouped)),
             ("Measured", &|row| row.measured_latency.map(|it| spanned(it, grouped))),
+            ("Measured from", &|row| row.latency_source.map(|it| it.in_words().into())),
             ("Slack", &|row| row.slack.map(grouped)),
             ("Worst slack over boots", &|row| row.boots.map(|it| grouped(it.worst_slack))),
             ("Late values", &|row| row.late.map(grouped)),

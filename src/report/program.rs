@@ -104,6 +104,15 @@ pub enum LatencySource {
     Counted,
 }
 
+impl LatencySource {
+    pub(super) fn in_words(self) -> &'static str {
+        match self {
+            Self::Frames => "stamped frames",
+            Self::Counted => "counted latencies",
+        }
+    }
+}
+
 /// One channel over the boots of `check --boots`.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
