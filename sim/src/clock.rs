@@ -27,36 +27,36 @@ pub(crate) struct Piece<R = f64> {
 
 /// When a node samples and when its corrections apply.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Cadence {
+pub(crate) struct SampleTiming {
     /// Own ticks from one sample to the next.
     pub(crate) period: f64,
     /// Own ticks from a sample to the next change of rate, below `period`.
     pub(crate) delay: f64,
     /// The nominal period in reference ticks.
-    pub(crate) stride: f64,
+    pub(crate) nominal_period: f64,
 }
 
-impl Cadence {
+impl SampleTiming {
     /// The piece after `piece`, and the rounding error that its lag leaves for the next sum.
     #[inline(always)]
     pub(crate) fn next<R: Real>(self, piece: Piece<R>, residue: R, rate: R) -> (Piece<R>, R) {
         let (delay, rest) = (rate.constant(self.delay), rate.constant(self.period - self.delay));
         let length = delay / piece.rate + rest / rate;
-        let growth = (length - rate.constant(self.stride)) - residue;
+        let growth = (length - rate.constant(self.nominal_period)) - residue;
         let lag = piece.lag + growth;
         (Piece { lag, rate }, (lag - piece.lag) - growth)
     }
 
     /// The line of a piece, through the sample that many periods earlier.
     fn earlier(self, Piece { lag, rate }: Piece, periods: f64) -> Piece {
-        Piece { lag: lag - periods * (self.period / rate - self.stride), rate }
+        Piece { lag: lag - periods * (self.period / rate - self.nominal_period), rate }
     }
 }
 
 /// The recent phase of one node.
 #[derive(Clone)]
 pub(crate) struct Clock {
-    pub(crate) cadence: Cadence,
+    pub(crate) timing: SampleTiming,
     /// The number of the next sample, and so of the newest piece.
     upcoming: i64,
     /// The rounding error of the newest lag, which the next one makes up for.
@@ -67,15 +67,17 @@ pub(crate) struct Clock {
 
 impl Clock {
     /// How many pieces a clock keeps if it is read `look_back` reference ticks in the past.
-    pub(crate) fn pieces_needed(cadence: Cadence, look_back: f64) -> f64 {
+    pub(crate) fn pieces_needed(timing: SampleTiming, look_back: f64) -> f64 {
         // A clock may run at up to twice its nominal rate.
-        3.0 + (2.0 * (look_back / cadence.stride + cadence.delay / cadence.period)).ceil().max(1.0)
+        3.0 + (2.0 * (look_back / timing.nominal_period + timing.delay / timing.period))
+            .ceil()
+            .max(1.0)
     }
 
     /// A clock before its first sample, which can be read `look_back` reference ticks in the past.
-    pub(crate) fn new(cadence: Cadence, first: Piece, look_back: f64) -> Self {
-        let kept = (Self::pieces_needed(cadence, look_back) as usize).next_power_of_two();
-        Self { cadence, upcoming: 0, residue: 0.0, pieces: vec![first; kept].into() }
+    pub(crate) fn new(timing: SampleTiming, first: Piece, look_back: f64) -> Self {
+        let kept = (Self::pieces_needed(timing, look_back) as usize).next_power_of_two();
+        Self { timing, upcoming: 0, residue: 0.0, pieces: vec![first; kept].into() }
     }
 
     /// Replaces the piece that leads up to the first sample, which has not been taken.
@@ -110,13 +112,13 @@ impl Clock {
     /// The node's count at its next sample.
     #[inline]
     pub(crate) fn next_sample_count(&self) -> i64 {
-        self.upcoming * self.cadence.period as i64
+        self.upcoming * self.timing.period as i64
     }
 
     /// Takes the next sample, after which the clock runs at `rate`.
     #[inline]
     pub(crate) fn push(&mut self, rate: f64) {
-        let (piece, residue) = self.cadence.next(self.newest(), self.residue, rate);
+        let (piece, residue) = self.timing.next(self.newest(), self.residue, rate);
         self.upcoming += 1;
         self.residue = residue;
         let at = self.upcoming as usize & (self.pieces.len() - 1);
@@ -133,7 +135,7 @@ impl Clock {
     pub(crate) fn aged(&self, age: usize) -> Piece {
         let (number, oldest) = (self.upcoming - age as i64, self.oldest());
         match number < oldest {
-            true => self.cadence.earlier(self.piece(oldest), (oldest - number) as f64),
+            true => self.timing.earlier(self.piece(oldest), (oldest - number) as f64),
             false => self.piece(number),
         }
     }
@@ -147,7 +149,7 @@ impl Clock {
     ) {
         let (mask, mut piece) = (self.pieces.len() - 1, self.newest());
         for age in 0..=mask {
-            piece = pieces.next().unwrap_or_else(|| self.cadence.earlier(piece, 1.0));
+            piece = pieces.next().unwrap_or_else(|| self.timing.earlier(piece, 1.0));
             self.pieces[(upcoming as usize).wrapping_sub(age) & mask] = piece;
         }
         (self.upcoming, self.residue) = (upcoming, residue);
@@ -162,7 +164,7 @@ impl Clock {
     /// The phase at `time`, as the count of a sample and the ticks since that sample.
     #[inline]
     pub(crate) fn phase_at(&self, time: Instant) -> (i64, f64) {
-        let Cadence { period, delay, .. } = self.cadence;
+        let SampleTiming { period, delay, .. } = self.timing;
         let since = |number| self.piece(number).rate * time.since(self.sample_time(number));
         let mut number = self.upcoming;
         let mut ticks = since(number);
@@ -197,26 +199,26 @@ impl Clock {
     /// When the clock reaches `count`; extrapolated outside the kept pieces.
     pub(crate) fn time_of(&self, count: i64) -> Instant {
         let number = self.number_of(count);
-        let ticks = (count - number * self.cadence.period as i64) as f64 - 0.5;
+        let ticks = (count - number * self.timing.period as i64) as f64 - 0.5;
         self.sample_time(number).plus(ticks / self.piece(number).rate)
     }
 
     /// The rate at which the clock reaches `count`, and the last count that it reaches at that rate.
     pub(crate) fn run_from(&self, count: i64) -> (f64, i64) {
-        let (number, Cadence { period, delay, .. }) = (self.number_of(count), self.cadence);
+        let (number, SampleTiming { period, delay, .. }) = (self.number_of(count), self.timing);
         (self.piece(number).rate, number * period as i64 + delay as i64)
     }
 
     /// The kept piece in which, or nearest to which, the clock reaches `count`.
     fn number_of(&self, count: i64) -> i64 {
-        let Cadence { period, delay, .. } = self.cadence;
+        let SampleTiming { period, delay, .. } = self.timing;
         let number = (count - 1 - delay as i64).div_euclid(period as i64) + 1;
         number.clamp(self.oldest(), self.upcoming)
     }
 
     #[inline]
     fn sample_time(&self, number: i64) -> Instant {
-        Instant { whole: number as f64 * self.cadence.stride, part: self.piece(number).lag }
+        Instant { whole: number as f64 * self.timing.nominal_period, part: self.piece(number).lag }
     }
 
     /// The number of the oldest piece that is kept.

@@ -31,10 +31,10 @@ pub(crate) struct ControlState<R = f64> {
 impl<R: Real> Coefficients<R> {
     /// The state after a sample whose counters add up to `sum`.
     #[inline(always)]
-    pub(crate) fn update(self, memory: ControlState<R>, sum: R) -> ControlState<R> {
-        let integral = memory.integral + sum * self.interval;
+    pub(crate) fn update(self, control_state: ControlState<R>, sum: R) -> ControlState<R> {
+        let integral = control_state.integral + sum * self.interval;
         let wanted = self.kp * sum + self.ki * integral + self.bias;
-        ControlState { integral, output: self.approach(memory.output, wanted) }
+        ControlState { integral, output: self.approach(control_state.output, wanted) }
     }
 
     /// The fractional correction that an output stands for.

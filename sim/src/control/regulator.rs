@@ -10,8 +10,8 @@ use crate::{Frames, Hertz, NodeId, Ppm, Seconds};
 
 /// The controller of one node.
 pub(crate) struct Regulator {
-    pub(crate) tuning: Coefficients,
-    pub(crate) memory: ControlState,
+    pub(crate) coefficients: Coefficients,
+    pub(crate) control_state: ControlState,
     /// The extra state, which is boxed to keep the usual node small.
     extra: Option<Box<ExtraState>>,
 }
@@ -37,21 +37,21 @@ impl Regulator {
         let interval = control.period.0 as f64 / frequency.0;
         let waiting = VecDeque::from(vec![0.0; (control.delay.0 / control.period.0) as usize]);
         Self {
-            tuning: Coefficients { kp, ki, interval, step, limit, bias: 0.0 },
-            memory: ControlState::default(),
+            coefficients: Coefficients { kp, ki, interval, step, limit, bias: 0.0 },
+            control_state: ControlState::default(),
             extra: (law.is_some() || !waiting.is_empty())
                 .then(|| Box::new(ExtraState { law, waiting })),
         }
     }
 
-    /// Whether `tuning` and `memory` are the whole controller, as the fast path requires.
+    /// Whether `coefficients` and `control_state` are the whole controller, as the fast path requires.
     pub(crate) fn fits_fast_path(&self) -> bool {
         self.extra.is_none()
     }
 
     /// The fractional correction that the latest sample led to.
     pub(crate) fn correction(&self) -> f64 {
-        self.tuning.correction(self.memory.output)
+        self.coefficients.correction(self.control_state.output)
     }
 
     /// The number of whole periods in the delay.
@@ -68,9 +68,9 @@ impl Regulator {
 
     /// Takes on an integral, and the corrections that `earlier` gives by their age in samples.
     pub(crate) fn resume(&mut self, integral: f64, earlier: impl Fn(usize) -> f64) {
-        let step = self.tuning.step;
+        let step = self.coefficients.step;
         let output = if step > 0.0 { (earlier(0) / step).round() } else { earlier(0) };
-        self.memory = ControlState { integral, output };
+        self.control_state = ControlState { integral, output };
         let waiting = self.extra.iter_mut().flat_map(|extra| extra.waiting.iter_mut().rev());
         waiting.enumerate().for_each(|(age, correction)| *correction = earlier(age));
     }
@@ -83,24 +83,26 @@ impl Regulator {
 
     /// Latches the present correction, so that the counters no longer have to hold it up.
     pub(crate) fn reframe(&mut self) {
-        self.tuning.bias = self.correction();
+        self.coefficients.bias = self.correction();
     }
 
     /// Takes sample `index`, and gives the correction that applies within this period.
     #[inline]
     pub(crate) fn sample(&mut self, index: u64, counters: &[Frames]) -> f64 {
-        let (tuning, before) = (self.tuning, self.memory);
+        let (coefficients, before) = (self.coefficients, self.control_state);
         let sum: i64 = counters.iter().map(|counter| counter.0).sum();
-        self.memory = tuning.update(before, sum as f64);
+        self.control_state = coefficients.update(before, sum as f64);
         let Some(extra) = &mut self.extra else {
             return self.correction();
         };
         if let Some(law) = &mut extra.law {
-            let correction = Ppm::from_fraction(tuning.correction(before.output));
-            let sample = Sample { index, counters, interval: Seconds(tuning.interval), correction };
-            self.memory.output = tuning.approach(before.output, law.wanted(sample).fraction());
+            let correction = Ppm::from_fraction(coefficients.correction(before.output));
+            let sample =
+                Sample { index, counters, interval: Seconds(coefficients.interval), correction };
+            self.control_state.output =
+                coefficients.approach(before.output, law.wanted(sample).fraction());
         }
-        extra.waiting.push_back(tuning.correction(self.memory.output));
+        extra.waiting.push_back(coefficients.correction(self.control_state.output));
         extra.waiting.pop_front().unwrap_or_default()
     }
 }

@@ -1,28 +1,28 @@
 //! The two exact engines, and the state that they share with each other and the fluid model.
 
-mod fabric;
 mod frame;
-mod guard;
+mod link;
 mod lockstep;
 mod node;
+mod overflow;
 mod phase;
+mod state;
 mod systems;
-mod wire;
 
 use std::ops::ControlFlow;
 
-pub(crate) use fabric::{Breach, Fabric};
-pub(crate) use frame::{Audience, FrameEngine, Probe};
-pub(crate) use node::Station;
+pub(crate) use frame::{FrameEngine, FrameOutputs, Probe};
+pub(crate) use link::LatencyRamp;
+pub(crate) use node::NodeState;
 pub(crate) use phase::PhaseEngine;
-pub(crate) use systems::{cadence, reaches, timebase};
-pub(crate) use wire::Stretching;
+pub(crate) use state::{FatalFault, NetworkState};
+pub(crate) use systems::{look_backs, timebase, timing};
 
 use crate::Seconds;
 
 /// Why an engine stopped short.
 pub(crate) enum Halt {
-    Breach(Breach),
+    Fault(FatalFault),
     Interrupted,
 }
 

@@ -7,35 +7,35 @@ use crate::time::Instant;
 use crate::{Ppm, Seconds};
 
 /// The state of one node.
-pub(crate) struct Station {
+pub(crate) struct NodeState {
     pub(crate) clock: Clock,
     pub(crate) regulator: Regulator,
     pub(crate) oscillator: Oscillator,
     /// Its nominal frequency over the reference frequency.
-    pub(crate) pace: f64,
+    pub(crate) nominal_rate: f64,
     /// Its last count, once it has stopped.
     pub(crate) stopped: Option<i64>,
 }
 
-impl Station {
+impl NodeState {
     /// Sets the first sample to `time`, which is `ticks` reference ticks, and the rate until then.
     pub(super) fn start_at(&mut self, time: Seconds, ticks: f64) {
-        let rate = self.pace * (1.0 + self.oscillator.error(time, 0, Seconds(0.0)));
+        let rate = self.nominal_rate * (1.0 + self.oscillator.error(time, 0, Seconds(0.0)));
         self.clock.start_with(Piece { lag: ticks, rate });
     }
 
     /// The uncorrected relative frequency for the period that follows sample `index` at `time`.
     #[inline]
     pub(crate) fn free_rate(&mut self, index: i64, time: Seconds) -> f64 {
-        let (interval, cadence) = (self.regulator.tuning.interval, self.clock.cadence);
+        let (interval, timing) = (self.regulator.coefficients.interval, self.clock.timing);
         // The error half-way through a period is the best constant to hold for it.
-        let middle = Seconds(time.0 + interval * (0.5 + cadence.delay / cadence.period));
+        let middle = Seconds(time.0 + interval * (0.5 + timing.delay / timing.period));
         1.0 + self.oscillator.error(middle, index as u64 + 1, Seconds(interval))
     }
 
     /// How far a rate is from this node's nominal one.
     pub(crate) fn deviation(&self, rate: f64) -> Ppm {
-        Ppm::from_fraction(rate / self.pace - 1.0)
+        Ppm::from_fraction(rate / self.nominal_rate - 1.0)
     }
 
     /// How often the node has ticked by `time`.

@@ -8,9 +8,9 @@ use std::ops::{ControlFlow, Range};
 
 use pulp::Arch;
 
-use super::fabric::{Breach, Fabric};
-use super::guard::{Guard, earlier};
 use super::lockstep::Lockstep;
+use super::overflow::{OverflowDetector, earlier};
+use super::state::{FatalFault, NetworkState};
 use super::{Halt, Progress};
 use crate::Frames;
 use crate::time::{Instant, SIMULTANEOUS};
@@ -28,11 +28,11 @@ struct DueSample {
     leads: Range<usize>,
 }
 
-/// Runs a fabric sample by sample.
+/// Runs a network sample by sample.
 pub(crate) struct PhaseEngine {
-    guard: Guard,
+    detector: OverflowDetector,
     lockstep: Option<Lockstep>,
-    /// Whether anything but this engine has touched the fabric since the detector looked at it.
+    /// Whether anything but this engine has touched the network state since the detector looked at it.
     stale: bool,
     /// The samples of the present span, and the id and lead of every link that they read.
     due: Vec<DueSample>,
@@ -44,7 +44,7 @@ impl PhaseEngine {
     /// An engine whose [`Lockstep`] uses this instruction set; without one it only moves in spans.
     pub(crate) fn new(arch: Option<Arch>) -> Self {
         Self {
-            guard: Guard::default(),
+            detector: OverflowDetector::default(),
             lockstep: arch.map(Lockstep::new),
             stale: true,
             due: vec![],
@@ -53,14 +53,14 @@ impl PhaseEngine {
         }
     }
 
-    /// Tells the engine that something else has moved the fabric on, or centred it.
-    pub(crate) fn disturb(&mut self) {
+    /// Tells the engine that something else has moved the network state on, or centred it.
+    pub(crate) fn invalidate(&mut self) {
         self.stale = true;
     }
 
     /// Tells the engine that links or controllers have changed.
     pub(crate) fn rewire(&mut self) {
-        self.disturb();
+        self.invalidate();
         if let Some(lockstep) = &mut self.lockstep {
             lockstep.reset();
         }
@@ -69,60 +69,60 @@ impl PhaseEngine {
     /// Takes every sample up to and including `until`.
     pub(crate) fn run(
         &mut self,
-        fabric: &mut Fabric,
+        state: &mut NetworkState,
         until: Instant,
         progress: Progress<'_>,
     ) -> ControlFlow<Halt> {
         if std::mem::take(&mut self.stale) {
-            self.guard.measure(fabric, fabric.now);
+            self.detector.measure(state, state.now);
         }
         let mut work = 0;
         loop {
             if let Some(lockstep) = &mut self.lockstep {
-                lockstep.run(fabric, &mut self.guard, until, progress)?;
+                lockstep.run(state, &mut self.detector, until, progress)?;
             }
-            self.span(fabric, until)?;
-            if fabric.now.since(until) >= 0.0 {
+            self.span(state, until)?;
+            if state.now.since(until) >= 0.0 {
                 return ControlFlow::Continue(());
             }
-            work += fabric.stations.len() + self.leads.len();
+            work += state.nodes.len() + self.leads.len();
             if work >= WORK_PER_REPORT {
                 work = 0;
-                progress(fabric.timebase.seconds(fabric.now))?;
+                progress(state.timebase.seconds(state.now))?;
             }
         }
     }
 
     /// Moves on by one span. Samples are only recorded once it is known that the run reached them.
-    fn span(&mut self, fabric: &mut Fabric, until: Instant) -> ControlFlow<Halt> {
-        let end = self.list_samples(fabric, until);
-        let diverged = self.sample(fabric).err();
-        let end = diverged.as_ref().map_or(end, |breach| breach.time);
-        let breach = earlier(self.guard.first_spill(fabric, end), diverged);
-        let end = breach.as_ref().map_or(end, |breach| breach.time);
+    fn span(&mut self, state: &mut NetworkState, until: Instant) -> ControlFlow<Halt> {
+        let end = self.list_samples(state, until);
+        let diverged = self.sample(state).err();
+        let end = diverged.as_ref().map_or(end, |fault| fault.time);
+        let fault = earlier(self.detector.first_spill(state, end), diverged);
+        let end = fault.as_ref().map_or(end, |fault| fault.time);
         for due in &self.due {
-            if breach.is_some() && due.time.since(end) > SIMULTANEOUS {
-                fabric.stations[due.node].clock.retract();
+            if fault.is_some() && due.time.since(end) > SIMULTANEOUS {
+                state.nodes[due.node].clock.retract();
             } else {
-                fabric.record(due.node, due.time, &self.leads[due.leads.clone()]);
+                state.record(due.node, due.time, &self.leads[due.leads.clone()]);
             }
         }
-        fabric.reach(end);
-        breach.map_or(ControlFlow::Continue(()), |breach| ControlFlow::Break(Halt::Breach(breach)))
+        state.advance_to(end);
+        fault.map_or(ControlFlow::Continue(()), |fault| ControlFlow::Break(Halt::Fault(fault)))
     }
 
     /// Chooses the span's end and lists its samples in order of time.
-    fn list_samples(&mut self, fabric: &Fabric, until: Instant) -> Instant {
+    fn list_samples(&mut self, state: &NetworkState, until: Instant) -> Instant {
         // Even at twice its nominal rate, a node needs half a nominal period from one sample to the next.
-        let second_samples = fabric.running().map(|(_, station)| {
-            station.clock.next_sample().plus(station.clock.cadence.stride / 2.0)
+        let second_samples = state.running().map(|(_, node_state)| {
+            node_state.clock.next_sample().plus(node_state.clock.timing.nominal_period / 2.0)
         });
         let end = second_samples.fold(until, Instant::earliest);
         self.due.clear();
-        for (node, station) in fabric.running() {
-            let time = station.clock.next_sample();
+        for (node, node_state) in state.running() {
+            let time = node_state.clock.next_sample();
             if time.since(end) <= SIMULTANEOUS {
-                self.due.push(DueSample { after: time.since(fabric.now), time, node, leads: 0..0 });
+                self.due.push(DueSample { after: time.since(state.now), time, node, leads: 0..0 });
             }
         }
         self.due.sort_unstable_by(|a, b| a.after.total_cmp(&b.after).then(a.node.cmp(&b.node)));
@@ -130,21 +130,20 @@ impl PhaseEngine {
     }
 
     /// Takes the span's samples, and keeps in the list those that were taken.
-    fn sample(&mut self, fabric: &mut Fabric) -> Result<(), Breach> {
+    fn sample(&mut self, state: &mut NetworkState) -> Result<(), FatalFault> {
         self.leads.clear();
         for position in 0..self.due.len() {
             let DueSample { time, node, .. } = self.due[position];
-            let (first, count) =
-                (self.leads.len(), fabric.stations[node].clock.next_sample_count());
+            let (first, count) = (self.leads.len(), state.nodes[node].clock.next_sample_count());
             self.counters.clear();
-            for link in fabric.live_into(node) {
-                let lead = fabric.arrived(link, time) - count;
+            for link in state.live_into(node) {
+                let lead = state.arrived(link, time) - count;
                 self.leads.push((link, lead));
-                self.counters.push(Frames(lead - fabric.wires[link as usize].zero));
+                self.counters.push(Frames(lead - state.links[link as usize].zero));
             }
             self.due[position].leads = first..self.leads.len();
-            let rate = fabric.steer(node, &self.counters);
-            self.guard.note(rate.inspect_err(|_| self.due.truncate(position))?);
+            let rate = state.take_sample(node, &self.counters);
+            self.detector.note(rate.inspect_err(|_| self.due.truncate(position))?);
         }
         Ok(())
     }

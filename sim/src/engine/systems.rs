@@ -3,9 +3,9 @@
 //! [`pack_nodes`] and [`pack_links`] read what every entity has. Each of the others queries one
 //! component that only some entities have, and changes only their entries.
 
-use super::node::Station;
-use super::wire::Wire;
-use crate::clock::{Cadence, Clock, Piece};
+use super::link::LinkState;
+use super::node::NodeState;
+use crate::clock::{Clock, Piece, SampleTiming};
 use crate::control::Regulator;
 use crate::network::{ChangingLatency, Crystal, LateStart};
 use crate::oscillator::Oscillator;
@@ -18,13 +18,17 @@ pub(crate) fn timebase(network: &Network) -> Timebase {
 }
 
 /// When a node samples, given its nominal frequency over the reference frequency.
-pub(crate) fn cadence(control: &Control, pace: f64) -> Cadence {
+pub(crate) fn timing(control: &Control, nominal_rate: f64) -> SampleTiming {
     let period = control.period.0 as f64;
-    Cadence { period, delay: (control.delay.0 % control.period.0) as f64, stride: period / pace }
+    SampleTiming {
+        period,
+        delay: (control.delay.0 % control.period.0) as f64,
+        nominal_period: period / nominal_rate,
+    }
 }
 
 /// For each node, the reference ticks into the past at which its neighbours may read its phase.
-pub(crate) fn reaches(network: &Network) -> Vec<f64> {
+pub(crate) fn look_backs(network: &Network) -> Vec<f64> {
     let (timebase, mut spans) = (timebase(network), vec![0.0; network.node_count()]);
     let mut cover = |sender: NodeId, latency: Seconds| {
         spans[sender.index()] = timebase.ticks(latency).max(spans[sender.index()]);
@@ -37,48 +41,52 @@ pub(crate) fn reaches(network: &Network) -> Vec<f64> {
 }
 
 /// Every link, still down, in the order of ids.
-pub(super) fn pack_links(network: &Network, timebase: Timebase) -> Vec<Wire> {
-    network.links().map(|link| Wire::new(link, timebase.ticks(link.latency))).collect()
+pub(super) fn pack_links(network: &Network, timebase: Timebase) -> Vec<LinkState> {
+    network.links().map(|link| LinkState::new(link, timebase.ticks(link.latency))).collect()
 }
 
 /// Every node before its first sample, in the order of ids.
-pub(super) fn pack_nodes(network: &Network, seed: u64, reaches: &[f64]) -> Vec<Station> {
+pub(super) fn pack_nodes(network: &Network, seed: u64, look_backs: &[f64]) -> Vec<NodeState> {
     let timebase = timebase(network);
-    let mut stations = pack_controlled_clocks(network, timebase, reaches);
-    apply_drift(network, seed, &mut stations);
-    apply_late_starts(network, timebase, &mut stations);
-    stations
+    let mut nodes = pack_controlled_clocks(network, timebase, look_backs);
+    apply_drift(network, seed, &mut nodes);
+    apply_late_starts(network, timebase, &mut nodes);
+    nodes
 }
 
 /// Steady nodes that run from time 0, each under its own [`Control`] or else the network's.
-fn pack_controlled_clocks(network: &Network, timebase: Timebase, reaches: &[f64]) -> Vec<Station> {
+fn pack_controlled_clocks(
+    network: &Network,
+    timebase: Timebase,
+    look_backs: &[f64],
+) -> Vec<NodeState> {
     network.map_nodes::<(&Crystal, Option<&Control>), _>(|id, (crystal, own)| {
         let control = own.unwrap_or(network.default_control());
-        let pace = crystal.frequency.0 / timebase.0.0;
-        let first = Piece { lag: 0.0, rate: pace * (1.0 + crystal.offset.fraction()) };
-        Station {
-            clock: Clock::new(cadence(control, pace), first, reaches[id.index()]),
+        let nominal_rate = crystal.frequency.0 / timebase.0.0;
+        let first = Piece { lag: 0.0, rate: nominal_rate * (1.0 + crystal.offset.fraction()) };
+        NodeState {
+            clock: Clock::new(timing(control, nominal_rate), first, look_backs[id.index()]),
             regulator: Regulator::new(control, crystal.frequency, id),
             oscillator: Oscillator::steady(crystal.offset),
-            pace,
+            nominal_rate,
             stopped: None,
         }
     })
 }
 
 /// Gives each node with a [`Drift`] a drifting oscillator.
-fn apply_drift(network: &Network, seed: u64, stations: &mut [Station]) {
+fn apply_drift(network: &Network, seed: u64, nodes: &mut [NodeState]) {
     for (&id, drift) in network.query::<(&NodeId, &Drift)>().iter() {
-        let station = &mut stations[id.index()];
-        let offset = station.oscillator.offset;
-        station.oscillator = Oscillator::new(offset, Some(drift.clone()), seed, id);
-        station.start_at(Seconds(0.0), 0.0);
+        let node_state = &mut nodes[id.index()];
+        let offset = node_state.oscillator.offset;
+        node_state.oscillator = Oscillator::new(offset, Some(drift.clone()), seed, id);
+        node_state.start_at(Seconds(0.0), 0.0);
     }
 }
 
 /// Puts off the first sample of each node with a [`LateStart`].
-fn apply_late_starts(network: &Network, timebase: Timebase, stations: &mut [Station]) {
+fn apply_late_starts(network: &Network, timebase: Timebase, nodes: &mut [NodeState]) {
     for (id, &LateStart(start)) in network.query::<(&NodeId, &LateStart)>().iter() {
-        stations[id.index()].start_at(start, timebase.ticks(start));
+        nodes[id.index()].start_at(start, timebase.ticks(start));
     }
 }

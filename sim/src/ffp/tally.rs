@@ -2,7 +2,7 @@
 
 use super::clock::Clock;
 use super::firings::Firings;
-use crate::record::Records;
+use crate::record::Recorders;
 use crate::time::Instant;
 use crate::{
     Extent, Frames, Link, LinkId, LinkOutcome, NodeId, NodeOutcome, Occupancy, Outcome, Seconds,
@@ -14,7 +14,7 @@ pub(super) struct Tally {
     /// Copies of the clocks, which are read at the samples while the originals run ahead.
     clocks: Vec<Clock>,
     occupancies: Vec<Occupancy>,
-    records: Records,
+    records: Recorders,
     /// The shortest time between samples, by which longer ones are weighted.
     step: f64,
     latest: f64,
@@ -22,7 +22,7 @@ pub(super) struct Tally {
 
 impl Tally {
     pub(super) fn new(clocks: Vec<Clock>, links: &[Link], settings: &Settings, step: f64) -> Self {
-        let mut records = Records::new(settings, clocks.len(), links.len(), Seconds(step));
+        let mut records = Recorders::new(settings, clocks.len(), links.len(), Seconds(step));
         records.centre(Instant::default(), Seconds(0.0));
         let filled = |link: &Link| {
             let fill = link.fill as i32;

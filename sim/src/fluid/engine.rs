@@ -7,7 +7,7 @@ use super::handover;
 use super::integrator::{Attempt, Integrator};
 use super::step::Solution;
 use crate::clock::nearest;
-use crate::engine::{Breach, Fabric, Halt, Progress, reaches};
+use crate::engine::{FatalFault, Halt, NetworkState, Progress, look_backs};
 use crate::network::LateStart;
 use crate::time::Instant;
 use crate::{FaultKind, LinkId, Network, NodeId, Seconds};
@@ -32,7 +32,7 @@ pub(crate) enum Walk {
     Hold,
 }
 
-/// Runs a fabric on the fluid model. It must be made anew after another engine has run.
+/// Runs a network on the fluid model. It must be made anew after another engine has run.
 pub(crate) struct FluidEngine {
     integrator: Integrator,
     walk: Walk,
@@ -49,11 +49,12 @@ pub(crate) struct FluidEngine {
 
 impl FluidEngine {
     /// Takes over the present state of a network to which the model [applies](super::applies).
-    pub(crate) fn new(network: &Network, fabric: &Fabric, walk: Walk) -> Self {
-        let equations = Equations::of(fabric);
-        let longest_link = reaches(network).into_iter().fold(0.0, f64::max) / equations.reference;
+    pub(crate) fn new(network: &Network, state: &NetworkState, walk: Walk) -> Self {
+        let equations = Equations::of(state);
+        let longest_link =
+            look_backs(network).into_iter().fold(0.0, f64::max) / equations.reference;
         let kept = equations.longest_delay().max(longest_link);
-        let history = handover::read(fabric, &equations, kept);
+        let history = handover::read(state, &equations, kept);
         Self {
             integrator: Integrator::new(equations, history, TOLERANCE),
             walk,
@@ -84,40 +85,40 @@ impl FluidEngine {
     /// Moves on to `until`, and leaves clocks and controllers as any engine can go on from them.
     pub(crate) fn run(
         &mut self,
-        fabric: &mut Fabric,
+        state: &mut NetworkState,
         until: Instant,
         progress: Progress<'_>,
     ) -> ControlFlow<Halt> {
-        let flow = self.advance(fabric, fabric.timebase.seconds(until).0, progress);
+        let flow = self.advance(state, state.timebase.seconds(until).0, progress);
         if flow.is_continue() {
-            fabric.reach(until);
+            state.advance_to(until);
         }
-        handover::write(fabric, &self.integrator.history, self.kept);
+        handover::write(state, &self.integrator.history, self.kept);
         flow
     }
 
     fn advance(
         &mut self,
-        fabric: &mut Fabric,
+        state: &mut NetworkState,
         until: f64,
         progress: Progress<'_>,
     ) -> ControlFlow<Halt> {
         if std::mem::take(&mut self.stale) {
-            self.integrator.restart(Equations::of(fabric));
+            self.integrator.restart(Equations::of(state));
             self.leads = self.present_leads();
-            self.find_spill(fabric)?;
+            self.find_spill(state)?;
         }
         // A plot shows each step as one stretch, so it needs enough of them.
-        let stretches = if fabric.wires.len() <= 4096 { 400.0 } else { 24.0 };
-        let longest = if fabric.records.series.is_some() { until / stretches } else { until };
+        let stretches = if state.links.len() <= 4096 { 400.0 } else { 24.0 };
+        let longest = if state.recorders.series.is_some() { until / stretches } else { until };
         let mut reported = self.work();
         while !self.integrator.has_reached(until) {
-            let end = self.integrator.next_end(self.smooth_until(fabric, until), longest);
-            let errors = self.oscillator_errors(fabric, end);
+            let end = self.integrator.next_end(self.smooth_until(state, until), longest);
+            let errors = self.oscillator_errors(state, end);
             match self.integrator.attempt(end, &errors) {
-                Attempt::Solved(solution) => self.take(fabric, solution)?,
+                Attempt::Solved(solution) => self.take(state, solution)?,
                 Attempt::TooLong => {}
-                Attempt::Unsolvable => return self.diverged(fabric, self.wildest_node(fabric).0),
+                Attempt::Unsolvable => return self.diverged(state, self.wildest_node(state).0),
             }
             if self.work() - reported >= WORK_PER_REPORT {
                 reported = self.work();
@@ -128,67 +129,73 @@ impl FluidEngine {
     }
 
     /// Accepts and records a step, unless it passes a buffer's limit by too much.
-    fn take(&mut self, fabric: &mut Fabric, solution: Solution) -> ControlFlow<Halt> {
+    fn take(&mut self, state: &mut NetworkState, solution: Solution) -> ControlFlow<Halt> {
         let (start, end) = (self.integrator.now(), solution.snapshot.time);
         let time_at = |(share, _): (f64, LinkId)| start + share * (end - start);
-        if fabric.guarded && self.crossing(fabric, &solution.leads, -OVERSHOOT).is_some() {
-            let sooner = self.crossing(fabric, &solution.leads, -OVERSHOOT / 2.0).map(time_at);
+        if state.can_spill && self.crossing(state, &solution.leads, -OVERSHOOT).is_some() {
+            let sooner = self.crossing(state, &solution.leads, -OVERSHOOT / 2.0).map(time_at);
             if let Some(sooner) = sooner.filter(|&time| !self.integrator.has_reached(time)) {
                 self.integrator.shorten(sooner.min(start + 0.9 * (end - start)));
                 return ControlFlow::Continue(());
             }
         }
         if self.near_limit.is_none() {
-            let near = self.crossing(fabric, &solution.leads, NEAR_LIMIT);
+            let near = self.crossing(state, &solution.leads, NEAR_LIMIT);
             self.near_limit = near.map(|near| (Seconds(time_at(near)), near.1));
         }
         let before = std::mem::replace(&mut self.leads, self.integrator.accept(solution));
-        self.record(fabric, start, &before);
-        let (node, deviation) = self.wildest_node(fabric);
-        if deviation >= 1.0 { self.diverged(fabric, node) } else { self.find_spill(fabric) }
+        self.record(state, start, &before);
+        let (node, deviation) = self.wildest_node(state);
+        if deviation >= 1.0 { self.diverged(state, node) } else { self.find_spill(state) }
     }
 
     /// Gives the step from `start`, where the leads were `before`, to the recorders.
-    fn record(&self, fabric: &mut Fabric, start: f64, before: &[f64]) {
+    fn record(&self, state: &mut NetworkState, start: f64, before: &[f64]) {
         let (equations, latest) = (&self.integrator.equations, self.integrator.history.latest());
-        let (timebase, band) = (fabric.timebase, fabric.stability.margin + 1);
+        let (timebase, band) = (state.timebase, state.stability.margin + 1);
         for (index, node) in equations.nodes.iter().enumerate() {
             let samples = (latest.time / node.interval) as u64 - (start / node.interval) as u64;
             for slot in node.links.clone() {
                 let (from, to) = (before[slot], self.leads[slot]);
                 let (id, lead) = (LinkId(equations.links[slot].id), nearest(to));
-                let wire = &mut fabric.wires[id.index()];
-                wire.observe(lead, lead);
+                let link_state = &mut state.links[id.index()];
+                link_state.observe(lead, lead);
                 // Samples would have moved the reference by one band at a time.
-                if (lead - wire.reference).abs() >= band {
-                    let moved = wire.reference + (lead - wire.reference) / band * band;
+                if (lead - link_state.reference).abs() >= band {
+                    let moved = link_state.reference + (lead - link_state.reference) / band * band;
                     let share = (moved as f64 - 0.5f64.copysign(to - from) - from) / (to - from);
                     let share = if (0.0..1.0).contains(&share) { share } else { 1.0 };
                     let time = Seconds(start + share * (latest.time - start));
-                    fabric.stability.sample(&mut wire.reference, moved, timebase.instant(time));
+                    state.stability.sample(
+                        &mut link_state.reference,
+                        moved,
+                        timebase.instant(time),
+                    );
                 }
-                let (first, last) = (wire.level(nearest(from)), wire.level(lead));
-                fabric.records.levels(id, first.min(last), first.max(last));
-                fabric.records.tally(id, last, samples);
+                let (first, last) = (link_state.level(nearest(from)), link_state.level(lead));
+                state.recorders.levels(id, first.min(last), first.max(last));
+                state.recorders.tally(id, last, samples);
             }
-            let station = &fabric.stations[index];
-            let runs = station.stopped.is_none() && self.starts[index] <= latest.time;
-            if let Some(series) = fabric.records.series.as_mut().filter(|_| runs) {
-                let ppm = station.deviation(1.0 + latest.points[index].rate / equations.reference);
+            let node_state = &state.nodes[index];
+            let runs = node_state.stopped.is_none() && self.starts[index] <= latest.time;
+            if let Some(series) = state.recorders.series.as_mut().filter(|_| runs) {
+                let ppm =
+                    node_state.deviation(1.0 + latest.points[index].rate / equations.reference);
                 series.frequencies(NodeId(index as u32), ppm, ppm);
             }
         }
-        fabric.reach(timebase.instant(Seconds(latest.time)));
+        state.advance_to(timebase.instant(Seconds(latest.time)));
     }
 
     /// The first buffer to come within `margin` of a limit as the leads move on to `leads`, and
     /// the share of the way at which it does.
-    fn crossing(&self, fabric: &Fabric, leads: &[f64], margin: f64) -> Option<(f64, LinkId)> {
+    fn crossing(&self, state: &NetworkState, leads: &[f64], margin: f64) -> Option<(f64, LinkId)> {
         let links = self.integrator.equations.links.iter().zip(self.leads.iter().zip(leads));
         let crossings = links.filter_map(|(link, (from, to))| {
-            let wire = Some(&fabric.wires[link.id as usize]).filter(|wire| wire.centred)?;
-            let (from, to) = (from + wire.lambda as f64, to + wire.lambda as f64);
-            let (low, high) = (margin, f64::from(wire.capacity) - margin);
+            let link_state =
+                Some(&state.links[link.id as usize]).filter(|link_state| link_state.centred)?;
+            let (from, to) = (from + link_state.lambda as f64, to + link_state.lambda as f64);
+            let (low, high) = (margin, f64::from(link_state.capacity) - margin);
             let share = match (from < low || from > high, to < low, to > high) {
                 (true, ..) => 0.0,
                 (_, true, _) => (low - from) / (to - from),
@@ -201,50 +208,51 @@ impl FluidEngine {
     }
 
     /// Ends the run if a buffer is beyond a limit at present.
-    fn find_spill(&mut self, fabric: &Fabric) -> ControlFlow<Halt> {
-        let spill = fabric.guarded.then(|| self.crossing(fabric, &self.leads, 0.0)).flatten();
+    fn find_spill(&mut self, state: &NetworkState) -> ControlFlow<Halt> {
+        let spill = state.can_spill.then(|| self.crossing(state, &self.leads, 0.0)).flatten();
         let Some((_, link)) = spill else { return ControlFlow::Continue(()) };
         self.near_limit.get_or_insert((Seconds(self.integrator.now()), link));
         let mut links = self.integrator.equations.links.iter().zip(&self.leads);
-        let lambda = fabric.wires[link.index()].lambda as f64;
+        let lambda = state.links[link.index()].lambda as f64;
         let is_empty = links.any(|(terms, lead)| terms.id == link.0 && lead + lambda < 0.0);
         let kind = if is_empty { FaultKind::Underflow(link) } else { FaultKind::Overflow(link) };
-        ControlFlow::Break(Halt::Breach(Breach { time: fabric.now, kind }))
+        ControlFlow::Break(Halt::Fault(FatalFault { time: state.now, kind }))
     }
 
     /// The running node that is furthest from its nominal frequency, and by what fraction.
-    fn wildest_node(&self, fabric: &Fabric) -> (usize, f64) {
+    fn wildest_node(&self, state: &NetworkState) -> (usize, f64) {
         let (equations, latest) = (&self.integrator.equations, self.integrator.history.latest());
-        let deviations = fabric.running().map(|(index, _)| {
+        let deviations = state.running().map(|(index, _)| {
             let node = &equations.nodes[index];
             (index, ((latest.points[index].rate - node.detuning) / node.frequency).abs())
         });
         deviations.max_by(|one, other| one.1.total_cmp(&other.1)).unwrap_or_default()
     }
 
-    fn diverged(&self, fabric: &Fabric, node: usize) -> ControlFlow<Halt> {
+    fn diverged(&self, state: &NetworkState, node: usize) -> ControlFlow<Halt> {
         let kind = FaultKind::Diverged(NodeId(node as u32));
-        ControlFlow::Break(Halt::Breach(Breach { time: fabric.now, kind }))
+        ControlFlow::Break(Halt::Fault(FatalFault { time: state.now, kind }))
     }
 
     /// The time, up to `until`, before which no oscillator does anything that a step could miss.
-    fn smooth_until(&self, fabric: &Fabric, until: f64) -> f64 {
+    fn smooth_until(&self, state: &NetworkState, until: f64) -> f64 {
         let soon = Seconds(self.integrator.now() + self.integrator.shortest());
-        let turns = fabric.running().map(|(_, station)| station.oscillator.smooth_until(soon).0);
+        let turns =
+            state.running().map(|(_, node_state)| node_state.oscillator.smooth_until(soon).0);
         let turn = turns.fold(until, f64::min);
         if until - turn < self.integrator.shortest() { until } else { turn }
     }
 
     /// Every oscillator's fractional error at `time`. After a step that was too long, a random walk
     /// stays a little ahead until time has caught up with it.
-    fn oscillator_errors(&mut self, fabric: &mut Fabric, time: f64) -> Vec<f64> {
+    fn oscillator_errors(&mut self, state: &mut NetworkState, time: f64) -> Vec<f64> {
         let (span, mut draws) = (time - self.integrator.now(), 0.0);
-        let errors = fabric.stations.iter_mut().zip(&self.starts).map(|(station, &start)| {
-            let interval = station.regulator.tuning.interval;
-            let follows = self.walk == Walk::Follow && station.oscillator.wander().0 != 0.0;
+        let errors = state.nodes.iter_mut().zip(&self.starts).map(|(node_state, &start)| {
+            let interval = node_state.regulator.coefficients.interval;
+            let follows = self.walk == Walk::Follow && node_state.oscillator.wander().0 != 0.0;
             let steps = if follows { ((time - start) / interval).round() as u64 } else { 0 };
             draws += if follows { span / interval } else { 0.0 };
-            station.oscillator.error(Seconds(time.max(start)), steps, Seconds(interval))
+            node_state.oscillator.error(Seconds(time.max(start)), steps, Seconds(interval))
         });
         let errors = errors.collect();
         self.integrator.work += WORK_PER_DRAW * draws;

@@ -14,7 +14,7 @@
 use std::ops::Range;
 
 use crate::clock::nearest;
-use crate::engine::{Fabric, Station};
+use crate::engine::{NetworkState, NodeState};
 use crate::time::SIMULTANEOUS;
 
 /// The coefficients of one node. Times are in seconds, and corrections are fractions.
@@ -56,21 +56,25 @@ impl NodeTerms {
         [-span, span].map(|span| (correction + self.slew * span).clamp(-self.range, self.range))
     }
 
-    fn of(station: &Station, reference: f64, links: Range<usize>) -> Self {
-        let (tuning, cadence) = (station.regulator.tuning, station.clock.cadence);
-        let frequency = station.pace * reference;
+    fn of(node_state: &NodeState, reference: f64, links: Range<usize>) -> Self {
+        let (coefficients, timing) = (node_state.regulator.coefficients, node_state.clock.timing);
+        let frequency = node_state.nominal_rate * reference;
         let periods =
-            0.5 + cadence.delay / cadence.period + station.regulator.delay_periods() as f64;
+            0.5 + timing.delay / timing.period + node_state.regulator.delay_periods() as f64;
         Self {
             frequency,
             detuning: frequency - reference,
-            kp: tuning.kp,
-            ki: tuning.ki,
-            bias: tuning.bias,
-            slew: if tuning.step > 0.0 { tuning.step / tuning.interval } else { f64::INFINITY },
-            range: tuning.correction(tuning.limit),
-            interval: tuning.interval,
-            delay: periods * tuning.interval,
+            kp: coefficients.kp,
+            ki: coefficients.ki,
+            bias: coefficients.bias,
+            slew: if coefficients.step > 0.0 {
+                coefficients.step / coefficients.interval
+            } else {
+                f64::INFINITY
+            },
+            range: coefficients.correction(coefficients.limit),
+            interval: coefficients.interval,
+            delay: periods * coefficients.interval,
             links,
         }
     }
@@ -104,23 +108,24 @@ impl LinkTerms {
         lead - self.zero
     }
 
-    fn of(fabric: &Fabric, id: u32) -> Self {
-        let wire = &fabric.wires[id as usize];
+    fn of(state: &NetworkState, id: u32) -> Self {
+        let link_state = &state.links[id as usize];
         let (sender, receiver) =
-            (&fabric.stations[wire.from as usize], &fabric.stations[wire.to as usize]);
-        let latency = fabric.latency_at(id, fabric.now);
+            (&state.nodes[link_state.from as usize], &state.nodes[link_state.to as usize]);
+        let latency = state.latency_at(id, state.now);
         // A whole-numbered zero leaves part of a frame in the counters of a cable's two ends. On
         // average the exact counters have it too, but an integrator finds a phase at which they
         // round it away, and would wind up here for ever.
-        let lead =
-            SIMULTANEOUS - latency * sender.pace * (1.0 + sender.oscillator.offset.fraction());
-        let integrates = receiver.regulator.tuning.ki != 0.0;
+        let lead = SIMULTANEOUS
+            - latency * sender.nominal_rate * (1.0 + sender.oscillator.offset.fraction());
+        let integrates = receiver.regulator.coefficients.ki != 0.0;
         Self {
             id,
-            from: wire.from,
-            latency: latency / fabric.timebase.0.0,
-            latency_slope: fabric.stretching_of(id).map_or(0.0, |change| change.slope),
-            zero: wire.zero as f64 + if integrates { lead - nearest(lead) as f64 } else { 0.0 },
+            from: link_state.from,
+            latency: latency / state.timebase.0.0,
+            latency_slope: state.ramp_of(id).map_or(0.0, |change| change.slope),
+            zero: link_state.zero as f64
+                + if integrates { lead - nearest(lead) as f64 } else { 0.0 },
         }
     }
 }
@@ -138,16 +143,16 @@ pub(super) struct Equations {
 }
 
 impl Equations {
-    pub(super) fn of(fabric: &Fabric) -> Self {
-        let reference = fabric.timebase.0.0;
-        let mut links = Vec::with_capacity(fabric.wires.len());
-        let nodes = fabric.stations.iter().enumerate().map(|(node, station)| {
+    pub(super) fn of(state: &NetworkState) -> Self {
+        let reference = state.timebase.0.0;
+        let mut links = Vec::with_capacity(state.links.len());
+        let nodes = state.nodes.iter().enumerate().map(|(node, node_state)| {
             let first = links.len();
-            links.extend(fabric.live_into(node).map(|id| LinkTerms::of(fabric, id)));
-            NodeTerms::of(station, reference, first..links.len())
+            links.extend(state.live_into(node).map(|id| LinkTerms::of(state, id)));
+            NodeTerms::of(node_state, reference, first..links.len())
         });
         let nodes = nodes.collect();
-        Self { reference, since: fabric.timebase.seconds(fabric.now).0, nodes, links }
+        Self { reference, since: state.timebase.seconds(state.now).0, nodes, links }
     }
 
     /// The equations of a small departure from a steady state that is within every limit.

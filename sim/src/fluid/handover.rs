@@ -3,21 +3,21 @@
 use super::equations::Equations;
 use super::history::{History, Point, Snapshot};
 use crate::clock::Piece;
-use crate::engine::{Fabric, Station};
+use crate::engine::{NetworkState, NodeState};
 use crate::time::Instant;
 
 /// The most snapshots that stand for the past of the exact engines.
 const MOST_SNAPSHOTS: f64 = 32.0;
 
 /// The last `kept` seconds of the network.
-pub(super) fn read(fabric: &Fabric, equations: &Equations, kept: f64) -> History {
+pub(super) fn read(state: &NetworkState, equations: &Equations, kept: f64) -> History {
     let (now, reference) = (equations.since, equations.reference);
     let span = kept.min(now);
     let count = (span / equations.shortest_interval()).ceil().min(MOST_SNAPSHOTS) as usize;
     let snapshot = |back: usize| {
         let ago = span * back as f64 / count.max(1) as f64;
-        let time = fabric.now.plus(-ago * reference);
-        let points = fabric.stations.iter().map(|station| point(station, time, ago, reference));
+        let time = state.now.plus(-ago * reference);
+        let points = state.nodes.iter().map(|node_state| point(node_state, time, ago, reference));
         Snapshot { time: now - ago, points: points.collect() }
     };
     let mut history = History::new(snapshot(count), kept);
@@ -26,42 +26,44 @@ pub(super) fn read(fabric: &Fabric, equations: &Equations, kept: f64) -> History
 }
 
 /// A node at `time`, which is `ago` seconds before the present.
-fn point(station: &Station, time: Instant, ago: f64, reference: f64) -> Point {
-    let (count, ticks) = station.clock.phase_at(time);
-    let (rate, _) = station.clock.run_from(count + ticks.ceil() as i64);
-    let regulator = &station.regulator;
+fn point(node_state: &NodeState, time: Instant, ago: f64, reference: f64) -> Point {
+    let (count, ticks) = node_state.clock.phase_at(time);
+    let (rate, _) = node_state.clock.run_from(count + ticks.ceil() as i64);
+    let regulator = &node_state.regulator;
     Point {
         phase: (count as f64 - time.whole) + (ticks - time.part),
         rate: (rate - 1.0) * reference,
-        correction: regulator.earlier_correction((ago / regulator.tuning.interval) as usize),
-        integral: regulator.memory.integral,
+        correction: regulator.earlier_correction((ago / regulator.coefficients.interval) as usize),
+        integral: regulator.control_state.integral,
         ..Point::default()
     }
 }
 
-/// Sets every running clock and controller to the end of `history`, which is the fabric's present.
+/// Sets every running clock and controller to the end of `history`, which is the state's present.
 /// The phases are right for the last `kept` seconds.
-pub(super) fn write(fabric: &mut Fabric, history: &History, kept: f64) {
-    let (now, reference, latest) = (fabric.now, fabric.timebase.0.0, history.latest());
-    for (node, station) in fabric.stations.iter_mut().enumerate() {
-        let (cadence, point) = (station.clock.cadence, latest.points[node]);
-        let upcoming = ((point.phase + now.whole + now.part) / cadence.period).floor() as i64 + 1;
-        if station.stopped.is_some() || upcoming <= 0 {
+pub(super) fn write(state: &mut NetworkState, history: &History, kept: f64) {
+    let (now, reference, latest) = (state.now, state.timebase.0.0, history.latest());
+    for (node, node_state) in state.nodes.iter_mut().enumerate() {
+        let (timing, point) = (node_state.clock.timing, latest.points[node]);
+        let upcoming = ((point.phase + now.whole + now.part) / timing.period).floor() as i64 + 1;
+        if node_state.stopped.is_some() || upcoming <= 0 {
             continue;
         }
         // A piece is the tangent of the phase at a time at which the piece holds.
-        let (rate, interval) = (1.0 + point.rate / reference, station.regulator.tuning.interval);
+        let (rate, interval) =
+            (1.0 + point.rate / reference, node_state.regulator.coefficients.interval);
         let piece = |age: i64| {
-            let ago = age as f64 * cadence.period / rate;
+            let ago = age as f64 * timing.period / rate;
             let (phase, rate) = history.phase_at(node, latest.time - ago / reference);
             let (rate, number) = (1.0 + rate / reference, (upcoming - age) as f64);
-            let to_sample = (number * cadence.period - now.whole) - (now.part - ago) - phase;
-            let lag = (now.whole - number * cadence.stride) + (now.part - ago) + to_sample / rate;
+            let to_sample = (number * timing.period - now.whole) - (now.part - ago) - phase;
+            let lag =
+                (now.whole - number * timing.nominal_period) + (now.part - ago) + to_sample / rate;
             Piece { lag, rate }
         };
         let oldest = (kept / interval * rate).ceil() as i64;
-        station.clock.resume(upcoming, (0..=oldest).map(piece), 0.0);
+        node_state.clock.resume(upcoming, (0..=oldest).map(piece), 0.0);
         let earlier = |age: usize| history.correction_at(node, latest.time - age as f64 * interval);
-        station.regulator.resume(point.integral, earlier);
+        node_state.regulator.resume(point.integral, earlier);
     }
 }

@@ -9,7 +9,7 @@ use std::ops::ControlFlow;
 use super::equations::Equations;
 use super::history::{History, Point, Snapshot};
 use super::integrator::{Attempt, Integrator};
-use crate::engine::{Fabric, Halt, Progress};
+use crate::engine::{Halt, NetworkState, Progress};
 use crate::random::scramble;
 use crate::{LinkId, Ppm, Seconds};
 
@@ -27,17 +27,18 @@ const FEWEST_PROBES: usize = 16;
 /// How long it takes until three standard deviations of a buffer reach from its recorded extremes
 /// to a limit, and which buffer is first; none if that takes longer than `span`.
 pub(crate) fn wander_limit(
-    fabric: &Fabric,
+    state: &NetworkState,
     span: Seconds,
     progress: Progress<'_>,
 ) -> ControlFlow<Halt, Option<(Seconds, LinkId)>> {
-    let walks = fabric.running().map(|(node, station)| (node, station.oscillator.wander().0.abs()));
+    let walks =
+        state.running().map(|(node, node_state)| (node, node_state.oscillator.wander().0.abs()));
     let walks: Vec<(usize, f64)> = walks.filter(|walk| walk.1 > 0.0).collect();
     let widest = walks.iter().map(|walk| walk.1).fold(0.0, f64::max);
     if walks.is_empty() || span.0 <= 0.0 {
         return ControlFlow::Continue(None);
     }
-    let equations = Equations::of(fabric).linearised();
+    let equations = Equations::of(state).linearised();
     let times: [f64; TIMES] =
         std::array::from_fn(|index| span.0 / libm::pow(TIME_FACTOR, (TIMES - 1 - index) as f64));
     let probes = (AFFORDABLE / equations.links.len().max(1)).max(FEWEST_PROBES).min(walks.len());
@@ -50,11 +51,11 @@ pub(crate) fn wander_limit(
             errors[node] = sign * PROBE.fraction() * wander / widest;
         }
         add_squared_response(&equations, &errors, &times, &mut variances, &mut |_| {
-            progress(fabric.timebase.seconds(fabric.now))
+            progress(state.timebase.seconds(state.now))
         })?;
     }
     let limits = equations.links.iter().zip(&variances).filter_map(|(link, variances)| {
-        let deviation = fabric.wires[link.id as usize].least_headroom()? as f64 / 3.0;
+        let deviation = state.links[link.id as usize].least_headroom()? as f64 / 3.0;
         let time = time_of((deviation * PROBE.0 / widest).powi(2), &times, variances)?;
         Some((Seconds(time), LinkId(link.id)))
     });

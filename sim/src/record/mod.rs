@@ -11,7 +11,7 @@ use crate::{LinkId, Seconds, Settings};
 
 /// The recorders that a run's settings ask for.
 #[derive(Default)]
-pub(crate) struct Records {
+pub(crate) struct Recorders {
     pub(crate) series: Option<SeriesRecorder>,
     /// The percentiles, which exist from the centring instant on.
     pub(crate) percentiles: Option<Percentiles>,
@@ -19,7 +19,7 @@ pub(crate) struct Records {
     link_count: usize,
 }
 
-impl Records {
+impl Recorders {
     /// The recorders for a run in which `period` is the shortest time between a node's samples.
     pub(crate) fn new(settings: &Settings, nodes: usize, links: usize, period: Seconds) -> Self {
         Self {
@@ -45,8 +45,8 @@ impl Records {
 
     /// How many samples a node's sample `index` stands for in the percentiles; often none.
     #[inline]
-    pub(crate) fn weight(&self, index: i64, stride: f64) -> u64 {
-        self.percentiles.as_ref().map_or(0, |percentiles| percentiles.weight(index, stride))
+    pub(crate) fn weight(&self, index: i64, nominal_period: f64) -> u64 {
+        self.percentiles.as_ref().map_or(0, |percentiles| percentiles.weight(index, nominal_period))
     }
 
     /// Counts an occupancy `weight` times towards the percentiles.

@@ -39,9 +39,9 @@ impl Percentiles {
 
     /// How many samples a node's sample `index` stands for, given its period in reference ticks.
     #[inline]
-    pub(crate) fn weight(&self, index: i64, stride: f64) -> u64 {
-        let age =
-            (index - ((self.centred.whole + self.centred.part) / stride) as i64).max(0) as u64;
+    pub(crate) fn weight(&self, index: i64, nominal_period: f64) -> u64 {
+        let age = (index - ((self.centred.whole + self.centred.part) / nominal_period) as i64)
+            .max(0) as u64;
         let doublings = u64::BITS - (age >> self.unthinned.trailing_zeros()).leading_zeros();
         // Which sample of a group counts varies, so that nothing periodic is favoured.
         let chosen = (age >> doublings).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 24;

@@ -10,7 +10,7 @@ use crate::{Change, LinkId, NodeId, Seconds};
 pub(super) enum Action {
     Change(Change),
     /// A change of latency is complete, unless a later one has replaced it.
-    Stretched {
+    RampEnd {
         link: LinkId,
         to: Seconds,
         serial: usize,

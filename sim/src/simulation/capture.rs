@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use crate::engine::Fabric;
+use crate::engine::NetworkState;
 use crate::{Frames, LinkId, LogicalLink, Lsn, NodeId};
 
-/// An [`Lsn`] that leans on the fabric, since a copy of every link would add a tenth to the memory.
+/// An [`Lsn`] that leans on the network state, since a copy of every link would add a tenth to the memory.
 #[derive(Clone)]
 pub(super) struct Capture {
     origins: Vec<Frames>,
@@ -14,11 +14,11 @@ pub(super) struct Capture {
 }
 
 impl Capture {
-    /// Of a fabric whose live links have just been centred.
-    pub(super) fn new(fabric: &Fabric) -> Self {
+    /// Of a network whose live links have just been centred.
+    pub(super) fn new(state: &NetworkState) -> Self {
         let origins =
-            fabric.stations.iter().map(|station| Frames(station.count_at(fabric.now) + 1));
-        let down = (0..).map(LinkId).zip(&fabric.wires).filter(|(_, wire)| !wire.live);
+            state.nodes.iter().map(|node_state| Frames(node_state.count_at(state.now) + 1));
+        let down = (0..).map(LinkId).zip(&state.links).filter(|(_, link_state)| !link_state.live);
         Self { origins: origins.collect(), exceptions: down.map(|(id, _)| (id, None)).collect() }
     }
 
@@ -28,14 +28,20 @@ impl Capture {
     }
 
     /// Remembers the latency of a link that is about to be centred anew.
-    pub(super) fn keep(&mut self, fabric: &Fabric, link: LinkId) {
-        self.exceptions.entry(link).or_insert(Some(Frames(fabric.wires[link.index()].lambda)));
+    pub(super) fn keep(&mut self, state: &NetworkState, link: LinkId) {
+        self.exceptions.entry(link).or_insert(Some(Frames(state.links[link.index()].lambda)));
     }
 
-    pub(super) fn lsn(&self, fabric: &Fabric) -> Lsn {
-        let links = (0..).map(LinkId).zip(&fabric.wires).filter_map(|(id, wire)| {
-            let latency = self.exceptions.get(&id).copied().unwrap_or(Some(Frames(wire.lambda)))?;
-            Some(LogicalLink { id, from: NodeId(wire.from), to: NodeId(wire.to), latency })
+    pub(super) fn lsn(&self, state: &NetworkState) -> Lsn {
+        let links = (0..).map(LinkId).zip(&state.links).filter_map(|(id, link_state)| {
+            let latency =
+                self.exceptions.get(&id).copied().unwrap_or(Some(Frames(link_state.lambda)))?;
+            Some(LogicalLink {
+                id,
+                from: NodeId(link_state.from),
+                to: NodeId(link_state.to),
+                latency,
+            })
         });
         Lsn::captured(self.origins.clone(), links.collect())
     }

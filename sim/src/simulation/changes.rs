@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use super::agenda::Action;
 use super::capture::Capture;
 use super::{RunningProgram, Simulation};
-use crate::engine::{Breach, Halt, Stretching};
+use crate::engine::{FatalFault, Halt, LatencyRamp};
 use crate::fluid::FluidEngine;
 use crate::time::SIMULTANEOUS;
 use crate::{Change, FaultKind, Frames, Link, LinkId, Moment, NodeId, Seconds};
@@ -29,14 +29,14 @@ impl Simulation<'_> {
         }
         match action {
             Action::Change(change) => return self.change(change, payload),
-            Action::Stretched { link, to, serial } => {
-                if self.latest_stretch.get(&link) == Some(&serial) {
+            Action::RampEnd { link, to, serial } => {
+                if self.latest_ramp.get(&link) == Some(&serial) {
                     self.set_latency(link, to);
                 }
             }
             Action::Connect(link) => self.connect(link, payload),
             Action::Reframe(node) => {
-                self.fabric.stations[node.index()].regulator.reframe();
+                self.state.nodes[node.index()].regulator.reframe();
                 self.conditions.note_reframe(self.now());
             }
             Action::Centre => {
@@ -61,9 +61,9 @@ impl Simulation<'_> {
         payload: &mut RunningProgram<'_, '_>,
     ) -> ControlFlow<Halt> {
         match change {
-            Change::Offset(node, to) => self.fabric.stations[node.index()].oscillator.offset = to,
+            Change::Offset(node, to) => self.state.nodes[node.index()].oscillator.offset = to,
             Change::Stop(node) => self.stop(node, payload),
-            Change::Latency { link, to, over } => return self.stretch(link, to, over),
+            Change::Latency { link, to, over } => return self.ramp_latency(link, to, over),
             Change::Down(link) => {
                 self.cut.insert(link);
                 self.disconnect(link, payload);
@@ -77,17 +77,17 @@ impl Simulation<'_> {
     }
 
     fn stop(&mut self, node: NodeId, payload: &mut RunningProgram<'_, '_>) {
-        if self.fabric.stations[node.index()].stopped.is_some() {
+        if self.state.nodes[node.index()].stopped.is_some() {
             return;
         }
-        for link in 0..self.fabric.wires.len() {
-            let wire = &self.fabric.wires[link];
-            if wire.from == node.0 || wire.to == node.0 {
+        for link in 0..self.state.links.len() {
+            let link_state = &self.state.links[link];
+            if link_state.from == node.0 || link_state.to == node.0 {
                 self.disconnect(LinkId(link as u32), payload);
             }
         }
-        let station = &mut self.fabric.stations[node.index()];
-        station.stopped = Some(station.count_at(self.fabric.now));
+        let node_state = &mut self.state.nodes[node.index()];
+        node_state.stopped = Some(node_state.count_at(self.state.now));
         if let Some(payload) = payload {
             payload.halt(node, self.now());
         }
@@ -101,23 +101,23 @@ impl Simulation<'_> {
 
     /// Brings a link up, if nothing keeps it down.
     fn connect(&mut self, id: LinkId, payload: &mut RunningProgram<'_, '_>) {
-        let (link, now) = (self.network.link(id), self.fabric.now);
+        let (link, now) = (self.network.link(id), self.state.now);
         let link_up_time = Self::link_up_time(link, |node| self.network.node(node).start);
-        let stopped = |node: NodeId| self.fabric.stations[node.index()].stopped.is_some();
-        if self.fabric.wires[id.index()].live
+        let stopped = |node: NodeId| self.state.nodes[node.index()].stopped.is_some();
+        if self.state.links[id.index()].live
             || self.cut.contains(&id)
             || stopped(link.from)
             || stopped(link.to)
-            || self.fabric.timebase.instant(link_up_time).since(now) > SIMULTANEOUS
+            || self.state.timebase.instant(link_up_time).since(now) > SIMULTANEOUS
         {
             return;
         }
-        let lead = self.fabric.lead_at(id.0, now);
-        self.fabric.wires[id.index()].open(lead);
-        self.fabric.stability.stirred(now);
+        let lead = self.state.lead_at(id.0, now);
+        self.state.links[id.index()].open(lead);
+        self.state.stability.stirred(now);
         if let Some(capture) = &mut self.capture {
             let known = capture.has(id);
-            capture.keep(&self.fabric, id);
+            capture.keep(&self.state, id);
             self.centre_link(id, link);
             if let Some(payload) = payload.as_mut().filter(|_| known) {
                 let (head, taken_at) = self.next_frame(id);
@@ -127,9 +127,9 @@ impl Simulation<'_> {
     }
 
     fn disconnect(&mut self, link: LinkId, payload: &mut RunningProgram<'_, '_>) {
-        if self.fabric.wires[link.index()].live {
-            let lead = self.fabric.lead_at(link.0, self.fabric.now);
-            self.fabric.wires[link.index()].close(lead);
+        if self.state.links[link.index()].live {
+            let lead = self.state.lead_at(link.0, self.state.now);
+            self.state.links[link.index()].close(lead);
             self.record_fault(FaultKind::LinkDown(link));
             let known = self.capture.as_ref().is_some_and(|capture| capture.has(link));
             if let Some(payload) = payload.as_mut().filter(|_| known) {
@@ -140,62 +140,64 @@ impl Simulation<'_> {
 
     /// The stamp of the next frame that a centred link's receiver takes, and its count then.
     pub(super) fn next_frame(&self, link: LinkId) -> (Frames, Frames) {
-        let wire = &self.fabric.wires[link.index()];
-        let count = self.fabric.stations[wire.to as usize].count_at(self.fabric.now) + 1;
-        (Frames(count - wire.lambda), Frames(count))
+        let link_state = &self.state.links[link.index()];
+        let count = self.state.nodes[link_state.to as usize].count_at(self.state.now) + 1;
+        (Frames(count - link_state.lambda), Frames(count))
     }
 
     /// Starts a change of latency. Frames cannot go back, so a cable grows by at most the time
     /// that passes; one that shrinks at once delivers the frames between in a burst.
-    fn stretch(&mut self, link: LinkId, to: Seconds, over: Seconds) -> ControlFlow<Halt> {
-        let (now, timebase) = (self.fabric.now, self.fabric.timebase);
-        let latency = self.fabric.latency_at(link.0, now);
+    fn ramp_latency(&mut self, link: LinkId, to: Seconds, over: Seconds) -> ControlFlow<Halt> {
+        let (now, timebase) = (self.state.now, self.state.timebase);
+        let latency = self.state.latency_at(link.0, now);
         let growth = timebase.ticks(to) - latency;
         let span = timebase.ticks(over).max(growth);
         let serial = self.agenda.serial();
-        self.latest_stretch.insert(link, serial);
+        self.latest_ramp.insert(link, serial);
         if span > SIMULTANEOUS {
-            let wire = &mut self.fabric.wires[link.index()];
-            (wire.latency, wire.stretching) = (latency, true);
-            self.fabric.stretching.insert(link.0, Stretching { since: now, slope: growth / span });
-            self.agenda.add(now.plus(span).tidied(), Action::Stretched { link, to, serial });
+            let link_state = &mut self.state.links[link.index()];
+            (link_state.latency, link_state.is_ramping) = (latency, true);
+            self.state.ramps.insert(link.0, LatencyRamp { since: now, slope: growth / span });
+            self.agenda.add(now.plus(span).tidied(), Action::RampEnd { link, to, serial });
             return ControlFlow::Continue(());
         }
         self.set_latency(link, to);
-        let wire = &self.fabric.wires[link.index()];
-        let guarded = self.fabric.guarded && wire.live;
-        if guarded && wire.level(self.fabric.lead_at(link.0, now)) > wire.capacity.into() {
+        let link_state = &self.state.links[link.index()];
+        let can_spill = self.state.can_spill && link_state.live;
+        if can_spill
+            && link_state.level(self.state.lead_at(link.0, now)) > link_state.capacity.into()
+        {
             let kind = FaultKind::Overflow(link);
-            return ControlFlow::Break(Halt::Breach(Breach { time: now, kind }));
+            return ControlFlow::Break(Halt::Fault(FatalFault { time: now, kind }));
         }
         ControlFlow::Continue(())
     }
 
     fn set_latency(&mut self, link: LinkId, latency: Seconds) {
-        let wire = &mut self.fabric.wires[link.index()];
-        (wire.latency, wire.stretching) = (self.fabric.timebase.ticks(latency), false);
-        self.fabric.stretching.remove(&link.0);
+        let link_state = &mut self.state.links[link.index()];
+        (link_state.latency, link_state.is_ramping) = (self.state.timebase.ticks(latency), false);
+        self.state.ramps.remove(&link.0);
         self.latencies.insert(link, latency);
     }
 
     fn centre(&mut self) {
-        let (now, time) = (self.fabric.now, self.now());
-        self.fabric.records.centre(now, time);
-        self.fabric.guarded = !self.settings.bottomless;
+        let (now, time) = (self.state.now, self.now());
+        self.state.recorders.centre(now, time);
+        self.state.can_spill = !self.settings.bottomless;
         self.conditions.centred = Some(time);
         for (id, link) in (0..).map(LinkId).zip(self.network.links()) {
-            if self.fabric.wires[id.index()].live {
+            if self.state.links[id.index()].live {
                 self.centre_link(id, link);
             }
         }
-        self.capture = Some(Capture::new(&self.fabric));
+        self.capture = Some(Capture::new(&self.state));
         if self.settings.waves.as_ref().is_some_and(|window| window.from == Moment::Settled) {
             self.agenda.add(now, Action::OpenWindow);
         }
     }
 
     fn centre_link(&mut self, id: LinkId, link: Link) {
-        let lead = self.fabric.lead_at(id.0, self.fabric.now);
-        self.fabric.wires[id.index()].centre(lead, link.buffer, link.fill);
+        let lead = self.state.lead_at(id.0, self.state.now);
+        self.state.links[id.index()].centre(lead, link.buffer, link.fill);
     }
 }

@@ -1,7 +1,7 @@
 //! What a simulation refuses: values that make no sense, and runs beyond the limits.
 
 use crate::clock::Clock;
-use crate::engine::{cadence, timebase};
+use crate::engine::{timebase, timing};
 use crate::{Change, Control, Engine, LinkId, Moment, Network, NodeId, Seconds, Settings};
 
 /// The pieces of phase that all clocks together keep: 4 GB.
@@ -60,15 +60,15 @@ pub(crate) struct Load {
 
 impl Load {
     /// Measures a sensible network, and refuses it if its clocks would keep too much history.
-    pub(super) fn of(network: &Network, reaches: &[f64]) -> Result<Self, SetupError> {
+    pub(super) fn of(network: &Network, look_backs: &[f64]) -> Result<Self, SetupError> {
         let (reference, mut load) = (timebase(network).0.0, Self::default());
-        let (mut history, mut rates) = (0.0, Vec::with_capacity(reaches.len()));
-        for (id, &reach) in (0..).map(NodeId).zip(reaches) {
+        let (mut history, mut rates) = (0.0, Vec::with_capacity(look_backs.len()));
+        for (id, &look_back) in (0..).map(NodeId).zip(look_backs) {
             let (frequency, control) = (network.node(id).frequency.0, network.control(id));
-            let pace = frequency / reference;
-            history += Clock::pieces_needed(cadence(&control, pace), reach);
+            let nominal_rate = frequency / reference;
+            history += Clock::pieces_needed(timing(&control, nominal_rate), look_back);
             history += (control.delay.0 / control.period.0) as f64;
-            rates.push((frequency, frequency / control.period.0 as f64, reach * pace));
+            rates.push((frequency, frequency / control.period.0 as f64, look_back * nominal_rate));
             load.fastest = load.fastest.max(frequency);
         }
         HISTORY.allow(history)?;

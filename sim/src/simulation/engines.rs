@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 
 use super::stop_conditions::{MINUTE, later};
 use super::{RunningProgram, Simulation};
-use crate::engine::{Audience, FrameEngine, Halt};
+use crate::engine::{FrameEngine, FrameOutputs, Halt};
 use crate::fluid::{self, FluidEngine, Walk};
 use crate::time::Instant;
 use crate::{Engine, Observer, Rules, Seconds};
@@ -26,7 +26,7 @@ impl Simulation<'_> {
         let stops = [limit, self.agenda.next_time(), deadline, self.next_reading()];
         let settlings = self.conditions.awaited().map(|awaited| self.end_of(awaited));
         let until = stops.into_iter().flatten().chain(settlings).reduce(Instant::earliest);
-        let (from, horizon) = (self.fabric.now, self.horizon());
+        let (from, horizon) = (self.state.now, self.horizon());
         let until = until.unwrap_or(from);
 
         self.at_rest_since = None;
@@ -36,16 +36,16 @@ impl Simulation<'_> {
         let flow = if let Some(fluid) = &mut self.fluid {
             let mut progress =
                 |now| observer.progress(now, horizon).map_break(|()| Halt::Interrupted);
-            let flow = fluid.run(&mut self.fabric, until, &mut progress);
+            let flow = fluid.run(&mut self.state, until, &mut progress);
             self.on_fluid_model = self.on_fluid_model.map(|[start, _]| [start, self.now()]);
             flow
         } else {
             let flow = self.run_exactly(until, horizon, observer, payload);
-            self.exact_ticks += self.fabric.now.since(from);
+            self.exact_ticks += self.state.now.since(from);
             flow
         };
         self.record_halt(flow);
-        let now = self.fabric.timebase.seconds(self.fabric.now);
+        let now = self.state.timebase.seconds(self.state.now);
         let is_spent = self.settings.work_limit.is_some_and(|limit| self.work() >= limit);
         if !self.ended && (observer.progress(now, horizon).is_break() || is_spent) {
             self.record_halt(ControlFlow::Break(Halt::Interrupted));
@@ -56,7 +56,7 @@ impl Simulation<'_> {
     pub(super) fn work(&self) -> f64 {
         let exact = Instant { whole: self.exact_ticks.round(), part: 0.0 };
         let fluid = self.fluid_work + self.fluid.as_ref().map_or(0.0, FluidEngine::work);
-        (self.load.samples * self.fabric.timebase.seconds(exact).0 + fluid).round()
+        (self.load.samples * self.state.timebase.seconds(exact).0 + fluid).round()
     }
 
     /// Starts the fluid model if the settings or a slow boot call for it, and stops it afterwards.
@@ -64,7 +64,7 @@ impl Simulation<'_> {
         let is_wanted = self.settings.engine == Engine::Fluid
             || self.boot_budget().is_some_and(|budget| self.work() >= budget);
         if is_wanted && self.fluid.is_none() && fluid::applies(self.network).is_ok() {
-            self.fluid = Some(FluidEngine::new(self.network, &self.fabric, Walk::Follow));
+            self.fluid = Some(FluidEngine::new(self.network, &self.state, Walk::Follow));
             self.on_fluid_model.get_or_insert([self.now(); 2]);
         } else if let Some(fluid) = self.fluid.take_if(|_| !is_wanted) {
             self.fluid_work += fluid.work();
@@ -110,15 +110,15 @@ impl Simulation<'_> {
         if self.window_open || self.settings.engine == Engine::Frame {
             let window = self.settings.waves.as_ref().filter(|_| self.window_open);
             let watch = window.map_or(&[][..], |window| &window.nodes);
-            let mut audience = Audience { observer, payload: payload.as_deref_mut(), horizon };
-            self.phase.disturb();
-            let new = || FrameEngine::new(&self.fabric, watch, &mut audience);
-            return self.frame.get_or_insert_with(new).run(&mut self.fabric, until, &mut audience);
+            let mut outputs = FrameOutputs { observer, payload: payload.as_deref_mut(), horizon };
+            self.phase.invalidate();
+            let new = || FrameEngine::new(&self.state, watch, &mut outputs);
+            return self.frame.get_or_insert_with(new).run(&mut self.state, until, &mut outputs);
         }
         let mut progress = |now| observer.progress(now, horizon).map_break(|()| Halt::Interrupted);
-        let flow = self.phase.run(&mut self.fabric, until, &mut progress);
+        let flow = self.phase.run(&mut self.state, until, &mut progress);
         if let Some(payload) = payload {
-            self.catch_up(*payload, matches!(flow, ControlFlow::Break(Halt::Breach(_))));
+            self.catch_up(*payload, matches!(flow, ControlFlow::Break(Halt::Fault(_))));
         }
         flow
     }
@@ -126,7 +126,7 @@ impl Simulation<'_> {
     /// When the run ends if the network stays calm.
     pub(super) fn horizon(&self) -> Seconds {
         let settling = self.conditions.required().map(|awaited| self.end_of(awaited));
-        let settling = settling.map(|time| self.fabric.timebase.seconds(time)).unwrap_or_default();
+        let settling = settling.map(|time| self.state.timebase.seconds(time)).unwrap_or_default();
         later(later(self.program_end, settling), self.conditions.earliest_end())
     }
 }

@@ -28,7 +28,7 @@ use movement::MovementMeter;
 use stop_conditions::{StopConditions, later};
 use theory::Theory;
 
-use crate::engine::{Breach, Fabric, FrameEngine, Halt, PhaseEngine, reaches};
+use crate::engine::{FatalFault, FrameEngine, Halt, NetworkState, PhaseEngine, look_backs};
 use crate::fluid::FluidEngine;
 use crate::payload::Payload;
 use crate::time::{Instant, SIMULTANEOUS};
@@ -50,7 +50,7 @@ pub struct Simulation<'a> {
     network: &'a Network,
     settings: Settings,
     load: Load,
-    fabric: Fabric,
+    state: NetworkState,
     phase: PhaseEngine,
     frame: Option<FrameEngine>,
     /// The fluid model, while it stands in for the exact engines.
@@ -77,7 +77,7 @@ pub struct Simulation<'a> {
     /// The links that an event keeps down.
     cut: BTreeSet<LinkId>,
     /// The serial number of each link's latest change of latency.
-    latest_stretch: BTreeMap<LinkId, usize>,
+    latest_ramp: BTreeMap<LinkId, usize>,
     /// The latencies that events have changed.
     latencies: BTreeMap<LinkId, Seconds>,
     window_open: bool,
@@ -93,16 +93,16 @@ impl<'a> Simulation<'a> {
     /// The network at time 0.
     pub fn new(network: &'a Network, settings: &Settings) -> Result<Self, SetupError> {
         check::sense(network, settings)?;
-        let reaches = reaches(network);
-        let load = Load::of(network, &reaches)?;
-        let fabric = Fabric::gather(network, settings, &reaches);
+        let look_backs = look_backs(network);
+        let load = Load::of(network, &look_backs)?;
+        let state = NetworkState::pack(network, settings, &look_backs);
         let conditions = StopConditions::new(network, settings);
         let mut simulation = Self {
             network,
             settings: settings.clone(),
             load,
             agenda: Agenda::default(),
-            fabric,
+            state,
             phase: PhaseEngine::new(Some(pulp::Arch::new())),
             frame: None,
             fluid: None,
@@ -117,7 +117,7 @@ impl<'a> Simulation<'a> {
             exact_ticks: 0.0,
             reframers: vec![],
             cut: BTreeSet::new(),
-            latest_stretch: BTreeMap::new(),
+            latest_ramp: BTreeMap::new(),
             latencies: BTreeMap::new(),
             window_open: false,
             program_end: Seconds(0.0),
@@ -144,7 +144,7 @@ impl<'a> Simulation<'a> {
 
     /// The logical latencies that centring captured, once it has happened.
     pub fn lsn(&self) -> Option<Lsn> {
-        self.capture.as_ref().map(|capture| capture.lsn(&self.fabric))
+        self.capture.as_ref().map(|capture| capture.lsn(&self.state))
     }
 
     /// Runs for as long as the settings ask, and gives the results.
@@ -163,14 +163,14 @@ impl<'a> Simulation<'a> {
     /// Brings up the links that run from the start, and fills the agenda.
     fn plan(&mut self) -> Result<(), SetupError> {
         let network = self.network;
-        let timebase = self.fabric.timebase;
+        let timebase = self.state.timebase;
         let mut schedule = |time, action| self.agenda.add(timebase.instant(time), action);
         network.events().iter().for_each(|e| schedule(e.at, Action::Change(e.change)));
         let mut starts = Vec::with_capacity(network.node_count());
-        for (id, station) in (0..).map(NodeId).zip(&self.fabric.stations) {
+        for (id, node_state) in (0..).map(NodeId).zip(&self.state.nodes) {
             starts.push(network.node(id).start);
-            if !(0.0 < station.clock.newest().rate
-                && station.clock.newest().rate < 2.0 * station.pace)
+            if !(0.0 < node_state.clock.newest().rate
+                && node_state.clock.newest().rate < 2.0 * node_state.nominal_rate)
             {
                 let cause = "its oscillator must start within ±1,000,000 ppm";
                 return Err(SetupError::Invalid {
@@ -194,11 +194,11 @@ impl<'a> Simulation<'a> {
             if link_up_time.0 > 0.0 {
                 schedule(link_up_time, Action::Connect(LinkId(id)));
             } else {
-                let lead = self.fabric.lead_at(id, self.fabric.now);
-                self.fabric.wires[id as usize].open(lead);
+                let lead = self.state.lead_at(id, self.state.now);
+                self.state.links[id as usize].open(lead);
             }
         }
-        self.fabric.stability.stirred(timebase.instant(last_start));
+        self.state.stability.stirred(timebase.instant(last_start));
         self.conditions.last_start = last_start;
         self.movement.restart(last_start);
         if let Moment::At(time) = self.settings.recenter {
@@ -213,7 +213,7 @@ impl<'a> Simulation<'a> {
     /// Does all that is due at present, and tells whether the run goes on.
     fn process_due(&mut self, payload: &mut RunningProgram<'_, '_>) -> bool {
         while !self.ended {
-            let flow = match self.agenda.pop_due(self.fabric.now) {
+            let flow = match self.agenda.pop_due(self.state.now) {
                 Some(action) => self.apply(action, payload),
                 None => match self.finished_wait() {
                     Some(awaited) => self.end_wait(awaited, payload),
@@ -246,7 +246,7 @@ impl<'a> Simulation<'a> {
         match flow {
             ControlFlow::Continue(()) => {}
             ControlFlow::Break(Halt::Interrupted) => self.interrupted = true,
-            ControlFlow::Break(Halt::Breach(Breach { kind, .. })) => self.record_fault(kind),
+            ControlFlow::Break(Halt::Fault(FatalFault { kind, .. })) => self.record_fault(kind),
         }
     }
 
@@ -256,15 +256,15 @@ impl<'a> Simulation<'a> {
     }
 
     fn has_reached(&self, time: Instant) -> bool {
-        time.since(self.fabric.now) <= SIMULTANEOUS
+        time.since(self.state.now) <= SIMULTANEOUS
     }
 
     fn now(&self) -> Seconds {
-        rounded(self.fabric.timebase.seconds(self.fabric.now))
+        rounded(self.state.timebase.seconds(self.state.now))
     }
 
     fn instant(&self, time: Seconds) -> Instant {
-        self.fabric.timebase.instant(time)
+        self.state.timebase.instant(time)
     }
 }
 

@@ -4,7 +4,7 @@
 //! that comes to rest on the edge of its band does so late, and among many links there is always
 //! one. How far each counter has moved does not depend on the number of links.
 
-use crate::engine::Fabric;
+use crate::engine::NetworkState;
 use crate::{Extent, Frames, Seconds};
 
 /// The least and greatest value of a counter.
@@ -75,11 +75,11 @@ impl MovementMeter {
     }
 
     /// Takes the reading that is due, and with it the ranges that the links have kept.
-    pub(super) fn read(&mut self, fabric: &mut Fabric, now: Seconds) -> Reading {
+    pub(super) fn read(&mut self, state: &mut NetworkState, now: Seconds) -> Reading {
         let unread = Ranges { ever: EMPTY, still: EMPTY, quarter: EMPTY };
-        self.links.resize(fabric.wires.len(), unread);
+        self.links.resize(state.links.len(), unread);
         let (mut still, mut quarter) = (0, 0);
-        for (ranges, link) in self.links.iter_mut().zip(&mut fabric.wires) {
+        for (ranges, link) in self.links.iter_mut().zip(&mut state.links) {
             let latest = link.take_counter_range();
             for range in [&mut ranges.ever, &mut ranges.still, &mut ranges.quarter] {
                 *range = [range[0].min(latest[0]), range[1].max(latest[1])];

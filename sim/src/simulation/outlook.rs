@@ -50,14 +50,14 @@ impl Simulation<'_> {
     fn findings(&mut self, start: Seconds, observer: &mut dyn Observer) -> Foreseen {
         let is_outage = |fault: &Fault| matches!(fault.kind, FaultKind::LinkDown(_));
         let fault = self.faults.pop().filter(|fault| !is_outage(fault));
-        let guarded = self.fabric.guarded;
-        let random_walk = (fault.is_none() && guarded).then(|| self.random_walk(start, observer));
+        let can_spill = self.state.can_spill;
+        let random_walk = (fault.is_none() && can_spill).then(|| self.random_walk(start, observer));
         self.close_links();
-        let seen = || self.fabric.wires.iter().map(|link| link.occupancies());
+        let seen = || self.state.links.iter().map(|link| link.occupancies());
         let widest = |one: [i64; 2], other: [i64; 2]| [one[0].min(other[0]), one[1].max(other[1])];
         Foreseen {
             fault,
-            near_limit: self.fluid.as_ref().and_then(FluidEngine::near_limit).filter(|_| guarded),
+            near_limit: self.fluid.as_ref().and_then(FluidEngine::near_limit).filter(|_| can_spill),
             occupancy: seen().flatten().reduce(widest),
             half_depth: half_depth(self.network, seen()),
             random_walk: random_walk.flatten(),
@@ -68,7 +68,7 @@ impl Simulation<'_> {
     fn random_walk(&mut self, start: Seconds, observer: &mut dyn Observer) -> Option<Caution> {
         let now = self.now();
         let mut progress = |_| observer.progress(now, now).map_break(|()| Halt::Interrupted);
-        let limit = fluid::wander_limit(&self.fabric, Seconds(now.0 - start.0), &mut progress);
+        let limit = fluid::wander_limit(&self.state, Seconds(now.0 - start.0), &mut progress);
         self.interrupted = limit.is_break();
         let (after, link) = limit.continue_value()??;
         Some(Caution::RandomWalk { link, time: Seconds(start.0 + after.0) })
@@ -77,8 +77,8 @@ impl Simulation<'_> {
     /// A copy on the fluid model, with random walks held where they are, that records nothing
     /// but extremes.
     fn fork(&self, work_limit: f64) -> Self {
-        let mut fabric = self.fabric.fork();
-        fabric.wires.iter_mut().for_each(|link| link.forget_occupancies());
+        let mut state = self.state.fork();
+        state.links.iter_mut().for_each(|link| link.forget_occupancies());
         let mut conditions = self.conditions.clone();
         if self.reframers.is_empty() {
             // Nothing depends on when the network settles, so the copy need not watch for it.
@@ -96,10 +96,10 @@ impl Simulation<'_> {
                 ..self.settings.clone()
             },
             load: self.load,
-            fluid: Some(FluidEngine::new(self.network, &fabric, Walk::Hold)),
+            fluid: Some(FluidEngine::new(self.network, &state, Walk::Hold)),
             on_fluid_model: Some([self.now(); 2]),
             fluid_work: 0.0,
-            fabric,
+            state,
             phase: PhaseEngine::new(None),
             frame: None,
             agenda: self.agenda.clone(),
@@ -112,7 +112,7 @@ impl Simulation<'_> {
             exact_ticks: 0.0,
             reframers: self.reframers.clone(),
             cut: self.cut.clone(),
-            latest_stretch: self.latest_stretch.clone(),
+            latest_ramp: self.latest_ramp.clone(),
             latencies: self.latencies.clone(),
             window_open: false,
             program_end: self.program_end,

@@ -1,7 +1,7 @@
 //! Runs a program in the frames of a centred network.
 
 use super::{SetupError, Simulation};
-use crate::engine::{Probe, Station};
+use crate::engine::{NodeState, Probe};
 use crate::payload::Payload;
 use crate::time::{Instant, SIMULTANEOUS};
 use crate::{Engine, Frames, LinkId, NodeId, Observer};
@@ -24,29 +24,30 @@ impl Simulation<'_> {
         self.boot(observer);
         let Some(lsn) = self.lsn().filter(|_| !self.ended) else { return Ok(()) };
         let nominal_end = self.each_running(payload, |payload, node| payload.last_count(node));
-        let nominal_end = nominal_end.map(|(station, count)| station.clock.time_of(count));
+        let nominal_end = nominal_end.map(|(node_state, count)| node_state.clock.time_of(count));
         let nominal_end =
-            self.fabric.timebase.seconds(nominal_end.fold(self.fabric.now, Instant::latest));
+            self.state.timebase.seconds(nominal_end.fold(self.state.now, Instant::latest));
         self.load.allow(nominal_end, &self.settings)?;
         self.program_end = nominal_end;
         for link in lsn.links() {
             let (head, taken_at) = self.next_frame(link.id);
             payload.open(link.id, head, taken_at);
-            if !self.fabric.wires[link.id.index()].live {
+            if !self.state.links[link.id.index()].live {
                 payload.close(link.id, self.now());
             }
         }
-        for (node, station) in (0..).map(NodeId).zip(&self.fabric.stations) {
-            if station.stopped.is_some() {
+        for (node, node_state) in (0..).map(NodeId).zip(&self.state.nodes) {
+            if node_state.stopped.is_some() {
                 payload.halt(node, self.now());
             }
         }
         self.measure_latencies(payload);
         // A clock remembers the times of its ticks for a period, and a payload asks for them.
-        let strides = self.fabric.stations.iter().map(|station| station.clock.cadence.stride);
+        let strides =
+            self.state.nodes.iter().map(|node_state| node_state.clock.timing.nominal_period);
         let stride = strides.fold(LONGEST_STRIDE, f64::min);
         while self.process_due(&mut Some(&mut *payload)) {
-            let now = self.fabric.now;
+            let now = self.state.now;
             let ends = self.each_running(payload, |payload, node| payload.last_count(node));
             let Some(end) = ends.map(not_before).reduce(Instant::latest) else { break };
             let nexts = self.each_running(payload, |payload, node| payload.next_count(node));
@@ -64,28 +65,28 @@ impl Simulation<'_> {
     /// Sends a stamped frame over each live link that the payload uses, the shortest first, until
     /// the budget is spent. A run on the frame engine holds all frames anyway, and has no budget.
     fn measure_latencies(&self, payload: &mut dyn Payload) {
-        let fabric = &self.fabric;
+        let state = &self.state;
         // Buffers that have just been centred are filled without the captured latencies, so that
         // the measurement does not depend on the figures that it checks.
         let just_centred = self.conditions.centred == Some(self.now());
         let probe = |id: LinkId| {
-            let link = Some(&fabric.wires[id.index()]).filter(|link| link.live)?;
+            let link = Some(&state.links[id.index()]).filter(|link| link.live)?;
             let occupancy = match just_centred {
                 true => self.network.link(id).fill.into(),
-                false => link.level(fabric.lead_at(id.0, fabric.now)),
+                false => link.level(state.lead_at(id.0, state.now)),
             };
             Some(Probe { link: id.0, occupancy })
         };
         let mut probes: Vec<Probe> = payload.links_in_use().into_iter().filter_map(probe).collect();
-        probes.sort_by_cached_key(|probe| probe.frames_ahead(fabric));
+        probes.sort_by_cached_key(|probe| probe.frames_ahead(state));
         let mut budget =
             if self.settings.engine == Engine::Frame { i64::MAX } else { PROBE_BUDGET };
         for probe in probes {
-            budget -= probe.frames_ahead(fabric);
+            budget -= probe.frames_ahead(state);
             if budget < 0 {
                 break;
             }
-            if let Some(latency) = probe.measure(fabric) {
+            if let Some(latency) = probe.measure(state) {
                 payload.measured(LinkId(probe.link), latency, self.now());
             }
         }
@@ -96,29 +97,31 @@ impl Simulation<'_> {
         &'s self,
         payload: &'s dyn Payload,
         count: fn(&dyn Payload, NodeId) -> Option<Frames>,
-    ) -> impl Iterator<Item = (&'s Station, i64)> {
-        self.fabric.running().filter_map(move |(node, station)| {
+    ) -> impl Iterator<Item = (&'s NodeState, i64)> {
+        self.state.running().filter_map(move |(node, node_state)| {
             let count = count(payload, NodeId(node as u32))?.0;
-            (count > station.count_at(self.fabric.now)).then_some((station, count))
+            (count > node_state.count_at(self.state.now)).then_some((node_state, count))
         })
     }
 
-    /// Brings the payload up to the clocks; after a breach, only up to just before it.
-    pub(super) fn catch_up(&self, payload: &mut dyn Payload, breached: bool) {
-        let fabric = &self.fabric;
-        let time = fabric.now.plus(if breached { -2.0 * SIMULTANEOUS } else { 0.0 });
-        let counts: Vec<_> = fabric.stations.iter().map(|s| Frames(s.count_at(time))).collect();
+    /// Brings the payload up to the clocks; after a fault, only up to just before it.
+    pub(super) fn catch_up(&self, payload: &mut dyn Payload, has_fault: bool) {
+        let state = &self.state;
+        let time = state.now.plus(if has_fault { -2.0 * SIMULTANEOUS } else { 0.0 });
+        let counts: Vec<_> = state.nodes.iter().map(|s| Frames(s.count_at(time))).collect();
         payload.advance(&counts, &|node, count| {
-            fabric.timebase.seconds(fabric.stations[node.index()].clock.time_of(count.0))
+            state.timebase.seconds(state.nodes[node.index()].clock.time_of(count.0))
         });
     }
 }
 
 /// When a node reaches a count if that is known, else a time before which it cannot.
-fn not_before((station, count): (&Station, i64)) -> Instant {
-    let known = station.clock.next_sample_count() + station.clock.cadence.delay as i64;
+fn not_before((node_state, count): (&NodeState, i64)) -> Instant {
+    let known = node_state.clock.next_sample_count() + node_state.clock.timing.delay as i64;
     match count - known {
-        ..=0 => station.clock.time_of(count),
-        beyond => station.clock.next_sample().plus(beyond as f64 / (2.0 * station.pace)),
+        ..=0 => node_state.clock.time_of(count),
+        beyond => {
+            node_state.clock.next_sample().plus(beyond as f64 / (2.0 * node_state.nominal_rate))
+        }
     }
 }

@@ -3,12 +3,12 @@
 use super::Simulation;
 use super::lifetime::Beyond;
 use super::stop_conditions::MINUTE;
-use crate::engine::Station;
+use crate::engine::NodeState;
 use crate::{Caution, Engine, FaultKind, LinkId, Moment, Network, NodeOutcome, Outcome, Seconds};
 
 impl Simulation<'_> {
     pub(super) fn results(mut self, beyond: Beyond) -> Outcome {
-        let (now, simulated, work) = (self.fabric.now, self.now(), self.work());
+        let (now, simulated, work) = (self.state.now, self.now(), self.work());
         (self.frame, self.fluid, self.capture) = (None, None, None);
         self.phase.rewire();
         self.stand_in_for_samples();
@@ -19,33 +19,33 @@ impl Simulation<'_> {
         let centred = self.conditions.centred.filter(|_| is_exact);
         let tested = super::rounded(Seconds(centred.map_or(0.0, |time| simulated.0 - time.0)));
 
-        let node = |station: &Station| {
-            let runs = station.stopped.is_none() && station.clock.upcoming() > 0;
-            let frequency = station.deviation(station.clock.newest().rate);
-            let ticks = station.count_at(now) as u64;
+        let node = |node_state: &NodeState| {
+            let runs = node_state.stopped.is_none() && node_state.clock.upcoming() > 0;
+            let frequency = node_state.deviation(node_state.clock.newest().rate);
+            let ticks = node_state.count_at(now) as u64;
             NodeOutcome {
                 frequency: (runs || simulated.0 == 0.0).then_some(frequency),
                 ticks,
                 stalls: 0,
             }
         };
-        let nodes = std::mem::take(&mut self.fabric.stations).iter().map(node).collect();
-        let percentiles = self.fabric.records.percentiles.take();
-        for &link in self.fabric.stretching.keys() {
-            let latency = Seconds(self.fabric.latency_at(link, now) / self.fabric.timebase.0.0);
+        let nodes = std::mem::take(&mut self.state.nodes).iter().map(node).collect();
+        let percentiles = self.state.recorders.percentiles.take();
+        for &link in self.state.ramps.keys() {
+            let latency = Seconds(self.state.latency_at(link, now) / self.state.timebase.0.0);
             self.latencies.insert(LinkId(link), latency);
         }
         // Collecting straight from the links' states reuses their memory.
-        let wires = self.fabric.wires.into_iter().zip((0..).map(LinkId).zip(self.network.links()));
-        let links = wires.map(|(wire, (id, link))| {
+        let links = self.state.links.into_iter().zip((0..).map(LinkId).zip(self.network.links()));
+        let links = links.map(|(link_state, (id, link))| {
             let latency = self.latencies.get(&id).copied().unwrap_or(link.latency);
-            let last = wire.level(wire.reference);
+            let last = link_state.level(link_state.reference);
             let mut link =
-                wire.outcome(latency, percentiles.as_ref().and_then(|all| all.of(id, last)));
+                link_state.outcome(latency, percentiles.as_ref().and_then(|all| all.of(id, last)));
             self.movement.restore(id.index(), &mut link.counter);
             link
         });
-        let series = self.fabric.records.series.map(|series| series.finish(simulated));
+        let series = self.state.recorders.series.map(|series| series.finish(simulated));
         Outcome {
             simulated,
             settled: self.conditions.settled,
@@ -68,10 +68,10 @@ impl Simulation<'_> {
 
     /// Takes every live link down, so that it keeps its final value.
     pub(super) fn close_links(&mut self) {
-        for link in 0..self.fabric.wires.len() {
-            if self.fabric.wires[link].live {
-                let lead = self.fabric.lead_at(link as u32, self.fabric.now);
-                self.fabric.wires[link].close(lead);
+        for link in 0..self.state.links.len() {
+            if self.state.links[link].live {
+                let lead = self.state.lead_at(link as u32, self.state.now);
+                self.state.links[link].close(lead);
             }
         }
     }
@@ -80,15 +80,15 @@ impl Simulation<'_> {
     /// in the series, and the centred ones, which are all that the extremes hold, in percentiles.
     fn stand_in_for_samples(&mut self) {
         let has_buffers = self.conditions.centred.is_some_and(|centred| centred < self.now());
-        if !(has_buffers && self.fabric.records.lack_occupancies()) {
+        if !(has_buffers && self.state.recorders.lack_occupancies()) {
             return;
         }
         for (id, link) in (0..).map(LinkId).zip(self.network.links()) {
-            let state = &self.fabric.wires[id.index()];
+            let state = &self.state.links[id.index()];
             if state.live {
-                let level = state.level(self.fabric.lead_at(id.0, self.fabric.now));
-                self.fabric.records.levels(id, level, level);
-                self.fabric.records.tally(id, link.fill.into(), 1);
+                let level = state.level(self.state.lead_at(id.0, self.state.now));
+                self.state.recorders.levels(id, level, level);
+                self.state.recorders.tally(id, link.fill.into(), 1);
             }
         }
     }
@@ -96,7 +96,7 @@ impl Simulation<'_> {
     /// The depth that the closed links needed, given what the outlook adds.
     fn needed_depth(&self, foreseen: Option<i64>) -> Option<u32> {
         let only_outages = self.faults.iter().all(|it| matches!(it.kind, FaultKind::LinkDown(_)));
-        let seen = half_depth(self.network, self.fabric.wires.iter().map(|it| it.occupancies()));
+        let seen = half_depth(self.network, self.state.links.iter().map(|it| it.occupancies()));
         let half = seen.max(foreseen).filter(|_| only_outages && !self.interrupted)?;
         u32::try_from(2 * half).ok()
     }

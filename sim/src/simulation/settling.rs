@@ -6,7 +6,7 @@ use super::agenda::Action;
 use super::stop_conditions::{Awaited, MINUTE, earlier, later};
 use super::theory::Theory;
 use super::{RunningProgram, Simulation};
-use crate::engine::{Breach, Halt};
+use crate::engine::{FatalFault, Halt};
 use crate::time::Instant;
 use crate::{FaultKind, LinkId, Moment, Rules, Seconds, Unsettled};
 
@@ -69,7 +69,7 @@ impl Simulation<'_> {
 
     /// When the stability detector ends a wait, if no counter strays before then.
     pub(super) fn end_of(&self, awaited: Awaited) -> Instant {
-        let calm_since = self.fabric.timebase.seconds(self.fabric.stability.calm_since);
+        let calm_since = self.state.timebase.seconds(self.state.stability.calm_since);
         self.instant(self.conditions.end_of(awaited, calm_since))
     }
 
@@ -107,15 +107,15 @@ impl Simulation<'_> {
         if let Some((_, why)) = self.deadline().filter(|&(time, _)| self.has_reached(time)) {
             self.unsettled = Some(why);
             let kind = FaultKind::NotSettled(self.most_restless_link());
-            let breach = Breach { time: self.fabric.now, kind };
-            self.record_halt(ControlFlow::Break(Halt::Breach(breach)));
+            let fault = FatalFault { time: self.state.now, kind };
+            self.record_halt(ControlFlow::Break(Halt::Fault(fault)));
         }
     }
 
     /// Applies the second test of settling, and judges whether waiting is worth while.
     fn read_movement(&mut self) {
         let now = self.now();
-        let reading = self.movement.read(&mut self.fabric, now);
+        let reading = self.movement.read(&mut self.state, now);
         let waited = Seconds(now.0 - self.movement.origin.0);
         // Theory is asked last, because on a large network that takes a while.
         let still = now.0 - reading.still_since.0;
@@ -153,9 +153,11 @@ impl Simulation<'_> {
 
     /// The live link whose ends differ most in frequency.
     fn most_restless_link(&self) -> Option<LinkId> {
-        let rate = |node: u32| self.fabric.stations[node as usize].clock.newest().rate;
-        let live = (0..).map(LinkId).zip(&self.fabric.wires).filter(|(_, wire)| wire.live);
-        let gaps = live.map(|(link, wire)| (link, (rate(wire.from) - rate(wire.to)).abs()));
+        let rate = |node: u32| self.state.nodes[node as usize].clock.newest().rate;
+        let live =
+            (0..).map(LinkId).zip(&self.state.links).filter(|(_, link_state)| link_state.live);
+        let gaps = live
+            .map(|(link, link_state)| (link, (rate(link_state.from) - rate(link_state.to)).abs()));
         gaps.reduce(|best, other| if other.1 > best.1 { other } else { best }).map(|(link, _)| link)
     }
 }

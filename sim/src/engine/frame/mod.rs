@@ -1,142 +1,152 @@
 //! The frame engine: one event per tick, with stamped frames in real queues.
 //!
-//! Beats that are simultaneous form a batch. In a batch every ticking node first sends, then
+//! Events that are simultaneous form a batch. In a batch every ticking node first sends, then
 //! takes, and only then do controllers read their counters. Arrivals are not events: a queue
 //! admits its frames when the receiver looks, or sooner if it could overflow before then.
 
+mod node;
 mod probe;
 mod queue;
-mod runner;
 mod schedule;
 mod waves;
 
 use std::ops::ControlFlow;
 
+use node::TickingNode;
 pub(crate) use probe::Probe;
 use queue::Queue;
-use runner::Runner;
-use schedule::{Beat, Entry, Schedule};
+use schedule::{ClockEvent, Entry, Schedule};
 use waves::WaveClock;
 
 use super::Halt;
-use super::fabric::{Breach, Fabric};
-use super::guard::earlier;
-use super::node::Station;
+use super::node::NodeState;
+use super::overflow::earlier;
+use super::state::{FatalFault, NetworkState};
 use crate::payload::Payload;
 use crate::time::{Instant, SIMULTANEOUS};
 use crate::{FaultKind, Frames, LinkId, NodeId, Observer, Seconds, Wave};
 
 /// The origin of time moves on after at least this many reference ticks, to keep times precise.
-const SHORTEST_ERA: f64 = 16_384.0;
-/// How many beats pass between two reports of progress.
-const BEATS_PER_REPORT: usize = 1 << 16;
+const SHORTEST_REBASE_INTERVAL: f64 = 16_384.0;
+/// How many events pass between two reports of progress.
+const EVENTS_PER_REPORT: usize = 1 << 16;
 
 /// Who is told what the frame engine does.
-pub(crate) struct Audience<'a, 'p> {
+pub(crate) struct FrameOutputs<'a, 'p> {
     pub(crate) observer: &'a mut dyn Observer,
     pub(crate) payload: Option<&'a mut (dyn Payload + 'p)>,
     /// When the run is expected to end.
     pub(crate) horizon: Seconds,
 }
 
-/// Runs a fabric tick by tick. It must be built anew when anything else has changed the fabric.
+/// Runs a network tick by tick. It must be built anew when anything else has changed the network state.
 pub(crate) struct FrameEngine {
     origin: Instant,
-    era: f64,
-    runners: Vec<Runner>,
+    rebase_after: f64,
+    nodes: Vec<TickingNode>,
     /// Those of the live links, by receiver.
     queues: Vec<Queue>,
     /// The most frames that arrive on any link in one reference tick.
-    burst: f64,
+    most_arrivals: f64,
     urgent: Vec<usize>,
     schedule: Schedule,
-    breach: Option<Breach>,
+    fault: Option<FatalFault>,
     waves: WaveClock,
     /// The time, link and new lead of each arrival that the observer has yet to see.
     arrivals: Vec<(f64, u32, i64)>,
 }
 
 impl FrameEngine {
-    /// Takes over the fabric, and shows the observer the state of the watched nodes.
-    pub(crate) fn new(fabric: &Fabric, watch: &[NodeId], audience: &mut Audience<'_, '_>) -> Self {
-        let (mut runners, mut queues) = (vec![], vec![]);
-        for (node, station) in fabric.stations.iter().enumerate() {
+    /// Takes over the network state, and shows the observer the state of the watched nodes.
+    pub(crate) fn new(
+        state: &NetworkState,
+        watch: &[NodeId],
+        outputs: &mut FrameOutputs<'_, '_>,
+    ) -> Self {
+        let (mut nodes, mut queues) = (vec![], vec![]);
+        for (node, node_state) in state.nodes.iter().enumerate() {
             let first = queues.len();
-            queues.extend(fabric.live_into(node).map(|link| Queue::of(fabric, link)));
-            runners.push(Runner::new(station.count_at(fabric.now), first..queues.len()));
+            queues.extend(state.live_into(node).map(|link| Queue::of(state, link)));
+            nodes.push(TickingNode::new(node_state.count_at(state.now), first..queues.len()));
         }
         for (index, queue) in (0..).zip(&queues) {
-            runners[fabric.wires[queue.link as usize].from as usize].outgoing.push(index);
+            nodes[state.links[queue.link as usize].from as usize].outgoing.push(index);
         }
-        watch.iter().for_each(|node| runners[node.index()].watched = true);
-        let origin = fabric.now.tidied();
-        let first_beat = |(node, station): (usize, &Station)| {
-            let (beat, time) = match runners[node].after(Beat::Tick, &station.clock, origin) {
-                (Beat::Half, ..=SIMULTANEOUS) => {
-                    runners[node].after(Beat::Half, &station.clock, origin)
+        watch.iter().for_each(|node| nodes[node.index()].watched = true);
+        let origin = state.now.tidied();
+        let first_event = |(node, node_state): (usize, &NodeState)| {
+            let (event, time) = match nodes[node].after(ClockEvent::Tick, &node_state.clock, origin)
+            {
+                (ClockEvent::Half, ..=SIMULTANEOUS) => {
+                    nodes[node].after(ClockEvent::Half, &node_state.clock, origin)
                 }
                 next => next,
             };
-            Entry { time, node, beat }
+            Entry { time, node, event }
         };
-        let entries: Vec<Entry> = fabric.running().map(first_beat).collect();
-        entries.iter().for_each(|entry| runners[entry.node].urgent = true);
-        let pace = fabric.stations.iter().map(|station| station.pace).fold(0.0, f64::max);
-        let slope = fabric.stretching.values().map(|change| change.slope).fold(0.0, f64::min);
+        let entries: Vec<Entry> = state.running().map(first_event).collect();
+        entries.iter().for_each(|entry| nodes[entry.node].urgent = true);
+        let nominal_rate =
+            state.nodes.iter().map(|node_state| node_state.nominal_rate).fold(0.0, f64::max);
+        let slope = state.ramps.values().map(|change| change.slope).fold(0.0, f64::min);
         let mut engine = Self {
             origin,
-            era: fabric.wires.iter().map(|wire| wire.latency.ceil()).fold(SHORTEST_ERA, f64::max),
-            runners,
+            rebase_after: state
+                .links
+                .iter()
+                .map(|link_state| link_state.latency.ceil())
+                .fold(SHORTEST_REBASE_INTERVAL, f64::max),
+            nodes,
             queues,
-            burst: 2.0 * pace * (1.0 - slope),
+            most_arrivals: 2.0 * nominal_rate * (1.0 - slope),
             urgent: entries.iter().map(|entry| entry.node).collect(),
             schedule: Schedule::new(entries),
-            breach: None,
+            fault: None,
             waves: WaveClock::default(),
             arrivals: vec![],
         };
-        engine.introduce(fabric, audience);
+        engine.show_initial_state(state, outputs);
         engine
     }
 
     /// Does everything up to and including `until`.
     pub(crate) fn run(
         &mut self,
-        fabric: &mut Fabric,
+        state: &mut NetworkState,
         until: Instant,
-        audience: &mut Audience<'_, '_>,
+        outputs: &mut FrameOutputs<'_, '_>,
     ) -> ControlFlow<Halt> {
-        let (mut beats, mut batch) = (0, vec![]);
+        let (mut events, mut batch) = (0, vec![]);
         loop {
             let (time, end) = (self.schedule.next_time(), until.since(self.origin) + SIMULTANEOUS);
             let over = time > end;
-            self.admit_urgent(fabric, if over { end } else { time - SIMULTANEOUS }, audience);
-            if self.breach.is_none() && !over {
+            self.admit_urgent(state, if over { end } else { time - SIMULTANEOUS }, outputs);
+            if self.fault.is_none() && !over {
                 batch.clear();
                 while let Some(entry) = self.schedule.pop_by(time + SIMULTANEOUS) {
                     batch.push(entry);
                 }
-                self.beat(fabric, time, &batch, audience);
+                self.event(state, time, &batch, outputs);
             }
-            if let Some(breach) = &self.breach {
-                fabric.reach(breach.time);
-                return ControlFlow::Break(Halt::Breach(breach.clone()));
+            if let Some(fault) = &self.fault {
+                state.advance_to(fault.time);
+                return ControlFlow::Break(Halt::Fault(fault.clone()));
             }
             if over {
-                fabric.reach(until);
+                state.advance_to(until);
                 return ControlFlow::Continue(());
             }
-            beats += batch.len();
-            if beats >= BEATS_PER_REPORT {
-                beats = 0;
-                fabric.reach(self.origin.plus(time));
-                let now = fabric.timebase.seconds(fabric.now);
-                audience
+            events += batch.len();
+            if events >= EVENTS_PER_REPORT {
+                events = 0;
+                state.advance_to(self.origin.plus(time));
+                let now = state.timebase.seconds(state.now);
+                outputs
                     .observer
-                    .progress(now, audience.horizon)
+                    .progress(now, outputs.horizon)
                     .map_break(|()| Halt::Interrupted)?;
             }
-            if time > self.era {
+            if time > self.rebase_after {
                 self.rebase(time.floor());
             }
         }
@@ -144,73 +154,78 @@ impl FrameEngine {
 
     /// Carries out the batch at `time`.
     #[inline]
-    fn beat(
+    fn event(
         &mut self,
-        fabric: &mut Fabric,
+        state: &mut NetworkState,
         time: f64,
         batch: &[Entry],
-        audience: &mut Audience<'_, '_>,
+        outputs: &mut FrameOutputs<'_, '_>,
     ) {
-        let ticks = || batch.iter().filter(|entry| entry.beat == Beat::Tick);
+        let ticks = || batch.iter().filter(|entry| entry.event == ClockEvent::Tick);
         for &Entry { time, node, .. } in ticks() {
-            let runner = &mut self.runners[node];
-            runner.count += 1;
-            for &queue in &runner.outgoing {
-                self.queues[queue as usize].send(runner.count, time, self.origin, fabric);
+            let ticking = &mut self.nodes[node];
+            ticking.count += 1;
+            for &queue in &ticking.outgoing {
+                self.queues[queue as usize].send(ticking.count, time, self.origin, state);
             }
         }
-        batch.iter().for_each(|entry| self.receive(fabric, entry));
-        self.admit_urgent(fabric, time + SIMULTANEOUS, audience);
-        if self.breach.is_none() && audience.payload.is_some() {
-            ticks().for_each(|entry| self.carry(fabric, entry, audience));
+        batch.iter().for_each(|entry| self.receive(state, entry));
+        self.admit_urgent(state, time + SIMULTANEOUS, outputs);
+        if self.fault.is_none() && outputs.payload.is_some() {
+            ticks().for_each(|entry| self.run_payload(state, entry, outputs));
         }
         for entry in batch {
-            if entry.beat == Beat::Sample {
-                self.sample(fabric, entry.node);
+            if entry.event == ClockEvent::Sample {
+                self.sample(state, entry.node);
             }
-            if self.runners[entry.node].watched {
-                self.show(fabric, entry, audience);
+            if self.nodes[entry.node].watched {
+                self.show(state, entry, outputs);
             }
-            self.plan(fabric, entry);
+            self.plan(state, entry);
         }
     }
 
     /// A node looks at its buffers and, if it ticks, takes a frame from each.
     #[inline]
-    fn receive(&mut self, fabric: &Fabric, &Entry { time, node, beat }: &Entry) {
-        let runner = &mut self.runners[node];
-        runner.room = usize::MAX;
-        for queue in &mut self.queues[runner.incoming.clone()] {
+    fn receive(&mut self, state: &NetworkState, &Entry { time, node, event }: &Entry) {
+        let ticking = &mut self.nodes[node];
+        ticking.room = usize::MAX;
+        for queue in &mut self.queues[ticking.incoming.clone()] {
             while queue.admit(time + SIMULTANEOUS).is_some() {}
-            if beat == Beat::Tick && !queue.take() && queue.is_centred() {
-                let time = fabric.stations[node].clock.time_of(runner.count);
+            if event == ClockEvent::Tick && !queue.take() && queue.is_centred() {
+                let time = state.nodes[node].clock.time_of(ticking.count);
                 note(
-                    &mut self.breach,
-                    Breach { time, kind: FaultKind::Underflow(LinkId(queue.link)) },
+                    &mut self.fault,
+                    FatalFault { time, kind: FaultKind::Underflow(LinkId(queue.link)) },
                 );
             }
             if let Some(stamp) = queue.excess() {
-                note(&mut self.breach, overflow(fabric, queue.link, stamp));
+                note(&mut self.fault, overflow(state, queue.link, stamp));
             }
-            runner.room = runner.room.min(queue.room());
+            ticking.room = ticking.room.min(queue.room());
         }
     }
 
     /// Gives the program the frames that a node took, and lets it fill those that the node sent.
     #[inline]
-    fn carry(&mut self, fabric: &Fabric, entry: &Entry, audience: &mut Audience<'_, '_>) {
-        let Audience { observer, payload: Some(payload), .. } = audience else { return };
-        let runner = &self.runners[entry.node];
-        let time = self.waves.read(fabric, self.origin.plus(entry.time));
-        for queue in &self.queues[runner.incoming.clone()] {
-            payload.take(LinkId(queue.link), Frames(queue.taken), Frames(runner.count), time);
+    fn run_payload(
+        &mut self,
+        state: &NetworkState,
+        entry: &Entry,
+        outputs: &mut FrameOutputs<'_, '_>,
+    ) {
+        let FrameOutputs { observer, payload: Some(payload), .. } = outputs else { return };
+        let ticking = &self.nodes[entry.node];
+        let time = self.waves.read(state, self.origin.plus(entry.time));
+        for queue in &self.queues[ticking.incoming.clone()] {
+            payload.take(LinkId(queue.link), Frames(queue.taken), Frames(ticking.count), time);
         }
         payload.tick(
             NodeId(entry.node as u32),
-            Frames(runner.count),
+            Frames(ticking.count),
             time,
             &mut |channel, value| {
-                if runner.watched {
+                if ticking.watched {
                     observer.wave(time, Wave::Send(channel, value));
                 }
             },
@@ -218,28 +233,28 @@ impl FrameEngine {
     }
 
     /// A controller reads the counts of real frames.
-    fn sample(&mut self, fabric: &mut Fabric, node: usize) {
-        let queues = &self.queues[self.runners[node].incoming.clone()];
+    fn sample(&mut self, state: &mut NetworkState, node: usize) {
+        let queues = &self.queues[self.nodes[node].incoming.clone()];
         let leads: Vec<(u32, i64)> = queues.iter().map(|queue| (queue.link, queue.lead)).collect();
-        let counter = |&(link, lead): &(u32, i64)| Frames(lead - fabric.wires[link as usize].zero);
+        let counter = |&(link, lead): &(u32, i64)| Frames(lead - state.links[link as usize].zero);
         let counters: Vec<Frames> = leads.iter().map(counter).collect();
-        let time = fabric.stations[node].clock.next_sample();
-        match fabric.steer(node, &counters) {
-            Ok(_) => fabric.record(node, time, &leads),
-            Err(breach) => note(&mut self.breach, breach),
+        let time = state.nodes[node].clock.next_sample();
+        match state.take_sample(node, &counters) {
+            Ok(_) => state.record(node, time, &leads),
+            Err(fault) => note(&mut self.fault, fault),
         }
-        fabric.reach(time);
+        state.advance_to(time);
     }
 
-    /// Schedules a node's next beat, and decides whether its buffers can be left until then.
+    /// Schedules a node's next event, and decides whether its buffers can be left until then.
     #[inline]
-    fn plan(&mut self, fabric: &Fabric, last: &Entry) {
-        let (node, runner) = (last.node, &mut self.runners[last.node]);
-        let (beat, time) = runner.after(last.beat, &fabric.stations[node].clock, self.origin);
-        self.schedule.insert(Entry { time, node, beat });
-        let most = ((time - last.time) * self.burst) as u32;
-        let urgent = runner.watched || runner.room <= most as usize + 1;
-        match (std::mem::replace(&mut runner.urgent, urgent), urgent) {
+    fn plan(&mut self, state: &NetworkState, last: &Entry) {
+        let (node, ticking) = (last.node, &mut self.nodes[last.node]);
+        let (event, time) = ticking.after(last.event, &state.nodes[node].clock, self.origin);
+        self.schedule.insert(Entry { time, node, event });
+        let most = ((time - last.time) * self.most_arrivals) as u32;
+        let urgent = ticking.watched || ticking.room <= most as usize + 1;
+        match (std::mem::replace(&mut ticking.urgent, urgent), urgent) {
             (false, true) => self.urgent.push(node),
             (true, false) => self.urgent.retain(|&other| other != node),
             _ => {}
@@ -248,40 +263,45 @@ impl FrameEngine {
 
     /// Lets the frames for urgent nodes arrive up to `time`, or up to the first overflow.
     #[inline]
-    fn admit_urgent(&mut self, fabric: &Fabric, time: f64, audience: &mut Audience<'_, '_>) {
-        for runner in self.urgent.iter().map(|&node| &self.runners[node]) {
-            for queue in &mut self.queues[runner.incoming.clone()] {
+    fn admit_urgent(
+        &mut self,
+        state: &NetworkState,
+        time: f64,
+        outputs: &mut FrameOutputs<'_, '_>,
+    ) {
+        for ticking in self.urgent.iter().map(|&node| &self.nodes[node]) {
+            for queue in &mut self.queues[ticking.incoming.clone()] {
                 while let Some(arrival) = queue.admit(time) {
-                    if runner.watched {
+                    if ticking.watched {
                         self.arrivals.push((arrival, queue.link, queue.lead));
                     }
                     if let Some(stamp) = queue.excess() {
-                        note(&mut self.breach, overflow(fabric, queue.link, stamp));
+                        note(&mut self.fault, overflow(state, queue.link, stamp));
                         break;
                     }
                 }
             }
         }
         if !self.arrivals.is_empty() {
-            let end = self.breach.as_ref().map_or(time, |breach| breach.time.since(self.origin));
-            self.show_arrivals(fabric, end + SIMULTANEOUS, audience);
+            let end = self.fault.as_ref().map_or(time, |fault| fault.time.since(self.origin));
+            self.show_arrivals(state, end + SIMULTANEOUS, outputs);
         }
     }
 
     fn rebase(&mut self, shift: f64) {
         self.origin = self.origin.plus(shift).tidied();
         self.schedule.rebase(shift);
-        self.runners.iter_mut().for_each(|runner| runner.rebase(shift));
+        self.nodes.iter_mut().for_each(|ticking| ticking.rebase(shift));
         self.queues.iter_mut().for_each(|queue| queue.rebase(shift));
     }
 }
 
 #[cold]
-fn note(first: &mut Option<Breach>, breach: Breach) {
-    *first = earlier(first.take(), Some(breach));
+fn note(first: &mut Option<FatalFault>, fault: FatalFault) {
+    *first = earlier(first.take(), Some(fault));
 }
 
 #[cold]
-fn overflow(fabric: &Fabric, link: u32, stamp: i64) -> Breach {
-    Breach { time: fabric.arrival_of(link, stamp), kind: FaultKind::Overflow(LinkId(link)) }
+fn overflow(state: &NetworkState, link: u32, stamp: i64) -> FatalFault {
+    FatalFault { time: state.arrival_of(link, stamp), kind: FaultKind::Overflow(LinkId(link)) }
 }

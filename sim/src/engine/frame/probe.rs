@@ -5,7 +5,7 @@
 
 use super::queue::Queue;
 use crate::Frames;
-use crate::engine::fabric::Fabric;
+use crate::engine::state::NetworkState;
 use crate::time::SIMULTANEOUS;
 
 /// A live, centred link, and the number of frames that its buffer holds at present.
@@ -18,19 +18,19 @@ pub(crate) struct Probe {
 impl Probe {
     /// The frames that the receiver must take before the probe's: those in the buffer and those on
     /// the cable. The probe's time and memory grow with this number.
-    pub(crate) fn frames_ahead(self, fabric: &Fabric) -> i64 {
-        let sender = &fabric.stations[fabric.wires[self.link as usize].from as usize];
-        self.occupancy.max(0) + sender.count_at(fabric.now) - fabric.arrived(self.link, fabric.now)
+    pub(crate) fn frames_ahead(self, state: &NetworkState) -> i64 {
+        let sender = &state.nodes[state.links[self.link as usize].from as usize];
+        self.occupancy.max(0) + sender.count_at(state.now) - state.arrived(self.link, state.now)
     }
 
     /// Sends the sender's next frame, and gives the receiver's count at taking it less its stamp.
     /// None if the buffer runs empty first.
-    pub(crate) fn measure(self, fabric: &Fabric) -> Option<Frames> {
-        let (link, now) = (&fabric.wires[self.link as usize], fabric.now);
-        let [sender, receiver] = [link.from, link.to].map(|node| &fabric.stations[node as usize]);
-        let mut queue = Queue::holding(fabric, self.link, usize::try_from(self.occupancy).ok()?);
+    pub(crate) fn measure(self, state: &NetworkState) -> Option<Frames> {
+        let (link, now) = (&state.links[self.link as usize], state.now);
+        let [sender, receiver] = [link.from, link.to].map(|node| &state.nodes[node as usize]);
+        let mut queue = Queue::holding(state, self.link, usize::try_from(self.occupancy).ok()?);
         let stamp = sender.count_at(now) + 1;
-        queue.send(stamp, sender.clock.time_of(stamp).since(now), now, fabric);
+        queue.send(stamp, sender.clock.time_of(stamp).since(now), now, state);
         let mut count = receiver.count_at(now);
         while queue.taken != stamp {
             count += 1;

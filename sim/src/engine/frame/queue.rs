@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use crate::engine::fabric::Fabric;
+use crate::engine::state::NetworkState;
 use crate::time::Instant;
 
 /// A frame, with the count of its sender at which it left.
@@ -30,25 +30,25 @@ pub(super) struct Queue {
 }
 
 impl Queue {
-    /// The frames that a live link holds at the fabric's present.
-    pub(super) fn of(fabric: &Fabric, link: u32) -> Self {
-        let (wire, lead) = (&fabric.wires[link as usize], fabric.lead_at(link, fabric.now));
-        let held = if wire.centred { wire.level(lead).max(0) } else { 0 };
-        Self::holding(fabric, link, held as usize)
+    /// The frames that a live link holds at the state's present.
+    pub(super) fn of(state: &NetworkState, link: u32) -> Self {
+        let (link_state, lead) = (&state.links[link as usize], state.lead_at(link, state.now));
+        let held = if link_state.centred { link_state.level(lead).max(0) } else { 0 };
+        Self::holding(state, link, held as usize)
     }
 
     /// The frames on a live link's cable, behind a buffer that holds the last `held` to arrive.
-    pub(super) fn holding(fabric: &Fabric, link: u32, held: usize) -> Self {
-        let (wire, now) = (&fabric.wires[link as usize], fabric.now);
-        let (taken, lead) = (fabric.arrived(link, now) - held as i64, fabric.lead_at(link, now));
-        let sent = fabric.stations[wire.from as usize].count_at(now);
-        let frame = |stamp| Frame { stamp, arrival: arrival(fabric, link, stamp, now) };
+    pub(super) fn holding(state: &NetworkState, link: u32, held: usize) -> Self {
+        let (link_state, now) = (&state.links[link as usize], state.now);
+        let (taken, lead) = (state.arrived(link, now) - held as i64, state.lead_at(link, now));
+        let sent = state.nodes[link_state.from as usize].count_at(now);
+        let frame = |stamp| Frame { stamp, arrival: arrival(state, link, stamp, now) };
         Self {
             link,
-            latency: (!wire.stretching).then_some(wire.latency),
+            latency: (!link_state.is_ramping).then_some(link_state.latency),
             frames: (taken + 1..=sent).map(frame).collect(),
             held,
-            capacity: wire.centred.then_some(wire.capacity as usize),
+            capacity: link_state.centred.then_some(link_state.capacity as usize),
             lead,
             taken,
         }
@@ -56,10 +56,10 @@ impl Queue {
 
     /// The sender ticks, `time` reference ticks after `origin`.
     #[inline]
-    pub(super) fn send(&mut self, stamp: i64, time: f64, origin: Instant, fabric: &Fabric) {
+    pub(super) fn send(&mut self, stamp: i64, time: f64, origin: Instant, state: &NetworkState) {
         let arrival = match self.latency {
             Some(latency) => time + latency,
-            None => arrival(fabric, self.link, stamp, origin),
+            None => arrival(state, self.link, stamp, origin),
         };
         self.frames.push_back(Frame { stamp, arrival });
     }
@@ -108,9 +108,9 @@ impl Queue {
 
 /// When a frame arrives, in reference ticks from `origin`.
 #[cold]
-fn arrival(fabric: &Fabric, link: u32, stamp: i64, origin: Instant) -> f64 {
-    match fabric.stretching_of(link) {
+fn arrival(state: &NetworkState, link: u32, stamp: i64, origin: Instant) -> f64 {
+    match state.ramp_of(link) {
         Some(change) if change.slope >= 1.0 => f64::INFINITY,
-        _ => fabric.arrival_of(link, stamp).since(origin),
+        _ => state.arrival_of(link, stamp).since(origin),
     }
 }

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 /// What a node does next.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Beat {
+pub(super) enum ClockEvent {
     Tick,
     /// Half-way between two ticks; only waveforms need it.
     Half,
@@ -12,13 +12,13 @@ pub(super) enum Beat {
     Sample,
 }
 
-/// A node's next beat.
+/// A node's next event.
 #[derive(Clone, Copy)]
 pub(super) struct Entry {
     /// Reference ticks from the engine's origin.
     pub(super) time: f64,
     pub(super) node: usize,
-    pub(super) beat: Beat,
+    pub(super) event: ClockEvent,
 }
 
 /// A sorted list. Nodes mostly take turns, so a new entry belongs at or near the back.

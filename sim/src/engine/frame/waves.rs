@@ -1,8 +1,8 @@
 //! What the frame engine shows its observer of the watched nodes.
 
-use super::schedule::{Beat, Entry};
-use super::{Audience, FrameEngine};
-use crate::engine::fabric::Fabric;
+use super::schedule::{ClockEvent, Entry};
+use super::{FrameEngine, FrameOutputs};
+use crate::engine::state::NetworkState;
 use crate::time::Instant;
 use crate::{Frames, LinkId, NodeId, Observer, Ppm, Seconds, Wave};
 
@@ -11,70 +11,79 @@ use crate::{Frames, LinkId, NodeId, Observer, Ppm, Seconds, Wave};
 pub(super) struct WaveClock(Seconds);
 
 impl WaveClock {
-    pub(super) fn read(&mut self, fabric: &Fabric, time: Instant) -> Seconds {
-        self.0 = Seconds(self.0.0.max(fabric.timebase.seconds(time).0));
+    pub(super) fn read(&mut self, state: &NetworkState, time: Instant) -> Seconds {
+        self.0 = Seconds(self.0.0.max(state.timebase.seconds(time).0));
         self.0
     }
 
     fn show(
         &mut self,
         observer: &mut dyn Observer,
-        fabric: &Fabric,
+        state: &NetworkState,
         time: Instant,
         wave: Wave<'_>,
     ) {
-        observer.wave(self.read(fabric, time), wave);
+        observer.wave(self.read(state, time), wave);
     }
 }
 
 impl FrameEngine {
-    pub(super) fn introduce(&mut self, fabric: &Fabric, audience: &mut Audience<'_, '_>) {
-        for node in 0..self.runners.len() {
-            if self.runners[node].watched {
-                self.waves.show(audience.observer, fabric, self.origin, correction(fabric, node));
-                for &link in fabric.incoming.of(node) {
-                    let wave = level(fabric, link, fabric.lead_at(link, fabric.now));
-                    self.waves.show(audience.observer, fabric, self.origin, wave);
+    pub(super) fn show_initial_state(
+        &mut self,
+        state: &NetworkState,
+        outputs: &mut FrameOutputs<'_, '_>,
+    ) {
+        for node in 0..self.nodes.len() {
+            if self.nodes[node].watched {
+                self.waves.show(outputs.observer, state, self.origin, correction(state, node));
+                for &link in state.incoming.of(node) {
+                    let wave = level(state, link, state.lead_at(link, state.now));
+                    self.waves.show(outputs.observer, state, self.origin, wave);
                 }
             }
         }
     }
 
-    pub(super) fn show(&mut self, fabric: &Fabric, entry: &Entry, audience: &mut Audience<'_, '_>) {
+    pub(super) fn show(
+        &mut self,
+        state: &NetworkState,
+        entry: &Entry,
+        outputs: &mut FrameOutputs<'_, '_>,
+    ) {
         let (time, id) = (self.origin.plus(entry.time), NodeId(entry.node as u32));
-        let mut show = |wave| self.waves.show(audience.observer, fabric, time, wave);
-        match entry.beat {
-            Beat::Tick => show(Wave::Tick(id, Frames(self.runners[entry.node].count))),
-            Beat::Half | Beat::Sample => show(Wave::HalfTick(id)),
+        let mut show = |wave| self.waves.show(outputs.observer, state, time, wave);
+        match entry.event {
+            ClockEvent::Tick => show(Wave::Tick(id, Frames(self.nodes[entry.node].count))),
+            ClockEvent::Half | ClockEvent::Sample => show(Wave::HalfTick(id)),
         }
-        if entry.beat == Beat::Sample {
-            show(correction(fabric, entry.node));
+        if entry.event == ClockEvent::Sample {
+            show(correction(state, entry.node));
         }
-        for queue in &self.queues[self.runners[entry.node].incoming.clone()] {
-            show(level(fabric, queue.link, queue.lead));
+        for queue in &self.queues[self.nodes[entry.node].incoming.clone()] {
+            show(level(state, queue.link, queue.lead));
         }
     }
 
     pub(super) fn show_arrivals(
         &mut self,
-        fabric: &Fabric,
+        state: &NetworkState,
         end: f64,
-        audience: &mut Audience<'_, '_>,
+        outputs: &mut FrameOutputs<'_, '_>,
     ) {
         self.arrivals.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
         for (arrival, link, lead) in self.arrivals.drain(..).filter(|arrival| arrival.0 <= end) {
             let time = self.origin.plus(arrival);
-            self.waves.show(audience.observer, fabric, time, level(fabric, link, lead));
+            self.waves.show(outputs.observer, state, time, level(state, link, lead));
         }
     }
 }
 
-fn correction(fabric: &Fabric, node: usize) -> Wave<'static> {
-    let correction = fabric.stations[node].regulator.correction();
+fn correction(state: &NetworkState, node: usize) -> Wave<'static> {
+    let correction = state.nodes[node].regulator.correction();
     Wave::Correction(NodeId(node as u32), Ppm::from_fraction(correction))
 }
 
-fn level(fabric: &Fabric, link: u32, lead: i64) -> Wave<'static> {
-    let wire = &fabric.wires[link as usize];
-    Wave::Level(LinkId(link), wire.live.then(|| Frames(wire.level(lead))))
+fn level(state: &NetworkState, link: u32, lead: i64) -> Wave<'static> {
+    let link_state = &state.links[link as usize];
+    Wave::Level(LinkId(link), link_state.live.then(|| Frames(link_state.level(lead))))
 }

@@ -2,14 +2,14 @@
 //! longer one reads a piece as many rounds old as its latency has periods: its *age*.
 
 use super::bounds::{Bounds, Interval};
-use crate::clock::Cadence;
-use crate::engine::fabric::Fabric;
+use crate::clock::SampleTiming;
+use crate::engine::state::NetworkState;
 use crate::time::SIMULTANEOUS;
 
 /// The ages of a network's links.
 #[derive(Clone, Copy)]
 pub(super) struct Ages {
-    cadence: Cadence,
+    timing: SampleTiming,
     /// How far a receiver may be ahead of its sender and still read the piece of the link's age.
     allowance: f64,
     /// The greatest age of any link.
@@ -20,11 +20,11 @@ pub(super) struct Ages {
 
 impl Ages {
     /// The ages for nodes whose samples are at most `spread` reference ticks apart.
-    pub(super) fn new(fabric: &Fabric, cadence: Cadence, spread: f64) -> Self {
-        let allowance = allowance(cadence, spread);
-        let mut ages = Self { cadence, allowance, oldest: 0, remainders: Interval::of(0.0) };
-        for wire in fabric.wires.iter().filter(|wire| wire.live) {
-            let (age, remainder) = ages.split(wire.latency);
+    pub(super) fn new(state: &NetworkState, timing: SampleTiming, spread: f64) -> Self {
+        let allowance = allowance(timing, spread);
+        let mut ages = Self { timing, allowance, oldest: 0, remainders: Interval::of(0.0) };
+        for link_state in state.links.iter().filter(|link_state| link_state.live) {
+            let (age, remainder) = ages.split(link_state.latency);
             ages.oldest = ages.oldest.max(age as usize);
             ages.remainders = ages.remainders.join(Interval::of(remainder));
         }
@@ -33,16 +33,16 @@ impl Ages {
 
     /// Whether [`new`](Self::new) would leave much more room.
     pub(super) fn is_outgrown(&self, spread: f64) -> bool {
-        allowance(self.cadence, spread) > 1.5 * self.allowance
+        allowance(self.timing, spread) > 1.5 * self.allowance
     }
 
     /// A latency's age, and the rest of it less the time within which things are simultaneous.
     #[inline]
     pub(super) fn split(&self, latency: f64) -> (u32, f64) {
-        let Cadence { delay, stride, .. } = self.cadence;
+        let SampleTiming { delay, nominal_period, .. } = self.timing;
         let padded = latency + delay + self.allowance;
-        let age = if padded < stride { 0 } else { (padded / stride) as u32 };
-        (age, (latency - f64::from(age) * stride) - SIMULTANEOUS)
+        let age = if padded < nominal_period { 0 } else { (padded / nominal_period) as u32 };
+        (age, (latency - f64::from(age) * nominal_period) - SIMULTANEOUS)
     }
 
     /// How many pieces of each node are kept: one more than is read, for whoever goes on afterwards.
@@ -53,7 +53,7 @@ impl Ages {
     /// Whether every sample of a round falls in the piece of its link's age or in the next.
     #[inline]
     pub(super) fn hold(&self, Bounds { lags, rates, .. }: Bounds) -> bool {
-        let Cadence { period, delay, .. } = self.cadence;
+        let SampleTiming { period, delay, .. } = self.timing;
         (lags.width() + self.remainders.high) * rates.high + delay + 1.0 < period
             && (lags.width() - self.remainders.low) * rates.high + 1.0 < period
     }
@@ -61,6 +61,6 @@ impl Ages {
 
 /// The allowance for a spread of samples. A wide one reads far beyond a piece, which makes more
 /// leads uncertain.
-fn allowance(Cadence { period, delay, .. }: Cadence, spread: f64) -> f64 {
+fn allowance(SampleTiming { period, delay, .. }: SampleTiming, spread: f64) -> f64 {
     (period / 64.0 + 2.0 * spread).min((period - delay) / 2.0)
 }

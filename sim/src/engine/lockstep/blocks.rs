@@ -3,7 +3,7 @@
 use std::array::from_fn;
 
 use super::layout::{LANES, Lanes};
-use crate::clock::{Cadence, Piece};
+use crate::clock::{Piece, SampleTiming};
 use crate::control::{Coefficients, ControlState};
 use crate::real::Real;
 
@@ -77,13 +77,13 @@ impl Block {
     #[inline(always)]
     pub(super) fn take_sample<R: Real>(
         &self,
-        (cadence, parity): (Cadence, usize),
+        (timing, parity): (SampleTiming, usize),
         BlockCoefficients([kp, ki, interval, step, limit, bias]): &BlockCoefficients,
         (piece, leads): (Piece<R>, R),
         pick: impl Fn(&Lanes) -> R,
     ) -> (Piece<R>, R, ControlState<R>) {
         let (kp, ki, interval) = (pick(kp), pick(ki), pick(interval));
-        let tuning = Coefficients {
+        let coefficients = Coefficients {
             kp,
             ki,
             interval,
@@ -92,14 +92,14 @@ impl Block {
             bias: pick(bias),
         };
         let sample_state = &self.sample_state[parity & 1];
-        let memory = ControlState {
+        let control_state = ControlState {
             integral: pick(&sample_state.integral),
             output: pick(&sample_state.output),
         };
-        let memory = tuning.update(memory, leads - pick(&self.zero));
-        let rate = pick(&self.free_rate) + tuning.correction(memory.output);
-        let (piece, residue) = cadence.next(piece, pick(&sample_state.residue), rate);
-        (piece, residue, memory)
+        let control_state = coefficients.update(control_state, leads - pick(&self.zero));
+        let rate = pick(&self.free_rate) + coefficients.correction(control_state.output);
+        let (piece, residue) = timing.next(piece, pick(&sample_state.residue), rate);
+        (piece, residue, control_state)
     }
 }
 

@@ -10,7 +10,7 @@ use super::bounds::{Bounds, Interval};
 use super::f64x8::F64x8;
 use super::layout::{LANES, Lanes, Senders, Source, Tables};
 use super::pieces::Pieces;
-use crate::clock::{Cadence, Piece, ROUNDER};
+use crate::clock::{Piece, ROUNDER, SampleTiming};
 use crate::real::Real;
 
 /// For each mask, −1 in its lanes and 0 in the others.
@@ -26,7 +26,7 @@ static MASKS: [Lanes; 256] = {
 /// The inputs of a round, which all threads share.
 #[derive(Clone, Copy)]
 pub(super) struct RoundInputs<'a> {
-    pub(super) cadence: Cadence,
+    pub(super) timing: SampleTiming,
     /// Whether the round is even or odd, which chooses one of [`Block::sample_state`].
     pub(super) parity: usize,
     /// Every node's pieces, by age.
@@ -152,8 +152,8 @@ impl Sweep<'_> {
             if round.track_rates && round.unrecorded.is_some() {
                 block.track_rates(&own.rate.lanes());
             }
-            let (next, residue, memory) = block.take_sample(
-                (round.cadence, round.parity),
+            let (next, residue, control_state) = block.take_sample(
+                (round.timing, round.parity),
                 &round.coefficients[layout.coefficients as usize],
                 (own, leads),
                 #[inline(always)]
@@ -161,8 +161,8 @@ impl Sweep<'_> {
             );
             block.sample_state[!round.parity & 1] = SampleState {
                 residue: Lanes(residue.lanes()),
-                integral: Lanes(memory.integral.lanes()),
-                output: Lanes(memory.output.lanes()),
+                integral: Lanes(control_state.integral.lanes()),
+                output: Lanes(control_state.output.lanes()),
             };
             (*next_lags, *next_rates) = (next.lag.lanes(), next.rate.lanes());
 

@@ -7,7 +7,7 @@
 use std::collections::HashMap;
 
 use super::ages::Ages;
-use crate::engine::fabric::Fabric;
+use crate::engine::state::NetworkState;
 
 pub(super) const LANES: usize = 8;
 /// Stands for the link of a lane that has none. It reads its own clock, so its lead is always 0.
@@ -98,7 +98,7 @@ impl LayoutBuilder {
     /// The links of each slot of the block whose lanes, from `first` on, simulate `nodes`.
     pub(super) fn slots(
         &mut self,
-        fabric: &Fabric,
+        state: &NetworkState,
         first: usize,
         nodes: &[u32],
     ) -> impl Iterator<Item = [u32; LANES]> {
@@ -106,10 +106,14 @@ impl LayoutBuilder {
         self.entries.clear();
         for (lane, &node) in nodes.iter().enumerate() {
             let before = self.entries.len();
-            for &link in fabric.incoming.of(node as usize) {
-                let wire = &fabric.wires[link as usize];
-                if wire.live {
-                    self.entries.push((i64::from(wire.from) - (first + lane) as i64, lane, link));
+            for &link in state.incoming.of(node as usize) {
+                let link_state = &state.links[link as usize];
+                if link_state.live {
+                    self.entries.push((
+                        i64::from(link_state.from) - (first + lane) as i64,
+                        lane,
+                        link,
+                    ));
                 }
             }
             depth = depth.max(self.entries.len() - before);
@@ -153,12 +157,18 @@ impl LayoutBuilder {
     }
 
     /// How to read the senders of a slot of the block whose first lane is `first`.
-    pub(super) fn source(&mut self, fabric: &Fabric, first: usize, links: [u32; LANES]) -> Source {
+    pub(super) fn source(
+        &mut self,
+        state: &NetworkState,
+        first: usize,
+        links: [u32; LANES],
+    ) -> Source {
         let (mut places, mut latencies) = ([(0, 0); LANES], Lanes::default());
         for (lane, link) in links.into_iter().enumerate() {
-            let wire = fabric.wires.get(link as usize);
-            let (age, remainder) = wire.map_or((0, 0.0), |wire| self.ages.split(wire.latency));
-            let sender = wire.map_or((first + lane) as u32, |wire| wire.from);
+            let link_state = state.links.get(link as usize);
+            let (age, remainder) =
+                link_state.map_or((0, 0.0), |link_state| self.ages.split(link_state.latency));
+            let sender = link_state.map_or((first + lane) as u32, |link_state| link_state.from);
             (places[lane], latencies.0[lane]) = ((age, LANES as u32 + sender), remainder);
         }
         let (age, latencies) = (places[0].0, self.row_of(latencies));

@@ -25,8 +25,8 @@ use pulp::Arch;
 use round::{RoundPlan, RoundSolver};
 use round_loop::RoundLoop;
 
-use super::fabric::Fabric;
-use super::guard::Guard;
+use super::overflow::OverflowDetector;
+use super::state::NetworkState;
 use super::{Halt, Progress};
 use crate::time::Instant;
 
@@ -35,7 +35,7 @@ const FEWEST_ROUNDS: usize = 2;
 /// How many slots' samples pass between two reports of progress.
 const WORK_PER_REPORT: usize = 1 << 20;
 
-/// Runs a fabric round by round whenever it can. It must be reset when links or laws change.
+/// Runs a network round by round whenever it can. It must be reset when links or laws change.
 pub(crate) struct Lockstep {
     arch: Arch,
     /// Whether the network is eligible for the fast path, once that has been tested.
@@ -58,24 +58,24 @@ impl Lockstep {
     /// Takes as many whole rounds up to `until` as it can, which may be none.
     pub(crate) fn run(
         &mut self,
-        fabric: &mut Fabric,
-        guard: &mut Guard,
+        state: &mut NetworkState,
+        detector: &mut OverflowDetector,
         until: Instant,
         progress: Progress<'_>,
     ) -> ControlFlow<Halt> {
-        let Some((plan, ages, kept)) = self.start(fabric, guard, until) else {
+        let Some((plan, ages, kept)) = self.start(state, detector, until) else {
             return ControlFlow::Continue(());
         };
         let (packed, solver) = self.laid_out.get_or_insert_with(|| {
-            let packed = Packed::new(fabric, ages);
+            let packed = Packed::new(state, ages);
             let solver = RoundSolver::new(&packed, self.arch);
             (packed, solver)
         });
-        packed.load(fabric, plan.index);
+        packed.load(state, plan.index);
         let (batch, parallel) = (WORK_PER_REPORT / packed.work() + 1, solver.is_parallel());
-        let (recent, headroom) = (RecentBounds::new(ages.depth(), kept), guard.headroom);
+        let (recent, headroom) = (RecentBounds::new(ages.depth(), kept), detector.headroom);
         let mut round_loop =
-            RoundLoop { fabric, packed, solver, ages, plan, recent, headroom, until };
+            RoundLoop { state, packed, solver, ages, plan, recent, headroom, until };
         let mut flow = ControlFlow::Continue(());
         while flow.is_continue() {
             let mut run_batch = || (0..batch).all(|_| round_loop.round());
@@ -83,13 +83,13 @@ impl Lockstep {
             if !(if parallel { rayon::scope(|_| run_batch()) } else { run_batch() }) {
                 break;
             }
-            flow = progress(round_loop.fabric.timebase.seconds(round_loop.fabric.now));
+            flow = progress(round_loop.state.timebase.seconds(round_loop.state.now));
         }
         if round_loop.plan.index > plan.index {
             round_loop.flush_statistics();
-            round_loop.packed.store(round_loop.fabric, round_loop.plan.index);
-            guard.headroom = round_loop.headroom;
-            guard.measure_rates(fabric);
+            round_loop.packed.store(round_loop.state, round_loop.plan.index);
+            detector.headroom = round_loop.headroom;
+            detector.measure_rates(state);
         }
         flow
     }
@@ -97,36 +97,36 @@ impl Lockstep {
     /// The first round and bounds on the kept pieces, if enough rounds are likely to follow.
     fn start(
         &mut self,
-        fabric: &Fabric,
-        guard: &Guard,
+        state: &NetworkState,
+        detector: &OverflowDetector,
         until: Instant,
     ) -> Option<(RoundPlan, Ages, Bounds)> {
-        let first = &fabric.running().next()?.1.clock;
-        let (cadence, index) = (first.cadence, first.upcoming());
+        let first = &state.running().next()?.1.clock;
+        let (timing, index) = (first.timing, first.upcoming());
         let depth = self.ages.map_or(2, |ages| ages.depth());
-        let span = (FEWEST_ROUNDS + depth) as f64 * cadence.stride;
-        if until.since(fabric.now) < span
-            || guard.headroom < guard.movement(span)
+        let span = (FEWEST_ROUNDS + depth) as f64 * timing.nominal_period;
+        if until.since(state.now) < span
+            || detector.headroom < detector.movement(span)
             || index < self.retry
-            || !*self.is_eligible.get_or_insert_with(|| is_eligible(fabric))
+            || !*self.is_eligible.get_or_insert_with(|| is_eligible(state))
         {
             return None;
         }
         let mut lags = Interval::EMPTY;
-        for (_, station) in fabric.running() {
-            let clock = Some(&station.clock).filter(|clock| clock.upcoming() == index)?;
+        for (_, node_state) in state.running() {
+            let clock = Some(&node_state.clock).filter(|clock| clock.upcoming() == index)?;
             lags = lags.join(Interval::of(clock.newest().lag));
         }
-        let mut ages = *self.ages.get_or_insert_with(|| Ages::new(fabric, cadence, lags.width()));
+        let mut ages = *self.ages.get_or_insert_with(|| Ages::new(state, timing, lags.width()));
         self.retry = index + ages.depth() as i64;
-        let mut kept = kept_bounds(fabric, ages);
+        let mut kept = kept_bounds(state, ages);
         if !ages.hold(kept) && ages.is_outgrown(kept.lags.width()) {
-            ages = Ages::new(fabric, cadence, kept.lags.width());
-            (self.ages, self.laid_out, kept) = (Some(ages), None, kept_bounds(fabric, ages));
+            ages = Ages::new(state, timing, kept.lags.width());
+            (self.ages, self.laid_out, kept) = (Some(ages), None, kept_bounds(state, ages));
         }
-        let track_rates = fabric.records.series.is_some();
+        let track_rates = state.recorders.series.is_some();
         ages.hold(kept).then_some((
-            RoundPlan { cadence, index, lags, unrecorded: None, track_rates },
+            RoundPlan { timing, index, lags, unrecorded: None, track_rates },
             ages,
             kept,
         ))
@@ -134,23 +134,23 @@ impl Lockstep {
 }
 
 /// Whether the network meets the conditions of the fast path that only an event can change.
-fn is_eligible(fabric: &Fabric) -> bool {
-    let mut cadences = fabric.running().map(|(_, station)| station.clock.cadence);
-    let Some(cadence) = cadences.next() else { return false };
-    cadences.all(|other| other == cadence)
-        && fabric
-            .running()
-            .all(|(_, station)| station.pace == 1.0 && station.regulator.fits_fast_path())
-        && cadence.period < PACKED_LIMIT as f64
-        && fabric.stability.margin < PACKED_LIMIT
-        && fabric.stretching.is_empty()
+fn is_eligible(state: &NetworkState) -> bool {
+    let mut timings = state.running().map(|(_, node_state)| node_state.clock.timing);
+    let Some(timing) = timings.next() else { return false };
+    timings.all(|other| other == timing)
+        && state.running().all(|(_, node_state)| {
+            node_state.nominal_rate == 1.0 && node_state.regulator.fits_fast_path()
+        })
+        && timing.period < PACKED_LIMIT as f64
+        && state.stability.margin < PACKED_LIMIT
+        && state.ramps.is_empty()
 }
 
 /// Bounds on the pieces that rounds would start from.
-fn kept_bounds(fabric: &Fabric, ages: Ages) -> Bounds {
-    let bounds = fabric.running().flat_map(|(_, station)| {
+fn kept_bounds(state: &NetworkState, ages: Ages) -> Bounds {
+    let bounds = state.running().flat_map(|(_, node_state)| {
         (0..ages.depth())
-            .map(|age| Bounds::of(station.clock.aged(age), station.clock.aged(age + 1)))
+            .map(|age| Bounds::of(node_state.clock.aged(age), node_state.clock.aged(age + 1)))
     });
     bounds.fold(Bounds::EMPTY, Bounds::join)
 }

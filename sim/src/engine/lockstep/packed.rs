@@ -10,8 +10,8 @@ use super::blocks::{Block, BlockCoefficients, BlockLayout, SampleState, Slot};
 use super::layout::{LANES, Lanes, LayoutBuilder, NO_LINK, Source, Tables};
 use super::pieces::Pieces;
 use crate::control::ControlState;
-use crate::engine::fabric::Fabric;
-use crate::engine::node::Station;
+use crate::engine::node::NodeState;
+use crate::engine::state::NetworkState;
 use crate::time::Instant;
 use crate::{LinkId, NodeId};
 
@@ -45,11 +45,11 @@ pub(super) struct Packed {
 }
 
 impl Packed {
-    /// Lays out a fabric that has a running node.
-    pub(super) fn new(fabric: &Fabric, ages: Ages) -> Self {
-        let spare = fabric.running().next().map_or(0, |(node, _)| node);
-        let count = fabric.stations.len().div_ceil(LANES);
-        let runs = |node| fabric.stations.get(node).is_some_and(|s: &Station| s.stopped.is_none());
+    /// Lays out a network that has a running node.
+    pub(super) fn new(state: &NetworkState, ages: Ages) -> Self {
+        let spare = state.running().next().map_or(0, |(node, _)| node);
+        let count = state.nodes.len().div_ceil(LANES);
+        let runs = |node| state.nodes.get(node).is_some_and(|s: &NodeState| s.stopped.is_none());
         let node = |lane| if runs(lane) { lane as u32 } else { spare as u32 };
         let nodes: Vec<u32> = (0..count * LANES).map(node).collect();
         let (mut builder, mut coefficients) =
@@ -57,12 +57,12 @@ impl Packed {
         let (mut links, mut sources, mut layouts) = (vec![], vec![], Vec::with_capacity(count));
         for (block, lanes) in nodes.chunks(LANES).enumerate() {
             let start = links.len();
-            links.extend(builder.slots(fabric, block * LANES, lanes));
+            links.extend(builder.slots(state, block * LANES, lanes));
             for &slot in &links[start..] {
-                sources.push(builder.source(fabric, block * LANES, slot));
+                sources.push(builder.source(state, block * LANES, slot));
             }
             let row = BlockCoefficients::new(from_fn(|i| {
-                fabric.stations[lanes[i] as usize].regulator.tuning
+                state.nodes[lanes[i] as usize].regulator.coefficients
             }));
             if coefficients.last() != Some(&row) {
                 coefficients.push(row);
@@ -73,8 +73,8 @@ impl Packed {
         Self {
             repeats: (0..nodes.len()).filter(|&lane| !runs(lane)).collect(),
             nodes,
-            period: fabric.stations[spare].clock.cadence.period as i64,
-            drifts: fabric.running().any(|(_, station)| station.oscillator.drifts()),
+            period: state.nodes[spare].clock.timing.period as i64,
+            drifts: state.running().any(|(_, node_state)| node_state.oscillator.drifts()),
             slots: vec![Slot::UNSEEN; links.len()],
             links,
             sources,
@@ -99,34 +99,36 @@ impl Packed {
         std::mem::swap(&mut self.history[0], &mut self.next);
     }
 
-    /// Copies the fabric, all of whose running nodes are about to take sample `index`.
-    pub(super) fn load(&mut self, fabric: &Fabric, index: i64) {
+    /// Copies the network state, all of whose running nodes are about to take sample `index`.
+    pub(super) fn load(&mut self, state: &NetworkState, index: i64) {
         for number in 0..self.blocks.len() {
-            let station = |i: usize| &fabric.stations[self.nodes[number * LANES + i] as usize];
-            let lanes = |value: fn(&Station) -> f64| Lanes(from_fn(|i| value(station(i))));
+            let node_state = |i: usize| &state.nodes[self.nodes[number * LANES + i] as usize];
+            let lanes = |value: fn(&NodeState) -> f64| Lanes(from_fn(|i| value(node_state(i))));
             for (age, pieces) in self.history.iter_mut().enumerate() {
-                (0..LANES)
-                    .for_each(|i| pieces.set((number + 1) * LANES + i, station(i).clock.aged(age)));
+                (0..LANES).for_each(|i| {
+                    pieces.set((number + 1) * LANES + i, node_state(i).clock.aged(age))
+                });
             }
             let mut block = Block {
-                free_rate: lanes(|station| 1.0 + station.oscillator.offset.fraction()),
+                free_rate: lanes(|node_state| 1.0 + node_state.oscillator.offset.fraction()),
                 slowest: Lanes([f64::INFINITY; LANES]),
                 ..Block::default()
             };
             block.sample_state[index as usize & 1] = SampleState {
-                residue: lanes(|station| station.clock.residue()),
-                integral: lanes(|station| station.regulator.memory.integral),
-                output: lanes(|station| station.regulator.memory.output),
+                residue: lanes(|node_state| node_state.clock.residue()),
+                integral: lanes(|node_state| node_state.regulator.control_state.integral),
+                output: lanes(|node_state| node_state.regulator.control_state.output),
             };
             for at in self.layouts[number].slots() {
                 let mut slot = Slot::UNSEEN;
                 for (lane, &link) in
                     self.links[at].iter().enumerate().filter(|lane| *lane.1 != NO_LINK)
                 {
-                    let (wire, base) = (&fabric.wires[link as usize], self.base(at, lane));
-                    slot.reference[lane] =
-                        (wire.reference - base).clamp(-2 * PACKED_LIMIT, 2 * PACKED_LIMIT) as i32;
-                    block.zero.0[lane] += (wire.zero - base) as f64;
+                    let (link_state, base) = (&state.links[link as usize], self.base(at, lane));
+                    slot.reference[lane] = (link_state.reference - base)
+                        .clamp(-2 * PACKED_LIMIT, 2 * PACKED_LIMIT)
+                        as i32;
+                    block.zero.0[lane] += (link_state.zero - base) as f64;
                 }
                 self.slots[at] = slot;
             }
@@ -136,29 +138,25 @@ impl Packed {
 
     /// Works out the oscillators' errors for the period after sample `index`.
     #[inline]
-    pub(super) fn drift(&mut self, fabric: &mut Fabric, index: i64, parallel: bool) {
+    pub(super) fn drift(&mut self, state: &mut NetworkState, index: i64, parallel: bool) {
         if !self.drifts {
             return;
         }
-        let (timebase, newest) = (fabric.timebase, &self.history[0]);
-        let update = |(number, (block, stations)): (usize, (&mut Block, &mut [Station]))| {
-            for (lane, station) in
-                stations.iter_mut().enumerate().filter(|(_, s)| s.stopped.is_none())
+        let (timebase, newest) = (state.timebase, &self.history[0]);
+        let update = |(number, (block, nodes)): (usize, (&mut Block, &mut [NodeState]))| {
+            for (lane, node_state) in
+                nodes.iter_mut().enumerate().filter(|(_, s)| s.stopped.is_none())
             {
-                let whole = index as f64 * station.clock.cadence.stride;
+                let whole = index as f64 * node_state.clock.timing.nominal_period;
                 let time = Instant { whole, part: newest.lags.blocks()[number][lane] };
-                block.free_rate.0[lane] = station.free_rate(index, timebase.seconds(time));
+                block.free_rate.0[lane] = node_state.free_rate(index, timebase.seconds(time));
             }
         };
         if parallel {
-            let blocks = self.blocks.par_iter_mut().zip(fabric.stations.par_chunks_mut(LANES));
+            let blocks = self.blocks.par_iter_mut().zip(state.nodes.par_chunks_mut(LANES));
             blocks.enumerate().with_min_len(BLOCKS_PER_TASK).for_each(update);
         } else {
-            self.blocks
-                .iter_mut()
-                .zip(fabric.stations.chunks_mut(LANES))
-                .enumerate()
-                .for_each(update);
+            self.blocks.iter_mut().zip(state.nodes.chunks_mut(LANES)).enumerate().for_each(update);
         }
         for &lane in &self.repeats {
             let node = self.nodes[lane] as usize;
@@ -182,64 +180,64 @@ impl Packed {
         latest_stray
     }
 
-    /// Hands the extremes and references of the recorded rounds to the fabric.
-    pub(super) fn flush_statistics(&mut self, fabric: &mut Fabric) {
+    /// Hands the extremes and references of the recorded rounds to the network state.
+    pub(super) fn flush_statistics(&mut self, state: &mut NetworkState) {
         self.each_link(|link, base, slot, lane| {
             let (low, high) = (base + i64::from(slot.low[lane]), base + i64::from(slot.high[lane]));
             if low <= high {
-                let wire = &mut fabric.wires[link.index()];
-                wire.observe(low, high);
-                wire.reference = base + i64::from(slot.reference[lane]);
-                fabric.records.levels(link, wire.level(low), wire.level(high));
+                let link_state = &mut state.links[link.index()];
+                link_state.observe(low, high);
+                link_state.reference = base + i64::from(slot.reference[lane]);
+                state.recorders.levels(link, link_state.level(low), link_state.level(high));
             }
         });
         for slot in &mut self.slots {
             (slot.low, slot.high) = (Slot::UNSEEN.low, Slot::UNSEEN.high);
         }
-        let Some(series) = &mut fabric.records.series else { return };
-        for (node, station) in
-            fabric.stations.iter().enumerate().filter(|(_, s)| s.stopped.is_none())
+        let Some(series) = &mut state.recorders.series else { return };
+        for (node, node_state) in
+            state.nodes.iter().enumerate().filter(|(_, s)| s.stopped.is_none())
         {
             let (block, lane) = (&mut self.blocks[node / LANES], node % LANES);
             let slowest = std::mem::replace(&mut block.slowest.0[lane], f64::INFINITY);
             let fastest = std::mem::take(&mut block.fastest.0[lane]);
             if slowest <= fastest {
-                let (low, high) = (station.deviation(slowest), station.deviation(fastest));
+                let (low, high) = (node_state.deviation(slowest), node_state.deviation(fastest));
                 series.frequencies(NodeId(node as u32), low, high);
             }
         }
     }
 
     /// Counts the latest round's occupancies towards the percentiles.
-    pub(super) fn tally(&self, fabric: &mut Fabric, weight: u64) {
+    pub(super) fn tally(&self, state: &mut NetworkState, weight: u64) {
         self.each_link(|link, base, slot, lane| {
-            let occupancy = fabric.wires[link.index()].level(base + i64::from(slot.last[lane]));
-            fabric.records.tally(link, occupancy, weight);
+            let occupancy = state.links[link.index()].level(base + i64::from(slot.last[lane]));
+            state.recorders.tally(link, occupancy, weight);
         });
     }
 
     /// How near to a limit any occupancy was in the latest round.
-    pub(super) fn least_headroom(&self, fabric: &Fabric) -> i64 {
+    pub(super) fn least_headroom(&self, state: &NetworkState) -> i64 {
         let mut headroom = i64::MAX;
         self.each_link(|link, base, slot, lane| {
-            let wire = &fabric.wires[link.index()];
-            let occupancy = wire.level(base + i64::from(slot.last[lane]));
-            headroom = headroom.min(occupancy).min(i64::from(wire.capacity) - occupancy);
+            let link_state = &state.links[link.index()];
+            let occupancy = link_state.level(base + i64::from(slot.last[lane]));
+            headroom = headroom.min(occupancy).min(i64::from(link_state.capacity) - occupancy);
         });
         headroom
     }
 
-    /// Gives the fabric its clocks and controllers back, about to take sample `index`.
-    pub(super) fn store(&self, fabric: &mut Fabric, index: i64) {
-        for (node, station) in
-            fabric.stations.iter_mut().enumerate().filter(|(_, s)| s.stopped.is_none())
+    /// Gives the network state its clocks and controllers back, about to take sample `index`.
+    pub(super) fn store(&self, state: &mut NetworkState, index: i64) {
+        for (node, node_state) in
+            state.nodes.iter_mut().enumerate().filter(|(_, s)| s.stopped.is_none())
         {
             let (sample_state, lane) =
                 (&self.blocks[node / LANES].sample_state[index as usize & 1], node % LANES);
             let pieces = self.history.iter().map(|pieces| pieces.get(node + LANES));
-            station.clock.resume(index, pieces, sample_state.residue.0[lane]);
+            node_state.clock.resume(index, pieces, sample_state.residue.0[lane]);
             let (integral, output) = (sample_state.integral.0[lane], sample_state.output.0[lane]);
-            station.regulator.memory = ControlState { integral, output };
+            node_state.regulator.control_state = ControlState { integral, output };
         }
     }
 

@@ -11,7 +11,7 @@ use super::bounds::{Bounds, Interval, greater};
 use super::kernel::{Part, RoundInputs, Sweep, SweepResult};
 use super::layout::LANES;
 use super::packed::Packed;
-use crate::clock::{Cadence, Piece, nearest};
+use crate::clock::{Piece, SampleTiming, nearest};
 
 /// A thread is worth its synchronisation only with at least this many slots and blocks.
 const WORK_PER_THREAD: usize = 1500;
@@ -24,7 +24,7 @@ const LEAST_CHANGE_BOUND: f64 = 1e-12;
 /// The parameters of one round, besides the packed state.
 #[derive(Clone, Copy)]
 pub(super) struct RoundPlan {
-    pub(super) cadence: Cadence,
+    pub(super) timing: SampleTiming,
     /// The number of the sample that every node takes.
     pub(super) index: i64,
     /// The lags of the round's samples.
@@ -83,9 +83,9 @@ impl RoundSolver {
     fn attempt(&mut self, packed: &mut Packed, plan: RoundPlan, kept: Bounds) -> SweepResult {
         let Packed { sources, layouts, tables, coefficients, blocks, slots, history, next, .. } =
             packed;
-        let largest = greater(-kept.lags.low, kept.lags.high) + plan.cadence.stride;
+        let largest = greater(-kept.lags.low, kept.lags.high) + plan.timing.nominal_period;
         let round = RoundInputs {
-            cadence: plan.cadence,
+            timing: plan.timing,
             parity: plan.index as usize & 1,
             history,
             sources,
@@ -118,7 +118,7 @@ impl RoundSolver {
 /// Samples one node exactly, once all that sample before it are certain.
 fn resample(
     packed: &mut Packed,
-    RoundPlan { cadence, index, .. }: RoundPlan,
+    RoundPlan { timing, index, .. }: RoundPlan,
     position: usize,
 ) -> Bounds {
     let (number, lane, parity) = (position / LANES - 1, position % LANES, index as usize & 1);
@@ -128,31 +128,32 @@ fn resample(
         let (age, sender) = (packed.tables.age(source, lane), packed.tables.sender(source, lane));
         let following = age.checked_sub(1).map_or(&packed.next, |age| &packed.history[age]);
         let sent = own.lag - packed.tables.latencies[source.latencies as usize].0[lane];
-        let lead =
-            exact_lead(cadence, sent, packed.history[age].get(sender), following.get(sender));
+        let lead = exact_lead(timing, sent, packed.history[age].get(sender), following.get(sender));
         packed.slots[at].last[lane] = lead as i32;
         leads += lead;
     }
     let (block, coefficients) =
         (&mut packed.blocks[number], &packed.coefficients[layout.coefficients as usize]);
-    let (piece, residue, memory) =
-        block.take_sample((cadence, parity), coefficients, (own, leads as f64), |lanes| {
+    let (piece, residue, control_state) =
+        block.take_sample((timing, parity), coefficients, (own, leads as f64), |lanes| {
             lanes.0[lane]
         });
     let sample_state = &mut block.sample_state[parity ^ 1];
     sample_state.residue.0[lane] = residue;
-    (sample_state.integral.0[lane], sample_state.output.0[lane]) = (memory.integral, memory.output);
+    (sample_state.integral.0[lane], sample_state.output.0[lane]) =
+        (control_state.integral, control_state.output);
     packed.next.set(position, piece);
     Bounds::of(piece, own)
 }
 
 /// The lead of a link whose frames left at lag `sent`, in one of two pieces of the sender.
-fn exact_lead(cadence: Cadence, sent: f64, first: Piece, second: Piece) -> i64 {
+fn exact_lead(timing: SampleTiming, sent: f64, first: Piece, second: Piece) -> i64 {
     let phase = first.rate * (sent - first.lag);
     // The pieces meet half-way between two ticks, so near there either gives the same count.
-    match phase > cadence.delay + 0.25 {
+    match phase > timing.delay + 0.25 {
         true => {
-            cadence.period as i64 + nearest(second.rate * ((sent - second.lag) - cadence.stride))
+            timing.period as i64
+                + nearest(second.rate * ((sent - second.lag) - timing.nominal_period))
         }
         false => nearest(phase),
     }

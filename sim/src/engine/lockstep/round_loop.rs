@@ -5,12 +5,12 @@ use super::bounds::RecentBounds;
 use super::kernel::SweepResult;
 use super::packed::Packed;
 use super::round::{RoundPlan, RoundSolver};
-use crate::engine::fabric::Fabric;
+use crate::engine::state::NetworkState;
 use crate::time::Instant;
 
 /// The state of the fast path while it runs.
 pub(super) struct RoundLoop<'a> {
-    pub(super) fabric: &'a mut Fabric,
+    pub(super) state: &'a mut NetworkState,
     pub(super) packed: &'a mut Packed,
     pub(super) solver: &'a mut RoundSolver,
     pub(super) ages: Ages,
@@ -26,36 +26,36 @@ impl RoundLoop<'_> {
     /// Takes the next round, unless it would pass the end or might hold a fault.
     #[inline]
     pub(super) fn round(&mut self) -> bool {
-        let RoundPlan { cadence, index, lags, .. } = self.plan;
+        let RoundPlan { timing, index, lags, .. } = self.plan;
         let kept = self.recent.all();
         let end = self.sample_time(index, lags.high);
         if end.since(self.until) > 0.0 || !self.ages.hold(kept) {
             return false;
         }
-        self.packed.drift(self.fabric, index, self.solver.is_parallel());
+        self.packed.drift(self.state, index, self.solver.is_parallel());
         let SweepResult { bounds: next, latest_stray } =
             self.solver.run(self.packed, self.plan, kept);
         self.note_stray(latest_stray);
         self.plan.unrecorded = None;
 
         let spread = kept.rates.join(next.rates).width();
-        let apart = cadence.stride + next.lags.low - lags.high > 1.0;
+        let apart = timing.nominal_period + next.lags.low - lags.high > 1.0;
         let in_range = next.rates.low > 0.0 && next.rates.high < 2.0;
-        if !(in_range && apart && self.is_safe(spread * end.since(self.fabric.now))) {
+        if !(in_range && apart && self.is_safe(spread * end.since(self.state.now))) {
             return false;
         }
         self.packed.commit();
-        let unrecorded = Some(self.fabric.stability.margin as i32);
+        let unrecorded = Some(self.state.stability.margin as i32);
         self.plan = RoundPlan { index: index + 1, lags: next.lags, unrecorded, ..self.plan };
         self.recent.push(next);
-        self.fabric.now = end;
+        self.state.now = end;
 
-        let weight = self.fabric.records.weight(index, cadence.stride);
+        let weight = self.state.recorders.weight(index, timing.nominal_period);
         if weight > 0 {
-            self.packed.tally(self.fabric, weight);
+            self.packed.tally(self.state, weight);
         }
-        let series = self.fabric.records.series.as_ref();
-        if series.is_some_and(|series| series.is_due(self.fabric.timebase.seconds(end))) {
+        let series = self.state.recorders.series.as_ref();
+        if series.is_some_and(|series| series.is_due(self.state.timebase.seconds(end))) {
             self.flush_statistics();
         }
         true
@@ -67,7 +67,7 @@ impl RoundLoop<'_> {
         let mut left = self.headroom - movement;
         if left <= 0.0 {
             // The continuous occupancy is within a frame of the sampled one.
-            left = self.packed.least_headroom(self.fabric) as f64 - 1.0 - movement;
+            left = self.packed.least_headroom(self.state) as f64 - 1.0 - movement;
         }
         if left > 0.0 {
             self.headroom = left;
@@ -81,19 +81,19 @@ impl RoundLoop<'_> {
             let latest_stray = self.packed.record_round(margin);
             self.note_stray(latest_stray);
         }
-        self.packed.flush_statistics(self.fabric);
-        self.fabric.reach(self.fabric.now);
+        self.packed.flush_statistics(self.state);
+        self.state.advance_to(self.state.now);
     }
 
     /// Tells the stability detector of the latest stray sample in the last round taken, if any.
     #[inline]
     fn note_stray(&mut self, lag: f64) {
         if lag.is_finite() {
-            self.fabric.stability.stirred(self.sample_time(self.plan.index - 1, lag));
+            self.state.stability.stirred(self.sample_time(self.plan.index - 1, lag));
         }
     }
 
     fn sample_time(&self, index: i64, lag: f64) -> Instant {
-        Instant { whole: index as f64 * self.plan.cadence.stride, part: lag }
+        Instant { whole: index as f64 * self.plan.timing.nominal_period, part: lag }
     }
 }

@@ -5,7 +5,7 @@
 //! No occupancy moves faster than the clocks differ, so while all are far from both limits nothing
 //! need be looked at; near one, the span is halved until single frames are left.
 
-use super::fabric::{Breach, Fabric};
+use super::state::{FatalFault, NetworkState};
 use crate::time::{Instant, SIMULTANEOUS};
 use crate::{FaultKind, LinkId};
 
@@ -14,7 +14,7 @@ const FEW_TICKS: f64 = 8.0;
 
 /// Knows for how long no buffer can reach a limit.
 #[derive(Default)]
-pub(crate) struct Guard {
+pub(crate) struct OverflowDetector {
     /// The frames that any occupancy may still move without reaching a limit.
     pub(crate) headroom: f64,
     /// The least and the greatest recent rate of any clock.
@@ -22,7 +22,7 @@ pub(crate) struct Guard {
     fastest: f64,
 }
 
-impl Guard {
+impl OverflowDetector {
     /// Takes account of a rate that a clock has changed to.
     #[inline]
     pub(crate) fn note(&mut self, rate: f64) {
@@ -36,47 +36,50 @@ impl Guard {
     }
 
     /// Measures the rates and the headroom afresh, as they are at `time`.
-    pub(crate) fn measure(&mut self, fabric: &Fabric, time: Instant) {
-        self.measure_rates(fabric);
-        self.headroom = match fabric.guarded {
+    pub(crate) fn measure(&mut self, state: &NetworkState, time: Instant) {
+        self.measure_rates(state);
+        self.headroom = match state.can_spill {
             true => {
-                live_links(fabric).map(|link| headroom(fabric, link, time)).fold(f64::MAX, f64::min)
+                live_links(state).map(|link| headroom(state, link, time)).fold(f64::MAX, f64::min)
             }
             false => f64::INFINITY,
         };
     }
 
     /// Measures the least and the greatest rate afresh.
-    pub(crate) fn measure_rates(&mut self, fabric: &Fabric) {
+    pub(crate) fn measure_rates(&mut self, state: &NetworkState) {
         (self.slowest, self.fastest) = (f64::INFINITY, 0.0);
-        for (_, station) in fabric.running() {
-            let (slowest, fastest) = station.clock.rate_range();
+        for (_, node_state) in state.running() {
+            let (slowest, fastest) = node_state.clock.rate_range();
             self.note(slowest);
             self.note(fastest);
         }
     }
 
     /// The first spill from the present until `until`, up to which all clocks are known.
-    pub(crate) fn first_spill(&mut self, fabric: &Fabric, until: Instant) -> Option<Breach> {
-        if !fabric.guarded {
+    pub(crate) fn first_spill(
+        &mut self,
+        state: &NetworkState,
+        until: Instant,
+    ) -> Option<FatalFault> {
+        if !state.can_spill {
             return None;
         }
-        let span = until.since(fabric.now);
-        let steepest =
-            fabric.stretching.values().map(|change| change.slope.abs()).fold(0.0, f64::max);
+        let span = until.since(state.now);
+        let steepest = state.ramps.values().map(|change| change.slope.abs()).fold(0.0, f64::max);
         let movement = self.movement(span) + steepest * self.fastest * span;
         self.headroom -= movement;
         if self.headroom > 0.0 {
             return None;
         }
-        self.measure_rates(fabric);
+        self.measure_rates(state);
         self.headroom = f64::MAX;
         let mut first = None;
-        for link in live_links(fabric) {
-            let left = headroom(fabric, link, until);
+        for link in live_links(state) {
+            let left = headroom(state, link, until);
             self.headroom = self.headroom.min(left);
             if left <= movement {
-                first = earlier(first, SpillSearch::new(fabric, link).between(fabric.now, until));
+                first = earlier(first, SpillSearch::new(state, link).between(state.now, until));
             }
         }
         first
@@ -84,8 +87,8 @@ impl Guard {
 }
 
 /// The earlier of two faults; of two at once, the one on the link with the lower id.
-pub(crate) fn earlier(one: Option<Breach>, other: Option<Breach>) -> Option<Breach> {
-    let rank = |breach: &Breach| match breach.kind {
+pub(crate) fn earlier(one: Option<FatalFault>, other: Option<FatalFault>) -> Option<FatalFault> {
+    let rank = |fault: &FatalFault| match fault.kind {
         FaultKind::Overflow(link) | FaultKind::Underflow(link) => link.0,
         _ => u32::MAX,
     };
@@ -100,23 +103,23 @@ pub(crate) fn earlier(one: Option<Breach>, other: Option<Breach>) -> Option<Brea
     }
 }
 
-fn live_links(fabric: &Fabric) -> impl Iterator<Item = u32> {
-    (0..).zip(&fabric.wires).filter(|(_, wire)| wire.live).map(|(link, _)| link)
+fn live_links(state: &NetworkState) -> impl Iterator<Item = u32> {
+    (0..).zip(&state.links).filter(|(_, link_state)| link_state.live).map(|(link, _)| link)
 }
 
 /// How far a link's continuous occupancy is from the nearer limit; negative beyond it.
-fn headroom(fabric: &Fabric, link: u32, time: Instant) -> f64 {
-    let wire = &fabric.wires[link as usize];
-    let sent = time.plus(-fabric.latency_at(link, time));
-    let (sender_base, sender) = fabric.stations[wire.from as usize].clock.phase_at(sent);
-    let (receiver_base, receiver) = fabric.stations[wire.to as usize].clock.phase_at(time);
-    let occupancy = (sender_base - receiver_base + wire.lambda) as f64 + (sender - receiver);
-    occupancy.min(f64::from(wire.capacity) - occupancy)
+fn headroom(state: &NetworkState, link: u32, time: Instant) -> f64 {
+    let link_state = &state.links[link as usize];
+    let sent = time.plus(-state.latency_at(link, time));
+    let (sender_base, sender) = state.nodes[link_state.from as usize].clock.phase_at(sent);
+    let (receiver_base, receiver) = state.nodes[link_state.to as usize].clock.phase_at(time);
+    let occupancy = (sender_base - receiver_base + link_state.lambda) as f64 + (sender - receiver);
+    occupancy.min(f64::from(link_state.capacity) - occupancy)
 }
 
 /// The search for an overflow or underflow on one link.
 struct SpillSearch<'a> {
-    fabric: &'a Fabric,
+    state: &'a NetworkState,
     link: u32,
     /// The most that the occupancy moves in a reference tick.
     speed: f64,
@@ -125,20 +128,20 @@ struct SpillSearch<'a> {
 }
 
 impl<'a> SpillSearch<'a> {
-    fn new(fabric: &'a Fabric, link: u32) -> Self {
-        let wire = &fabric.wires[link as usize];
-        let arrival_factor = 1.0 - fabric.stretching_of(link).map_or(0.0, |change| change.slope);
-        let (low, high) = fabric.stations[wire.from as usize].clock.rate_range();
+    fn new(state: &'a NetworkState, link: u32) -> Self {
+        let link_state = &state.links[link as usize];
+        let arrival_factor = 1.0 - state.ramp_of(link).map_or(0.0, |change| change.slope);
+        let (low, high) = state.nodes[link_state.from as usize].clock.rate_range();
         let arrivals = (low * arrival_factor, high * arrival_factor);
-        let reads = fabric.stations[wire.to as usize].clock.rate_range();
+        let reads = state.nodes[link_state.to as usize].clock.rate_range();
         let speed = (arrivals.1 - reads.0).max(reads.1 - arrivals.0);
-        Self { fabric, link, speed, rates: (low.min(reads.0), arrivals.1.max(reads.1)) }
+        Self { state, link, speed, rates: (low.min(reads.0), arrivals.1.max(reads.1)) }
     }
 
     /// The first spill from `from` to `to`.
-    fn between(&self, from: Instant, to: Instant) -> Option<Breach> {
+    fn between(&self, from: Instant, to: Instant) -> Option<FatalFault> {
         let span = to.since(from);
-        let ends = headroom(self.fabric, self.link, from) + headroom(self.fabric, self.link, to);
+        let ends = headroom(self.state, self.link, from) + headroom(self.state, self.link, to);
         // Only touching a limit means an arrival and a read at once, which is no fault.
         if (ends - self.speed * span) / 2.0 > -0.5 * SIMULTANEOUS * self.rates.0 {
             return None;
@@ -150,25 +153,25 @@ impl<'a> SpillSearch<'a> {
         self.between(from, middle).or_else(|| self.between(middle, to))
     }
 
-    fn overflow(&self, from: Instant, to: Instant) -> Option<Breach> {
-        let (fabric, link) = (self.fabric, self.link);
-        let wire = &fabric.wires[link as usize];
-        let receiver = &fabric.stations[wire.to as usize].clock;
-        (fabric.arrived(link, from) + 1..=fabric.arrived(link, to)).find_map(|stamp| {
-            let time = fabric.arrival_of(link, stamp);
-            (stamp - receiver.count_at(time) + wire.lambda > wire.capacity.into())
-                .then_some(Breach { time, kind: FaultKind::Overflow(LinkId(link)) })
+    fn overflow(&self, from: Instant, to: Instant) -> Option<FatalFault> {
+        let (state, link) = (self.state, self.link);
+        let link_state = &state.links[link as usize];
+        let receiver = &state.nodes[link_state.to as usize].clock;
+        (state.arrived(link, from) + 1..=state.arrived(link, to)).find_map(|stamp| {
+            let time = state.arrival_of(link, stamp);
+            (stamp - receiver.count_at(time) + link_state.lambda > link_state.capacity.into())
+                .then_some(FatalFault { time, kind: FaultKind::Overflow(LinkId(link)) })
         })
     }
 
-    fn underflow(&self, from: Instant, to: Instant) -> Option<Breach> {
-        let (fabric, link) = (self.fabric, self.link);
-        let wire = &fabric.wires[link as usize];
-        let receiver = &fabric.stations[wire.to as usize].clock;
+    fn underflow(&self, from: Instant, to: Instant) -> Option<FatalFault> {
+        let (state, link) = (self.state, self.link);
+        let link_state = &state.links[link as usize];
+        let receiver = &state.nodes[link_state.to as usize].clock;
         (receiver.count_at(from) + 1..=receiver.count_at(to)).find_map(|count| {
             let time = receiver.time_of(count);
-            (fabric.arrived(link, time) - count + wire.lambda < 0)
-                .then_some(Breach { time, kind: FaultKind::Underflow(LinkId(link)) })
+            (state.arrived(link, time) - count + link_state.lambda < 0)
+                .then_some(FatalFault { time, kind: FaultKind::Underflow(LinkId(link)) })
         })
     }
 }

@@ -8,10 +8,10 @@ use crate::{Extent, Frames, Link, LinkOutcome, Occupancy, Seconds};
 
 /// The state of one directed link.
 #[derive(Clone)]
-pub(crate) struct Wire {
+pub(crate) struct LinkState {
     pub(crate) from: u32,
     pub(crate) to: u32,
-    /// The latency in reference ticks; at the start of its [`Stretching`], if it has one.
+    /// The latency in reference ticks; at the start of its [`LatencyRamp`], if it has one.
     pub(crate) latency: f64,
     /// The lead at which the counter is 0.
     pub(crate) zero: i64,
@@ -24,20 +24,20 @@ pub(crate) struct Wire {
     pub(crate) live: bool,
     pub(crate) centred: bool,
     /// Whether the latency is changing.
-    pub(crate) stretching: bool,
+    pub(crate) is_ramping: bool,
     counter_range: [i64; 2],
     occupancy_range: [i32; 2],
 }
 
 /// A latency that is changing.
 #[derive(Clone, Copy)]
-pub(crate) struct Stretching {
+pub(crate) struct LatencyRamp {
     pub(crate) since: Instant,
     /// The change of latency per unit of time; at most 1, when nothing arrives.
     pub(crate) slope: f64,
 }
 
-impl Wire {
+impl LinkState {
     /// A link that has not come up yet.
     pub(crate) fn new(link: Link, latency: f64) -> Self {
         Self {
@@ -50,7 +50,7 @@ impl Wire {
             capacity: 0,
             live: false,
             centred: false,
-            stretching: false,
+            is_ramping: false,
             counter_range: [0, 0],
             occupancy_range: [i32::MAX, i32::MIN],
         }

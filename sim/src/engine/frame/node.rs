@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::schedule::Beat;
+use super::schedule::ClockEvent;
 use crate::clock::Clock;
 use crate::time::Instant;
 
@@ -10,7 +10,7 @@ use crate::time::Instant;
 const LONGEST_RUN: i64 = 4096;
 
 /// The frame engine's state of one node.
-pub(super) struct Runner {
+pub(super) struct TickingNode {
     pub(super) count: i64,
     pub(super) watched: bool,
     /// Whether arrivals cannot wait until the node next looks at its buffers.
@@ -25,31 +25,36 @@ pub(super) struct Runner {
     even: (Range<i64>, f64, f64),
 }
 
-impl Runner {
+impl TickingNode {
     pub(super) fn new(count: i64, incoming: Range<usize>) -> Self {
         let even = (0..0, 0.0, 0.0);
         Self { count, watched: false, urgent: false, room: 0, incoming, outgoing: vec![], even }
     }
 
-    /// The beat that follows `beat`, with its time in reference ticks from `origin`.
+    /// The event that follows `event`, with its time in reference ticks from `origin`.
     #[inline]
-    pub(super) fn after(&mut self, beat: Beat, clock: &Clock, origin: Instant) -> (Beat, f64) {
+    pub(super) fn after(
+        &mut self,
+        event: ClockEvent,
+        clock: &Clock,
+        origin: Instant,
+    ) -> (ClockEvent, f64) {
         let count = self.count;
-        match beat {
-            Beat::Tick if count == clock.next_sample_count() => {
-                (Beat::Sample, clock.next_sample().since(origin))
+        match event {
+            ClockEvent::Tick if count == clock.next_sample_count() => {
+                (ClockEvent::Sample, clock.next_sample().since(origin))
             }
-            Beat::Tick if self.watched => {
+            ClockEvent::Tick if self.watched => {
                 let [last, next] =
                     [count, count + 1].map(|count| clock.time_of(count).since(origin));
-                (Beat::Half, (last + next) / 2.0)
+                (ClockEvent::Half, (last + next) / 2.0)
             }
             _ => {
                 if !self.even.0.contains(&(count + 1)) {
                     self.look_up(count + 1, clock, origin);
                 }
                 let (ticks, first, spacing) = &self.even;
-                (Beat::Tick, first + (count + 1 - ticks.start) as f64 * spacing)
+                (ClockEvent::Tick, first + (count + 1 - ticks.start) as f64 * spacing)
             }
         }
     }
