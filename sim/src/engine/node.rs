@@ -11,9 +11,9 @@ pub(crate) struct NodeState {
     pub(crate) clock: Clock,
     pub(crate) regulator: Regulator,
     pub(crate) oscillator: Oscillator,
-    /// Its nominal frequency over the reference frequency.
+    /// The node's nominal frequency over the reference frequency.
     pub(crate) nominal_rate: f64,
-    /// Its last count, once it has stopped.
+    /// The node's last count, once it has stopped.
     pub(crate) stopped: Option<i64>,
 }
 

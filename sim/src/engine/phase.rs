@@ -20,11 +20,11 @@ const WORK_PER_REPORT: usize = 1 << 20;
 
 /// A sample within the present span.
 struct DueSample {
-    /// Reference ticks from the start of the span.
+    /// The sample's time, in reference ticks from the start of the span.
     after: f64,
     time: Instant,
     node: usize,
-    /// Where its leads are in [`PhaseEngine::leads`].
+    /// Where the sample's leads are in [`PhaseEngine::leads`].
     leads: Range<usize>,
 }
 

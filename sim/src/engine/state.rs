@@ -56,7 +56,6 @@ impl NetworkState {
     }
 
     /// A copy that records nothing but extremes, of a network whose laws are all linear.
-    #[allow(dead_code)]
     pub(crate) fn fork(&self) -> Self {
         let node_state = |node_state: &NodeState| NodeState {
             clock: node_state.clock.clone(),

@@ -8,7 +8,7 @@
 use std::collections::{BTreeMap, VecDeque};
 
 use super::clock::{Clock, TIE};
-use super::wire::Wire;
+use super::latency::LatencyCurve;
 use crate::{Change, Event, Link, LinkId, NodeId};
 
 /// The most firings of one node that are worked out at once.
@@ -52,34 +52,34 @@ pub(super) struct Firings {
     clocks: Vec<Clock>,
     histories: Vec<History>,
     waits: Vec<Vec<Wait>>,
-    wires: BTreeMap<LinkId, Wire>,
+    curves: BTreeMap<LinkId, LatencyCurve>,
 }
 
 impl Firings {
     /// `events` are in order of time.
     pub(super) fn new(clocks: Vec<Clock>, links: &[Link], events: &[Event]) -> Self {
-        let mut wires = BTreeMap::new();
+        let mut curves = BTreeMap::new();
         for event in events {
             if let Change::Latency { link, .. } = event.change {
                 let latency = links[link.index()].latency;
-                wires.entry(link).or_insert_with(|| Wire::new(link, latency, events));
+                curves.entry(link).or_insert_with(|| LatencyCurve::new(link, latency, events));
             }
         }
         let empty = |_| History { forgotten: 0, times: vec![], reach: 0.0 };
         let mut histories: Vec<_> = clocks.iter().map(empty).collect();
         let mut waits = vec![vec![]; clocks.len()];
         for (id, link) in (0..).map(LinkId).zip(links) {
-            let wire = wires.get(&id);
-            let latency = wire.is_none().then_some(link.latency.0);
+            let curve = curves.get(&id);
+            let latency = curve.is_none().then_some(link.latency.0);
             let room = link.buffer - link.fill;
             for (node, other, lead) in [(link.to, link.from, link.fill), (link.from, link.to, room)]
             {
                 waits[node.index()].push(Wait { other, link: id, lead, latency });
                 let reach = &mut histories[other.index()].reach;
-                *reach = reach.max(wire.map_or(link.latency.0, Wire::longest));
+                *reach = reach.max(curve.map_or(link.latency.0, LatencyCurve::longest));
             }
         }
-        Self { clocks, histories, waits, wires }
+        Self { clocks, histories, waits, curves }
     }
 
     /// Works out every firing up to `time`, and tells when the next one is, if ever.
@@ -136,8 +136,8 @@ impl Firings {
         match wait.latency {
             Some(latency) => pairs.for_each(|(ready, sent)| *ready = later(*ready, sent + latency)),
             None => {
-                let wire = &self.wires[&wait.link];
-                pairs.for_each(|(ready, &sent)| *ready = later(*ready, wire.arrival(sent)));
+                let curve = &self.curves[&wait.link];
+                pairs.for_each(|(ready, &sent)| *ready = later(*ready, curve.arrival(sent)));
             }
         }
     }
@@ -164,14 +164,14 @@ impl Firings {
 
     /// How many tokens a link has delivered by `time`, beyond those that it started with.
     pub(super) fn delivered(&self, id: LinkId, link: &Link, time: f64) -> u64 {
-        let wire = self.wires.get(&id);
-        let arrival = |sent| wire.map_or(sent + link.latency.0, |wire| wire.arrival(sent));
+        let curve = self.curves.get(&id);
+        let arrival = |sent| curve.map_or(sent + link.latency.0, |curve| curve.arrival(sent));
         self.histories[link.from.index()].count_while(|sent| arrival(sent) <= time * (1.0 + TIE))
     }
 
     /// The course of a link's latency, if events change it.
-    pub(super) fn wire(&self, link: LinkId) -> Option<&Wire> {
-        self.wires.get(&link)
+    pub(super) fn curve(&self, link: LinkId) -> Option<&LatencyCurve> {
+        self.curves.get(&link)
     }
 
     /// A cycle of links with neither a token along it nor a free place against it. No firing

@@ -2,14 +2,14 @@
 
 mod clock;
 mod firings;
-mod pace;
-mod tally;
-mod wire;
+mod latency;
+mod length;
+mod recorder;
 
 use clock::Clock;
 use firings::Firings;
-use pace::Pace;
-use tally::Tally;
+use length::RunLength;
+use recorder::Recorder;
 
 use crate::payload::Payload;
 use crate::simulation::sense;
@@ -100,28 +100,29 @@ impl Ffp {
             unfinished.clear();
         }
         let needed = unfinished.iter().map(|&(_, last)| last as f64 + 1.0).reduce(f64::max);
-        let pace = Pace::new((&clocks, &links, &firings), (settings.duration, last_event), needed)?;
+        let length =
+            RunLength::new((&clocks, &links, &firings), (settings.duration, last_event), needed)?;
         let mut counts = vec![Frames(-1); clocks.len()];
-        let mut tally = Tally::new(clocks, &links, &settings, pace.step(0.0, 0.0));
-        let (mut now, mut end, mut next_firing) = (0.0, pace.least, 0.0);
+        let mut recorder = Recorder::new(clocks, &links, &settings, length.step(0.0, 0.0));
+        let (mut now, mut end, mut next_firing) = (0.0, length.least, 0.0);
         let (diverged, interrupted) = loop {
-            now += pace.step(now, next_firing);
+            now += length.step(now, next_firing);
             if unfinished.is_empty() {
                 now = now.min(end);
             }
-            pace.admit(now)?;
+            length.admit(now)?;
             next_firing = firings.solve_until(now);
             unfinished.retain(|&(node, last)| {
                 firings.time_of(node, last).inspect(|&time| end = end.max(time)).is_none()
             });
             let done = unfinished.is_empty() && now >= end;
             now = if done { end } else { now };
-            let diverged = tally.divergence(now);
+            let diverged = recorder.divergence(now);
             now = diverged.map_or(now, |(time, _)| time);
             for (node, count) in nodes.clone().zip(&mut counts) {
                 *count = Frames(firings.fired(node, now) as i64 - 1);
             }
-            tally.sample(now, &counts, &links, &firings);
+            recorder.sample(now, &counts, &links, &firings);
             if let Some(payload) = &mut payload {
                 let time_of = |node, count: Frames| firings.time_of(node, count.0 as u64);
                 payload
@@ -130,7 +131,7 @@ impl Ffp {
             if done || diverged.is_some() {
                 break (diverged, false);
             }
-            if observer.progress(Seconds(now), Seconds(pace.expected.max(now))).is_break() {
+            if observer.progress(Seconds(now), Seconds(length.expected.max(now))).is_break() {
                 break (None, true);
             }
             firings.forget_before(now);
@@ -138,7 +139,7 @@ impl Ffp {
         let faults = (deadlock.map(|cycle| (0.0, FaultKind::Deadlock(cycle))).into_iter())
             .chain(diverged.map(|(time, node)| (time, FaultKind::Diverged(node))))
             .map(|(time, kind)| Fault { time: Seconds(time), kind, predicted: false });
-        let outcome = tally.outcome(&counts, &links, &firings);
+        let outcome = recorder.outcome(&counts, &links, &firings);
         Ok(Outcome { faults: faults.collect(), interrupted, ..outcome })
     }
 }

@@ -185,7 +185,8 @@ fn assert_matches_yardstick(network: &Network, duration: f64) {
     let outcome = run(network, &counters_only(duration));
     let counters = outcome.links.iter().map(|link| link.counter);
     let counters: Vec<_> = counters.map(|seen| [seen.min.0, seen.max.0, seen.last.0]).collect();
-    assert_eq!(counters, expected.counters);
+    let with_last = |&[min, max, last]: &[i64; 3]| [min.min(last), max.max(last), last];
+    assert_eq!(counters, Vec::from_iter(expected.counters.iter().map(with_last)));
     for (node, expected) in outcome.nodes.iter().zip(expected.final_ppm) {
         assert!((node.frequency.unwrap().0 - expected).abs() < 1e-6, "{node:?} against {expected}");
     }

@@ -31,7 +31,7 @@ const SHORTEST_REBASE_INTERVAL: f64 = 16_384.0;
 /// How many events pass between two reports of progress.
 const EVENTS_PER_REPORT: usize = 1 << 16;
 
-/// Who is told what the frame engine does.
+/// The receivers of the frame engine's results: the observer, and the program if one runs.
 pub(crate) struct FrameOutputs<'a, 'p> {
     pub(crate) observer: &'a mut dyn Observer,
     pub(crate) payload: Option<&'a mut (dyn Payload + 'p)>,
@@ -41,15 +41,18 @@ pub(crate) struct FrameOutputs<'a, 'p> {
 
 /// Runs a network tick by tick. It must be built anew when anything else has changed the network state.
 pub(crate) struct FrameEngine {
+    /// The instant from which times are counted, and the reference ticks after which it moves on.
     origin: Instant,
     rebase_after: f64,
     nodes: Vec<TickingNode>,
-    /// Those of the live links, by receiver.
+    /// The queues of the live links, by receiver.
     queues: Vec<Queue>,
     /// The most frames that arrive on any link in one reference tick.
     most_arrivals: f64,
+    /// The nodes whose frames are admitted as they arrive, rather than when the node next looks.
     urgent: Vec<usize>,
     schedule: Schedule,
+    /// The earliest fault found so far.
     fault: Option<FatalFault>,
     waves: WaveClock,
     /// The time, link and new lead of each arrival that the observer has yet to see.
@@ -126,7 +129,7 @@ impl FrameEngine {
                 while let Some(entry) = self.schedule.pop_by(time + SIMULTANEOUS) {
                     batch.push(entry);
                 }
-                self.event(state, time, &batch, outputs);
+                self.run_batch(state, time, &batch, outputs);
             }
             if let Some(fault) = &self.fault {
                 state.advance_to(fault.time);
@@ -154,7 +157,7 @@ impl FrameEngine {
 
     /// Carries out the batch at `time`.
     #[inline]
-    fn event(
+    fn run_batch(
         &mut self,
         state: &mut NetworkState,
         time: f64,
@@ -181,7 +184,7 @@ impl FrameEngine {
             if self.nodes[entry.node].watched {
                 self.show(state, entry, outputs);
             }
-            self.plan(state, entry);
+            self.schedule_next(state, entry);
         }
     }
 
@@ -248,7 +251,7 @@ impl FrameEngine {
 
     /// Schedules a node's next event, and decides whether its buffers can be left until then.
     #[inline]
-    fn plan(&mut self, state: &NetworkState, last: &Entry) {
+    fn schedule_next(&mut self, state: &NetworkState, last: &Entry) {
         let (node, ticking) = (last.node, &mut self.nodes[last.node]);
         let (event, time) = ticking.after(last.event, &state.nodes[node].clock, self.origin);
         self.schedule.insert(Entry { time, node, event });
@@ -288,6 +291,7 @@ impl FrameEngine {
         }
     }
 
+    /// Counts time from that many reference ticks later.
     fn rebase(&mut self, shift: f64) {
         self.origin = self.origin.plus(shift).tidied();
         self.schedule.rebase(shift);
@@ -296,6 +300,7 @@ impl FrameEngine {
     }
 }
 
+/// Keeps the earlier of two faults in `first`.
 #[cold]
 fn note(first: &mut Option<FatalFault>, fault: FatalFault) {
     *first = earlier(first.take(), Some(fault));

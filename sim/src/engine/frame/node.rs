@@ -11,15 +11,17 @@ const LONGEST_RUN: i64 = 4096;
 
 /// The frame engine's state of one node.
 pub(super) struct TickingNode {
+    /// The number of the node's latest tick.
     pub(super) count: i64,
+    /// Whether the waveform window shows the node.
     pub(super) watched: bool,
     /// Whether arrivals cannot wait until the node next looks at its buffers.
     pub(super) urgent: bool,
-    /// The fewest frames that any of its buffers had room for when it last looked.
+    /// The fewest frames that any of the node's buffers had room for when it last looked.
     pub(super) room: usize,
-    /// Its queues, among all.
+    /// The positions of the node's incoming queues among all queues.
     pub(super) incoming: Range<usize>,
-    /// The queues that it sends into.
+    /// The queues that the node sends into.
     pub(super) outgoing: Vec<u32>,
     /// Evenly spaced ticks, the time of the first of them, and the spacing.
     even: (Range<i64>, f64, f64),
@@ -64,6 +66,7 @@ impl TickingNode {
         self.even.1 -= shift;
     }
 
+    /// Finds the evenly spaced ticks from `count` on.
     #[cold]
     fn look_up(&mut self, count: i64, clock: &Clock, origin: Instant) {
         let (rate, last) = clock.run_from(count);

@@ -9,14 +9,14 @@ use crate::time::Instant;
 #[derive(Clone, Copy)]
 struct Frame {
     stamp: i64,
-    /// Reference ticks from the engine's origin.
+    /// When the frame arrives, in reference ticks from the engine's origin.
     arrival: f64,
 }
 
 /// The frames of one link.
 pub(super) struct Queue {
     pub(super) link: u32,
-    /// In reference ticks, unless it is changing.
+    /// The latency in reference ticks, unless it is changing.
     latency: Option<f64>,
     frames: VecDeque<Frame>,
     /// How many of the frames are in the buffer.

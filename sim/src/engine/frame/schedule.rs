@@ -15,13 +15,13 @@ pub(super) enum ClockEvent {
 /// A node's next event.
 #[derive(Clone, Copy)]
 pub(super) struct Entry {
-    /// Reference ticks from the engine's origin.
+    /// When the event happens, in reference ticks from the engine's origin.
     pub(super) time: f64,
     pub(super) node: usize,
     pub(super) event: ClockEvent,
 }
 
-/// A sorted list. Nodes mostly take turns, so a new entry belongs at or near the back.
+/// The entries in order of time. Nodes mostly take turns, so a new entry belongs at or near the back.
 #[derive(Default)]
 pub(super) struct Schedule(VecDeque<Entry>);
 

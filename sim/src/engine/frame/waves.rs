@@ -28,6 +28,7 @@ impl WaveClock {
 }
 
 impl FrameEngine {
+    /// Shows the correction and the levels of every watched node, as the window opens.
     pub(super) fn show_initial_state(
         &mut self,
         state: &NetworkState,
@@ -44,6 +45,7 @@ impl FrameEngine {
         }
     }
 
+    /// Shows a watched node's event, and its levels after it.
     pub(super) fn show(
         &mut self,
         state: &NetworkState,
@@ -64,6 +66,7 @@ impl FrameEngine {
         }
     }
 
+    /// Shows the levels after the arrivals up to `end`, in order of time.
     pub(super) fn show_arrivals(
         &mut self,
         state: &NetworkState,

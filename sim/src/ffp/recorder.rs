@@ -10,7 +10,7 @@ use crate::{
 };
 
 /// Samples the whole network at instants that never fall.
-pub(super) struct Tally {
+pub(super) struct Recorder {
     /// Copies of the clocks, which are read at the samples while the originals run ahead.
     clocks: Vec<Clock>,
     occupancies: Vec<Occupancy>,
@@ -20,7 +20,7 @@ pub(super) struct Tally {
     latest: f64,
 }
 
-impl Tally {
+impl Recorder {
     pub(super) fn new(clocks: Vec<Clock>, links: &[Link], settings: &Settings, step: f64) -> Self {
         let mut records = Recorders::new(settings, clocks.len(), links.len(), Seconds(step));
         records.centre(Instant::default(), Seconds(0.0));
@@ -76,7 +76,7 @@ impl Tally {
                 .map(|level| Frames(level.into()) - fill);
             let percentiles = percentiles.and_then(|all| all.of(id, fill.0));
             LinkOutcome {
-                latency: all.wire(id).map_or(link.latency, |wire| Seconds(wire.latency_at(end))),
+                latency: all.curve(id).map_or(link.latency, |curve| Seconds(curve.latency_at(end))),
                 logical_latency: Some(fill),
                 counter: Extent { min, max, last },
                 occupancy: Some(Occupancy { percentiles, ..*occupancy }),

@@ -2,7 +2,7 @@
 
 use super::clock::Clock;
 use super::firings::Firings;
-use super::wire::Wire;
+use super::latency::LatencyCurve;
 use crate::{Link, LinkId, Seconds, SetupError};
 
 /// The most firings and steps of drift that one run may need.
@@ -13,7 +13,7 @@ const EDGE_LIMIT: f64 = 1e13;
 const USUAL_FIRINGS: f64 = 1e5;
 
 /// What is known of a run before it starts.
-pub(super) struct Pace {
+pub(super) struct RunLength {
     /// The time before which the run does not end.
     pub(super) least: f64,
     /// When it will probably end.
@@ -24,7 +24,7 @@ pub(super) struct Pace {
     highest_frequency: f64,
 }
 
-impl Pace {
+impl RunLength {
     /// `last_event` is a time, and `program` the number of firings that a program needs.
     pub(super) fn new(
         (clocks, links, firings): (&[Clock], &[Link], &Firings),
@@ -50,9 +50,9 @@ impl Pace {
         allow("firings on FFP", work, WORK_LIMIT)?;
         let stride = (4e6 / clocks.len().max(1) as f64).clamp(16.0, 4096.0);
         let samples = (2e7 / size).clamp(16.0, 4096.0).floor();
-        let pace =
+        let length =
             Self { least, expected, samples, longest_step: stride / fastest, highest_frequency };
-        pace.admit(expected).map(|()| pace)
+        length.admit(expected).map(|()| length)
     }
 
     /// The time from the sample at `now` to the next. No node fires before `next_firing`.
@@ -77,7 +77,7 @@ fn allow(what: &'static str, needed: f64, limit: f64) -> Result<(), SetupError> 
 fn highest_rates(clocks: &[Clock], links: &[Link], firings: &Firings) -> Vec<f64> {
     let mut rates: Vec<_> = clocks.iter().map(Clock::nominal).collect();
     for (id, link) in (0..).map(LinkId).zip(links) {
-        let latency = firings.wire(id).map_or(link.latency.0, Wire::shortest);
+        let latency = firings.curve(id).map_or(link.latency.0, LatencyCurve::shortest);
         let ends = [link.from.index(), link.to.index()];
         let window = f64::from(link.buffer.max(1)) / (2.0 * latency);
         let highest = ends.iter().map(|&end| clocks[end].nominal()).fold(window, f64::min);
