@@ -2,6 +2,7 @@
 
 use std::ops::ControlFlow;
 
+use super::buffers::{Crossing, Limits};
 use super::equations::{Equations, LinkTerms};
 use super::handover;
 use super::integrator::{Attempt, Integrator};
@@ -13,7 +14,7 @@ use crate::time::Instant;
 use crate::{FaultKind, LinkId, Network, NodeId, Seconds};
 
 /// The error that one step may make on a link, in frames.
-const TOLERANCE: f64 = 0.005;
+const TOLERANCE: f64 = 0.01;
 /// A buffer this many frames from a limit is too near for the fluid model to decide.
 const NEAR_LIMIT: f64 = 2.0;
 /// The frames by which the step that finds a spill may pass the limit.
@@ -44,6 +45,9 @@ pub(crate) struct FluidEngine {
     stale: bool,
     /// The present lead of each live link, in the order of the equations.
     leads: Vec<f64>,
+    /// Each live link with its position in the equations, in the order of ids.
+    slots: Vec<(LinkId, u32)>,
+    limits: Limits,
     near_limit: Option<(Seconds, LinkId)>,
 }
 
@@ -63,6 +67,8 @@ impl FluidEngine {
             kept,
             stale: true,
             leads: vec![],
+            slots: vec![],
+            limits: Limits::default(),
             near_limit: None,
         }
     }
@@ -105,7 +111,10 @@ impl FluidEngine {
     ) -> ControlFlow<Halt> {
         if std::mem::take(&mut self.stale) {
             self.integrator.restart(Equations::of(state));
-            self.leads = self.present_leads();
+            let equations = &self.integrator.equations;
+            self.slots = equations.links.iter().map(|link| LinkId(link.id)).zip(0..).collect();
+            self.slots.sort_unstable();
+            (self.limits, self.leads) = (Limits::of(state, equations), self.present_leads());
             self.find_spill(state)?;
         }
         // A plot shows each step as one stretch, so it needs enough of them.
@@ -131,92 +140,72 @@ impl FluidEngine {
     /// Accepts and records a step, unless it passes a buffer's limit by too much.
     fn take(&mut self, state: &mut NetworkState, solution: Solution) -> ControlFlow<Halt> {
         let (start, end) = (self.integrator.now(), solution.snapshot.time);
-        let time_at = |(share, _): (f64, LinkId)| start + share * (end - start);
-        if state.can_spill && self.crossing(state, &solution.leads, -OVERSHOOT).is_some() {
-            let sooner = self.crossing(state, &solution.leads, -OVERSHOOT / 2.0).map(time_at);
+        let time_at = |crossing: Crossing| start + crossing.share * (end - start);
+        let crossing = |margin: f64| self.limits.crossing(&self.leads, &solution.leads, margin);
+        let near = crossing(NEAR_LIMIT);
+        let may_spill = state.can_spill && near.is_some();
+        if may_spill && crossing(-OVERSHOOT).is_some() {
+            let sooner = crossing(-OVERSHOOT / 2.0).map(time_at);
             if let Some(sooner) = sooner.filter(|&time| !self.integrator.has_reached(time)) {
                 self.integrator.shorten(sooner.min(start + 0.9 * (end - start)));
                 return ControlFlow::Continue(());
             }
         }
-        if self.near_limit.is_none() {
-            let near = self.crossing(state, &solution.leads, NEAR_LIMIT);
-            self.near_limit = near.map(|near| (Seconds(time_at(near)), near.1));
-        }
+        self.near_limit = self.near_limit.or(near.map(|near| (Seconds(time_at(near)), near.link)));
         let before = std::mem::replace(&mut self.leads, self.integrator.accept(solution));
         self.record(state, start, &before);
         let (node, deviation) = self.wildest_node(state);
-        if deviation >= 1.0 { self.diverged(state, node) } else { self.find_spill(state) }
+        match (deviation >= 1.0, may_spill) {
+            (true, _) => self.diverged(state, node),
+            (false, true) => self.find_spill(state),
+            (false, false) => ControlFlow::Continue(()),
+        }
     }
 
     /// Gives the step from `start`, where the leads were `before`, to the recorders.
     fn record(&self, state: &mut NetworkState, start: f64, before: &[f64]) {
         let (equations, latest) = (&self.integrator.equations, self.integrator.history.latest());
         let (timebase, band) = (state.timebase, state.stability.margin + 1);
-        for (index, node) in equations.nodes.iter().enumerate() {
-            let samples = (latest.time / node.interval) as u64 - (start / node.interval) as u64;
-            for slot in node.links.clone() {
-                let (from, to) = (before[slot], self.leads[slot]);
-                let (id, lead) = (LinkId(equations.links[slot].id), nearest(to));
-                let link_state = &mut state.links[id.index()];
-                link_state.observe(lead, lead);
-                // Samples would have moved the reference by one band at a time.
-                if (lead - link_state.reference).abs() >= band {
-                    let moved = link_state.reference + (lead - link_state.reference) / band * band;
-                    let share = (moved as f64 - 0.5f64.copysign(to - from) - from) / (to - from);
-                    let share = if (0.0..1.0).contains(&share) { share } else { 1.0 };
-                    let time = Seconds(start + share * (latest.time - start));
-                    state.stability.sample(
-                        &mut link_state.reference,
-                        moved,
-                        timebase.instant(time),
-                    );
-                }
-                let (first, last) = (link_state.level(nearest(from)), link_state.level(lead));
-                state.recorders.levels(id, first.min(last), first.max(last));
-                state.recorders.tally(id, last, samples);
+        let samples = equations
+            .nodes
+            .iter()
+            .map(|node| (latest.time / node.interval) as u64 - (start / node.interval) as u64);
+        let samples: Vec<u64> = samples.collect();
+        for &(id, slot) in &self.slots {
+            let (from, to) = (before[slot as usize], self.leads[slot as usize]);
+            let (link, lead) = (&mut state.links[id.index()], nearest(to));
+            link.observe(lead, lead);
+            // Samples would have moved the reference by one band at a time.
+            if (lead - link.reference).abs() >= band {
+                let moved = link.reference + (lead - link.reference) / band * band;
+                let share = (moved as f64 - 0.5f64.copysign(to - from) - from) / (to - from);
+                let share = if (0.0..1.0).contains(&share) { share } else { 1.0 };
+                let time = Seconds(start + share * (latest.time - start));
+                state.stability.sample(&mut link.reference, moved, timebase.instant(time));
             }
-            let node_state = &state.nodes[index];
-            let runs = node_state.stopped.is_none() && self.starts[index] <= latest.time;
-            if let Some(series) = state.recorders.series.as_mut().filter(|_| runs) {
-                let ppm =
-                    node_state.deviation(1.0 + latest.points[index].rate / equations.reference);
-                series.frequencies(NodeId(index as u32), ppm, ppm);
+            let (first, last) = (link.level(nearest(from)), link.level(lead));
+            state.recorders.levels(id, first.min(last), first.max(last));
+            state.recorders.tally(id, last, samples[link.to as usize]);
+        }
+        if let Some(series) = &mut state.recorders.series {
+            for (index, node) in state.nodes.iter().enumerate() {
+                if node.stopped.is_none() && self.starts[index] <= latest.time {
+                    let ppm = node.deviation(1.0 + latest.points[index].rate / equations.reference);
+                    series.frequencies(NodeId(index as u32), ppm, ppm);
+                }
             }
         }
         state.advance_to(timebase.instant(Seconds(latest.time)));
     }
 
-    /// The first buffer to come within `margin` of a limit as the leads move on to `leads`, and
-    /// the share of the way at which it does.
-    fn crossing(&self, state: &NetworkState, leads: &[f64], margin: f64) -> Option<(f64, LinkId)> {
-        let links = self.integrator.equations.links.iter().zip(self.leads.iter().zip(leads));
-        let crossings = links.filter_map(|(link, (from, to))| {
-            let link_state =
-                Some(&state.links[link.id as usize]).filter(|link_state| link_state.centred)?;
-            let (from, to) = (from + link_state.lambda as f64, to + link_state.lambda as f64);
-            let (low, high) = (margin, f64::from(link_state.capacity) - margin);
-            let share = match (from < low || from > high, to < low, to > high) {
-                (true, ..) => 0.0,
-                (_, true, _) => (low - from) / (to - from),
-                (.., true) => (high - from) / (to - from),
-                _ => return None,
-            };
-            Some((share, LinkId(link.id)))
-        });
-        crossings.min_by(|one, other| one.0.total_cmp(&other.0).then(one.1.cmp(&other.1)))
-    }
-
     /// Ends the run if a buffer is beyond a limit at present.
     fn find_spill(&mut self, state: &NetworkState) -> ControlFlow<Halt> {
-        let spill = state.can_spill.then(|| self.crossing(state, &self.leads, 0.0)).flatten();
-        let Some((_, link)) = spill else { return ControlFlow::Continue(()) };
-        self.near_limit.get_or_insert((Seconds(self.integrator.now()), link));
-        let mut links = self.integrator.equations.links.iter().zip(&self.leads);
-        let lambda = state.links[link.index()].lambda as f64;
-        let is_empty = links.any(|(terms, lead)| terms.id == link.0 && lead + lambda < 0.0);
-        let kind = if is_empty { FaultKind::Underflow(link) } else { FaultKind::Overflow(link) };
-        ControlFlow::Break(Halt::Fault(FatalFault { time: state.now, kind }))
+        let spill = self.limits.crossing(&self.leads, &self.leads, 0.0);
+        let Some(spill) = spill.filter(|_| state.can_spill) else {
+            return ControlFlow::Continue(());
+        };
+        self.near_limit.get_or_insert((Seconds(self.integrator.now()), spill.link));
+        ControlFlow::Break(Halt::Fault(FatalFault { time: state.now, kind: spill.fault() }))
     }
 
     /// The running node that is furthest from its nominal frequency, and by what fraction.

@@ -8,7 +8,7 @@ use super::step::{Saturation, Solution, Step};
 const RELATIVE_TOLERANCE: f64 = 2e-5;
 /// Extremes and spills are looked for at the ends of steps. So a lead may leave the straight line
 /// between them by only this many times the error allowed.
-const CHORD_ALLOWANCE: f64 = 16.0;
+const CHORD_ALLOWANCE: f64 = 12.0;
 /// The formula is stable only while each step is at most about twice the one before.
 const MOST_GROWTH: f64 = 2.0;
 /// The shortest step that accuracy may ask for, in control periods.

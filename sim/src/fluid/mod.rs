@@ -21,6 +21,7 @@
 //! ```
 
 mod applicability;
+mod buffers;
 mod engine;
 mod equations;
 mod handover;
