@@ -15,7 +15,7 @@ pub(crate) type Environment<'a> = &'a dyn Fn(&str) -> Option<String>;
 pub(crate) struct Rank {
     pub(crate) index: usize,
     pub(crate) count: usize,
-    /// The two variables, in words.
+    /// The two variables that gave the rank and the count, in words.
     pub(crate) origin: String,
 }
 

@@ -32,12 +32,12 @@ pub struct Figure {
 }
 
 impl Figure {
-    /// The stem of its files in an output folder, such as `occupancy`.
+    /// The stem of the plot's files in an output folder, such as `occupancy`.
     pub fn name(&self) -> &str {
         self.plot.name
     }
 
-    /// How to read it.
+    /// How to read the plot.
     pub fn caption(&self) -> &str {
         self.plot.caption
     }

@@ -14,7 +14,7 @@ use crate::report::{Boots, ChannelOverBoots, Problem, Recording};
 /// How many boots each thread is given between two looks at the progress.
 const BATCH: usize = 4;
 
-/// What one boot adds.
+/// One boot's seed, problems and mapping.
 struct Boot {
     seed: u64,
     problems: Vec<Problem>,
@@ -57,7 +57,7 @@ pub(crate) fn add_boots(
             break;
         }
     }
-    tally.enter(findings);
+    tally.add_to(findings);
     findings.judge();
     Ok(())
 }
@@ -76,11 +76,12 @@ fn boot(first: &Recording, seed: u64, monitor: &dyn Monitor) -> Result<Option<Bo
     Ok((!report.interrupted).then_some(Boot { seed, problems: report.problems, plan }))
 }
 
+/// The boots so far, taken together.
 #[derive(Default)]
 struct Tally {
     count: usize,
     failed_seeds: Vec<u64>,
-    /// All of the first boot, and of later ones the first of each kind and channel.
+    /// Every problem of the first boot, and of later boots the first of each kind and channel.
     problems: Vec<Problem>,
     seen: BTreeSet<(String, Option<String>)>,
     plans: AcrossBoots,
@@ -107,7 +108,7 @@ impl Tally {
         self.count += 1;
     }
 
-    fn enter(self, Findings { report, recording }: &mut Findings) {
+    fn add_to(self, Findings { report, recording }: &mut Findings) {
         let indices = recording.program.iter().flat_map(|program| &program.channel_indices);
         for (channel, &index) in report.channels.iter_mut().flatten().zip(indices) {
             channel.boots = self.plans.channels[index].map(|it| ChannelOverBoots {

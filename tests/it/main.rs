@@ -11,6 +11,7 @@ mod emit;
 mod examples;
 mod exec;
 mod hardware;
+mod imports;
 mod library;
 #[cfg(unix)]
 mod manual;

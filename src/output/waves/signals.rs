@@ -23,6 +23,7 @@ const RESOLUTION: f64 = 100.0;
 /// The most scalars of one value that get a signal.
 const MOST_WORDS: usize = 256;
 
+/// A value change dump as it is written, with the identifier of each of its signals.
 pub(super) struct Signals<'a, W: Write> {
     scenario: &'a Design,
     /// Each thread's node. A window that opens while the network boots does not know it.
@@ -36,12 +37,14 @@ pub(super) struct Signals<'a, W: Write> {
     channels: BTreeMap<usize, Channel>,
 }
 
+/// A channel's signals.
 struct Channel {
     sent: IdCode,
     /// A signal for each word of a value, and the word's type.
     words: Vec<(IdCode, Type)>,
 }
 
+/// A node's signals.
 struct Clock {
     edge: IdCode,
     count: IdCode,

@@ -17,10 +17,10 @@ impl Verification<'_> {
         let mut properties: Vec<_> = report
             .properties
             .iter()
-            .map(|it| self.judged(self.name(it.channel), &it.verdict))
+            .map(|it| self.verdict_entry(self.name(it.channel), &it.verdict))
             .collect();
         if properties.is_empty() && !self.runs.is_empty() {
-            properties.push(self.judged(NO_ERROR, &report.errors));
+            properties.push(self.verdict_entry(NO_ERROR, &report.errors));
         }
         let loss = |loss: &Loss| {
             json!({
@@ -38,7 +38,7 @@ impl Verification<'_> {
             "format": FORMAT,
             "ok": self.runs.is_empty(),
             "properties": properties,
-            "runtime_errors": self.judged(NO_ERROR, &report.errors),
+            "runtime_errors": self.verdict_entry(NO_ERROR, &report.errors),
             "only_overflow_remains": report.only_overflow_remains,
             "lossy_channels": Vec::from_iter(report.losses.iter().map(|it| self.name(it.channel))),
             "losses": Vec::from_iter(report.losses.iter().map(loss)),
@@ -50,7 +50,7 @@ impl Verification<'_> {
         format!("{report:#}\n")
     }
 
-    fn judged(&self, name: &str, verdict: &Verdict) -> Value {
+    fn verdict_entry(&self, name: &str, verdict: &Verdict) -> Value {
         let mut entry = json!({
             "name": name, "verdict": "proved", "tick": null, "limit": null, "error": null,
             "counterexample": null, "account": null,

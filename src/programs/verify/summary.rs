@@ -20,7 +20,7 @@ impl Verification<'_> {
         let mut rows: Vec<(&str, String)> = report
             .properties
             .iter()
-            .map(|it| (self.name(it.channel), judged(&it.verdict)))
+            .map(|it| (self.name(it.channel), verdict_in_words(&it.verdict)))
             .collect();
         if rows.is_empty() {
             rows.push(("properties", "none: no bool channel's name ends in VIOLATED".into()));
@@ -29,7 +29,7 @@ impl Verification<'_> {
             "run-time errors",
             match &report.errors {
                 Verdict::Proved => "none, ever".into(),
-                Verdict::Bounded(bound) => format!("none {}", so_far(*bound)),
+                Verdict::Bounded(bound) => format!("none {}", extent(*bound)),
                 Verdict::Violated(run) => format!("one at tick {}", grouped(run.tick)),
             },
         ));
@@ -53,7 +53,7 @@ impl Verification<'_> {
             rows.iter().map(|(label, text)| format!("{label:width$}  {text}")).collect();
         for (run, _) in self.runs.iter().take(RUNS) {
             lines.push(String::new());
-            lines.extend(self.account(run));
+            lines.extend(self.counterexample_lines(run));
         }
         if self.runs.len() > RUNS {
             lines.push(format!("\n--json tells of {} more", self.runs.len() - RUNS));
@@ -78,14 +78,14 @@ impl Verification<'_> {
         );
         let none = if losses.is_empty() { "none" } else { "no others" };
         match self.report.losses_bound {
-            Some(bound) => lines.push(format!("{none} {}", so_far(bound))),
+            Some(bound) => lines.push(format!("{none} {}", extent(bound))),
             None if losses.is_empty() => lines.push("none, ever".into()),
             None => {}
         }
         lines
     }
 
-    fn account(&self, run: &Arc<Counterexample>) -> Vec<String> {
+    fn counterexample_lines(&self, run: &Arc<Counterexample>) -> Vec<String> {
         let has_it =
             |verdict: &Verdict| matches!(verdict, Verdict::Violated(it) if Arc::ptr_eq(it, run));
         let property = self.report.properties.iter().find(|it| has_it(&it.verdict));
@@ -147,10 +147,10 @@ fn labelled(label: &str, lines: Vec<String>) -> impl Iterator<Item = (&str, Stri
     std::iter::once(label).chain(std::iter::repeat("")).zip(lines)
 }
 
-fn judged(verdict: &Verdict) -> String {
+fn verdict_in_words(verdict: &Verdict) -> String {
     match verdict {
         Verdict::Proved => "proved, for all time".into(),
-        Verdict::Bounded(bound) => format!("bounded: it holds {}", so_far(*bound)),
+        Verdict::Bounded(bound) => format!("bounded: it holds {}", extent(*bound)),
         Verdict::Violated(run) => {
             let cause = if run.error.is_some() { ", by a run-time error" } else { "" };
             format!("violated at tick {}{cause}", grouped(run.tick))
@@ -158,7 +158,7 @@ fn judged(verdict: &Verdict) -> String {
     }
 }
 
-fn so_far(bound: Bound) -> String {
+fn extent(bound: Bound) -> String {
     let why = match bound.limit {
         Limit::Ticks => "as far as --ticks",
         Limit::Memory => "more --memory goes further",
