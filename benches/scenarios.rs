@@ -14,6 +14,9 @@ control = { kp = 1e-6, period = 20000, step_ppm = 0 }
 boot.recenter = "never"
 "#;
 
+/// The rig, with every other key at its default.
+const DEFAULTS: &str = r#"topology = { kind = "complete", size = 8 }"#;
+
 /// Each of eight threads sends a value to the next at every tick, and perhaps to the one before.
 const RING_PROGRAM: &str = "
 const BOTH_WAYS : bool = false;
@@ -42,7 +45,12 @@ program = { file = "ring.tt", ticks = 2000000 }
 fn run(scenario: &str, keys: &[&str], options: &[&str]) -> Outcome<Cost> {
     let ring =
         RING.to_owned() + &String::from_iter((0..8).map(|n| format!("\"Cell[{n}]\" = {n}\n")));
-    let files = [("torus.toml", TORUS), ("ring.toml", &ring), ("ring.tt", RING_PROGRAM)];
+    let files = [
+        ("torus.toml", TORUS),
+        ("ring.toml", &ring),
+        ("ring.tt", RING_PROGRAM),
+        ("defaults.toml", DEFAULTS),
+    ];
     let keys = keys.iter().flat_map(|key| ["--set", key]);
     let words = Vec::from_iter(options.iter().copied().chain([scenario]).chain(keys));
     let mut best = measure(&files, &words)?;
@@ -56,6 +64,21 @@ fn run(scenario: &str, keys: &[&str], options: &[&str]) -> Outcome<Cost> {
 
 fn readme() -> Outcome {
     println!("trading.toml with all outputs      {}", run("trading.toml", &[], &[])?);
+    Ok(())
+}
+
+fn verdict() -> Outcome {
+    let torus = ["topology.kind=torus", "topology.size=[22, 22, 22]"];
+    let thermal = r#"node=[{ name = "0", thermal = { amplitude_ppm = 1, period = "600 s" } }]"#;
+    for (name, keys) in [
+        ("the rig", vec![]),
+        ("the rig, decided exactly", vec!["topology.buffer=6"]),
+        ("a day of drift on it, fluid", vec![thermal, "run.duration=24 h", "run.engine=fluid"]),
+        ("22³ torus", torus.to_vec()),
+        ("22³ torus, fluid", [&torus[..], &["run.engine=fluid"]].concat()),
+    ] {
+        println!("{name:<34} {}", run("defaults.toml", &keys, &["--no-output"])?);
+    }
     Ok(())
 }
 
@@ -118,8 +141,9 @@ fn placement() -> Outcome {
 type Group = (&'static str, fn() -> Outcome);
 
 fn main() -> Outcome {
-    let groups: [Group; 5] = [
+    let groups: [Group; 6] = [
         ("readme", readme),
+        ("verdict", verdict),
         ("scale", scale),
         ("duration", duration),
         ("ring", ring),

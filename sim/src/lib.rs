@@ -43,6 +43,7 @@ mod clock;
 mod constraints;
 mod control;
 mod engine;
+mod fault;
 mod ffp;
 pub mod fluid;
 mod lsn;
@@ -68,13 +69,12 @@ mod words;
 
 pub use advice::{Advice, advise, needed_depth};
 pub use control::{Control, Controller, Law, Moment, Sample};
+pub use fault::{Fault, FaultKind};
 pub use ffp::Ffp;
 pub use lsn::{LogicalLink, Lsn, LsnError};
 pub use network::{Change, Drift, Event, Link, Network, Node};
 pub use observer::{Observer, Wave};
-pub use outcome::{
-    Extent, Fault, FaultKind, LinkOutcome, NodeOutcome, Occupancy, Outcome, Series, Span, Stretch,
-};
+pub use outcome::{Extent, LinkOutcome, NodeOutcome, Occupancy, Outcome, Series, Span, Stretch};
 pub use random::draw_offset;
 pub use settings::{Engine, Rules, Settings, WaveWindow};
 pub use simulation::{SetupError, Simulation};

@@ -1,40 +1,93 @@
-//! The network's faults as problems.
+//! The network's faults as problems, its cautions as warnings, and its outlook.
 
-use sim::{Fault, FaultKind, Seconds};
+use sim::{Caution, Fault, FaultKind, Forecast, Outcome, Rules, Seconds};
 
-use crate::report::words::{counted, listed};
-use crate::report::{LINK_DOWN, Problem, links_of};
+use crate::report::words::{counted, listed, long_time};
+use crate::report::{LINK_DOWN, Outlook, OutlookVerdict, Problem, Range, links_of};
 use crate::scenario::Design;
 
-pub(super) fn problem(fault: &Fault, scenario: &Design) -> Problem {
-    let (kind, message) = describe(&fault.kind, fault.time, scenario);
-    let link = links_of(fault).first().map(|&link| scenario.ends(link));
-    Problem { time_s: Some(fault.time.0), link, ..Problem::new(kind, message) }
+pub(super) fn problem(fault: &Fault, outcome: &Outcome, scenario: &Design) -> Problem {
+    let (kind, message) = describe(fault, outcome, scenario);
+    let (time_s, link) = (Some(fault.time.0), first_link(fault, scenario));
+    Problem { time_s, link, predicted: fault.predicted, ..Problem::new(kind, message) }
 }
 
-fn describe(fault: &FaultKind, time: Seconds, scenario: &Design) -> (&'static str, String) {
-    let network = &scenario.network;
-    match *fault {
+pub(super) fn outlook(outlook: &sim::Outlook, scenario: &Design) -> Outlook {
+    Outlook {
+        verdict: match outlook.verdict {
+            Forecast::Holds => OutlookVerdict::Holds,
+            Forecast::Fails => OutlookVerdict::Fails,
+            Forecast::Unknown => OutlookVerdict::Unknown,
+        },
+        judged: outlook.is_judged,
+        until_s: Some(outlook.until.0),
+        time_s: outlook.fault.as_ref().map(|fault| fault.time.0),
+        link: outlook.fault.as_ref().and_then(|fault| first_link(fault, scenario)),
+        occupancy: outlook.occupancy.map(|[min, max]| Range { min, max }),
+        reason: outlook.reason.clone(),
+    }
+}
+
+pub(super) fn warning(caution: &Caution, outcome: &Outcome, scenario: &Design) -> String {
+    match caution {
+        Caution::SlowBoot(time) => format!(
+            "the boot takes {}, which is over a minute; `boot.timeout` would make that a failure",
+            long_time(time.0)
+        ),
+        Caution::LaterFault(fault) => {
+            let span = match scenario.settings.rules {
+                Rules::FirstRelease => "the span that `format = 1` judges",
+                _ => "`run.duration`",
+            };
+            format!("after {span}, {}", describe(fault, outcome, scenario).1)
+        }
+        Caution::NearLimit(link) => format!(
+            "the buffer of link {} is predicted to come within two frames of a limit, which is \
+             too close for the fluid model to call; a `run.duration` would simulate it exactly",
+            scenario.link_name(*link)
+        ),
+        Caution::RandomWalk { link, time, .. } => format!(
+            "under the oscillators' random walk, three standard deviations of the buffer of link \
+             {} reach a limit at about {time:.3}",
+            scenario.link_name(*link)
+        ),
+        other => format!("{other:?}"),
+    }
+}
+
+fn first_link(fault: &Fault, scenario: &Design) -> Option<[String; 2]> {
+    links_of(fault).first().map(|&link| scenario.ends(link))
+}
+
+/// A fault's kind and message.
+fn describe(fault: &Fault, outcome: &Outcome, scenario: &Design) -> (&'static str, String) {
+    let (network, time): (_, Seconds) = (&scenario.network, fault.time);
+    let happens = |simulated: &str, predicted: &str, what: &str| match fault.predicted {
+        true => format!("is predicted to {predicted} {what} at about {time:.3}"),
+        false => format!("{simulated} {what} at {time}"),
+    };
+    match fault.kind {
         FaultKind::Overflow(link) => {
-            let depth = counted(network.link(link).buffer, "frame");
-            let link = scenario.link_name(link);
-            ("overflow", format!("the buffer of link {link} overflowed its {depth} at {time}"))
+            let depth = format!("its {}", counted(network.link(link).buffer, "frame"));
+            let spills = happens("overflowed", "overflow", &depth);
+            ("overflow", format!("the buffer of link {} {spills}", scenario.link_name(link)))
         }
         FaultKind::Underflow(link) => {
-            let link = scenario.link_name(link);
-            ("underflow", format!("the buffer of link {link} ran empty at {time}"))
+            let spills = happens("ran", "run", "empty");
+            ("underflow", format!("the buffer of link {} {spills}", scenario.link_name(link)))
         }
         FaultKind::NotSettled(link) => {
-            let last = |link| {
+            let model = if fault.predicted { "on the fluid model, " } else { "" };
+            let why = outcome.unsettled.map(|why| format!(": {why}")).unwrap_or_default();
+            let worst = link.map(|link| {
                 format!("; the ends of link {} differ most in frequency", scenario.link_name(link))
-            };
-            let last = link.map(last).unwrap_or_default();
-            ("not_settled", format!("the network had not settled by {time}{last}"))
+            });
+            let worst = worst.unwrap_or_default();
+            ("not_settled", format!("{model}the network had not settled by {time}{why}{worst}"))
         }
         FaultKind::Diverged(node) => {
-            let node = network.name(node);
-            let range = "the range from 0 to twice its nominal one";
-            ("diverged", format!("the frequency of node {node} left {range} at {time}"))
+            let leaves = happens("left", "leave", "the range from 0 to twice its nominal one");
+            ("diverged", format!("the frequency of node {} {leaves}", network.name(node)))
         }
         FaultKind::LinkDown(link) => {
             (LINK_DOWN, format!("link {} went down at {time}", scenario.link_name(link)))
@@ -46,6 +99,6 @@ fn describe(fault: &FaultKind, time: Seconds, scenario: &Design) -> (&'static st
                 format!("from {time} the nodes wait for each other round the cycle {links}"),
             )
         }
-        _ => ("fault", format!("{fault:?} at {time}")),
+        ref other => ("fault", format!("{other:?} at {time}")),
     }
 }

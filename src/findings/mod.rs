@@ -10,7 +10,7 @@ use std::sync::Arc;
 use sim::Outcome;
 use sim::predict::Prediction;
 
-use crate::report::{LINK_DOWN, Overview, Problem, Recording, Report, Verdict};
+use crate::report::{LINK_DOWN, Overview, Problem, Range, Recording, Report, Verdict};
 use crate::scenario::Design;
 
 /// A report that is being filled, and the recording that it is filled from.
@@ -33,6 +33,7 @@ impl Findings {
             streamed_files: None,
         };
         let Recording { scenario, outcome, .. } = &recording;
+        let cautions = outcome.cautions.iter().map(|it| faults::warning(it, outcome, scenario));
         let report = Report {
             format: Report::FORMAT,
             interrupted: outcome.interrupted,
@@ -41,8 +42,16 @@ impl Findings {
             simulated_s: recording.has_physics().then_some(outcome.simulated.0),
             settled_s: outcome.settled.map(|time| time.0),
             recentered_s: outcome.recentered.map(|time| time.0),
-            problems: outcome.faults.iter().map(|it| faults::problem(it, scenario)).collect(),
-            warnings: scenario.warnings.clone(),
+            tested_s: scenario.has_boots().then_some(outcome.tested.0),
+            fluid_s: outcome.on_fluid_model.map(|[from, to]| Range { min: from.0, max: to.0 }),
+            predicted: scenario.is_predicted(),
+            outlook: outcome.outlook.as_ref().map(|it| faults::outlook(it, scenario)),
+            problems: outcome
+                .faults
+                .iter()
+                .map(|it| faults::problem(it, outcome, scenario))
+                .collect(),
+            warnings: scenario.warnings.iter().cloned().chain(cautions).collect(),
             notes: scenario.notes.clone(),
             totals: network::totals(&recording),
             ..Report::default()

@@ -67,7 +67,8 @@ impl<'a> Request<'a> {
 
 /// Runs a scenario. It stops early if the monitor cancels it.
 pub(crate) fn run(scenario: Design, request: &Request<'_>) -> Result<Findings, Error> {
-    if let (Some(application), Goal::Run { .. }) = (&scenario.application, request.goal) {
+    let application = scenario.application.as_ref().filter(|_| !scenario.is_predicted());
+    if let (Some(application), Goal::Run { .. }) = (application, request.goal) {
         application.linked.clone()?;
     }
     let (settings, write_failed) = (request.settings(&scenario), &Cell::new(false));

@@ -101,7 +101,9 @@ impl<'a> Stages<'a, '_> {
         let plan = plan.map_err(|cause| self.scenario.refuse(&["program"], cause))?;
         self.results.failed_lsn = (!plan.is_compatible()).then(|| lsn.clone());
         let plan = self.results.plan.insert(plan);
-        if !matches!(self.request.goal, Goal::Run { force } if force || plan.is_compatible()) {
+        let runs =
+            matches!(self.request.goal, Goal::Run { force } if force || plan.is_compatible());
+        if !runs || self.scenario.is_predicted() {
             return Ok(None);
         }
         let mut trace =

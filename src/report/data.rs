@@ -47,6 +47,11 @@ pub struct Report {
     pub recentered_s: Option<f64>,
     /// For how long real buffers were simulated exactly.
     pub tested_s: Option<f64>,
+    /// The part of the simulated time for which the fluid model stood in for the exact engines.
+    pub fluid_s: Option<Range<f64>>,
+    /// Whether the whole run was on the fluid model, so that every figure is a prediction.
+    #[serde(default)]
+    pub predicted: bool,
     /// What the fluid model predicts for the time after the run.
     pub outlook: Option<Outlook>,
     /// Why the design fails.

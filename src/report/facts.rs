@@ -1,70 +1,17 @@
-//! The verdict and the main figures in words, which the terminal and the HTML page share.
+//! The main figures in words, which the terminal and the HTML page share.
 
 use std::collections::BTreeSet;
 
 use sim::{Hertz, Seconds};
 
-use super::data::{Report, Verdict};
+use super::data::Report;
 use super::network::PlatformKind;
+use super::problem::OutlookVerdict;
 use super::range::Range;
-use super::words::{counted, grouped, listed, set_flags, signed, spanned};
+use super::words::{counted, grouped, listed, long_time, set_flags, signed, spanned};
 
 /// A subject, and what there is to say of it.
 pub(super) type Fact = (&'static str, String);
-
-/// The verdict in a word, and the reason in a phrase.
-pub(super) fn headline(report: &Report) -> (&'static str, String) {
-    match report.verdict() {
-        Verdict::Holds => ("HOLDS", what_holds(report).to_owned()),
-        Verdict::Fails => ("FAILS", what_fails(report)),
-        Verdict::Interrupted => ("INTERRUPTED", "this is the run so far".to_owned()),
-    }
-}
-
-fn what_holds(report: &Report) -> &'static str {
-    let (is_settled, is_centred) = (report.settled_s.is_some(), report.recentered_s.is_some());
-    match report.platform {
-        _ if report.ticks_run.is_some() => {
-            "the mapping is compatible and the trace equals the centralised one"
-        }
-        _ if report.mapping.is_some() => "the mapping is compatible",
-        PlatformKind::Logical => "the links form a logical synchrony network",
-        PlatformKind::Ffp => "the network runs without deadlock",
-        _ if is_centred && is_settled => {
-            "the network settled and no buffer overflowed or ran empty"
-        }
-        _ if is_centred => "no buffer overflowed or ran empty",
-        _ if is_settled => "the network settled",
-        _ => "the run ended without a fault, before the buffers were centred",
-    }
-}
-
-fn what_fails(report: &Report) -> String {
-    let mut phrases = Vec::new();
-    for problem in &report.problems {
-        let phrase = match problem.kind.as_str() {
-            "overflow" => "a buffer overflowed",
-            "underflow" => "a buffer ran empty",
-            "not_settled" => "the network did not settle",
-            "diverged" => "a clock diverged",
-            "link_down" => "a link went down",
-            "deadlock" => "the network deadlocks",
-            "no_mapping" => "no compatible mapping was found",
-            "latency_mismatch" => "a measured latency is not the captured one",
-            "late" => "values arrived late",
-            "runtime_error" => "the program stopped with an error",
-            "violated" => "a property was violated",
-            _ => "the mapping is not compatible",
-        };
-        if !phrases.contains(&phrase) {
-            phrases.push(phrase);
-        }
-    }
-    if report.rest_held == Some(true) {
-        phrases.push("the rest of the network held");
-    }
-    phrases.join("; ")
-}
 
 /// Each piece of advice, with its `--set` flags if it has any.
 pub(super) fn advice(report: &Report) -> impl Iterator<Item = (&String, Option<String>)> {
@@ -83,6 +30,7 @@ pub(super) fn facts(report: &Report) -> Vec<Fact> {
         ("firings", firings(report)),
         ("counters", counters(report)),
         ("buffers", buffers(report)),
+        ("outlook", outlook(report)),
         ("mapping", mapping(report)),
         ("tick", tick(report)),
         ("program", run(report)),
@@ -96,7 +44,15 @@ fn network(report: &Report) -> String {
         (counted(report.totals.nodes, "node"), counted(report.totals.links, "link"));
     let size = format!("{nodes} and {links} ({})", report.platform.name());
     match report.simulated_s {
-        Some(time) => format!("{size}, {:.4} simulated", Seconds(time)),
+        Some(time) if report.predicted => {
+            format!("{size}, {:.4} on the fluid model: every figure is predicted", Seconds(time))
+        }
+        Some(time) => {
+            let fluid =
+                report.fluid_s.map(|span| spanned(span, |it| format!("{:.4}", Seconds(it))));
+            let fluid = fluid.map(|span| format!(", of which {span} on the fluid model"));
+            format!("{size}, {:.4} simulated{}", Seconds(time), fluid.unwrap_or_default())
+        }
         None => size,
     }
 }
@@ -157,6 +113,18 @@ fn buffers(report: &Report) -> Option<String> {
         text += &format!(" of {}", spanned(depths, grouped));
     }
     Some(text)
+}
+
+/// What the fluid model expects of centred buffers, where the problems do not already say it.
+fn outlook(report: &Report) -> Option<String> {
+    let (outlook, centred) = (report.outlook.as_ref()?, report.recentered_s?);
+    if let Some(reason) = &outlook.reason {
+        return Some(format!("unknown: {reason}"));
+    }
+    let held = spanned(outlook.occupancy?, grouped);
+    (outlook.verdict == OutlookVerdict::Holds).then_some(())?;
+    let span = long_time(outlook.until_s? - centred);
+    Some(format!("buffers are predicted to hold {held} frames until {span} after centring"))
 }
 
 fn mapping(report: &Report) -> Option<String> {

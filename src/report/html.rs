@@ -5,7 +5,8 @@ use std::fmt::Display;
 use sim::{Hertz, Seconds};
 
 use super::data::Report;
-use super::facts::{advice, facts, headline};
+use super::facts::{advice, facts};
+use super::headline::headline;
 use super::network::LinkReport;
 use super::program::ChannelReport;
 use super::range::Range;

@@ -5,6 +5,7 @@
 
 mod data;
 mod facts;
+mod headline;
 pub(crate) mod html;
 mod json;
 mod network;

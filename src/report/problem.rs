@@ -39,6 +39,9 @@ impl Problem {
 pub struct Outlook {
     /// Whether the buffers hold.
     pub verdict: OutlookVerdict,
+    /// Whether the report's verdict rests on it. If not, a failure that it foresees is a warning.
+    #[serde(default)]
+    pub judged: bool,
     /// The time up to which the prediction reaches.
     pub until_s: Option<f64>,
     /// When the first buffer is predicted to overflow or run empty.
@@ -60,7 +63,7 @@ pub enum OutlookVerdict {
     Holds,
     /// A buffer is predicted to overflow or run empty.
     Fails,
-    /// The fluid model does not apply.
+    /// The fluid model does not apply or was not run, and `reason` says why.
     Unknown,
 }
 

@@ -3,7 +3,8 @@
 use std::fmt::Write;
 
 use super::data::{Report, Verdict};
-use super::facts::{advice, facts, headline};
+use super::facts::{advice, facts};
+use super::headline::headline;
 use super::words::{counted, grouped, plain};
 use crate::scenario::quoted;
 

@@ -38,6 +38,16 @@ pub(crate) fn spanned<T>(range: Range<T>, word: impl Fn(T) -> String) -> String 
     if min == max { min } else { format!("{min} to {max}") }
 }
 
+/// A time in seconds, to three digits, in minutes or hours if it is long.
+pub(crate) fn long_time(seconds: f64) -> String {
+    let (amount, unit) = match seconds {
+        ..600.0 => return format!("{:.3}", sim::Seconds(seconds)),
+        ..3599.0 => (seconds / 60.0, "min"),
+        _ => (seconds / 3600.0, "h"),
+    };
+    format!("{} {unit}", format!("{amount:.2e}").parse().unwrap_or(amount))
+}
+
 /// A deviation in ppm, to a thousandth.
 pub(crate) fn signed(ppm: f64) -> String {
     if ppm.abs() < 0.0005 { "0.000".to_owned() } else { format!("{ppm:+.3}") }
@@ -79,6 +89,8 @@ mod tests {
     fn numbers_read_well() {
         assert_eq!([1299, -63_888, 144_000_000].map(grouped), ["1299", "-63,888", "144,000,000"]);
         assert_eq!([0, 1, 2].map(|count| counted(count, "link")), ["0 links", "1 link", "2 links"]);
+        let times = [0.25, 84.26, 900.0, 3600.001, 86_400.0].map(long_time);
+        assert_eq!(times, ["250 ms", "84.3 s", "15 min", "1 h", "24 h"]);
         assert_eq!([-0.0001, 1.5].map(signed), ["0.000", "+1.500"]);
     }
 }

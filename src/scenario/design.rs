@@ -135,6 +135,11 @@ impl Design {
         matches!(self.platform, Platform::Bittide)
     }
 
+    /// Whether the whole run is on the fluid model.
+    pub(crate) fn is_predicted(&self) -> bool {
+        self.has_boots() && self.settings.engine == sim::Engine::Fluid
+    }
+
     /// Whether `[clock]` lists every offset, so that the seed draws none.
     pub(crate) fn lists_offsets(&self) -> bool {
         self.tables.clock.offsets_ppm.is_some()

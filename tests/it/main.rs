@@ -33,5 +33,6 @@ mod stored_formats;
 mod support;
 mod sweep;
 mod sweep_verdicts;
+mod verdict;
 mod verify;
 mod waves;

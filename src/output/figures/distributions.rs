@@ -21,7 +21,12 @@ pub(super) fn slack(report: &Report, _: &Recording) -> Option<Figure> {
 pub(super) fn occupancy(_: &Report, run: &Recording) -> Option<Figure> {
     let shares = run.outcome.occupancy_shares.iter().map(|(level, share)| [level.0 as f64, *share]);
     let axis = Axis::new("Occupancy", "frames").whole();
-    histogram("Distribution of occupancy", axis, "Share of samples", shares.collect())
+    histogram(
+        &super::title("Distribution of occupancy", run),
+        axis,
+        "Share of samples",
+        shares.collect(),
+    )
 }
 
 pub(super) fn message_latency(_: &Report, run: &Recording) -> Option<Figure> {

@@ -69,6 +69,12 @@ pub(super) const PLOTS: &[Plot] = &[
     },
 ];
 
+/// A plot's title, which says so if the plot shows a prediction.
+fn title(subject: &str, run: &Recording) -> String {
+    let basis = if run.scenario.is_predicted() { ", predicted by the fluid model" } else { "" };
+    format!("{subject}{basis}")
+}
+
 /// A fault in a word or two.
 fn label(fault: &FaultKind) -> &'static str {
     match fault {

@@ -15,7 +15,7 @@ const FEWEST_STRETCHES: usize = 12;
 pub(super) fn occupancy(report: &Report, run: &Recording) -> Option<Figure> {
     run.has_physics().then_some(())?;
     let series = &run.outcome.series;
-    let mut chart = Chart::new("Buffers");
+    let mut chart = Chart::new(super::title("Buffers", run));
     let (booting, centred) = split_at_centring(run);
     for (stretches, is_centred) in [(booting, false), (centred, true)] {
         let (title, name) = match run.scenario.platform {
@@ -44,7 +44,7 @@ pub(super) fn occupancy(report: &Report, run: &Recording) -> Option<Figure> {
 pub(super) fn frequency(_: &Report, run: &Recording) -> Option<Figure> {
     run.has_physics().then_some(())?;
     let series = &run.outcome.series;
-    let mut chart = Chart::new("Clock frequencies");
+    let mut chart = Chart::new(super::title("Clock frequencies", run));
     let views = match convergence(&series.stretches) {
         Some(start) => vec![("As the clocks meet", start), ("The whole run", &series.stretches)],
         None => vec![("", &series.stretches[..])],
@@ -127,6 +127,8 @@ fn mark_instants(panel: &mut Panel, run: &Recording, stretches: &[Stretch]) {
     };
     let mut marks: Vec<_> =
         boot.into_iter().filter_map(|(time, label)| Some((time?, label))).collect();
+    let handover = outcome.on_fluid_model.filter(|_| !run.scenario.is_predicted());
+    marks.extend(handover.map(|[from, _]| (from, "predicted from here")));
     let events = run.scenario.network.events().iter().filter(|it| it.at <= outcome.simulated);
     let mut events: Vec<_> =
         events.filter_map(|it| Some((it.at, event_label(it.change)?))).collect();
@@ -141,7 +143,8 @@ fn mark_instants(panel: &mut Panel, run: &Recording, stretches: &[Stretch]) {
         panel.instant(time.0, label);
     }
 
-    let faults = outcome.faults.iter().rev().filter(|fault| is_within(fault.time));
+    let faults =
+        outcome.faults.iter().rev().filter(|it| it.time <= outcome.simulated && is_within(it.time));
     let mut faults: Vec<_> = faults.map(|fault| (fault.time, super::label(&fault.kind))).collect();
     faults.dedup();
     for (time, label) in faults.into_iter().take(MOST_MARKS) {

@@ -1,0 +1,34 @@
+//! What can go wrong with a network.
+
+use crate::{LinkId, NodeId, Seconds};
+
+/// Something that went wrong with the network.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Fault {
+    /// When it happened.
+    pub time: Seconds,
+    /// What happened.
+    pub kind: FaultKind,
+    /// Whether only the fluid model saw it.
+    pub predicted: bool,
+}
+
+/// The kinds of [`Fault`]. All end the run, except that links go down and nodes stop.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum FaultKind {
+    /// A frame arrived at a full buffer.
+    Overflow(LinkId),
+    /// A node ticked with an empty buffer.
+    Underflow(LinkId),
+    /// The run had to wait for the network to settle, and it did not. The link is the one whose
+    /// ends differ most in frequency.
+    NotSettled(Option<LinkId>),
+    /// A node's frequency left the range from 0 to twice its nominal one.
+    Diverged(NodeId),
+    /// A link went down, by an event of its own or with one of its ends.
+    LinkDown(LinkId),
+    /// On FFP, a cycle of links on which every node waits for the one before.
+    Deadlock(Vec<LinkId>),
+}

@@ -1,0 +1,99 @@
+//! The verdict in one line: whether the design holds, for how long, and what that rests on.
+
+use super::data::{Report, Verdict};
+use super::network::PlatformKind;
+use super::problem::{OutlookVerdict, Problem};
+use super::words::long_time;
+
+/// The verdict in a word, and the reason in a phrase.
+pub(super) fn headline(report: &Report) -> (&'static str, String) {
+    match report.verdict() {
+        Verdict::Holds => ("HOLDS", what_holds(report)),
+        Verdict::Fails => ("FAILS", what_fails(report)),
+        Verdict::Interrupted => ("INTERRUPTED", "this is the run so far".to_owned()),
+    }
+}
+
+fn what_holds(report: &Report) -> String {
+    let program = match (report.ticks_run, &report.mapping) {
+        (Some(_), _) => Some("the mapping is compatible and the trace equals the centralised one"),
+        (None, Some(_)) if report.predicted => Some("the mapping is predicted to be compatible"),
+        (None, Some(_)) => Some("the mapping is compatible"),
+        (None, None) => None,
+    };
+    match (program, buffers_hold(report)) {
+        (Some(program), Some(buffers)) => format!("{program}; {buffers}"),
+        (Some(program), None) => program.to_owned(),
+        (None, Some(buffers)) => buffers,
+        (None, None) => without_buffers(report).to_owned(),
+    }
+}
+
+/// What a run without real buffers or a program has shown.
+fn without_buffers(report: &Report) -> &'static str {
+    match (report.platform, report.settled_s.is_some(), report.fluid_s.is_some()) {
+        (PlatformKind::Logical, ..) => "the links form a logical synchrony network",
+        (PlatformKind::Ffp, ..) => "the network runs without deadlock",
+        (_, true, true) => "the network is predicted to settle",
+        (_, true, false) => "the network settled",
+        (_, false, true) => "the run ended without a fault on the fluid model",
+        (_, false, false) => "the run ended without a fault",
+    }
+}
+
+/// For how long the buffers hold and how that is known, if they were centred.
+fn buffers_hold(report: &Report) -> Option<String> {
+    let (centred, simulated) = (report.recentered_s?, report.simulated_s?);
+    let outlook = report.outlook.as_ref();
+    let judged = outlook.filter(|it| it.judged && it.verdict == OutlookVerdict::Holds);
+    let until = judged.and_then(|outlook| outlook.until_s).unwrap_or(simulated);
+    let (span, tested) = (long_time(until - centred), long_time(simulated - centred));
+    let claim = if until <= centred {
+        "the buffers were centred but not tested".to_owned()
+    } else if report.predicted {
+        format!("the buffers hold for {span}, all of it predicted by the fluid model")
+    } else if until > simulated {
+        format!("the buffers hold for {span} ({tested} simulated, the rest predicted)")
+    } else {
+        format!("the buffers hold for the {span} simulated")
+    };
+    let fails_later = outlook.is_some_and(|outlook| outlook.verdict == OutlookVerdict::Fails);
+    Some(if fails_later { claim + ", and are predicted to fail later" } else { claim })
+}
+
+fn what_fails(report: &Report) -> String {
+    let mut phrases = Vec::new();
+    for phrase in report.problems.iter().map(failure) {
+        if !phrases.contains(&phrase) {
+            phrases.push(phrase);
+        }
+    }
+    let mut text = phrases.join("; ");
+    if report.rest_held == Some(true) {
+        text += "; the rest of the network held";
+        text.extend(buffers_hold(report).map(|buffers| format!(": {buffers}")));
+    }
+    text
+}
+
+/// A problem in a few words.
+fn failure(problem: &Problem) -> &'static str {
+    match problem.kind.as_str() {
+        "overflow" if problem.predicted => "a buffer is predicted to overflow",
+        "underflow" if problem.predicted => "a buffer is predicted to run empty",
+        "not_settled" if problem.predicted => "the network is predicted not to settle",
+        "diverged" if problem.predicted => "a clock is predicted to diverge",
+        "overflow" => "a buffer overflowed",
+        "underflow" => "a buffer ran empty",
+        "not_settled" => "the network did not settle",
+        "diverged" => "a clock diverged",
+        "link_down" => "a link went down",
+        "deadlock" => "the network deadlocks",
+        "no_mapping" => "no compatible mapping was found",
+        "latency_mismatch" => "a measured latency is not the captured one",
+        "late" => "values arrived late",
+        "runtime_error" => "the program stopped with an error",
+        "violated" => "a property was violated",
+        _ => "the mapping is not compatible",
+    }
+}
