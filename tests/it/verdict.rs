@@ -104,9 +104,11 @@ fn no_claim_is_made_of_buffers_that_were_not_tested() {
 
 #[test]
 fn an_unknown_outlook_leaves_only_the_simulated_span() {
-    let coarse = format!("{RIG}control.kp = 4e-6\nboot.window = \"3 s\"");
+    let coarse = format!("{RIG}control = {{ kp = 4e-6, step_ppm = 0 }}\nboot.window = \"3 s\"");
     let text = summary(&coarse, 0);
     assert_mentions(&text, &["the buffers hold for the 3 s simulated\n", "unknown: one sample"]);
+    let spilled = report(&format!("{coarse}\n{}", RAMP.replace("0.02", "20")), 1);
+    assert!(matches!(problems(&spilled)[..], ["overflow" | "underflow"]));
 }
 
 #[test]

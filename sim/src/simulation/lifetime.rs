@@ -4,7 +4,7 @@
 use super::Simulation;
 use super::outlook::Foreseen;
 use super::stop_conditions::{MINUTE, earlier, later};
-use crate::{Caution, Engine, FaultKind, Forecast, Observer, Outlook, Rules, Seconds};
+use crate::{Caution, Engine, FaultKind, Forecast, Law, NodeId, Observer, Outlook, Rules, Seconds};
 
 /// The time constants after which transients count as dead.
 const TRANSIENT_TIME_CONSTANTS: f64 = 5.0;
@@ -140,7 +140,13 @@ impl Simulation<'_> {
     ) -> Result<Option<Foreseen>, String> {
         let (allowance, centred) = (self.work() + DECISION_BUDGET, self.conditions.centred);
         while !self.ended && !self.has_reached(self.instant(end)) {
-            let foreseen = self.foresee(end, OUTLOOK_BUDGET, observer)?;
+            let foreseen = match self.foresee(end, OUTLOOK_BUDGET, observer) {
+                Err(_) if !self.ended && self.work() < allowance && self.is_worth_simulating() => {
+                    self.run_until(earlier(self.exact_reach(allowance), end), observer);
+                    continue;
+                }
+                foreseen => foreseen?,
+            };
             let fault_time = foreseen.fault.as_ref().map(|fault| fault.time);
             let near = foreseen.near_limit.map(|(time, _)| time).or(fault_time);
             let affordable = earlier(self.exact_reach(allowance), end);
@@ -154,6 +160,15 @@ impl Simulation<'_> {
             self.run_until(earlier(Seconds(next), affordable), observer);
         }
         Ok(None)
+    }
+
+    /// Whether an exact engine should stand in for a missing outlook. Only drift moves buffers
+    /// whose transients have died, and the cost of a law of the user's own is not known.
+    fn is_worth_simulating(&self) -> bool {
+        let is_custom = |node| matches!(self.network.control(NodeId(node)).law, Law::Custom(_));
+        self.fluid.is_none()
+            && self.fabric.running().any(|(_, node)| node.oscillator.drifts())
+            && !(0..self.network.node_count() as u32).any(is_custom)
     }
 
     /// The outlook of a run that is not judged by it, unless it would cost much beside the run.
