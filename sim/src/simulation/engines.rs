@@ -12,7 +12,7 @@ use crate::{Engine, Observer, Rules, Seconds};
 /// The work after which a boot goes on on the fluid model.
 pub(super) const BOOT_BUDGET: f64 = 1.2e10;
 /// The same, once the boot has lasted a minute.
-const SLOW_BOOT_BUDGET: f64 = 1.5e9;
+const SLOW_BOOT_BUDGET: f64 = 1e9;
 
 impl Simulation<'_> {
     /// Runs an engine until something may be due, or until `limit`.
