@@ -7,14 +7,14 @@ use crate::time::Instant;
 /// Settling is tested this many times in each window.
 const TESTS_PER_WINDOW: f64 = 100.0;
 
-/// When any link last strayed from its reference.
+/// Keeps the time at which any link last strayed from its reference.
 #[derive(Clone)]
-pub(crate) struct Stability {
+pub(crate) struct StabilityDetector {
     pub(crate) margin: i64,
     pub(crate) calm_since: Instant,
 }
 
-impl Stability {
+impl StabilityDetector {
     pub(crate) fn new(margin: u32) -> Self {
         Self { margin: margin.into(), calm_since: Instant::default() }
     }
@@ -24,11 +24,12 @@ impl Stability {
     pub(crate) fn sample(&mut self, reference: &mut i64, value: i64, time: Instant) {
         if (value - *reference).abs() > self.margin {
             *reference = value;
-            self.stirred(time);
+            self.note_stray(time);
         }
     }
 
-    pub(crate) fn stirred(&mut self, time: Instant) {
+    /// Notes that a link strayed or came up at `time`.
+    pub(crate) fn note_stray(&mut self, time: Instant) {
         self.calm_since = self.calm_since.latest(time);
     }
 }

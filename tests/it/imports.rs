@@ -8,15 +8,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// The imports that are known to be part of a circle. Add none, and delete one once it is not.
-const KNOWN_CIRCLES: [&str; 7] = [
-    "sim/src: outcome → verdict",
-    "sim/src: verdict → outcome",
-    "sim/src: simulation/lifetime → simulation/outlook",
-    "sim/src: simulation/outlook → simulation/results",
-    "sim/src: simulation/results → simulation/lifetime",
-    "sim/src: traffic/audit → traffic/ledger",
-    "sim/src: traffic/ledger → traffic/audit",
-];
+const KNOWN_CIRCLES: [&str; 2] =
+    ["sim/src: traffic/audit → traffic/ledger", "sim/src: traffic/ledger → traffic/audit"];
 
 /// A module's path within its crate.
 type Module = Vec<String>;

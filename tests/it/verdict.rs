@@ -34,8 +34,8 @@ fn a_default_run_finds_the_spill_that_a_long_exact_run_finds() {
         (format!("{RIG}{RAMP}"), 124.7),
         (format!("{PAIR}clock.offsets_ppm = [0.01, 0]\ncontrol.kind = \"none\""), 15.0),
     ] {
-        let (default, long) =
-            (report(&scenario, 1), report(&format!("run.duration = \"400 s\"\n{scenario}"), 1));
+        let default = report(&scenario, 1);
+        let long = report(&format!("run.duration = \"130 s\"\n{scenario}"), 1);
         assert_eq!(default["problems"], long["problems"]);
         assert_eq!(default["problems"][0]["predicted"], false);
         assert_near(&default["problems"][0]["time_s"], time, 1.0);
@@ -189,4 +189,14 @@ fn a_replay_gives_the_same_report_in_either_format() {
             assert!(first == second, "{format}{file}");
         }
     }
+}
+
+#[test]
+fn events_and_lifetimes_beyond_the_limits_are_named() {
+    let event = "[[event]]\nat = \"1e8 s\"\nnode = \"1\"\noffset_ppm = 0";
+    let sandbox = Sandbox::new();
+    let refusal = sandbox.write("s.toml", format!("{PAIR}{event}")).run(&["s.toml"], 2).stderr;
+    assert_mentions(&refusal, &["limit"]);
+    let report = report(&format!("{PAIR}run.lifetime = \"1e8 s\""), 0);
+    assert_mentions(&report["outlook"].to_string(), &["unknown", "limit"]);
 }

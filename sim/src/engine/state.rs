@@ -7,7 +7,7 @@ use super::node::NodeState;
 use super::systems::{pack_links, pack_nodes, timebase};
 use crate::adjacency::Adjacency;
 use crate::record::Recorders;
-use crate::stability::Stability;
+use crate::stability::StabilityDetector;
 use crate::time::{Instant, Timebase};
 use crate::{FaultKind, Frames, LinkId, Network, NodeId, Seconds, Settings};
 
@@ -28,7 +28,7 @@ pub(crate) struct NetworkState {
     pub(crate) incoming: Adjacency,
     /// The changes of latency that are under way, by link.
     pub(crate) ramps: BTreeMap<u32, LatencyRamp>,
-    pub(crate) stability: Stability,
+    pub(crate) stability: StabilityDetector,
     pub(crate) recorders: Recorders,
     /// Whether buffers exist that can overflow.
     pub(crate) can_spill: bool,
@@ -47,7 +47,7 @@ impl NetworkState {
             now: Instant::default(),
             incoming: Adjacency::by_key(nodes.len(), links.len(), |link| links[link].to as usize),
             ramps: BTreeMap::new(),
-            stability: Stability::new(settings.margin),
+            stability: StabilityDetector::new(settings.margin),
             recorders: Recorders::new(settings, nodes.len(), links.len(), shortest),
             can_spill: false,
             nodes,

@@ -12,7 +12,7 @@ use length::RunLength;
 use recorder::Recorder;
 
 use crate::payload::Payload;
-use crate::simulation::sense;
+use crate::simulation::validate;
 use crate::{
     Change, Event, Fault, FaultKind, Frames, Link, LinkId, LogicalLink, Lsn, Network, NodeId,
     Observer, Outcome, Seconds, Settings, SetupError,
@@ -47,7 +47,7 @@ pub struct Ffp {
 impl Ffp {
     /// Prepares a run. Of the settings, those of boot, control and engines do not apply.
     pub fn new(network: &Network, settings: &Settings) -> Result<Self, SetupError> {
-        sense(network, settings)?;
+        validate(network, settings)?;
         check(network, settings)?;
         let mut events = network.events().to_vec();
         events.sort_by(|one, other| one.at.0.total_cmp(&other.at.0));

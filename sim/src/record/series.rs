@@ -143,7 +143,7 @@ impl SeriesRecorder {
         }
         // Steps of the fluid model can be far longer than was asked for. Later stretches must be
         // as long, or the early ones would be merged again and again.
-        let kept = &self.series.stretches[self.era..];
+        let kept = &self.series.stretches[self.first_mergeable..];
         let covered = kept.iter().map(|stretch| stretch.to.0 - stretch.from.0).sum::<f64>();
         self.length.0 *= 2.0;
         while 2.0 * self.length.0 < covered / kept.len() as f64 {

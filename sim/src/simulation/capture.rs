@@ -5,16 +5,18 @@ use std::collections::BTreeMap;
 use crate::engine::NetworkState;
 use crate::{Frames, LinkId, LogicalLink, Lsn, NodeId};
 
-/// An [`Lsn`] that leans on the network state, since a copy of every link would add a tenth to the memory.
+/// What it takes to rebuild the [`Lsn`] of the centring instant from the network's present state.
+/// A copy of every link would add a tenth to the memory.
 #[derive(Clone)]
-pub(super) struct Capture {
+pub(super) struct CapturedLsn {
+    /// Each node's first count after the centring instant.
     origins: Vec<Frames>,
     /// The links that have been centred anew, each with its first latency, and those that were down.
     exceptions: BTreeMap<LinkId, Option<Frames>>,
 }
 
-impl Capture {
-    /// Of a network whose live links have just been centred.
+impl CapturedLsn {
+    /// Captures a network whose live links have just been centred.
     pub(super) fn new(state: &NetworkState) -> Self {
         let origins =
             state.nodes.iter().map(|node_state| Frames(node_state.count_at(state.now) + 1));
@@ -22,7 +24,7 @@ impl Capture {
         Self { origins: origins.collect(), exceptions: down.map(|(id, _)| (id, None)).collect() }
     }
 
-    /// Whether a link was up.
+    /// Whether a link was up at the centring instant.
     pub(super) fn has(&self, link: LinkId) -> bool {
         self.exceptions.get(&link) != Some(&None)
     }

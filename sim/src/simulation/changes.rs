@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 
 use super::agenda::Action;
-use super::capture::Capture;
+use super::capture::CapturedLsn;
 use super::{RunningProgram, Simulation};
 use crate::engine::{FatalFault, Halt, LatencyRamp};
 use crate::fluid::FluidEngine;
@@ -65,11 +65,11 @@ impl Simulation<'_> {
             Change::Stop(node) => self.stop(node, payload),
             Change::Latency { link, to, over } => return self.ramp_latency(link, to, over),
             Change::Down(link) => {
-                self.cut.insert(link);
+                self.kept_down.insert(link);
                 self.disconnect(link, payload);
             }
             Change::Up(link) => {
-                self.cut.remove(&link);
+                self.kept_down.remove(&link);
                 self.connect(link, payload);
             }
         }
@@ -105,7 +105,7 @@ impl Simulation<'_> {
         let link_up_time = Self::link_up_time(link, |node| self.network.node(node).start);
         let stopped = |node: NodeId| self.state.nodes[node.index()].stopped.is_some();
         if self.state.links[id.index()].live
-            || self.cut.contains(&id)
+            || self.kept_down.contains(&id)
             || stopped(link.from)
             || stopped(link.to)
             || self.state.timebase.instant(link_up_time).since(now) > SIMULTANEOUS
@@ -114,7 +114,7 @@ impl Simulation<'_> {
         }
         let lead = self.state.lead_at(id.0, now);
         self.state.links[id.index()].open(lead);
-        self.state.stability.stirred(now);
+        self.state.stability.note_stray(now);
         if let Some(capture) = &mut self.capture {
             let known = capture.has(id);
             capture.keep(&self.state, id);
@@ -190,7 +190,7 @@ impl Simulation<'_> {
                 self.centre_link(id, link);
             }
         }
-        self.capture = Some(Capture::new(&self.state));
+        self.capture = Some(CapturedLsn::new(&self.state));
         if self.settings.waves.as_ref().is_some_and(|window| window.from == Moment::Settled) {
             self.agenda.add(now, Action::OpenWindow);
         }

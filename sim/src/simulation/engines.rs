@@ -56,7 +56,7 @@ impl Simulation<'_> {
     pub(super) fn work(&self) -> f64 {
         let exact = Instant { whole: self.exact_ticks.round(), part: 0.0 };
         let fluid = self.fluid_work + self.fluid.as_ref().map_or(0.0, FluidEngine::work);
-        (self.load.samples * self.state.timebase.seconds(exact).0 + fluid).round()
+        (self.cost.samples * self.state.timebase.seconds(exact).0 + fluid).round()
     }
 
     /// Starts the fluid model if the settings or a slow boot call for it, and stops it afterwards.
@@ -97,7 +97,7 @@ impl Simulation<'_> {
 
     /// The time at which an exact engine has brought the run's work up to `total`.
     pub(super) fn exact_reach(&self, total: f64) -> Seconds {
-        Seconds(self.now().0 + ((total - self.work()).max(0.0) + 1.0) / self.load.samples)
+        Seconds(self.now().0 + ((total - self.work()).max(0.0) + 1.0) / self.cost.samples)
     }
 
     fn run_exactly(

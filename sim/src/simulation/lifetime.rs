@@ -23,7 +23,7 @@ const LEAST_OUTLOOK_WORK: f64 = 5e3;
 
 /// What a run has found beyond its simulated time.
 #[derive(Default)]
-pub(super) struct Beyond {
+pub(super) struct LookAhead {
     pub(super) outlook: Option<Outlook>,
     pub(super) cautions: Vec<Caution>,
     /// The frames that buffers need on each side of their fill in the judged part of the outlook.
@@ -77,9 +77,9 @@ impl Simulation<'_> {
 
     /// Covers the rest of the lifetime. A fault that is foreseen in the judged span joins the
     /// run's faults.
-    pub(super) fn look_ahead(&mut self, observer: &mut dyn Observer) -> Beyond {
+    pub(super) fn look_ahead(&mut self, observer: &mut dyn Observer) -> LookAhead {
         if self.settings.lifetime.is_none() {
-            return Beyond::default();
+            return LookAhead::default();
         }
         let is_judged = self.judges_lifetime();
         let foreseen = match self.lifetime_end() {
@@ -95,7 +95,7 @@ impl Simulation<'_> {
             reason: None,
             is_judged,
         };
-        let mut beyond = Beyond::default();
+        let mut ahead = LookAhead::default();
         let mut unknown = |reason: String| {
             (outlook.verdict, outlook.until) = (Forecast::Unknown, self.now());
             outlook.reason = Some(reason);
@@ -112,23 +112,21 @@ impl Simulation<'_> {
             Ok(Some(Foreseen { fault, near_limit, occupancy, half_depth, random_walk })) => {
                 match fault.clone() {
                     Some(fault) if is_judged => self.faults.push(fault),
-                    Some(fault) => beyond.cautions.push(Caution::LaterFault(fault)),
+                    Some(fault) => ahead.cautions.push(Caution::LaterFault(fault)),
                     None => {
                         let near_limit = near_limit.filter(|_| is_judged);
-                        beyond
-                            .cautions
-                            .extend(near_limit.map(|(_, link)| Caution::NearLimit(link)));
+                        ahead.cautions.extend(near_limit.map(|(_, link)| Caution::NearLimit(link)));
                     }
                 }
-                beyond.cautions.extend(random_walk);
-                beyond.half_depth = half_depth.filter(|_| is_judged);
+                ahead.cautions.extend(random_walk);
+                ahead.half_depth = half_depth.filter(|_| is_judged);
                 (outlook.fault, outlook.occupancy) = (fault, occupancy);
             }
         }
         if outlook.fault.is_some() {
             outlook.verdict = Forecast::Fails;
         }
-        Beyond { outlook: Some(outlook), ..beyond }
+        LookAhead { outlook: Some(outlook), ..ahead }
     }
 
     /// The outlook of a run that is judged by it; none if the run itself has got to an end. While
@@ -162,12 +160,13 @@ impl Simulation<'_> {
         Ok(None)
     }
 
-    /// Whether an exact engine should stand in for a missing outlook. Only drift moves buffers
-    /// whose transients have died, and the cost of a law of the user's own is not known.
+    /// Whether an exact engine should stand in for a missing outlook. Only drift and wander move
+    /// buffers whose transients have died, and the cost of a law of the user's own is not known.
     fn is_worth_simulating(&self) -> bool {
+        let drifts = self.state.running().any(|(_, node)| node.oscillator.drifts());
         let is_custom = |node| matches!(self.network.control(NodeId(node)).law, Law::Custom(_));
         self.fluid.is_none()
-            && self.fabric.running().any(|(_, node)| node.oscillator.drifts())
+            && (drifts || self.may_wander_out_of_range())
             && !(0..self.network.node_count() as u32).any(is_custom)
     }
 

@@ -4,7 +4,8 @@
 mod agenda;
 mod capture;
 mod changes;
-mod check;
+mod cost;
+mod depth;
 mod engines;
 mod lifetime;
 mod movement;
@@ -12,29 +13,31 @@ mod outlook;
 mod program;
 mod results;
 mod settling;
+mod start;
 mod stop_conditions;
 mod theory;
+mod validate;
 
 use std::cell::OnceCell;
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::ControlFlow;
 
-use agenda::{Action, Agenda};
-use capture::Capture;
-use check::Load;
-pub use check::SetupError;
-pub(crate) use check::sense;
+use agenda::Agenda;
+use capture::CapturedLsn;
+use cost::RunCost;
 use movement::MovementMeter;
-use stop_conditions::{StopConditions, later};
+use stop_conditions::StopConditions;
 use theory::Theory;
+pub use validate::SetupError;
+pub(crate) use validate::validate;
 
 use crate::engine::{FatalFault, FrameEngine, Halt, NetworkState, PhaseEngine, look_backs};
 use crate::fluid::FluidEngine;
 use crate::payload::Payload;
 use crate::time::{Instant, SIMULTANEOUS};
 use crate::{
-    Fault, FaultKind, Law, LinkId, Lsn, Moment, Network, NodeId, Observer, Outcome, Seconds,
-    Settings, Unsettled,
+    Fault, FaultKind, LinkId, Lsn, Moment, Network, NodeId, Observer, Outcome, Seconds, Settings,
+    Unsettled,
 };
 
 /// The program in the frames, while one runs.
@@ -49,25 +52,25 @@ type RunningProgram<'a, 'p> = Option<&'a mut (dyn Payload + 'p)>;
 pub struct Simulation<'a> {
     network: &'a Network,
     settings: Settings,
-    load: Load,
+    cost: RunCost,
     state: NetworkState,
     phase: PhaseEngine,
     frame: Option<FrameEngine>,
     /// The fluid model, while it stands in for the exact engines.
     fluid: Option<FluidEngine>,
-    /// From when to when it has done so.
+    /// From when to when the fluid model has stood in.
     on_fluid_model: Option<[Seconds; 2]>,
     /// The work of the fluid engines that have been dropped.
     fluid_work: f64,
     agenda: Agenda,
     conditions: StopConditions,
-    /// Worked out when it is first needed.
+    /// What linear theory says of the network, worked out when it is first needed.
     theory: OnceCell<Theory>,
     movement: MovementMeter,
     /// Since when the counters have been still, if that is long enough to count as settled.
     at_rest_since: Option<Seconds>,
     /// Why further waiting for the network to settle is in vain.
-    hopeless: Option<Unsettled>,
+    reason_to_stop: Option<Unsettled>,
     /// Why the run ended without having settled.
     unsettled: Option<Unsettled>,
     /// The reference ticks that exact engines have covered.
@@ -75,15 +78,16 @@ pub struct Simulation<'a> {
     /// The nodes that reframe once the network has settled.
     reframers: Vec<NodeId>,
     /// The links that an event keeps down.
-    cut: BTreeSet<LinkId>,
+    kept_down: BTreeSet<LinkId>,
     /// The serial number of each link's latest change of latency.
     latest_ramp: BTreeMap<LinkId, usize>,
     /// The latencies that events have changed.
     latencies: BTreeMap<LinkId, Seconds>,
+    /// Whether the waveform window is open.
     window_open: bool,
     /// When the program is expected to end.
     program_end: Seconds,
-    capture: Option<Capture>,
+    capture: Option<CapturedLsn>,
     faults: Vec<Fault>,
     ended: bool,
     interrupted: bool,
@@ -92,15 +96,15 @@ pub struct Simulation<'a> {
 impl<'a> Simulation<'a> {
     /// The network at time 0.
     pub fn new(network: &'a Network, settings: &Settings) -> Result<Self, SetupError> {
-        check::sense(network, settings)?;
+        validate(network, settings)?;
         let look_backs = look_backs(network);
-        let load = Load::of(network, &look_backs)?;
+        let cost = RunCost::of(network, &look_backs)?;
         let state = NetworkState::pack(network, settings, &look_backs);
         let conditions = StopConditions::new(network, settings);
         let mut simulation = Self {
             network,
             settings: settings.clone(),
-            load,
+            cost,
             agenda: Agenda::default(),
             state,
             phase: PhaseEngine::new(Some(pulp::Arch::new())),
@@ -112,11 +116,11 @@ impl<'a> Simulation<'a> {
             movement: MovementMeter::new(conditions.window, settings.margin),
             conditions,
             at_rest_since: None,
-            hopeless: None,
+            reason_to_stop: None,
             unsettled: None,
             exact_ticks: 0.0,
             reframers: vec![],
-            cut: BTreeSet::new(),
+            kept_down: BTreeSet::new(),
             latest_ramp: BTreeMap::new(),
             latencies: BTreeMap::new(),
             window_open: false,
@@ -126,8 +130,8 @@ impl<'a> Simulation<'a> {
             ended: false,
             interrupted: false,
         };
-        simulation.plan()?;
-        load.allow(simulation.horizon(), settings)?;
+        simulation.start()?;
+        cost.allow(simulation.least_length(), settings)?;
         simulation.choose_engine();
         Ok(simulation)
     }
@@ -147,67 +151,18 @@ impl<'a> Simulation<'a> {
         self.capture.as_ref().map(|capture| capture.lsn(&self.state))
     }
 
-    /// Runs for as long as the settings ask, and gives the results.
+    /// Runs for as long as the settings ask, looks ahead over the lifetime if they give one, and
+    /// gives the results.
     pub fn finish(mut self, observer: &mut dyn Observer) -> Outcome {
         self.run_to_end(observer);
         self.run_on(observer);
-        let beyond = self.look_ahead(observer);
-        self.results(beyond)
+        let ahead = self.look_ahead(observer);
+        self.results(ahead)
     }
 
     /// Samples of a link or node in a simulated second.
     pub(crate) fn samples_per_second(&self) -> f64 {
-        self.load.samples
-    }
-
-    /// Brings up the links that run from the start, and fills the agenda.
-    fn plan(&mut self) -> Result<(), SetupError> {
-        let network = self.network;
-        let timebase = self.state.timebase;
-        let mut schedule = |time, action| self.agenda.add(timebase.instant(time), action);
-        network.events().iter().for_each(|e| schedule(e.at, Action::Change(e.change)));
-        let mut starts = Vec::with_capacity(network.node_count());
-        for (id, node_state) in (0..).map(NodeId).zip(&self.state.nodes) {
-            starts.push(network.node(id).start);
-            if !(0.0 < node_state.clock.newest().rate
-                && node_state.clock.newest().rate < 2.0 * node_state.nominal_rate)
-            {
-                let cause = "its oscillator must start within ±1,000,000 ppm";
-                return Err(SetupError::Invalid {
-                    part: format!("node {}", network.name(id)),
-                    cause,
-                });
-            }
-            match network.control(id).law {
-                Law::Reframe(Moment::Settled) => self.reframers.push(id),
-                Law::Reframe(Moment::At(time)) => {
-                    schedule(time, Action::Reframe(id));
-                    self.conditions.note_reframe(time);
-                }
-                _ => {}
-            }
-        }
-        let mut last_start = starts.iter().copied().fold(Seconds(0.0), later);
-        for (id, link) in (0..).zip(network.links()) {
-            let link_up_time = Self::link_up_time(link, |node| starts[node.index()]);
-            last_start = later(last_start, link_up_time);
-            if link_up_time.0 > 0.0 {
-                schedule(link_up_time, Action::Connect(LinkId(id)));
-            } else {
-                let lead = self.state.lead_at(id, self.state.now);
-                self.state.links[id as usize].open(lead);
-            }
-        }
-        self.state.stability.stirred(timebase.instant(last_start));
-        self.conditions.last_start = last_start;
-        self.movement.restart(last_start);
-        if let Moment::At(time) = self.settings.recenter {
-            schedule(time, Action::Centre);
-        }
-        if let Some(Moment::At(time)) = self.settings.waves.as_ref().map(|window| window.from) {
-            schedule(time, Action::OpenWindow);
-        }
-        Ok(())
+        self.cost.samples
     }
 
     /// Does all that is due at present, and tells whether the run goes on.

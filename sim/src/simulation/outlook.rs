@@ -3,11 +3,11 @@
 use std::cell::OnceCell;
 
 use super::Simulation;
+use super::depth::half_depth;
 use super::movement::MovementMeter;
-use super::results::half_depth;
 use crate::engine::{Halt, PhaseEngine};
 use crate::fluid::{self, FluidEngine, Walk};
-use crate::{Caution, Engine, Fault, FaultKind, LinkId, Observer, Seconds, Settings};
+use crate::{Caution, Engine, Fault, FaultKind, LinkId, NodeId, Observer, Seconds, Settings};
 
 /// What the fluid model expects from the present on.
 pub(super) struct Foreseen {
@@ -31,6 +31,14 @@ impl Simulation<'_> {
         observer: &mut dyn Observer,
     ) -> Result<Foreseen, String> {
         fluid::applies(self.network).map_err(|reason| reason.to_string())?;
+        if end > self.cost.longest_run() {
+            return Err("the lifetime is beyond the limit on the ticks of one node".to_owned());
+        }
+        if self.may_wander_out_of_range() {
+            let cause = "rounding may move the common frequency to the end of a range under PI \
+                         control, and the fluid model leaves rounding out";
+            return Err(cause.to_owned());
+        }
         let left = self.settings.work_limit.map_or(budget, |limit| limit - self.work());
         let mut copy = self.fork(budget.min(left));
         copy.conditions.extend_to(end);
@@ -44,6 +52,12 @@ impl Simulation<'_> {
             true => "the run was interrupted".to_owned(),
             false => format!("the fluid model had spent its budget of work by {reached:.3}"),
         })
+    }
+
+    /// Whether integrators move the common frequency in a network whose corrections have an end.
+    pub(super) fn may_wander_out_of_range(&self) -> bool {
+        let has_range = |node| self.network.control(NodeId(node)).range.is_some();
+        (0..self.network.node_count() as u32).any(has_range) && self.theory().wanders
     }
 
     /// What a copy that began at `start` has found.
@@ -95,7 +109,7 @@ impl Simulation<'_> {
                 work_limit: Some(work_limit),
                 ..self.settings.clone()
             },
-            load: self.load,
+            cost: self.cost,
             fluid: Some(FluidEngine::new(self.network, &state, Walk::Hold)),
             on_fluid_model: Some([self.now(); 2]),
             fluid_work: 0.0,
@@ -107,11 +121,11 @@ impl Simulation<'_> {
             theory: OnceCell::clone(&self.theory),
             movement,
             at_rest_since: None,
-            hopeless: None,
+            reason_to_stop: None,
             unsettled: None,
             exact_ticks: 0.0,
             reframers: self.reframers.clone(),
-            cut: self.cut.clone(),
+            kept_down: self.kept_down.clone(),
             latest_ramp: self.latest_ramp.clone(),
             latencies: self.latencies.clone(),
             window_open: false,

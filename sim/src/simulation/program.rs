@@ -27,7 +27,7 @@ impl Simulation<'_> {
         let nominal_end = nominal_end.map(|(node_state, count)| node_state.clock.time_of(count));
         let nominal_end =
             self.state.timebase.seconds(nominal_end.fold(self.state.now, Instant::latest));
-        self.load.allow(nominal_end, &self.settings)?;
+        self.cost.allow(nominal_end, &self.settings)?;
         self.program_end = nominal_end;
         for link in lsn.links() {
             let (head, taken_at) = self.next_frame(link.id);

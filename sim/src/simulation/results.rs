@@ -1,19 +1,19 @@
 //! Turns the final state into an [`Outcome`].
 
 use super::Simulation;
-use super::lifetime::Beyond;
+use super::lifetime::LookAhead;
 use super::stop_conditions::MINUTE;
 use crate::engine::NodeState;
-use crate::{Caution, Engine, FaultKind, LinkId, Moment, Network, NodeOutcome, Outcome, Seconds};
+use crate::{Caution, Engine, LinkId, Moment, NodeOutcome, Outcome, Seconds};
 
 impl Simulation<'_> {
-    pub(super) fn results(mut self, beyond: Beyond) -> Outcome {
+    pub(super) fn results(mut self, ahead: LookAhead) -> Outcome {
         let (now, simulated, work) = (self.state.now, self.now(), self.work());
         (self.frame, self.fluid, self.capture) = (None, None, None);
         self.phase.rewire();
         self.stand_in_for_samples();
         self.close_links();
-        let needed_depth = self.needed_depth(beyond.half_depth);
+        let needed_depth = self.needed_depth(ahead.half_depth);
         let slow_boot = self.slow_boot();
         let is_exact = self.settings.engine != Engine::Fluid;
         let centred = self.conditions.centred.filter(|_| is_exact);
@@ -58,9 +58,9 @@ impl Simulation<'_> {
             occupancy_shares: percentiles.map(|all| all.shares()).unwrap_or_default(),
             tested,
             on_fluid_model: self.on_fluid_model,
-            outlook: beyond.outlook,
+            outlook: ahead.outlook,
             unsettled: self.unsettled,
-            cautions: slow_boot.into_iter().chain(beyond.cautions).collect(),
+            cautions: slow_boot.into_iter().chain(ahead.cautions).collect(),
             needed_depth,
             work,
         }
@@ -93,14 +93,6 @@ impl Simulation<'_> {
         }
     }
 
-    /// The depth that the closed links needed, given what the outlook adds.
-    fn needed_depth(&self, foreseen: Option<i64>) -> Option<u32> {
-        let only_outages = self.faults.iter().all(|it| matches!(it.kind, FaultKind::LinkDown(_)));
-        let seen = half_depth(self.network, self.state.links.iter().map(|it| it.occupancies()));
-        let half = seen.max(foreseen).filter(|_| only_outages && !self.interrupted)?;
-        u32::try_from(2 * half).ok()
-    }
-
     fn slow_boot(&self) -> Option<Caution> {
         let booted = match self.settings.recenter {
             Moment::Settled => self.conditions.centred,
@@ -108,17 +100,4 @@ impl Simulation<'_> {
         }?;
         (booted.0 - self.conditions.last_start.0 > MINUTE.0).then_some(Caution::SlowBoot(booted))
     }
-}
-
-/// The furthest that any buffer was from its fill, and one frame for between samples, given each
-/// link's least and greatest occupancy.
-pub(super) fn half_depth(
-    network: &Network,
-    occupancies: impl Iterator<Item = Option<[i64; 2]>>,
-) -> Option<i64> {
-    let swings = occupancies.zip(network.links()).filter_map(|(range, link)| {
-        let ([low, high], fill) = (range?, i64::from(link.fill));
-        Some((fill - low).max(high - fill))
-    });
-    Some(swings.max()? + 1)
 }

@@ -64,7 +64,7 @@ impl Simulation<'_> {
     /// nothing about settling.
     pub(super) fn note_disturbance(&mut self, time: Seconds) {
         self.movement.restart(time);
-        (self.at_rest_since, self.hopeless) = (None, None);
+        (self.at_rest_since, self.reason_to_stop) = (None, None);
     }
 
     /// When the stability detector ends a wait, if no counter strays before then.
@@ -94,7 +94,7 @@ impl Simulation<'_> {
                 let start = later(disturbed, self.conditions.last_start);
                 Some((Seconds(start.0 + patience.0), Unsettled::FirstReleaseLimit))
             }
-            Rules::Lifetime => self.hopeless.map(|why| (Seconds(0.0), why)),
+            Rules::Lifetime => self.reason_to_stop.map(|why| (Seconds(0.0), why)),
         });
         let own = own.map(|(time, why)| (later(time, self.conditions.earliest_end()), why));
         let ends = timeout.map(|time| (time, Unsettled::Timeout)).into_iter().chain(own);
@@ -130,18 +130,18 @@ impl Simulation<'_> {
             return;
         }
         if let Some(is_slowing) = reading.is_slowing {
-            self.hopeless = if is_slowing { None } else { self.reason_to_give_up(waited) };
+            self.reason_to_stop = if is_slowing { None } else { self.reason_to_give_up(waited) };
         }
-        let longest = earlier(LONGEST_WAIT, self.load.longest_run());
+        let longest = earlier(LONGEST_WAIT, self.cost.longest_run());
         let longest = later(longest, Seconds(4.0 * self.conditions.window.0));
         if waited > longest || (waited > MINUTE && self.work() > WAIT_BUDGET) {
-            self.hopeless = self.hopeless.or(Some(Unsettled::TooSlow));
+            self.reason_to_stop = self.reason_to_stop.or(Some(Unsettled::TooSlow));
         }
     }
 
     /// Why to stop waiting for counters that are not slowing down, if it is time to.
     fn reason_to_give_up(&self, waited: Seconds) -> Option<Unsettled> {
-        let Theory { time_constant, ringing, never_settles } = self.theory();
+        let Theory { time_constant, ringing, never_settles, .. } = self.theory();
         let expected =
             PATIENT_TIME_CONSTANTS * time_constant.unwrap_or_default().0 + 2.0 * ringing.0;
         let patience = expected.max(MINUTE.0).max(4.0 * self.conditions.window.0);

@@ -89,7 +89,7 @@ impl RoundLoop<'_> {
     #[inline]
     fn note_stray(&mut self, lag: f64) {
         if lag.is_finite() {
-            self.state.stability.stirred(self.sample_time(self.plan.index - 1, lag));
+            self.state.stability.note_stray(self.sample_time(self.plan.index - 1, lag));
         }
     }
 

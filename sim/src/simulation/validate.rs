@@ -1,16 +1,6 @@
-//! What a simulation refuses: values that make no sense, and runs beyond the limits.
+//! Refuses networks and settings whose values make no sense.
 
-use crate::clock::Clock;
-use crate::engine::{timebase, timing};
 use crate::{Change, Control, Engine, LinkId, Moment, Network, NodeId, Seconds, Settings};
-
-/// The pieces of phase that all clocks together keep: 4 GB.
-const HISTORY: Limit = Limit("control periods in flight, over all nodes", 268_435_456.0);
-const FRAMES: Limit = Limit("frames in flight and in buffers on the frame engine", 67_108_864.0);
-const SAMPLES: Limit = Limit("total work, in samples of a link or node", 1e13);
-const BEATS: Limit = Limit("total work on the frame engine, in frames and ticks", 1e12);
-/// Counts up to here are exact in floating point, with room to spare.
-const TICKS: Limit = Limit("ticks of one node", 1e15);
 
 /// Why a network cannot be simulated.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -38,69 +28,6 @@ pub enum SetupError {
     },
 }
 
-struct Limit(&'static str, f64);
-
-impl Limit {
-    fn allow(self, needed: f64) -> Result<(), SetupError> {
-        let Self(what, limit) = self;
-        if needed <= limit { Ok(()) } else { Err(SetupError::Limit { what, needed, limit }) }
-    }
-}
-
-/// What one simulated second of a network costs.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Load {
-    /// Samples of a link or node.
-    pub(crate) samples: f64,
-    beats: f64,
-    fastest: f64,
-    /// The frames that the frame engine holds at any time.
-    frames: f64,
-}
-
-impl Load {
-    /// Measures a sensible network, and refuses it if its clocks would keep too much history.
-    pub(super) fn of(network: &Network, look_backs: &[f64]) -> Result<Self, SetupError> {
-        let (reference, mut load) = (timebase(network).0.0, Self::default());
-        let (mut history, mut rates) = (0.0, Vec::with_capacity(look_backs.len()));
-        for (id, &look_back) in (0..).map(NodeId).zip(look_backs) {
-            let (frequency, control) = (network.node(id).frequency.0, network.control(id));
-            let nominal_rate = frequency / reference;
-            history += Clock::pieces_needed(timing(&control, nominal_rate), look_back);
-            history += (control.delay.0 / control.period.0) as f64;
-            rates.push((frequency, frequency / control.period.0 as f64, look_back * nominal_rate));
-            load.fastest = load.fastest.max(frequency);
-        }
-        HISTORY.allow(history)?;
-        load.beats = rates.iter().map(|rate| rate.0).sum();
-        load.samples = rates.iter().map(|rate| rate.1).sum();
-        for link in network.links() {
-            load.beats += rates[link.from.index()].0;
-            load.samples += rates[link.to.index()].1;
-            load.frames += rates[link.from.index()].2 + f64::from(link.fill);
-        }
-        Ok(load)
-    }
-
-    /// The longest run within the limit on ticks.
-    pub(super) fn longest_run(self) -> Seconds {
-        Seconds(TICKS.1 / self.fastest)
-    }
-
-    /// Refuses a run of this length if it is beyond a limit.
-    pub(super) fn allow(self, length: Seconds, settings: &Settings) -> Result<(), SetupError> {
-        TICKS.allow(self.fastest * length.0)?;
-        if settings.engine != Engine::Fluid {
-            SAMPLES.allow(self.samples * length.0)?;
-        }
-        let window = settings.waves.as_ref().map(|window| window.length);
-        let framed = if settings.engine == Engine::Frame { Some(length) } else { window };
-        framed.map_or(Ok(()), |length| {
-            FRAMES.allow(self.frames).and(BEATS.allow(self.beats * length.0))
-        })
-    }
-}
-
 /// Something that must hold, and how to say so.
 type Rule = (bool, &'static str);
 
@@ -124,7 +51,7 @@ fn moment(moment: Moment) -> Rule {
 }
 
 /// Refuses values that make no sense.
-pub(crate) fn sense(network: &Network, settings: &Settings) -> Result<(), SetupError> {
+pub(crate) fn validate(network: &Network, settings: &Settings) -> Result<(), SetupError> {
     let has_node = |node: NodeId| (node.index() < network.node_count(), KNOWN);
     let has_link = |link: LinkId| (link.index() < network.link_count(), KNOWN);
     require(&[(network.node_count() > 0, "it has no nodes")], || "the network".into())?;

@@ -1,0 +1,80 @@
+//! What a run costs, and the limits on that.
+
+use super::validate::SetupError;
+use crate::clock::Clock;
+use crate::engine::{timebase, timing};
+use crate::{Engine, Network, NodeId, Seconds, Settings};
+
+/// The pieces of phase that all clocks together keep: 4 GB.
+const HISTORY: Limit = Limit("control periods in flight, over all nodes", 268_435_456.0);
+const FRAMES: Limit = Limit("frames in flight and in buffers on the frame engine", 67_108_864.0);
+const SAMPLES: Limit = Limit("total work, in samples of a link or node", 1e13);
+const FRAME_EVENTS: Limit = Limit("total work on the frame engine, in frames and ticks", 1e12);
+/// Counts up to here are exact in floating point, with room to spare.
+const TICKS: Limit = Limit("ticks of one node", 1e15);
+
+/// The name of a quantity, and the most that is allowed of it.
+struct Limit(&'static str, f64);
+
+impl Limit {
+    fn allow(self, needed: f64) -> Result<(), SetupError> {
+        let Self(what, limit) = self;
+        if needed <= limit { Ok(()) } else { Err(SetupError::Limit { what, needed, limit }) }
+    }
+}
+
+/// What one simulated second of a network costs.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct RunCost {
+    /// Samples of a link or node.
+    pub(crate) samples: f64,
+    /// Frames and ticks, which are the events of the frame engine.
+    frame_events: f64,
+    /// The highest nominal frequency, in hertz.
+    fastest: f64,
+    /// The frames that the frame engine holds at any time.
+    frames: f64,
+}
+
+impl RunCost {
+    /// Measures a sensible network, and refuses it if its clocks would keep too much history.
+    pub(super) fn of(network: &Network, look_backs: &[f64]) -> Result<Self, SetupError> {
+        let (reference, mut cost) = (timebase(network).0.0, Self::default());
+        let (mut history, mut rates) = (0.0, Vec::with_capacity(look_backs.len()));
+        for (id, &look_back) in (0..).map(NodeId).zip(look_backs) {
+            let (frequency, control) = (network.node(id).frequency.0, network.control(id));
+            let nominal_rate = frequency / reference;
+            history += Clock::pieces_needed(timing(&control, nominal_rate), look_back);
+            history += (control.delay.0 / control.period.0) as f64;
+            rates.push((frequency, frequency / control.period.0 as f64, look_back * nominal_rate));
+            cost.fastest = cost.fastest.max(frequency);
+        }
+        HISTORY.allow(history)?;
+        cost.frame_events = rates.iter().map(|rate| rate.0).sum();
+        cost.samples = rates.iter().map(|rate| rate.1).sum();
+        for link in network.links() {
+            cost.frame_events += rates[link.from.index()].0;
+            cost.samples += rates[link.to.index()].1;
+            cost.frames += rates[link.from.index()].2 + f64::from(link.fill);
+        }
+        Ok(cost)
+    }
+
+    /// The longest run within the limit on ticks.
+    pub(super) fn longest_run(self) -> Seconds {
+        Seconds(TICKS.1 / self.fastest)
+    }
+
+    /// Refuses a run of this length if it is beyond a limit.
+    pub(super) fn allow(self, length: Seconds, settings: &Settings) -> Result<(), SetupError> {
+        TICKS.allow(self.fastest * length.0)?;
+        if settings.engine != Engine::Fluid {
+            SAMPLES.allow(self.samples * length.0)?;
+        }
+        let window = settings.waves.as_ref().map(|window| window.length);
+        let framed = if settings.engine == Engine::Frame { Some(length) } else { window };
+        framed.map_or(Ok(()), |length| {
+            FRAMES.allow(self.frames).and(FRAME_EVENTS.allow(self.frame_events * length.0))
+        })
+    }
+}
