@@ -22,7 +22,7 @@ use crate::report::words::{counted, grouped, listed};
 const FOLDER: &str = "sweep_runs";
 /// More bytes than any line has.
 const LONGEST_LINE: u64 = 1024;
-/// A line survives the process at once, and the machine within about this time.
+/// How often the journal is synced to disk. A written line survives a kill even before then.
 const SYNC_INTERVAL: Duration = Duration::from_secs(2);
 
 /// The version of a journal, which its first line states.

@@ -35,7 +35,7 @@ pub(super) enum Quantity {
     Rate,
 }
 
-/// The figures of the first [`COLUMNS`].
+/// The metrics of the first [`COLUMNS`].
 pub(super) const SUMMARISED: [Metric; 5] = [
     Metric {
         title: "Settling time",

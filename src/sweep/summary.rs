@@ -42,7 +42,7 @@ impl Summary {
     }
 
     /// The figures that are worth showing, each with its position and its spread over all runs.
-    /// Throughput is only where runs differ in it, which controlled clocks hardly do.
+    /// Throughput is shown only where runs differ in it, which controlled clocks hardly do.
     pub(super) fn shown(&self) -> Vec<(usize, &'static Metric, Percentiles)> {
         let figures = SUMMARISED.iter().zip(self.all.statistics().percentiles).enumerate();
         let known = figures.filter_map(|(index, (figure, spread))| Some((index, figure, spread?)));

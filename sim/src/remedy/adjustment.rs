@@ -47,6 +47,11 @@ impl Adjustment {
         }
     }
 
+    /// Whether the boot may take another course, as it does under any change but a depth.
+    pub(super) fn changes_boot(&self) -> bool {
+        *self != Self { depth: self.depth, ..Self::default() }
+    }
+
     /// Changes the rules of the boot.
     pub(super) fn apply_to_settings(&self, settings: &mut Settings) {
         if self.centres_when_settled {

@@ -8,6 +8,7 @@
 
 mod adjustment;
 mod candidates;
+mod criteria;
 mod search;
 mod trial;
 

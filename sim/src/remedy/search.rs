@@ -2,17 +2,13 @@
 
 use std::collections::VecDeque;
 
-use super::adjustment::{Adjustment, headroom};
+use super::adjustment::Adjustment;
 use super::candidates::{Controllers, Diagnosis};
+use super::criteria::{Criteria, SPARE_FRAMES, boot_time, with_margin};
 use super::trial::{Trial, Tried};
 use crate::predict::Prediction;
-use crate::{Change, Engine, Network, Outcome, Seconds, Settings, Simulation, Unsettled, fluid};
+use crate::{Engine, Network, Outcome, Seconds, Settings, Simulation, Unsettled, fluid};
 
-/// The factor by which a depth or a time must exceed the fluid model's, where no exact run confirms
-/// it. The two models centre at slightly different moments, and what is left to move differs.
-const SAFETY_FACTOR: f64 = 1.25;
-/// The frames to spare on each side of a fill, which keep the outlook clear of the limits.
-const SPARE_FRAMES: f64 = 3.0;
 /// The share of the remaining work that an exact trial may take; the rest is for the fluid model.
 const EXACT_SHARE: f64 = 0.85;
 /// The timeout under which a boot is measured.
@@ -38,8 +34,6 @@ pub struct Remedy<T> {
 pub struct Remedies<T> {
     /// The mildest change of each kind that holds.
     pub found: Vec<Remedy<T>>,
-    /// The runs that were made.
-    pub trials: usize,
     /// Whether the budget or an interruption left candidates undecided.
     pub is_cut_short: bool,
 }
@@ -64,11 +58,11 @@ pub fn search<T>(
         budget,
         samples_per_second: Simulation::new(network, settings)
             .map_or(0.0, |it| it.samples_per_second()),
-        headroom: network.links().map(|link| headroom(&link)).min().unwrap_or(0),
+        criteria: Criteria::new(network, settings, failed),
         controllers: Controllers::of(network),
         has_fluid_model: fluid::applies(network).is_ok(),
         is_explained: false,
-        result: Remedies { found: vec![], trials: 0, is_cut_short: false },
+        result: Remedies { found: vec![], is_cut_short: false },
     };
     let mut kinds = search.diagnose(prediction);
     // Every kind is screened before any is confirmed, since one exact run may use up the budget.
@@ -95,6 +89,7 @@ struct Candidates {
 /// A candidate, with its run on the fluid model if that applies.
 type Screened<T> = (Adjustment, Option<Remedy<T>>);
 
+/// A search in progress.
 struct Search<'a, T> {
     network: &'a Network,
     settings: &'a Settings,
@@ -103,8 +98,7 @@ struct Search<'a, T> {
     /// The work that is left.
     budget: f64,
     samples_per_second: f64,
-    /// The fewest frames from any buffer's fill to a limit.
-    headroom: u32,
+    criteria: Criteria<'a>,
     controllers: Controllers,
     has_fluid_model: bool,
     /// Whether theory or the fluid model accounts for the failure.
@@ -125,14 +119,15 @@ impl<T> Search<'_, T> {
         let free = self.measure(patient);
         let unchanged = Adjustment::default();
         self.is_explained = !self.controllers.are_calm(&unchanged)
-            || free
-                .as_ref()
-                .is_none_or(|it| is_timed_out || !it.holds() || !self.has_margin(&unchanged, it));
+            || free.as_ref().is_none_or(|it| {
+                is_timed_out || !it.holds() || !self.criteria.has_margin(&unchanged, it)
+            });
 
         let free = free.filter(Outcome::holds);
         let boot_time = free.as_ref().filter(|_| is_timed_out).and_then(boot_time);
         let depth = free.as_ref().filter(|_| is_spill).and_then(|it| it.needed_depth);
-        let by_depth = depth.map(|depth| f64::from(depth) / f64::from(2 * self.headroom.max(1)));
+        let by_depth =
+            depth.map(|depth| f64::from(depth) / f64::from(2 * self.criteria.headroom.max(1)));
         let by_time = boot_time.map(|time| time.0 / self.failed.simulated.0);
         let shortfall = by_depth.or(by_time).unwrap_or(1.0).max(1.1);
         let controllers = self.controllers;
@@ -193,7 +188,8 @@ impl<T> Search<'_, T> {
             return self.accept(adjustment, tried, kind);
         }
         let is_trusted = self.is_explained && self.controllers.are_calm(&adjustment);
-        let fluid = fluid.filter(|it| is_trusted && self.has_margin(&adjustment, &it.outcome));
+        let fluid =
+            fluid.filter(|it| is_trusted && self.criteria.has_margin(&adjustment, &it.outcome));
         self.result.is_cut_short = was_cut_short || (fluid.is_none() && kind.queue.is_empty());
         fluid.map(|remedy| Remedy { is_predicted: true, ..remedy })
     }
@@ -209,51 +205,9 @@ impl<T> Search<'_, T> {
         if outcome.ends_in_spill() && std::mem::take(&mut kind.may_deepen) {
             kind.too_shallow = Some(adjustment);
         }
-        // Centring later shortens a stated duration's test, so it must not just put the fault off.
-        let is_later =
-            outcome.recentered > self.failed.recentered && self.failed.recentered.is_some();
-        let is_put_off = is_later
-            && adjustment != Adjustment { depth: adjustment.depth, ..Adjustment::default() }
-            && outcome.outlook.as_ref().is_some_and(|outlook| outlook.fault.is_some());
-        let holds =
-            outcome.holds() && !is_put_off && self.keeps_order_of_events(outcome.recentered);
+        let holds = self.criteria.is_remedy(&adjustment, &outcome);
         let outcome = Outcome { nodes: vec![], links: vec![], ..outcome };
         Some(Remedy { adjustment, is_predicted: false, outcome, detail: detail.filter(|_| holds)? })
-    }
-
-    /// Whether centring at this time leaves each event on the side that it was on. An event that
-    /// came after a failed boot has no side.
-    fn keeps_order_of_events(&self, centred: Option<Seconds>) -> bool {
-        let Some(centred) = centred else { return true };
-        let mut times = self.network.events().iter().flat_map(|event| match event.change {
-            Change::Latency { over, .. } => [event.at, Seconds(event.at.0 + over.0)],
-            _ => [event.at; 2],
-        });
-        times.all(|time| match self.failed.recentered {
-            Some(before) => (time < before) == (time < centred),
-            None => time > self.failed.simulated || time < centred,
-        })
-    }
-
-    /// Whether a run on the fluid model holds by more than that model's error.
-    fn has_margin(&self, adjustment: &Adjustment, fluid: &Outcome) -> bool {
-        let headroom = f64::from(self.headroom.max(adjustment.depth.unwrap_or(0) / 2));
-        let limit = adjustment.timeout.or(self.settings.timeout).or_else(|| {
-            Some(self.failed.simulated)
-                .filter(|_| self.failed.unsettled == Some(Unsettled::FirstReleaseLimit))
-        });
-        let moves_centring =
-            *adjustment != Adjustment { depth: adjustment.depth, ..Adjustment::default() };
-        let shifted = |factor: f64| fluid.recentered.map(|time| Seconds(time.0 * factor));
-        fluid.needed_depth.is_none_or(|depth| with_margin(f64::from(depth / 2)) <= headroom)
-            && boot_time(fluid)
-                .zip(limit)
-                .is_none_or(|(time, limit)| SAFETY_FACTOR * time.0 <= limit.0)
-            && (!moves_centring
-                || fluid.recentered == self.failed.recentered
-                || [1.0 / SAFETY_FACTOR, SAFETY_FACTOR]
-                    .into_iter()
-                    .all(|it| self.keeps_order_of_events(shifted(it))))
     }
 
     /// Whether an exact run of the same length as this one is within the budget.
@@ -283,7 +237,6 @@ impl<T> Search<'_, T> {
         let share = if is_fluid || !self.has_fluid_model { 1.0 } else { EXACT_SHARE };
         let work_limit = share * self.budget;
         let tried = (self.run)(&Trial { adjustment, is_fluid, is_bottomless, work_limit })?;
-        self.result.trials += 1;
         self.budget -= tried.outcome.work;
         if tried.outcome.interrupted {
             self.result.is_cut_short = true;
@@ -300,17 +253,4 @@ impl<T> Search<'_, T> {
 /// What building a network and predicting it cost, in the unit of [`Outcome::work`].
 pub fn setup_work(network: &Network) -> f64 {
     2e5 + 1e3 * (network.node_count() + network.link_count()) as f64
-}
-
-fn boot_time(outcome: &Outcome) -> Option<Seconds> {
-    outcome
-        .settled
-        .into_iter()
-        .chain(outcome.recentered)
-        .reduce(|one, other| Seconds(one.0.max(other.0)))
-}
-
-/// The frames to provide on each side of a fill, where the fluid model needs `half`.
-fn with_margin(half: f64) -> f64 {
-    (SAFETY_FACTOR * half).ceil() + SPARE_FRAMES
 }

@@ -113,7 +113,7 @@ impl Annealer<'_, '_, '_, '_> {
         (chosen.pin.is_none() && random.below(chosen.edges.len()) < CHEAP_EDGES).then_some(group)
     }
 
-    /// Moves a group and makes room for it. Partners with fewer edges may follow it, if they are late.
+    /// Moves a group and makes room for it. Late partners with fewer edges may follow it.
     fn shift(&mut self, group: usize) {
         let problem = self.state.problem;
         let (origin, node) = (self.state.locations[group], self.destination(group));

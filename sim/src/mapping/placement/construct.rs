@@ -18,7 +18,8 @@ const HUB_EDGES: usize = 48;
 pub(super) enum Leaves {
     /// With their partner, which goes only where they fit; as near to it as possible.
     Near,
-    /// With their partner, but as near to the centre as their channels allow, which leaves fewer holes.
+    /// With their partner, but as near to the centre as their channels allow, so that fewer
+    /// nodes are skipped.
     Packed,
     /// When their channels are the tightest that are left.
     InTurn,

@@ -1,5 +1,6 @@
 //! Exhaustive search for a placement that meets a goal: depth-first, on the group with the fewest
-//! nodes left, pruned by channels, by counting, and by the symmetry of interchangeable groups and nodes.
+//! nodes left, pruned by channels, by counting, and by the symmetry of interchangeable groups
+//! and nodes.
 
 use super::distances::NO_ROUTE;
 use super::problem::PlacementProblem;

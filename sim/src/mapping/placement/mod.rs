@@ -9,6 +9,7 @@ mod construct;
 mod distances;
 mod evaluate;
 mod exact;
+mod index_set;
 mod problem;
 mod region;
 mod search;

@@ -181,8 +181,8 @@ fn edges(workload: &Workload, options: &Options, groups: &mut [Group]) -> Vec<Ed
     edges
 }
 
-/// A lower bound on the busiest node's load: from the pins, the mean, and the `k + 1` of the heaviest `k · nodes + 1` groups that
-/// must share a node.
+/// A lower bound on the busiest node's load: from the pins, the mean, and the `k + 1` of the
+/// heaviest `k · nodes + 1` groups that must share a node.
 fn least_load(groups: &[Group], nodes: usize) -> i64 {
     let mut pinned = BTreeMap::new();
     for group in groups {

@@ -2,6 +2,7 @@
 //! can be told without filling a calendar. Changes can be taken back.
 
 use super::distances::{Distances, NO_ROUTE};
+use super::index_set::IndexSet;
 use super::problem::{Goal, PlacementProblem};
 use crate::constraints::{self, Constraint};
 use crate::mapping::error::FRAME_LIMIT;
@@ -10,33 +11,6 @@ use crate::mapping::error::FRAME_LIMIT;
 pub(super) const UNPLACED: usize = usize::MAX;
 /// What it costs for a channel to be one typical hop late.
 pub(super) const VIOLATION_COST: i64 = 100;
-
-/// A set of small numbers from which one can be drawn.
-pub(super) struct IndexSet {
-    pub(super) members: Vec<usize>,
-    positions: Vec<usize>,
-}
-
-impl IndexSet {
-    fn new(size: usize) -> Self {
-        Self { members: vec![], positions: vec![UNPLACED; size] }
-    }
-
-    pub(super) fn holds(&self, member: usize) -> bool {
-        self.positions[member] != UNPLACED
-    }
-
-    fn set(&mut self, member: usize, held: bool) {
-        if held && !self.holds(member) {
-            self.positions[member] = self.members.len();
-            self.members.push(member);
-        } else if !held && self.holds(member) {
-            let position = std::mem::replace(&mut self.positions[member], UNPLACED);
-            self.members.swap_remove(position);
-            self.members.get(position).into_iter().for_each(|&it| self.positions[it] = position);
-        }
-    }
-}
 
 /// What is placed on one node, and the node's start count.
 #[derive(Clone, Default)]
