@@ -8,14 +8,15 @@ use std::time::Instant;
 
 use bittide_sim::{Detail, Error, Monitor, RunOptions, Scenario};
 
-const CASES: [(&str, &str); 7] = [
+const CASES: [(&str, &str); 8] = [
     ("complete, 4", "[[event]]\nat = '5 s'\nnode = '1'\nstate = 'stopped'"),
     ("complete, 8", "[[node]]\nname = '0'\nthermal = { amplitude_ppm = 5, period = '600 s' }"),
     ("complete, 8", "control = { kind = 'pi', ki = 1e-6 }"),
     ("line, 32", "clock.tolerance_ppm = 2"),
     ("mesh, [4, 30]", "boot.timeout = '60 s'"),
     ("torus, [12, 12, 12]", "boot.recenter = '0 s'"),
-    ("torus, [16, 16, 16]", "boot.recenter = '6 s'"),
+    ("torus, [16, 16, 16]", "boot.timeout = '8 s'"),
+    ("torus, [22, 22, 22]", "boot.recenter = '5 s'"),
 ];
 
 /// Notes when the search begins.
