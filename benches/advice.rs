@@ -16,7 +16,7 @@ const CASES: [(&str, &str); 8] = [
     ("mesh, [4, 30]", "boot.timeout = '60 s'"),
     ("torus, [12, 12, 12]", "boot.recenter = '0 s'"),
     ("torus, [16, 16, 16]", "boot.timeout = '8 s'"),
-    ("torus, [22, 22, 22]", "boot.recenter = '5 s'"),
+    ("torus, [22, 22, 22]", "boot.timeout = '15 s'"),
 ];
 
 /// Notes when the search begins.
