@@ -80,7 +80,7 @@ impl Lsn {
         Ok(lsn)
     }
 
-    /// For latencies that a run has captured, round whose cycles no total can be negative.
+    /// The network of latencies that a run has captured, round whose cycles no total can be negative.
     pub(crate) fn captured(origins: Vec<Frames>, links: Vec<LogicalLink>) -> Self {
         Self { origins, links }
     }

@@ -1,8 +1,8 @@
-//! The seam between the clocks and whatever the frames carry.
+//! The interface between the clocks and whatever the frames carry.
 //!
 //! The clocks decide when each node reaches each count and which frames its buffers hold. The
 //! payload decides what is in those frames. It can be driven tick by tick ([`Payload::take`] and
-//! [`Payload::tick`]) or in strides ([`Payload::advance`]), and one run may switch between the two.
+//! [`Payload::tick`]) or many ticks at once ([`Payload::advance`]). One run may do both.
 
 use crate::{Frames, LinkId, NodeId, Seconds};
 

@@ -7,10 +7,6 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::{Path, PathBuf};
 
-/// The imports that are known to be part of a circle. Add none, and delete one once it is not.
-const KNOWN_CIRCLES: [&str; 2] =
-    ["sim/src: traffic/audit → traffic/ledger", "sim/src: traffic/ledger → traffic/audit"];
-
 /// A module's path within its crate.
 type Module = Vec<String>;
 
@@ -119,7 +115,6 @@ fn no_crate_has_a_new_circle_of_imports() {
         let name = folder.strip_prefix(&root).unwrap().display();
         found.extend(circles(&modules).iter().map(|edge| format!("{name}: {edge}")));
     }
-    found.retain(|edge| !KNOWN_CIRCLES.contains(&edge.as_str()));
     assert!(found.is_empty(), "these imports are part of a circle:\n{}", found.join("\n"));
 }
 

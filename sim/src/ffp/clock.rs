@@ -10,7 +10,7 @@ pub(super) const TIE: f64 = 8.0 * f64::EPSILON;
 /// A clock that is read at times that never fall. Its rate is constant between events, and for
 /// one control period if it drifts.
 #[derive(Clone)]
-pub(super) struct Clock {
+pub(super) struct FreeClock {
     nominal: f64,
     oscillator: Oscillator,
     /// The changes of offset that are still to come, the next one last.
@@ -19,7 +19,7 @@ pub(super) struct Clock {
     /// The control period in seconds, and how many have passed.
     period: f64,
     periods: u64,
-    /// The stretch of constant rate, and the phase at its start as edges passed and a fraction.
+    /// The segment of constant rate, and the phase at its start as edges passed and a fraction.
     from: f64,
     until: f64,
     rate: f64,
@@ -31,8 +31,8 @@ pub(super) struct Clock {
     pub(super) diverged: Option<f64>,
 }
 
-impl Clock {
-    /// `events` are in order of time.
+impl FreeClock {
+    /// A node's clock before its first edge. `events` are in order of time.
     pub(super) fn new(network: &Network, id: NodeId, events: &[Event], seed: u64) -> Self {
         let node = network.node(id);
         let change = |event: &Event| match event.change {
@@ -54,7 +54,7 @@ impl Clock {
             taken: 0,
             diverged: None,
         };
-        clock.next_stretch();
+        clock.next_segment();
         clock
     }
 
@@ -71,7 +71,7 @@ impl Clock {
         if self.oscillator.drifts() { self.period.recip() } else { 0.0 }
     }
 
-    /// The time of the first edge at or after `ready` that has not been taken, which now is.
+    /// Takes the first unused edge at or after `ready`, and gives its time.
     #[inline]
     pub(super) fn take_edge(&mut self, ready: f64) -> f64 {
         let ready = ready * (1.0 - TIE);
@@ -89,14 +89,14 @@ impl Clock {
             if self.diverged.is_some() || ready.is_infinite() {
                 return f64::INFINITY;
             }
-            self.next_stretch();
+            self.next_segment();
         }
     }
 
     /// The number of edges up to `time` and, if the clock runs then, its frequency.
     pub(super) fn read(&mut self, time: f64) -> (u64, Option<Ppm>) {
         while time > self.until && self.diverged.is_none() {
-            self.next_stretch();
+            self.next_segment();
         }
         let time = time * (1.0 + TIE);
         let phase = (time.min(self.until) - self.from).max(0.0) * self.rate + self.fraction;
@@ -105,7 +105,7 @@ impl Clock {
     }
 
     #[cold]
-    fn next_stretch(&mut self) {
+    fn next_segment(&mut self) {
         let now = self.until;
         while let Some((_, offset)) = self.changes.pop_if(|(at, _)| *at <= now) {
             self.oscillator.offset = offset;

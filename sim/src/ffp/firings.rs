@@ -7,30 +7,30 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
-use super::clock::{Clock, TIE};
-use super::latency::LatencyCurve;
+use super::clock::{FreeClock, TIE};
+use super::latency::LatencyProfile;
 use crate::{Change, Event, Link, LinkId, NodeId};
 
 /// The most firings of one node that are worked out at once.
 const BURST: usize = 64;
 
-/// One end of a link, as the node at that end waits on it.
+/// What a node waits for on one link: the writer's tokens, or the reader's free places.
 #[derive(Clone, Copy)]
-struct Wait {
+struct Dependency {
     other: NodeId,
     link: LinkId,
     /// How many firings the node may be ahead of what it knows of the other.
-    lead: u32,
+    allowed_lead: u32,
     /// The link's latency, unless events change it.
     latency: Option<f64>,
 }
 
-/// A node's recent firings. News of the forgotten ones has reached every neighbour.
+/// A node's recent firings. Every neighbour already knows of the forgotten ones.
 struct History {
     forgotten: u64,
     times: Vec<f64>,
-    /// The longest that news of a firing travels.
-    reach: f64,
+    /// The longest that a neighbour takes to learn of a firing.
+    longest_latency: f64,
 }
 
 impl History {
@@ -47,39 +47,46 @@ impl History {
     }
 }
 
-/// The firings of a whole network, known for a stretch of time that moves forward.
+/// The firings of a whole network, known for a span of time that moves forward.
 pub(super) struct Firings {
-    clocks: Vec<Clock>,
+    clocks: Vec<FreeClock>,
     histories: Vec<History>,
-    waits: Vec<Vec<Wait>>,
-    curves: BTreeMap<LinkId, LatencyCurve>,
+    dependencies: Vec<Vec<Dependency>>,
+    profiles: BTreeMap<LinkId, LatencyProfile>,
 }
 
 impl Firings {
-    /// `events` are in order of time.
-    pub(super) fn new(clocks: Vec<Clock>, links: &[Link], events: &[Event]) -> Self {
-        let mut curves = BTreeMap::new();
+    /// The firings before any is solved. `events` are in order of time.
+    pub(super) fn new(clocks: Vec<FreeClock>, links: &[Link], events: &[Event]) -> Self {
+        let mut profiles = BTreeMap::new();
         for event in events {
             if let Change::Latency { link, .. } = event.change {
                 let latency = links[link.index()].latency;
-                curves.entry(link).or_insert_with(|| LatencyCurve::new(link, latency, events));
+                profiles.entry(link).or_insert_with(|| LatencyProfile::new(link, latency, events));
             }
         }
-        let empty = |_| History { forgotten: 0, times: vec![], reach: 0.0 };
+        let empty = |_| History { forgotten: 0, times: vec![], longest_latency: 0.0 };
         let mut histories: Vec<_> = clocks.iter().map(empty).collect();
-        let mut waits = vec![vec![]; clocks.len()];
+        let mut dependencies = vec![vec![]; clocks.len()];
         for (id, link) in (0..).map(LinkId).zip(links) {
-            let curve = curves.get(&id);
-            let latency = curve.is_none().then_some(link.latency.0);
+            let profile = profiles.get(&id);
+            let latency = profile.is_none().then_some(link.latency.0);
             let room = link.buffer - link.fill;
-            for (node, other, lead) in [(link.to, link.from, link.fill), (link.from, link.to, room)]
+            for (node, other, allowed_lead) in
+                [(link.to, link.from, link.fill), (link.from, link.to, room)]
             {
-                waits[node.index()].push(Wait { other, link: id, lead, latency });
-                let reach = &mut histories[other.index()].reach;
-                *reach = reach.max(curve.map_or(link.latency.0, LatencyCurve::longest));
+                dependencies[node.index()].push(Dependency {
+                    other,
+                    link: id,
+                    allowed_lead,
+                    latency,
+                });
+                let longest_latency = &mut histories[other.index()].longest_latency;
+                *longest_latency =
+                    longest_latency.max(profile.map_or(link.latency.0, LatencyProfile::longest));
             }
         }
-        Self { clocks, histories, waits, curves }
+        Self { clocks, histories, dependencies, profiles }
     }
 
     /// Works out every firing up to `time`, and tells when the next one is, if ever.
@@ -89,8 +96,9 @@ impl Firings {
         let mut queued = vec![true; self.clocks.len()];
         while let Some(node) = queue.pop_front() {
             queued[node] = false;
-            if !self.histories[node].is_past(time) && self.burst(node, time) {
-                let neighbours = self.waits[node].iter().map(|wait| wait.other.index());
+            if !self.histories[node].is_past(time) && self.solve_burst(node, time) {
+                let neighbours =
+                    self.dependencies[node].iter().map(|dependency| dependency.other.index());
                 for next in neighbours.chain([node]) {
                     if !std::mem::replace(&mut queued[next], true) {
                         queue.push_back(next);
@@ -103,17 +111,20 @@ impl Firings {
     }
 
     /// Works out a node's next firings, as far as its neighbours' are known. False if none is.
-    fn burst(&mut self, node: usize, until: f64) -> bool {
+    fn solve_burst(&mut self, node: usize, until: f64) -> bool {
         let first = self.histories[node].count();
-        let allowed =
-            |wait: &Wait| self.histories[wait.other.index()].count() + u64::from(wait.lead) - first;
-        let length = self.waits[node].iter().map(allowed).fold(BURST as u64, u64::min) as usize;
+        let allowed = |dependency: &Dependency| {
+            self.histories[dependency.other.index()].count() + u64::from(dependency.allowed_lead)
+                - first
+        };
+        let length =
+            self.dependencies[node].iter().map(allowed).fold(BURST as u64, u64::min) as usize;
         if length == 0 {
             return false;
         }
         let ready = &mut [0.0; BURST][..length];
-        for wait in &self.waits[node] {
-            self.delay(ready, first, wait);
+        for dependency in &self.dependencies[node] {
+            self.hold_back(ready, first, dependency);
         }
         let (clock, times) = (&mut self.clocks[node], &mut self.histories[node].times);
         for &ready in &*ready {
@@ -126,18 +137,18 @@ impl Firings {
         true
     }
 
-    /// Moves the times at which firings `first…` are ready back to the news that they wait for.
-    fn delay(&self, ready: &mut [f64], first: u64, wait: &Wait) {
-        let other = &self.histories[wait.other.index()];
-        let oldest = other.forgotten + u64::from(wait.lead);
+    /// Delays the times at which firings `first…` are ready until a dependency allows each.
+    fn hold_back(&self, ready: &mut [f64], first: u64, dependency: &Dependency) {
+        let other = &self.histories[dependency.other.index()];
+        let oldest = other.forgotten + u64::from(dependency.allowed_lead);
         let ready = ready.iter_mut().skip(oldest.saturating_sub(first) as usize);
         let pairs = ready.zip(&other.times[first.saturating_sub(oldest) as usize..]);
         let later = |one: f64, other: f64| if one > other { one } else { other };
-        match wait.latency {
+        match dependency.latency {
             Some(latency) => pairs.for_each(|(ready, sent)| *ready = later(*ready, sent + latency)),
             None => {
-                let curve = &self.curves[&wait.link];
-                pairs.for_each(|(ready, &sent)| *ready = later(*ready, curve.arrival(sent)));
+                let profile = &self.profiles[&dependency.link];
+                pairs.for_each(|(ready, &sent)| *ready = later(*ready, profile.arrival(sent)));
             }
         }
     }
@@ -145,7 +156,7 @@ impl Firings {
     /// Drops the firings that can make no difference after `time`, which has been solved.
     pub(super) fn forget_before(&mut self, time: f64) {
         for history in &mut self.histories {
-            let old = history.times.partition_point(|fired| fired + history.reach < time);
+            let old = history.times.partition_point(|fired| fired + history.longest_latency < time);
             history.times.drain(..old);
             history.forgotten += old as u64;
         }
@@ -164,25 +175,27 @@ impl Firings {
 
     /// How many tokens a link has delivered by `time`, beyond those that it started with.
     pub(super) fn delivered(&self, id: LinkId, link: &Link, time: f64) -> u64 {
-        let curve = self.curves.get(&id);
-        let arrival = |sent| curve.map_or(sent + link.latency.0, |curve| curve.arrival(sent));
+        let profile = self.profiles.get(&id);
+        let arrival = |sent| profile.map_or(sent + link.latency.0, |profile| profile.arrival(sent));
         self.histories[link.from.index()].count_while(|sent| arrival(sent) <= time * (1.0 + TIE))
     }
 
-    /// The course of a link's latency, if events change it.
-    pub(super) fn curve(&self, link: LinkId) -> Option<&LatencyCurve> {
-        self.curves.get(&link)
+    /// The profile of a link's latency, if events change it.
+    pub(super) fn latency_profile(&self, link: LinkId) -> Option<&LatencyProfile> {
+        self.profiles.get(&link)
     }
 
     /// A cycle of links with neither a token along it nor a free place against it. No firing
     /// changes a cycle's sum of those, so a network deadlocks from the start or never.
     pub(super) fn deadlock(&self) -> Option<Vec<LinkId>> {
-        let blockers = |node: usize| self.waits[node].iter().filter(|wait| wait.lead == 0);
-        let nodes = 0..self.waits.len();
+        let blockers = |node: usize| {
+            self.dependencies[node].iter().filter(|dependency| dependency.allowed_lead == 0)
+        };
+        let nodes = 0..self.dependencies.len();
         let mut blocked: Vec<_> = nodes.clone().map(|node| blockers(node).count()).collect();
-        let mut blocks = vec![vec![]; self.waits.len()];
+        let mut blocks = vec![vec![]; self.dependencies.len()];
         for node in nodes.clone() {
-            blockers(node).for_each(|wait| blocks[wait.other.index()].push(node));
+            blockers(node).for_each(|dependency| blocks[dependency.other.index()].push(node));
         }
         let mut free: Vec<_> = nodes.filter(|&node| blocked[node] == 0).collect();
         while let Some(node) = free.pop() {
@@ -196,9 +209,10 @@ impl Firings {
         let (mut walk, mut visited) = (vec![], vec![None; blocked.len()]);
         while visited[node].is_none() {
             visited[node] = Some(walk.len());
-            let wait = blockers(node).find(|wait| blocked[wait.other.index()] > 0)?;
-            walk.push(wait.link);
-            node = wait.other.index();
+            let dependency =
+                blockers(node).find(|dependency| blocked[dependency.other.index()] > 0)?;
+            walk.push(dependency.link);
+            node = dependency.other.index();
         }
         Some(walk.drain(visited[node]?..).rev().collect())
     }

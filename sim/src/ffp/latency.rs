@@ -4,27 +4,27 @@ use crate::{Change, Event, LinkId, Seconds};
 
 /// A link's latency over time, in seconds.
 #[derive(Clone, Debug)]
-pub(super) struct LatencyCurve {
+pub(super) struct LatencyProfile {
     /// Times and latencies, linear in between and constant after the last. The first is at time 0.
     knots: Vec<(f64, f64)>,
 }
 
-impl LatencyCurve {
-    /// The latency of `link` under `events`, which are in order of time.
+impl LatencyProfile {
+    /// The profile of `link` under `events`, which are in order of time.
     pub(super) fn new(link: LinkId, latency: Seconds, events: &[Event]) -> Self {
-        let mut curve = Self { knots: vec![(0.0, latency.0)] };
+        let mut profile = Self { knots: vec![(0.0, latency.0)] };
         for event in events {
             match event.change {
                 Change::Latency { link: changed, to, over } if changed == link => {
                     let at = event.at.0.max(0.0);
-                    let from = curve.latency_at(at);
-                    curve.knots.retain(|&(time, _)| time <= at);
-                    curve.knots.extend([(at, from), (at + over.0, to.0)]);
+                    let from = profile.latency_at(at);
+                    profile.knots.retain(|&(time, _)| time <= at);
+                    profile.knots.extend([(at, from), (at + over.0, to.0)]);
                 }
                 _ => {}
             }
         }
-        curve
+        profile
     }
 
     pub(super) fn latency_at(&self, time: f64) -> f64 {
@@ -65,23 +65,23 @@ impl LatencyCurve {
 mod tests {
     use super::*;
 
-    fn curve(at: f64, to: f64, over: f64) -> LatencyCurve {
+    fn profile(at: f64, to: f64, over: f64) -> LatencyProfile {
         let change = Change::Latency { link: LinkId(0), to: Seconds(to), over: Seconds(over) };
-        LatencyCurve::new(LinkId(0), Seconds(4.0), &[Event { at: Seconds(at), change }])
+        LatencyProfile::new(LinkId(0), Seconds(4.0), &[Event { at: Seconds(at), change }])
     }
 
     #[test]
     fn a_token_arrives_one_current_latency_after_it_left() {
-        let curve = curve(10.0, 9.0, 10.0);
+        let profile = profile(10.0, 9.0, 10.0);
         for sent in [0.0, 5.0, 6.0, 8.5, 11.0, 30.0] {
-            let arrival = curve.arrival(sent);
-            assert!((arrival - curve.latency_at(arrival) - sent).abs() < 1e-12, "sent at {sent}");
+            let arrival = profile.arrival(sent);
+            assert!((arrival - profile.latency_at(arrival) - sent).abs() < 1e-12, "sent at {sent}");
         }
     }
 
     #[test]
     fn a_sudden_shortening_delivers_the_overtaken_tokens_at_once() {
-        let curve = curve(10.0, 1.0, 0.0);
-        assert_eq!([5.0, 7.0, 9.0, 9.5].map(|sent| curve.arrival(sent)), [9.0, 10.0, 10.0, 10.5]);
+        let profile = profile(10.0, 1.0, 0.0);
+        assert_eq!([5.0, 7.0, 9.0, 9.5].map(|sent| profile.arrival(sent)), [9.0, 10.0, 10.0, 10.5]);
     }
 }

@@ -3,13 +3,13 @@
 mod clock;
 mod firings;
 mod latency;
-mod length;
 mod recorder;
+mod run_length;
 
-use clock::Clock;
+use clock::FreeClock;
 use firings::Firings;
-use length::RunLength;
 use recorder::Recorder;
+use run_length::RunLength;
 
 use crate::payload::Payload;
 use crate::simulation::validate;
@@ -37,7 +37,7 @@ use crate::{
 /// # Ok::<(), sim::SetupError>(())
 /// ```
 pub struct Ffp {
-    clocks: Vec<Clock>,
+    clocks: Vec<FreeClock>,
     links: Vec<Link>,
     firings: Firings,
     settings: Settings,
@@ -51,7 +51,7 @@ impl Ffp {
         check(network, settings)?;
         let mut events = network.events().to_vec();
         events.sort_by(|one, other| one.at.0.total_cmp(&other.at.0));
-        let clock = |node| Clock::new(network, NodeId(node), &events, settings.seed);
+        let clock = |node| FreeClock::new(network, NodeId(node), &events, settings.seed);
         let clocks: Vec<_> = (0..network.node_count() as u32).map(clock).collect();
         let links: Vec<_> = network.links().collect();
         let firings = Firings::new(clocks.clone(), &links, &events);
@@ -100,17 +100,17 @@ impl Ffp {
             unfinished.clear();
         }
         let needed = unfinished.iter().map(|&(_, last)| last as f64 + 1.0).reduce(f64::max);
-        let length =
+        let run_length =
             RunLength::new((&clocks, &links, &firings), (settings.duration, last_event), needed)?;
         let mut counts = vec![Frames(-1); clocks.len()];
-        let mut recorder = Recorder::new(clocks, &links, &settings, length.step(0.0, 0.0));
-        let (mut now, mut end, mut next_firing) = (0.0, length.least, 0.0);
+        let mut recorder = Recorder::new(clocks, &links, &settings, run_length.step(0.0, 0.0));
+        let (mut now, mut end, mut next_firing) = (0.0, run_length.least, 0.0);
         let (diverged, interrupted) = loop {
-            now += length.step(now, next_firing);
+            now += run_length.step(now, next_firing);
             if unfinished.is_empty() {
                 now = now.min(end);
             }
-            length.admit(now)?;
+            run_length.check_edge_limit(now)?;
             next_firing = firings.solve_until(now);
             unfinished.retain(|&(node, last)| {
                 firings.time_of(node, last).inspect(|&time| end = end.max(time)).is_none()
@@ -131,7 +131,7 @@ impl Ffp {
             if done || diverged.is_some() {
                 break (diverged, false);
             }
-            if observer.progress(Seconds(now), Seconds(length.expected.max(now))).is_break() {
+            if observer.progress(Seconds(now), Seconds(run_length.expected.max(now))).is_break() {
                 break (None, true);
             }
             firings.forget_before(now);

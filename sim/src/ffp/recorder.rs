@@ -1,6 +1,6 @@
 //! What is recorded of an FFP run.
 
-use super::clock::Clock;
+use super::clock::FreeClock;
 use super::firings::Firings;
 use crate::record::Recorders;
 use crate::time::Instant;
@@ -12,7 +12,7 @@ use crate::{
 /// Samples the whole network at instants that never fall.
 pub(super) struct Recorder {
     /// Copies of the clocks, which are read at the samples while the originals run ahead.
-    clocks: Vec<Clock>,
+    clocks: Vec<FreeClock>,
     occupancies: Vec<Occupancy>,
     records: Recorders,
     /// The shortest time between samples, by which longer ones are weighted.
@@ -21,7 +21,12 @@ pub(super) struct Recorder {
 }
 
 impl Recorder {
-    pub(super) fn new(clocks: Vec<Clock>, links: &[Link], settings: &Settings, step: f64) -> Self {
+    pub(super) fn new(
+        clocks: Vec<FreeClock>,
+        links: &[Link],
+        settings: &Settings,
+        step: f64,
+    ) -> Self {
         let mut records = Recorders::new(settings, clocks.len(), links.len(), Seconds(step));
         records.centre(Instant::default(), Seconds(0.0));
         let filled = |link: &Link| {
@@ -40,18 +45,24 @@ impl Recorder {
         diverged.min_by(|one, other| one.0.total_cmp(&other.0))
     }
 
-    /// `counts` are the nodes' latest firings at `time`.
-    pub(super) fn sample(&mut self, time: f64, counts: &[Frames], links: &[Link], all: &Firings) {
+    /// Recorders the network at `time`, when `counts` are the nodes' latest firings.
+    pub(super) fn sample(
+        &mut self,
+        time: f64,
+        counts: &[Frames],
+        links: &[Link],
+        firings: &Firings,
+    ) {
         let weight = ((time - self.latest) / self.step).round().clamp(1.0, 1e9) as u64;
         self.latest = time;
         for ((id, link), occupancy) in (0..).map(LinkId).zip(links).zip(&mut self.occupancies) {
-            let gained = all.delivered(id, link, time) as i64 - (counts[link.to.index()].0 + 1);
-            let level = (i64::from(link.fill) + gained).clamp(0, link.buffer.into());
-            occupancy.last = level as i32;
+            let gained = firings.delivered(id, link, time) as i64 - (counts[link.to.index()].0 + 1);
+            let tokens = (i64::from(link.fill) + gained).clamp(0, link.buffer.into());
+            occupancy.last = tokens as i32;
             occupancy.min = occupancy.min.min(occupancy.last);
             occupancy.max = occupancy.max.max(occupancy.last);
-            self.records.tally(id, level, weight);
-            self.records.levels(id, level, level);
+            self.records.tally(id, tokens, weight);
+            self.records.levels(id, tokens, tokens);
         }
         let Some(series) = &mut self.records.series else { return };
         for (clock, node) in self.clocks.iter_mut().zip(0..) {
@@ -63,9 +74,14 @@ impl Recorder {
     }
 
     /// The outcome as of the latest sample, without faults.
-    pub(super) fn outcome(mut self, counts: &[Frames], links: &[Link], all: &Firings) -> Outcome {
+    pub(super) fn outcome(
+        mut self,
+        counts: &[Frames],
+        links: &[Link],
+        firings: &Firings,
+    ) -> Outcome {
         let end = self.latest;
-        let node = |(clock, count): (&mut Clock, &Frames)| {
+        let node = |(clock, count): (&mut FreeClock, &Frames)| {
             let ((edges, frequency), ticks) = (clock.read(end), (count.0 + 1) as u64);
             NodeOutcome { frequency, ticks, stalls: edges.saturating_sub(ticks) }
         };
@@ -73,10 +89,12 @@ impl Recorder {
         let link = |((id, link), occupancy): ((LinkId, &Link), &Occupancy)| {
             let fill = Frames(link.fill.into());
             let [min, max, last] = [occupancy.min, occupancy.max, occupancy.last]
-                .map(|level| Frames(level.into()) - fill);
+                .map(|tokens| Frames(tokens.into()) - fill);
             let percentiles = percentiles.and_then(|all| all.of(id, fill.0));
             LinkOutcome {
-                latency: all.curve(id).map_or(link.latency, |curve| Seconds(curve.latency_at(end))),
+                latency: firings
+                    .latency_profile(id)
+                    .map_or(link.latency, |profile| Seconds(profile.latency_at(end))),
                 logical_latency: Some(fill),
                 counter: Extent { min, max, last },
                 occupancy: Some(Occupancy { percentiles, ..*occupancy }),

@@ -7,7 +7,7 @@ use std::f64::consts::{PI, TAU};
 
 use nalgebra::{Complex, ComplexField};
 
-use super::model::{Clock, Model};
+use super::model::{ClockModel, Model};
 use super::{Omission, Warning, spectrum};
 use crate::{NodeId, Seconds};
 
@@ -39,10 +39,10 @@ pub(super) fn analyse(model: &Model, extremes: Option<[f64; 2]>) -> Dynamics {
     if controlled().any(|clock| clock.gain <= 0.0 || clock.integral_gain < 0.0) {
         return unstable(None);
     }
-    let ratio = |clock: &Clock| clock.integral_gain / clock.gain;
+    let ratio = |clock: &ClockModel| clock.integral_gain / clock.gain;
     let common_ratio = controlled().all(|it| (ratio(it) - ratio(first)).abs() <= 1e-9 * ratio(it));
     let modes = modes(model, extremes);
-    let fastest = Loop::fastest(model, modes.as_deref().unwrap_or_default());
+    let fastest = SampledMode::fastest(model, modes.as_deref().unwrap_or_default());
     let overshoot = fastest.overshoot(1.0);
     if overshoot.is_infinite() {
         return unstable(fastest.calm_factor());
@@ -87,14 +87,15 @@ fn unstable(calm_factor: Option<f64>) -> Dynamics {
 fn modes(model: &Model, extremes: Option<[f64; 2]>) -> Result<Vec<Complex<f64>>, Omission> {
     let laplacian = model.controlled_laplacian();
     let gains: Vec<_> = model.clocks.iter().map(|clock| clock.gain).collect();
-    let extremes = if !model.clocks.iter().all(Clock::is_controlled) || !laplacian.is_symmetric() {
-        laplacian.order_from_root().ok_or(Omission::NoCommonFrequency)?;
-        return spectrum::all_but_zero(laplacian, &gains).ok_or(Omission::Limit);
-    } else if gains.iter().all(|&gain| gain == gains[0]) {
-        extremes.map(|extremes| extremes.map(|value| value * gains[0]))
-    } else {
-        extremes.and_then(|_| spectrum::extremes(laplacian, Some(&gains)))
-    };
+    let extremes =
+        if !model.clocks.iter().all(ClockModel::is_controlled) || !laplacian.is_symmetric() {
+            laplacian.order_from_root().ok_or(Omission::NoCommonFrequency)?;
+            return spectrum::all_but_zero(laplacian, &gains).ok_or(Omission::Limit);
+        } else if gains.iter().all(|&gain| gain == gains[0]) {
+            extremes.map(|extremes| extremes.map(|value| value * gains[0]))
+        } else {
+            extremes.and_then(|_| spectrum::extremes(laplacian, Some(&gains)))
+        };
     Ok(extremes.ok_or(Omission::Limit)?.map(Complex::from).to_vec())
 }
 
@@ -107,11 +108,12 @@ fn decay_rate(mode: Complex<f64>, ratio: f64) -> f64 {
     fast.re.min((mode * ratio / fast).re)
 }
 
-/// The rate of a mode when neighbours are heard a mean latency late, where that costs over 1%.
+/// The rate of a mode when neighbours' phases are seen a mean latency late, where that costs over
+/// 1%.
 fn slowed_by_latency(model: &Model, rate: f64) -> f64 {
-    let pulls = model.links.iter().map(|link| (model.clocks[link.to as usize].gain, link.latency));
-    let (pull, lag) = pulls.fold((0.0, 0.0), |sum, it| (sum.0 + it.0, sum.1 + it.0 * it.1));
-    let (own, latency) = (pull / model.clocks.len() as f64, lag / pull);
+    let gains = model.links.iter().map(|link| (model.clocks[link.to as usize].gain, link.latency));
+    let (loop_gain, lag) = gains.fold((0.0, 0.0), |sum, it| (sum.0 + it.0, sum.1 + it.0 * it.1));
+    let (own, latency) = (loop_gain / model.clocks.len() as f64, lag / loop_gain);
     let (mut low, mut high) = (0.0, rate);
     for _ in 0..60 {
         let middle = f64::midpoint(low, high);
@@ -121,6 +123,7 @@ fn slowed_by_latency(model: &Model, rate: f64) -> f64 {
     if own > rate && high < 0.99 * rate { high } else { rate }
 }
 
+/// The warning for a PI loop whose slowest mode swings visibly; `ratio` is `ki / kp`.
 fn under_damped(modes: &[Complex<f64>], ratio: f64) -> Option<Warning> {
     let slowest = modes.iter().map(|mode| mode.re).fold(f64::INFINITY, f64::min);
     let damping = (slowest / ratio).sqrt() / 2.0;
@@ -172,24 +175,27 @@ fn runaway(model: &Model, extremes: Option<[f64; 2]>) -> Option<Warning> {
 }
 
 /// One mode under a sampled controller, which sees its own phase at once and its neighbours' late.
-struct Loop {
-    /// The pull of the mode, and the part of it that comes from the node's own phase; per second.
+struct SampledMode {
+    /// The mode's eigenvalue, per second.
     mode: Complex<f64>,
+    /// The part of the eigenvalue that comes from the node's own phase.
     own: f64,
-    clock: Clock,
+    clock: ClockModel,
     latency: f64,
 }
 
-impl Loop {
+impl SampledMode {
     /// The fastest mode, at the node that has the most gain for its period and delay.
     fn fastest(model: &Model, modes: &[Complex<f64>]) -> Self {
-        let pull = |node: usize| model.clocks[node].gain * model.laplacian.degree(node);
-        let strain =
-            |node: usize| pull(node) * (model.clocks[node].period / 2.0 + model.clocks[node].delay);
+        let loop_gain = |node: usize| model.clocks[node].gain * model.laplacian.degree(node);
+        let gain_times_lag = |node: usize| {
+            loop_gain(node) * (model.clocks[node].period / 2.0 + model.clocks[node].delay)
+        };
         let nodes = || 0..model.clocks.len();
-        let node =
-            nodes().max_by(|&one, &other| strain(one).total_cmp(&strain(other))).unwrap_or(0);
-        let (own, greatest) = (pull(node), nodes().map(pull).fold(0.0, f64::max));
+        let node = nodes()
+            .max_by(|&one, &other| gain_times_lag(one).total_cmp(&gain_times_lag(other)))
+            .unwrap_or(0);
+        let (own, greatest) = (loop_gain(node), nodes().map(loop_gain).fold(0.0, f64::max));
         let mode = modes.iter().max_by(|one, other| one.norm_sqr().total_cmp(&other.norm_sqr()));
         let inward = model.links.iter().filter(|link| link.to as usize == node);
         Self {
@@ -203,7 +209,7 @@ impl Loop {
     /// How far a unit disturbance swings the other way with all gains multiplied by `factor`;
     /// infinite if it grows.
     fn overshoot(&self, factor: f64) -> f64 {
-        let Clock { period, delay, .. } = self.clock;
+        let ClockModel { period, delay, .. } = self.clock;
         // Coarser steps must not be what upsets the loop, so a very long latency is cut short.
         let latency = self.latency.min(DELAY_STEPS * period.max(0.1 / (self.own * factor)));
         let step = period.max((delay + latency) / DELAY_STEPS);
@@ -212,9 +218,9 @@ impl Loop {
         let mut corrections = vec![Complex::from(0.0)];
         let steps = 200 + 40 * (delay + latency) as usize;
         for now in 0..steps {
-            let heard = before(&phases, latency);
+            let delayed = before(&phases, latency);
             corrections
-                .push(-factor * step * (self.own * (phases[now] - heard) + self.mode * heard));
+                .push(-factor * step * (self.own * (phases[now] - delayed) + self.mode * delayed));
             phases.push(phases[now] + before(&corrections, delay));
         }
         let peak = |part: &[Complex<f64>]| part.iter().map(|it| it.norm_sqr()).fold(0.0, f64::max);

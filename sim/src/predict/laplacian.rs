@@ -10,20 +10,21 @@ use crate::adjacency::Adjacency;
 /// `(L x)[i]` is the sum of `x[i] − x[j]` over the links `j → i`.
 #[derive(Clone)]
 pub(super) struct Laplacian {
+    /// The nodes that send to each node.
     pub(super) senders: Adjacency,
-    /// None if every link has its reverse, so that these are the senders.
+    /// The nodes that each node sends to; none if every link has its reverse.
     receivers: Option<Adjacency>,
     /// The nodes that node 0 reaches, nearest first, and the most hops to any of them.
-    reach: OnceLock<(Vec<u32>, usize)>,
+    reached_from_node_0: OnceLock<(Vec<u32>, usize)>,
 }
 
 impl Laplacian {
-    /// From the sender and receiver of each link.
+    /// Builds the Laplacian from the sender and receiver of each link.
     pub(super) fn new(size: usize, links: impl Iterator<Item = (u32, u32)> + Clone) -> Self {
         let senders = Adjacency::from_pairs(size, links.clone().map(|(from, to)| (to, from)));
         let receivers =
             Some(Adjacency::from_pairs(size, links)).filter(|receivers| *receivers != senders);
-        Self { senders, receivers, reach: OnceLock::new() }
+        Self { senders, receivers, reached_from_node_0: OnceLock::new() }
     }
 
     pub(super) fn size(&self) -> usize {
@@ -42,7 +43,7 @@ impl Laplacian {
         self.senders.of(node).len() as f64
     }
 
-    /// Itself if it is symmetric, and otherwise with every link in both directions.
+    /// This Laplacian if it is symmetric, and otherwise that with every link in both directions.
     pub(super) fn undirected(&self) -> Cow<'_, Self> {
         if self.is_symmetric() {
             return Cow::Borrowed(self);
@@ -82,39 +83,40 @@ impl Laplacian {
     }
 
     /// Whether iterating on a connected, symmetric matrix has a chance within the limit. A product
-    /// carries news one hop, and it has to cross the network more than once.
+    /// carries a value one hop, and values have to cross the network more than once.
     pub(super) fn worth_iterating(&self) -> bool {
         self.depth().is_some_and(|depth| 3 * depth / 2 < self.affordable_products())
     }
 
     /// The most hops from node 0 to any node, if it reaches all.
     pub(super) fn depth(&self) -> Option<usize> {
-        let (order, depth) = self.reach();
+        let (order, depth) = self.reached_from_node_0();
         (order.len() == self.size()).then_some(*depth)
     }
 
-    fn reach(&self) -> &(Vec<u32>, usize) {
-        self.reach.get_or_init(|| self.spread(0, &mut vec![false; self.size()]))
+    fn reached_from_node_0(&self) -> &(Vec<u32>, usize) {
+        self.reached_from_node_0
+            .get_or_init(|| self.breadth_first(0, &mut vec![false; self.size()]))
     }
 
     /// All nodes in breadth-first order from one that reaches all, if there is one.
     pub(super) fn order_from_root(&self) -> Option<Vec<u32>> {
         if self.depth().is_some() {
-            return Some(self.reach().0.clone());
+            return Some(self.reached_from_node_0().0.clone());
         }
         let mut seen = vec![false; self.size()];
         let mut root = 0;
         for node in 0..self.size() {
             if !seen[node] {
-                self.spread(node, &mut seen);
+                self.breadth_first(node, &mut seen);
                 root = node;
             }
         }
         seen.fill(false);
-        Some(self.spread(root, &mut seen).0).filter(|order| order.len() == self.size())
+        Some(self.breadth_first(root, &mut seen).0).filter(|order| order.len() == self.size())
     }
 
-    fn spread(&self, root: usize, seen: &mut [bool]) -> (Vec<u32>, usize) {
+    fn breadth_first(&self, root: usize, seen: &mut [bool]) -> (Vec<u32>, usize) {
         let (mut order, mut depth, mut done) = (vec![root as u32], 0, 0);
         seen[root] = true;
         while done < order.len() {

@@ -32,7 +32,7 @@ use crate::{Network, Ppm, Seconds, Settings};
 use model::Model;
 use reframing::Known;
 pub(crate) use solve::stabilised_gradients;
-use steady::{Steady, Unsteady};
+use steady::{NoSteadyState, SteadyState};
 
 /// The most nodes for which dense matrices are used, and resistance distances given.
 const DENSE_LIMIT: usize = 128;
@@ -45,14 +45,14 @@ const WORK_LIMIT: usize = 1_000_000_000;
 pub struct Prediction {
     /// The frequency that all nodes end at, from nominal.
     pub final_frequency: Option<Ppm>,
-    /// By link: the value, in frames, that its counter ends at.
+    /// The value, in frames, that each link's counter ends at.
     pub counters: Option<Vec<f64>>,
     /// The second smallest eigenvalue of the Laplacian, in which a one-way link counts as half a
     /// cable. It is 0 for a network in pieces.
     pub algebraic_connectivity: Option<f64>,
     /// The time in which the slowest disturbance falls by a factor of e.
     pub time_constant: Option<Seconds>,
-    /// By node and node: the resistance between them if each cable were 1 Ω. Given for connected
+    /// The resistance between each two nodes if each cable were 1 Ω. Given for connected
     /// networks of up to 128 nodes.
     pub resistance_distances: Option<Vec<Vec<f64>>>,
     /// What the gains will do that is probably not wanted.
@@ -98,7 +98,7 @@ impl Prediction {
         match steady {
             _ if matches!(dynamics.omission, Some(Omission::Unstable | Omission::SlowSteps)) => {}
             Ok(steady) => prediction.accept(&model, settings, steady),
-            Err(Unsteady(omission, warning)) => {
+            Err(NoSteadyState(omission, warning)) => {
                 prediction.warnings.extend(warning);
                 prediction.omit(omission);
             }
@@ -113,7 +113,7 @@ impl Prediction {
     }
 
     /// Takes the figures of the steady state that a run would come to.
-    fn accept(&mut self, model: &Model, settings: &Settings, steady: Steady) {
+    fn accept(&mut self, model: &Model, settings: &Settings, steady: SteadyState) {
         let known = reframing::known(model, settings, self.time_constant, steady.frequency);
         if known == Known::Nothing {
             return self.omit(Omission::EarlyReframe);

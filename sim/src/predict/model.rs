@@ -6,14 +6,14 @@ use crate::{Change, Drift, Law, Moment, Network, NodeId};
 
 /// A node and its controller. Frequencies are fractions of the nominal one, and times seconds.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) struct Clock {
+pub(super) struct ClockModel {
     /// The oscillator's error at the start, and after all events.
     pub(super) first_error: f64,
     pub(super) error: f64,
     /// `kp · f`, per second, and `ki · f`, per second squared.
     pub(super) gain: f64,
     pub(super) integral_gain: f64,
-    /// When it latches its correction, if that is after time 0.
+    /// When the node latches its correction, if that is after time 0.
     pub(super) reframe: Option<Moment>,
     pub(super) period: f64,
     pub(super) delay: f64,
@@ -21,7 +21,7 @@ pub(super) struct Clock {
     pub(super) range: f64,
 }
 
-impl Clock {
+impl ClockModel {
     pub(super) fn is_controlled(&self) -> bool {
         self.gain != 0.0 || self.integral_gain != 0.0
     }
@@ -45,7 +45,7 @@ pub(super) struct LinkModel {
 pub(super) struct Model {
     /// The nominal frequency in hertz.
     pub(super) frequency: f64,
-    pub(super) clocks: Vec<Clock>,
+    pub(super) clocks: Vec<ClockModel>,
     pub(super) links: Vec<LinkModel>,
     pub(super) laplacian: Laplacian,
     /// The Laplacian of the links into controlled nodes, if those are not all links.
@@ -77,7 +77,7 @@ impl Model {
         };
         (0..size as u32).for_each(|node| model.add_clock(network, NodeId(node)));
         model.apply_events(network);
-        if !model.clocks.iter().all(Clock::is_controlled) {
+        if !model.clocks.iter().all(ClockModel::is_controlled) {
             let inward =
                 model.links.iter().filter(|it| model.clocks[it.to as usize].is_controlled());
             model.controlled_laplacian = Some(Laplacian::new(size, inward.map(ends)));
@@ -110,7 +110,7 @@ impl Model {
         } else if node.start.0 > 0.0 {
             self.not_steady = Some(Omission::History);
         }
-        self.clocks.push(Clock {
+        self.clocks.push(ClockModel {
             first_error: node.offset.fraction(),
             error: node.offset.fraction(),
             gain: kp * frequency,

@@ -94,9 +94,9 @@ fn conjugate_gradients(laplacian: &Laplacian, mut residual: Vec<f64>) -> Option<
         if square <= before * TOLERANCE * TOLERANCE {
             return Some(solution);
         }
-        let stride = square / laplacian.apply(&direction, &mut product);
-        add_scaled(&mut solution, stride, &direction);
-        add_scaled(&mut residual, -stride, &product);
+        let step_length = square / laplacian.apply(&direction, &mut product);
+        add_scaled(&mut solution, step_length, &direction);
+        add_scaled(&mut residual, -step_length, &product);
         let previous = std::mem::replace(&mut square, dot(&residual, &residual));
         let kept = square / previous;
         direction.iter_mut().zip(&residual).for_each(|(entry, new)| *entry = new + kept * *entry);
@@ -114,7 +114,7 @@ pub(crate) fn stabilised_gradients(
     tolerance: f64,
 ) -> Option<Vec<f64>> {
     let goal = dot(target, target) * tolerance * tolerance;
-    let shadow = super::spectrum::noise(target.len());
+    let shadow = super::spectrum::generic_vector(target.len());
     let mut solution = vec![0.0; target.len()];
     let (mut residual, mut direction, mut fresh) = (vec![], vec![], true);
     for _ in 0..rounds {
@@ -129,12 +129,12 @@ pub(crate) fn stabilised_gradients(
         let overlap = dot(&shadow, &residual);
         let step = precondition(&direction);
         let image = apply(&step);
-        let stride = overlap / dot(&shadow, &image);
-        if !stride.is_finite() {
+        let step_length = overlap / dot(&shadow, &image);
+        if !step_length.is_finite() {
             return None;
         }
-        add_scaled(&mut solution, stride, &step);
-        add_scaled(&mut residual, -stride, &image);
+        add_scaled(&mut solution, step_length, &step);
+        add_scaled(&mut residual, -step_length, &image);
         let step = precondition(&residual);
         let second_image = apply(&step);
         let second = dot(&second_image, &residual) / dot(&second_image, &second_image);
@@ -142,7 +142,7 @@ pub(crate) fn stabilised_gradients(
             add_scaled(&mut solution, second, &step);
             add_scaled(&mut residual, -second, &second_image);
         }
-        let kept = dot(&shadow, &residual) / overlap * stride / second;
+        let kept = dot(&shadow, &residual) / overlap * step_length / second;
         fresh = !kept.is_finite() || dot(&residual, &residual) <= goal;
         add_scaled(&mut direction, -second, &image);
         direction.iter_mut().zip(&residual).for_each(|(entry, new)| *entry = new + kept * *entry);

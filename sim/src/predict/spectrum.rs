@@ -10,7 +10,7 @@ use crate::random::scramble;
 const TOLERANCE: f64 = 1e-7;
 
 /// Fixed numbers between −1 and 1 that no network's structure is orthogonal to.
-pub(super) fn noise(size: usize) -> Vec<f64> {
+pub(super) fn generic_vector(size: usize) -> Vec<f64> {
     (0..size as u64).map(|index| scramble(index) as i64 as f64 / i64::MAX as f64).collect()
 }
 
@@ -39,13 +39,13 @@ pub(super) fn all_but_zero(laplacian: &Laplacian, gains: &[f64]) -> Option<Vec<C
         return None;
     }
     let matrix = laplacian.dense().map_with_location(|row, _, entry| gains[row] * entry);
-    // The spectrum is that of the groups of nodes that hear each other. Taking them one by one
+    // The spectrum is that of the groups of nodes that reach each other. Taking them one by one
     // keeps the repeated eigenvalues of a chain exact.
     let mut values = vec![];
     for group in strong_components(laplacian) {
         let block = matrix.select_rows(&group).select_columns(&group);
         // Unshifted QR steps stall on a one-way ring; a reflection keeps the spectrum and helps.
-        let normal = DVector::from_vec(noise(group.len())).normalize();
+        let normal = DVector::from_vec(generic_vector(group.len())).normalize();
         let mirror =
             DMatrix::identity(group.len(), group.len()) - 2.0 * &normal * normal.transpose();
         let schur = (&mirror * block * &mirror).try_schur(1e-13, 100 * size)?;
@@ -60,14 +60,14 @@ fn strong_components(laplacian: &Laplacian) -> Vec<Vec<usize>> {
     const { assert!(DENSE_LIMIT <= u128::BITS as usize) };
     let size = laplacian.size();
     let direct = |node| laplacian.senders.of(node).iter().fold(1 << node, |set, it| set | 1 << it);
-    let mut hears: Vec<u128> = (0..size).map(direct).collect();
+    let mut ancestors: Vec<u128> = (0..size).map(direct).collect();
     for middle in 0..size {
-        let further = hears[middle];
-        hears.iter_mut().filter(|set| **set >> middle & 1 == 1).for_each(|set| *set |= further);
+        let further = ancestors[middle];
+        ancestors.iter_mut().filter(|set| **set >> middle & 1 == 1).for_each(|set| *set |= further);
     }
     let mut nodes: Vec<_> = (0..size).collect();
-    nodes.sort_by_key(|&node| hears[node]);
-    nodes.chunk_by(|&one, &other| hears[one] == hears[other]).map(<[_]>::to_vec).collect()
+    nodes.sort_by_key(|&node| ancestors[node]);
+    nodes.chunk_by(|&one, &other| ancestors[one] == ancestors[other]).map(<[_]>::to_vec).collect()
 }
 
 /// The resistance between all pairs of a small, connected network of the given conductance per link.
@@ -93,7 +93,8 @@ fn lanczos(laplacian: &Laplacian, roots: Option<&[f64]>) -> Option<[f64; 2]> {
     let mut null: Vec<_> = (0..size).map(|node| roots.map_or(1.0, |it| 1.0 / it[node])).collect();
     normalise(&mut null);
     let deflate = |values: &mut [f64]| add_scaled(values, -dot(values, &null), &null);
-    let (mut current, mut previous, mut next) = (noise(size), vec![0.0; size], vec![0.0; size]);
+    let (mut current, mut previous, mut next) =
+        (generic_vector(size), vec![0.0; size], vec![0.0; size]);
     deflate(&mut current);
     normalise(&mut current);
     let (mut matrix, mut coupling) = (Tridiagonal::default(), 0.0);

@@ -5,7 +5,7 @@
 //! to sum to `(x − ei) / kp`, and an integrating one to 0. That is a system in the Laplacian, which
 //! has a solution for just one `x`: the left null vector finds it.
 
-use super::model::{Clock, LinkModel, Model};
+use super::model::{ClockModel, LinkModel, Model};
 use super::solve::System;
 use super::{Omission, WORK_LIMIT, Warning, reframing, rounding};
 use crate::{NodeId, Ppm};
@@ -14,23 +14,24 @@ use crate::{NodeId, Ppm};
 const ROUNDING_SHIFT: f64 = 1e-7;
 
 /// Why there is no steady state to give, and what to warn of.
-pub(super) struct Unsteady(pub(super) Omission, pub(super) Option<Warning>);
+pub(super) struct NoSteadyState(pub(super) Omission, pub(super) Option<Warning>);
 
-impl From<Omission> for Unsteady {
+impl From<Omission> for NoSteadyState {
     fn from(omission: Omission) -> Self {
         Self(omission, None)
     }
 }
 
 /// The state that a network ends in.
-pub(super) struct Steady {
-    /// A fraction of the nominal frequency.
+pub(super) struct SteadyState {
+    /// The common frequency, as a fraction from nominal.
     pub(super) frequency: f64,
-    /// By link; none if they are beyond the limit on work.
+    /// Each link's counter; none if they are beyond the limit on work.
     pub(super) counters: Option<Vec<f64>>,
 }
 
-pub(super) fn solve(model: &Model) -> Result<Steady, Unsteady> {
+/// The steady state after all events and all reframing.
+pub(super) fn solve(model: &Model) -> Result<SteadyState, NoSteadyState> {
     if let Some(omission) = model.not_linear.or(model.not_steady) {
         return Err(omission.into());
     }
@@ -45,7 +46,7 @@ pub(super) fn solve(model: &Model) -> Result<Steady, Unsteady> {
     let mut frequency = balance.frequency()?;
     for moment in moments {
         if let Some(warning) = out_of_range(model, frequency) {
-            return Err(Unsteady(Omission::Clamped, Some(warning)));
+            return Err(NoSteadyState(Omission::Clamped, Some(warning)));
         }
         for (resting, clock) in balance.resting.iter_mut().zip(&model.clocks) {
             if clock.reframe == Some(moment) {
@@ -54,7 +55,8 @@ pub(super) fn solve(model: &Model) -> Result<Steady, Unsteady> {
         }
         frequency = balance.frequency()?;
     }
-    let mut target: Vec<_> = balance.needs(frequency).into_iter().map(|need| -need).collect();
+    let mut target: Vec<_> =
+        balance.required_leads(frequency).into_iter().map(|lead| -lead).collect();
     // What is left over is rounding, or lies within the integrators' dead band.
     let left_over = balance.mean(target.iter().copied());
     target.iter_mut().for_each(|entry| *entry -= left_over);
@@ -63,7 +65,7 @@ pub(super) fn solve(model: &Model) -> Result<Steady, Unsteady> {
         Vec::from_iter(model.links.iter().map(|it| lead(it) - in_flight(model, it, frequency)))
     });
     let sound = frequency.abs() < 1.0 && counters.iter().flatten().all(|it| it.is_finite());
-    if sound { Ok(Steady { frequency, counters }) } else { Err(Omission::Unstable.into()) }
+    if sound { Ok(SteadyState { frequency, counters }) } else { Err(Omission::Unstable.into()) }
 }
 
 /// How many more frames are on a link at this frequency than at the start.
@@ -76,23 +78,24 @@ fn in_flight(model: &Model, link: &LinkModel, frequency: f64) -> f64 {
 struct Balance<'a> {
     model: &'a Model,
     weights: Vec<f64>,
-    /// By node: its frequency when its counters sum to 0, which reframing changes.
+    /// Each node's frequency when its counters sum to 0, which reframing changes.
     resting: Vec<f64>,
 }
 
 impl Balance<'_> {
-    /// By node: the sum of phase differences that holds it at this frequency.
-    fn needs(&self, frequency: f64) -> Vec<f64> {
+    /// For each node, the sum of phase differences that holds it at this frequency.
+    fn required_leads(&self, frequency: f64) -> Vec<f64> {
         let model = self.model;
-        let counters = |(clock, resting): (&Clock, &f64)| {
+        let counters = |(clock, resting): (&ClockModel, &f64)| {
             let proportional = clock.gain != 0.0 && clock.integral_gain == 0.0;
             if proportional { (frequency - resting) * model.frequency / clock.gain } else { 0.0 }
         };
-        let mut needs: Vec<_> = model.clocks.iter().zip(&self.resting).map(counters).collect();
+        let mut required_leads: Vec<_> =
+            model.clocks.iter().zip(&self.resting).map(counters).collect();
         for link in model.links.iter().filter(|it| model.clocks[it.to as usize].is_controlled()) {
-            needs[link.to as usize] += in_flight(model, link, frequency);
+            required_leads[link.to as usize] += in_flight(model, link, frequency);
         }
-        needs
+        required_leads
     }
 
     fn mean(&self, values: impl Iterator<Item = f64>) -> f64 {
@@ -100,8 +103,8 @@ impl Balance<'_> {
         total / self.weights.iter().sum::<f64>()
     }
 
-    /// The frequency at which the weighted needs cancel.
-    fn frequency(&self) -> Result<f64, Unsteady> {
+    /// The frequency at which the weighted required leads cancel.
+    fn frequency(&self) -> Result<f64, NoSteadyState> {
         let (model, clocks) = (self.model, &self.model.clocks);
         let greatest = self.weights.iter().copied().fold(0.0, f64::max);
         let is_leader = |node: u32| self.weights[node as usize] > 1e-9 * greatest;
@@ -110,7 +113,7 @@ impl Balance<'_> {
         if let Some(anchor) = leading.clone().find(|clock| !clock.is_controlled()) {
             return Ok(anchor.error);
         }
-        let surplus = |frequency| self.mean(self.needs(frequency).into_iter());
+        let surplus = |frequency| self.mean(self.required_leads(frequency).into_iter());
         if leading.clone().any(|clock| clock.integral_gain == 0.0) {
             const PROBE: f64 = 1e-4;
             let at_nominal = surplus(0.0);
@@ -132,7 +135,7 @@ impl Balance<'_> {
         }
         // Integrators alone accept any frequency, but their weighted sum stays at 0.
         let slowness =
-            |it: &Clock| if it.integral_gain == 0.0 { 0.0 } else { 1.0 / it.integral_gain };
+            |it: &ClockModel| if it.integral_gain == 0.0 { 0.0 } else { 1.0 / it.integral_gain };
         let frequency = self.mean(clocks.iter().map(|clock| clock.error * slowness(clock)))
             / self.mean(clocks.iter().map(slowness));
         let Some(link) = rounding::uncancelled_link(model, frequency, is_leader) else {
@@ -140,7 +143,7 @@ impl Balance<'_> {
         };
         let (from, to) = (NodeId(link.from), NodeId(link.to));
         let warning = Warning::Wanders { from, to, frames: link.latency * model.frequency };
-        Err(Unsteady(Omission::IntegratorDrift, Some(warning)))
+        Err(NoSteadyState(Omission::IntegratorDrift, Some(warning)))
     }
 }
 
@@ -155,7 +158,7 @@ pub(super) fn has_coarse_steps(model: &Model, counters: &[f64]) -> bool {
 
 /// The node whose range falls shortest of the frequency, if any does.
 pub(super) fn out_of_range(model: &Model, frequency: f64) -> Option<Warning> {
-    let shortfall = |clock: &Clock| (frequency - clock.error).abs() - clock.range;
+    let shortfall = |clock: &ClockModel| (frequency - clock.error).abs() - clock.range;
     let (node, clock) = (model.clocks.iter().enumerate())
         .filter(|(_, clock)| clock.is_controlled() && shortfall(clock) > 1e-12)
         .max_by(|one, other| shortfall(one.1).total_cmp(&shortfall(other.1)))?;

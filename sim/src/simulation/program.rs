@@ -7,11 +7,12 @@ use crate::time::{Instant, SIMULTANEOUS};
 use crate::{Engine, Frames, LinkId, NodeId, Observer};
 
 /// The program is never more than this many reference ticks behind the clocks.
-const LONGEST_STRIDE: f64 = 65_536.0;
+const LONGEST_LAG: f64 = 65_536.0;
 /// The most frames that pass through queues to measure latencies, at each end of a program.
 const PROBE_BUDGET: i64 = 1 << 22;
 
 impl Simulation<'_> {
+    /// Boots the network if need be, and drives the payload from the centring instant to its end.
     pub(crate) fn carry(
         &mut self,
         payload: &mut dyn Payload,
@@ -23,7 +24,7 @@ impl Simulation<'_> {
         }
         self.boot(observer);
         let Some(lsn) = self.lsn().filter(|_| !self.ended) else { return Ok(()) };
-        let nominal_end = self.each_running(payload, |payload, node| payload.last_count(node));
+        let nominal_end = self.nodes_short_of(payload, |payload, node| payload.last_count(node));
         let nominal_end = nominal_end.map(|(node_state, count)| node_state.clock.time_of(count));
         let nominal_end =
             self.state.timebase.seconds(nominal_end.fold(self.state.now, Instant::latest));
@@ -43,16 +44,16 @@ impl Simulation<'_> {
         }
         self.measure_latencies(payload);
         // A clock remembers the times of its ticks for a period, and a payload asks for them.
-        let strides =
+        let periods =
             self.state.nodes.iter().map(|node_state| node_state.clock.timing.nominal_period);
-        let stride = strides.fold(LONGEST_STRIDE, f64::min);
+        let longest_lag = periods.fold(LONGEST_LAG, f64::min);
         while self.process_due(&mut Some(&mut *payload)) {
             let now = self.state.now;
-            let ends = self.each_running(payload, |payload, node| payload.last_count(node));
-            let Some(end) = ends.map(not_before).reduce(Instant::latest) else { break };
-            let nexts = self.each_running(payload, |payload, node| payload.next_count(node));
-            let next = nexts.map(not_before).fold(end, Instant::earliest);
-            let limit = next.latest(now).plus(stride).earliest(end.latest(now)).tidied();
+            let ends = self.nodes_short_of(payload, |payload, node| payload.last_count(node));
+            let Some(end) = ends.map(earliest_time_of).reduce(Instant::latest) else { break };
+            let nexts = self.nodes_short_of(payload, |payload, node| payload.next_count(node));
+            let next = nexts.map(earliest_time_of).fold(end, Instant::earliest);
+            let limit = next.latest(now).plus(longest_lag).earliest(end.latest(now)).tidied();
             self.step(Some(limit), observer, &mut Some(&mut *payload));
         }
         self.program_end = self.now();
@@ -93,7 +94,7 @@ impl Simulation<'_> {
     }
 
     /// The running nodes that have yet to reach a count of theirs, each with that count.
-    fn each_running<'s>(
+    fn nodes_short_of<'s>(
         &'s self,
         payload: &'s dyn Payload,
         count: fn(&dyn Payload, NodeId) -> Option<Frames>,
@@ -116,7 +117,7 @@ impl Simulation<'_> {
 }
 
 /// When a node reaches a count if that is known, else a time before which it cannot.
-fn not_before((node_state, count): (&NodeState, i64)) -> Instant {
+fn earliest_time_of((node_state, count): (&NodeState, i64)) -> Instant {
     let known = node_state.clock.next_sample_count() + node_state.clock.timing.delay as i64;
     match count - known {
         ..=0 => node_state.clock.time_of(count),

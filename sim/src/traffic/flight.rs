@@ -4,23 +4,24 @@ use std::ops::Range;
 
 use hdrhistogram::Histogram;
 
-use super::Flight;
+use super::outcome::Flight;
 use crate::Seconds;
 use crate::random::scramble;
 
-/// The values of a channel that are all timed, and that are timed in each doubling after them.
-const UNTHINNED: u64 = 4096;
+/// How many of a channel's first values are all timed. Half as many are timed in each doubling
+/// after.
+const ALL_TIMED: u64 = 4096;
 /// The histogram's unit: a picosecond.
 const UNIT: f64 = 1e-12;
 
 /// The times of flight.
-pub(super) struct Flights {
+pub(super) struct FlightTimes {
     all: Histogram<u64>,
-    /// By channel.
+    /// The shortest and longest time of each channel.
     pub(super) extremes: Vec<Option<(Seconds, Seconds)>>,
 }
 
-impl Flights {
+impl FlightTimes {
     pub(super) fn new(channels: usize) -> Self {
         let all = Histogram::new(3).expect("three significant figures are allowed");
         Self { all, extremes: vec![None; channels] }
@@ -31,7 +32,7 @@ impl Flights {
     /// 4, and so on.
     #[inline]
     pub(super) fn timed(serials: Range<u64>) -> impl Iterator<Item = (u64, u64)> {
-        let doublings = |serial: u64| u64::BITS - (serial / UNTHINNED).leading_zeros();
+        let doublings = |serial: u64| u64::BITS - (serial / ALL_TIMED).leading_zeros();
         let next_group = move |&serial: &u64| Some((serial | ((1 << doublings(serial)) - 1)) + 1);
         let groups = std::iter::successors(Some(serials.start), next_group);
         let chosen = groups.take_while(move |&serial| serial < serials.end).map(move |serial| {

@@ -1,18 +1,20 @@
 //! A program on a network: its threads on their nodes, and their values on the links.
 //!
-//! Threads run in order of tick, a stride at a time, as far as their nodes' clocks have got. That
-//! order suits any latencies, also negative ones, because no value is read at an earlier tick than
-//! it was sent at.
+//! Threads run in order of tick, in turns of several ticks, as far as their nodes' clocks have got.
+//! That order suits any latencies, also negative ones, because no value is read at an earlier tick
+//! than it was sent at.
 
-mod audit;
-mod crew;
+mod centralised;
+mod channel_log;
 mod dispatch;
 mod flight;
-mod ledger;
-mod links;
+mod link_queue;
 mod outcome;
+mod packet;
 mod payload;
-mod reference;
+mod router;
+mod scheduler;
+mod trace_check;
 mod words;
 
 use std::ops::ControlFlow;
@@ -21,25 +23,25 @@ use tt_lang::{Inputs, Program, Row};
 
 use crate::mapping::Plan;
 use crate::{Ffp, Frames, Lsn, NodeId, Observer, Outcome, Seconds, SetupError, Simulation};
-use audit::Audit;
-use crew::Crew;
-use flight::Flights;
-use ledger::Ledger;
-use links::Links;
+use channel_log::ChannelLog;
+use flight::FlightTimes;
 pub use outcome::{
     ChannelOutcome, Difference, Flight, Late, LatencyMismatch, LatencySource, Outage,
     ProgramOutcome,
 };
-use words::Words;
+use router::Router;
+use scheduler::Scheduler;
+use trace_check::TraceCheck;
+use words::WordCodec;
 
-/// The runs of a thread and the words sent between two settlements of the trace, unless many rows
+/// The work, in turns of a thread and words sent, between two flushes of the trace, unless many rows
 /// have to wait.
-const BATCH: usize = 1 << 15;
-/// The work in one go that is worth waking another core for.
-const WORTH_SHARING: usize = 1 << 11;
+const BATCH_WORK: usize = 1 << 15;
+/// The work in one batch from which the centralised run is given a core of its own.
+const PARALLEL_WORK: usize = 1 << 11;
 
 /// Tells when a node reaches a count; the logical platform has no such thing.
-type Clocks<'c> = Option<&'c dyn Fn(NodeId, Frames) -> Seconds>;
+type TimeOfCount<'c> = Option<&'c dyn Fn(NodeId, Frames) -> Seconds>;
 
 /// One run of a mapped program, on any platform, checked against the centralised run as it goes.
 ///
@@ -67,22 +69,22 @@ type Clocks<'c> = Option<&'c dyn Fn(NodeId, Frames) -> Seconds>;
 /// ```
 pub struct Traffic<'a> {
     program: &'a Program,
-    crew: Crew<'a>,
-    links: Links,
-    /// By channel.
-    ledgers: Vec<Ledger>,
-    /// By channel, for those whose values take several frames.
-    words: Vec<Option<Words>>,
-    flights: Flights,
-    audit: Audit<'a>,
+    scheduler: Scheduler<'a>,
+    router: Router,
+    /// The log of each channel.
+    logs: Vec<ChannelLog>,
+    /// The codec of each channel whose values take several frames.
+    words: Vec<Option<WordCodec>>,
+    flights: FlightTimes,
+    trace_check: TraceCheck<'a>,
     sink: Option<&'a mut dyn FnMut(Row<'_>)>,
-    /// The ticks that a thread may run in one go.
-    stride: u64,
+    /// The ticks that a thread may run in one turn.
+    ticks_per_turn: u64,
     /// The channels that the latest thread to run has sent on.
     sent: Vec<usize>,
-    /// The work that may still be done before the trace is settled again.
-    credit: usize,
-    /// A moving mean of the work that the threads do in one go.
+    /// The work that may still be done before the trace is flushed again.
+    work_left: usize,
+    /// A moving mean of the work that the threads do in one batch.
     usual_work: usize,
 }
 
@@ -93,20 +95,22 @@ impl<'a> Traffic<'a> {
         let channels = program.channels().iter().zip(&plan.routes);
         Self {
             program,
-            crew: Crew::new(program, inputs, plan, ticks),
-            links: Links::new(plan, lsn),
-            ledgers: program
+            scheduler: Scheduler::new(program, inputs, plan, ticks),
+            router: Router::new(plan, lsn),
+            logs: program
                 .channels()
                 .iter()
-                .map(|it| Ledger::new(program, it, plan, ticks))
+                .map(|it| ChannelLog::new(program, it, plan, ticks))
                 .collect(),
-            words: channels.map(|(it, route)| Words::new(&it.ty, route.as_ref()?, plan)).collect(),
-            flights: Flights::new(plan.routes.len()),
-            audit: Audit::new(program, inputs, ticks),
+            words: channels
+                .map(|(it, route)| WordCodec::new(&it.ty, route.as_ref()?, plan))
+                .collect(),
+            flights: FlightTimes::new(plan.routes.len()),
+            trace_check: TraceCheck::new(program, inputs, ticks),
             sink: None,
-            stride: reference::stride(program),
+            ticks_per_turn: scheduler::ticks_per_turn(program),
             sent: Vec::new(),
-            credit: BATCH,
+            work_left: BATCH_WORK,
             usual_work: 0,
         }
     }
@@ -119,18 +123,19 @@ impl<'a> Traffic<'a> {
     /// Runs the program without clocks, on links of the stated latencies. `progress` is told how
     /// many ticks are done, and may end the run.
     pub fn run_logical(&mut self, progress: &mut dyn FnMut(u64) -> ControlFlow<()>) {
-        self.links.open_as_stated();
-        // All threads stop at the end of each stride, so that a run ended there has a whole trace.
-        let (mut allowed, mut stride) = (0, 1_u64);
-        while allowed < self.crew.ticks() && self.crew.error.is_none() {
-            allowed = allowed.saturating_add(stride).min(self.crew.ticks());
-            self.crew.allow(allowed);
+        self.router.open_as_stated();
+        // All threads stop at the end of each span of ticks, so that a run ended there has a whole
+        // trace.
+        let (mut allowed, mut span) = (0, 1_u64);
+        while allowed < self.scheduler.ticks() && self.scheduler.error.is_none() {
+            allowed = allowed.saturating_add(span).min(self.scheduler.ticks());
+            self.scheduler.allow(allowed);
             let mut batches = 0;
             while self.run_batch(None) {
                 batches += 1;
             }
-            stride = if batches < 16 { stride.saturating_mul(2) } else { stride.div_ceil(2) };
-            if batches > 0 && allowed < self.crew.ticks() && progress(allowed).is_break() {
+            span = if batches < 16 { span.saturating_mul(2) } else { span.div_ceil(2) };
+            if batches > 0 && allowed < self.scheduler.ticks() && progress(allowed).is_break() {
                 return;
             }
         }
@@ -138,101 +143,100 @@ impl<'a> Traffic<'a> {
 
     /// Ends the run, and gives the sink the rest of the trace.
     pub fn finish(mut self) -> ProgramOutcome {
-        let (ticks, end) = (self.crew.completed_by_all(), self.crew.completed());
-        if self.crew.error.is_some() {
+        let (ticks, end) = (self.scheduler.completed_by_all(), self.scheduler.completed());
+        if self.scheduler.error.is_some() {
             // As in the centralised run, what was sent before the error is received after it.
-            self.crew.allow(self.crew.ticks());
-            self.links.lift_limits();
+            self.scheduler.allow(self.scheduler.ticks());
+            self.router.take_everything();
             self.receive(None);
         }
-        self.settle(Some(end));
-        self.audit.compare_ends(self.crew.error.as_ref());
-        let channels =
-            self.ledgers.into_iter().enumerate().map(|(channel, ledger)| ChannelOutcome {
-                flight: self.flights.extremes[channel],
-                latency_source: self.links.latency_source(channel),
-                ..ledger.outcome
-            });
+        self.flush_trace(Some(end));
+        self.trace_check.compare_ends(self.scheduler.error.as_ref());
+        let channels = self.logs.into_iter().enumerate().map(|(channel, log)| ChannelOutcome {
+            flight: self.flights.extremes[channel],
+            latency_source: self.router.latency_source(channel),
+            ..log.outcome
+        });
         let channels: Vec<_> = channels.collect();
         ProgramOutcome {
             ticks,
             values: channels.iter().map(|channel| channel.values).sum(),
             channels,
-            difference: self.audit.difference,
-            error: self.crew.error,
+            difference: self.trace_check.difference,
+            error: self.scheduler.error,
             flight_times: self.flights.shares(),
             flight: self.flights.percentiles(),
         }
     }
 
-    /// Runs threads as far as their nodes allow. True if it broke off to settle the trace.
-    fn run_batch(&mut self, clocks: Clocks<'_>) -> bool {
-        let credit = self.credit;
-        let is_shared = self.usual_work >= WORTH_SHARING && rayon::current_num_threads() > 1;
-        if let Some(mut reference) = self.audit.reference.take_if(|_| is_shared) {
-            // It goes as far as the threads will, so that neither side waits long.
-            let reached = self.crew.reached();
+    /// Runs threads as far as their nodes allow. True if it broke off to flush the trace.
+    fn run_batch(&mut self, time_of: TimeOfCount<'_>) -> bool {
+        let work_left = self.work_left;
+        let is_parallel = self.usual_work >= PARALLEL_WORK && rayon::current_num_threads() > 1;
+        if let Some(mut centralised) = self.trace_check.centralised.take_if(|_| is_parallel) {
+            // The centralised run goes as far as the threads will, so that neither side waits long.
+            let reached = self.scheduler.reached();
             rayon::in_place_scope(|scope| {
-                scope.spawn(|_| reference.run(reached, credit));
-                self.run_threads(clocks);
+                scope.spawn(|_| centralised.record(reached, work_left));
+                self.run_threads(time_of);
             });
-            self.audit.reference = Some(reference);
+            self.trace_check.centralised = Some(centralised);
         } else {
-            self.run_threads(clocks);
+            self.run_threads(time_of);
         }
-        self.usual_work = (3 * self.usual_work + credit - self.credit) / 4;
-        let is_spent = self.credit == 0;
-        if is_spent {
-            self.settle(None);
+        self.usual_work = (3 * self.usual_work + work_left - self.work_left) / 4;
+        let is_batch_full = self.work_left == 0;
+        if is_batch_full {
+            self.flush_trace(None);
         }
-        is_spent
+        is_batch_full
     }
 
-    fn run_threads(&mut self, clocks: Clocks<'_>) {
-        while let Some(tick) = self.crew.next_tick().filter(|_| self.credit > 0) {
-            let (end, mut next) = (tick.saturating_add(self.stride), 0);
-            while let Some(rank) = self.crew.next_due(end, &mut next) {
-                self.run_thread(rank, end, clocks);
+    fn run_threads(&mut self, time_of: TimeOfCount<'_>) {
+        while let Some(tick) = self.scheduler.next_tick().filter(|_| self.work_left > 0) {
+            let (end, mut next) = (tick.saturating_add(self.ticks_per_turn), 0);
+            while let Some(rank) = self.scheduler.next_due(end, &mut next) {
+                self.run_thread(rank, end, time_of);
             }
         }
     }
 
-    /// A thread's reactions before the tick `end`, whose values are sent on their way.
+    /// Runs a thread's reactions before the tick `end`, and sends their values on their way.
     #[inline]
-    fn run_thread(&mut self, rank: usize, end: u64, clocks: Clocks<'_>) {
+    fn run_thread(&mut self, rank: usize, end: u64, time_of: TimeOfCount<'_>) {
         self.sent.clear();
-        let (ledgers, sent, mut work) = (&mut self.ledgers[..], &mut self.sent, 1);
-        self.crew.run(rank, end, ledgers);
-        for &channel in self.crew.outputs(rank) {
-            let words = ledgers[channel].undispatched_words();
+        let (logs, sent, mut work) = (&mut self.logs[..], &mut self.sent, 1);
+        self.scheduler.run(rank, end, logs);
+        for &channel in self.scheduler.outputs(rank) {
+            let words = logs[channel].unsent_words();
             sent.extend((words > 0).then_some(channel));
             work += words;
         }
-        self.credit = self.credit.saturating_sub(work);
+        self.work_left = self.work_left.saturating_sub(work);
         for index in 0..self.sent.len() {
-            self.dispatch(self.sent[index], clocks);
+            self.dispatch(self.sent[index], time_of);
         }
     }
 
     /// Compares, counts and hands over the rows that can no longer change: at the `end` of a run,
     /// all that were sent before that tick.
-    fn settle(&mut self, end: Option<u64>) {
+    fn flush_trace(&mut self, end: Option<u64>) {
         self.count_losses();
-        self.ledgers.iter_mut().for_each(|ledger| ledger.follow(&self.crew));
-        let open = self.ledgers.iter().filter_map(Ledger::first_open);
-        let before = end.unwrap_or_else(|| open.fold(self.crew.completed(), u64::min));
-        self.audit.compare(&self.ledgers, before);
+        self.logs.iter_mut().for_each(|log| log.note_reader_progress(&self.scheduler));
+        let open = self.logs.iter().filter_map(ChannelLog::first_unfinished_row);
+        let before = end.unwrap_or_else(|| open.fold(self.scheduler.completed(), u64::min));
+        self.trace_check.compare(&self.logs, before);
         if let Some(sink) = &mut self.sink {
             let mut rows = Vec::new();
-            for (channel, ledger) in self.ledgers.iter().enumerate() {
-                rows.extend(ledger.rows(channel, before));
+            for (channel, log) in self.logs.iter().enumerate() {
+                rows.extend(log.rows(channel, before));
             }
             rows.sort_by_key(|row| (row.sent, self.program.channels()[row.channel].rank));
             rows.into_iter().for_each(sink);
         }
-        let ledgers = self.ledgers.iter_mut().zip(self.program.channels());
-        let waiting: usize = ledgers.map(|(ledger, channel)| ledger.close(before, channel)).sum();
-        self.credit = BATCH + waiting / 2 + self.ledgers.len();
+        let logs = self.logs.iter_mut().zip(self.program.channels());
+        let waiting: usize = logs.map(|(log, channel)| log.close(before, channel)).sum();
+        self.work_left = BATCH_WORK + waiting / 2 + self.logs.len();
     }
 }
 

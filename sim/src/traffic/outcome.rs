@@ -1,8 +1,11 @@
 //! What running a program found.
 
-use tt_lang::RuntimeError;
+use tt_lang::{RuntimeError, Type};
 
 use crate::{Frames, LinkId, Seconds};
+
+/// The most characters of a value that a message shows.
+const SHOWN_CHARACTERS: usize = 60;
 
 /// The result of running a program on a network.
 #[derive(Clone, Debug, PartialEq)]
@@ -21,7 +24,7 @@ pub struct ProgramOutcome {
     pub error: Option<RuntimeError>,
     /// Each time of flight with its share of the values that crossed a link.
     pub flight_times: Vec<(Seconds, f64)>,
-    /// The same as percentiles; none without clocks.
+    /// The times of flight as percentiles; none without clocks.
     pub flight: Option<Flight>,
 }
 
@@ -29,23 +32,23 @@ pub struct ProgramOutcome {
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct ChannelOutcome {
-    /// How many were sent.
+    /// How many values were sent.
     pub values: u64,
-    /// The least and greatest latency, from the stamps of those that arrived by the last tick.
+    /// The least and greatest latency, from the stamps of the values that arrived by the last tick.
     pub latency: Option<(Frames, Frames)>,
     /// Where the latencies of the route's links, and so `latency`, come from.
     pub latency_source: LatencySource,
     /// The first link of the route on which a stamped frame did not take the expected latency.
     pub mismatch: Option<LatencyMismatch>,
-    /// How many had not arrived when they were due, and were not lost.
+    /// How many values had not arrived when they were due, and were not lost.
     pub late: u64,
-    /// The first of them.
+    /// The first late value.
     pub first_late: Option<Late>,
-    /// How many were on a link that was down, or had no route.
+    /// How many values were on a link that was down, or had no route.
     pub lost: u64,
     /// The first time that a link of the route went down.
     pub outage: Option<Outage>,
-    /// If the channel is a property: the first tick at which it carried `true`.
+    /// The first tick at which the channel carried `true`, if it is a property.
     pub violated: Option<u64>,
     /// The shortest and longest time of flight.
     pub flight: Option<(Seconds, Seconds)>,
@@ -81,11 +84,11 @@ pub struct LatencyMismatch {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Late {
-    /// The tick at which it was sent.
+    /// The tick at which the value was sent.
     pub sent: u64,
     /// The tick from which it should have been readable.
     pub due: u64,
-    /// The tick from which it was; none if the run ended first.
+    /// The tick from which it was readable; none if the run ended first.
     pub received: Option<u64>,
     /// The value as JSON, cut short if it is long.
     pub value: String,
@@ -108,13 +111,13 @@ pub struct Outage {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Flight {
-    /// The shortest.
+    /// The shortest time.
     pub min: Seconds,
     /// The median.
     pub p50: Seconds,
     /// The 99th percentile.
     pub p99: Seconds,
-    /// The longest.
+    /// The longest time.
     pub max: Seconds,
 }
 
@@ -128,4 +131,12 @@ pub struct Difference {
     pub channel: Option<usize>,
     /// What each run has there, as a sentence.
     pub message: String,
+}
+
+/// A value as JSON, cut short if it would swamp a message.
+pub(super) fn abridged(ty: &Type, value: &[u64]) -> String {
+    let text = ty.json(value);
+    text.char_indices()
+        .nth(SHOWN_CHARACTERS)
+        .map_or(text.clone(), |(end, _)| format!("{}…", &text[..end]))
 }

@@ -1,51 +1,57 @@
-//! How clocks drive the traffic.
+//! The traffic as a [`Payload`], which a platform's clocks drive.
 
-use super::{LatencyMismatch, Outage, Traffic};
+use super::Traffic;
+use super::outcome::{LatencyMismatch, Outage};
 use crate::payload::Payload;
 use crate::{Frames, LinkId, NodeId, Seconds};
 
 impl Payload for Traffic<'_> {
     fn last_count(&self, node: NodeId) -> Option<Frames> {
-        self.crew.last_count(node).map(Frames)
+        self.scheduler.last_count(node).map(Frames)
     }
 
     fn next_count(&self, node: NodeId) -> Option<Frames> {
-        self.crew.next_count(node).into_iter().chain(self.links.next_count(node)).min().map(Frames)
+        self.scheduler
+            .next_count(node)
+            .into_iter()
+            .chain(self.router.next_count(node))
+            .min()
+            .map(Frames)
     }
 
     fn open(&mut self, link: LinkId, head: Frames, taken_at: Frames) {
         self.count_losses();
-        self.links.open(link, taken_at - head);
+        self.router.open(link, taken_at - head);
     }
 
     fn links_in_use(&self) -> Vec<LinkId> {
-        self.links.ids().collect()
+        self.router.ids().collect()
     }
 
     fn measured(&mut self, link: LinkId, measured: Frames, time: Seconds) {
-        let Some((expected, channels)) = self.links.set_measured(link, measured) else { return };
+        let Some((expected, channels)) = self.router.set_measured(link, measured) else { return };
         for &channel in channels.iter().filter(|_| measured != expected) {
             let mismatch = LatencyMismatch { link, time, expected, measured };
-            self.ledgers[channel].outcome.mismatch.get_or_insert(mismatch);
+            self.logs[channel].outcome.mismatch.get_or_insert(mismatch);
         }
     }
 
     fn close(&mut self, link: LinkId, time: Seconds) {
-        for &channel in self.links.close(link) {
+        for &channel in self.router.close(link) {
             let outage = Outage { link, time, first_lost: None };
-            self.ledgers[channel].outcome.outage.get_or_insert(outage);
+            self.logs[channel].outcome.outage.get_or_insert(outage);
         }
     }
 
     fn halt(&mut self, node: NodeId, _: Seconds) {
-        self.crew.halt(node);
-        self.links.halt(node);
+        self.scheduler.halt(node);
+        self.router.halt(node);
     }
 
     #[inline]
     fn take(&mut self, link: LinkId, stamp: Frames, count: Frames, time: Seconds) {
-        while let Some((parcel, content, arrival)) = self.links.take(link, stamp.0, count.0) {
-            self.arrive(&parcel, &content, arrival, Some(&|_, _| time));
+        while let Some((packet, content, arrival)) = self.router.take(link, stamp.0, count.0) {
+            self.arrive(&packet, &content, arrival, Some(&|_, _| time));
         }
     }
 
@@ -56,25 +62,25 @@ impl Payload for Traffic<'_> {
         time: Seconds,
         sent: &mut dyn FnMut(usize, &[u64]),
     ) {
-        self.links.reach(node, count);
-        let Some(tick) = self.crew.step(node, count.0) else { return };
+        self.router.reach(node, count);
+        let Some(tick) = self.scheduler.step(node, count.0) else { return };
         let mut next = 0;
-        while let Some(rank) = self.crew.next_due_on(node, tick, &mut next) {
+        while let Some(rank) = self.scheduler.next_due_on(node, tick, &mut next) {
             self.run_thread(rank, tick + 1, Some(&|_, _| time));
             for &channel in &self.sent {
-                let tape = &self.ledgers[channel].tape;
+                let tape = &self.logs[channel].tape;
                 sent(channel, tape.value(tape.ticks().len() - 1));
             }
         }
-        if self.credit == 0 {
-            self.settle(None);
+        if self.work_left == 0 {
+            self.flush_trace(None);
         }
     }
 
     fn advance(&mut self, counts: &[Frames], time_of: &dyn Fn(NodeId, Frames) -> Seconds) {
-        self.links.reach_all(counts);
+        self.router.reach_all(counts);
         self.receive(Some(time_of));
-        self.crew.reach(counts);
+        self.scheduler.reach(counts);
         while self.run_batch(Some(time_of)) {}
     }
 }

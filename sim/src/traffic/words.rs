@@ -4,27 +4,28 @@ use std::collections::BTreeMap;
 
 use tt_lang::Type;
 
-use super::links::Parcel;
+use super::packet::Packet;
 use crate::mapping::{Plan, Route};
 
 /// How one channel's values are cut, and the values of which only some words have arrived.
-pub(super) struct Words {
+pub(super) struct WordCodec {
     /// The bits of each scalar of a value, and of all.
     widths: Vec<u8>,
     bits: usize,
     frame_bits: usize,
-    /// By serial number.
+    /// The values that lack some words, by serial number.
     partial: BTreeMap<u64, Partial>,
 }
 
+/// A value of which some words have arrived.
 struct Partial {
     packed: Vec<u64>,
     missing: usize,
     arrival: i64,
 }
 
-impl Words {
-    /// None if a value fits into one frame or stays on its node.
+impl WordCodec {
+    /// The codec of a channel; none if a value fits into one frame or stays on its node.
     pub(super) fn new(ty: &Type, route: &Route, plan: &Plan) -> Option<Self> {
         let frame_bits = plan.frame_bits.filter(|_| route.departures.len() > 1)? as usize;
         let widths = ty.widths();
@@ -53,14 +54,14 @@ impl Words {
     /// Takes in a word. After a value's last, gives the value and the latest count of arrival.
     pub(super) fn join(
         &mut self,
-        parcel: &Parcel,
+        packet: &Packet,
         content: &[u64],
         arrival: i64,
     ) -> Option<(Vec<u64>, i64)> {
         let missing = self.bits.div_ceil(self.frame_bits);
         let fresh = || Partial { packed: zeros(self.bits), missing, arrival };
-        let partial = self.partial.entry(parcel.serial).or_insert_with(fresh);
-        let offset = parcel.word as usize * self.frame_bits;
+        let partial = self.partial.entry(packet.serial).or_insert_with(fresh);
+        let offset = packet.word as usize * self.frame_bits;
         copy_bits(
             (content, 0),
             (&mut partial.packed, offset),
@@ -73,7 +74,7 @@ impl Words {
         if partial.missing > 0 {
             return None;
         }
-        let Partial { packed, arrival, .. } = self.partial.remove(&parcel.serial)?;
+        let Partial { packed, arrival, .. } = self.partial.remove(&packet.serial)?;
         let scalar = |(offset, width)| {
             let mut scalar = [0];
             copy_bits((&packed, offset), (&mut scalar, 0), width);

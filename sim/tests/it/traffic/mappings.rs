@@ -185,7 +185,7 @@ fn a_forced_run_is_the_centralised_run_of_the_delays_that_would_do() {
 }
 
 #[test]
-fn strides_give_what_the_frame_by_frame_run_gives_also_when_links_and_nodes_fail() {
+fn the_phase_engine_gives_what_the_frame_by_frame_run_gives_also_when_links_and_nodes_fail() {
     let mut lost = 0;
     for seed in 0..200 {
         let mut dice = Dice::new(seed);
@@ -203,17 +203,17 @@ fn strides_give_what_the_frame_by_frame_run_gives_also_when_links_and_nodes_fail
                 time += dice.below(150) as f64;
             }
         }
-        let [mut strided, mut stepped] = [Engine::Auto, Engine::Frame]
+        let [mut batched, mut stepped] = [Engine::Auto, Engine::Frame]
             .map(|engine| job.run(&Platform::Bittide(&network, engine)));
-        let [one, other] = [&mut strided, &mut stepped].map(|run| {
+        let [one, other] = [&mut batched, &mut stepped].map(|run| {
             run.outcome.channels.iter_mut().for_each(|channel| channel.flight = None);
             run.outcome.flight_times.clear();
             run.outcome.flight.take().map_or(0.0, |flight| flight.max.0)
         });
         assert!((one - other).abs() < 1e-6 * TICK, "seed {seed}: {one} and {other}");
-        assert_eq!(strided.outcome, stepped.outcome, "seed {seed}");
-        assert_eq!(strided.trace, stepped.trace, "seed {seed}");
-        lost += strided.outcome.channels.iter().map(|channel| channel.lost).sum::<u64>();
+        assert_eq!(batched.outcome, stepped.outcome, "seed {seed}");
+        assert_eq!(batched.trace, stepped.trace, "seed {seed}");
+        lost += batched.outcome.channels.iter().map(|channel| channel.lost).sum::<u64>();
     }
     assert!(lost > 1000, "{lost}");
 }

@@ -5,51 +5,66 @@ use tt_lang::{Actor, Inputs, Program, RuntimeError, Tape};
 use crate::mapping::Plan;
 use crate::{Frames, NodeId};
 
-/// The tick of what will not happen.
+/// The tick of a reaction that will not happen.
 const NEVER: u64 = u64::MAX;
-/// The threads that are passed over at once when none of them is due.
+/// How many threads are passed over at once when none of them is due.
 const BLOCK: usize = 64;
+/// The most words that all threads together may send in one turn each.
+const TURN_WORDS: usize = 1 << 14;
+
+/// The ticks that the threads may each run in one turn, if they do so in the order of their ranks.
+/// Only a channel that leads back in that order limits it.
+pub(super) fn ticks_per_turn(program: &Program) -> u64 {
+    let rank = |thread: usize| program.threads()[thread].rank;
+    let channels = program.channels().iter();
+    let words: usize = channels.clone().map(|channel| channel.ty.words()).sum();
+    let backward =
+        channels.filter(|it| it.writer.zip(it.reader).is_some_and(|(w, r)| rank(w) >= rank(r)));
+    backward.map(|channel| channel.delay).fold((TURN_WORDS / words.max(1)) as u64, u64::min).max(1)
+}
 
 /// A node that has threads.
 struct Host {
     node: NodeId,
-    /// The count at which it runs tick 0.
+    /// The count at which the node runs tick 0.
     start: i64,
-    /// Its threads by rank, ascending.
+    /// The ranks of the node's threads, ascending.
     threads: Vec<usize>,
-    /// The number of ticks whose counts it has reached.
+    /// The number of ticks whose counts the node has reached.
     reached: u64,
     halted: bool,
 }
 
+/// A thread on its node.
 struct Thread<'a> {
     actor: Actor<'a>,
     outputs: &'a [usize],
     host: usize,
-    /// The tick of its next reaction.
+    /// The tick of the thread's next reaction.
     wake: u64,
 }
 
-/// Every thread by its rank, in which the writer of a channel without delay precedes the reader.
-pub(super) struct Crew<'a> {
+/// Decides which thread runs next. Threads are indexed by rank, an order in which the writer
+/// of a channel without delay precedes the reader.
+pub(super) struct Scheduler<'a> {
     program: &'a Program,
     threads: Vec<Thread<'a>>,
     hosts: Vec<Host>,
-    /// By node: its position among the hosts.
+    /// Each node's position among the hosts.
     host_of: Vec<Option<u32>>,
-    /// By thread: its wake, if its node has reached that tick.
+    /// The tick of each thread's next reaction, if its node has reached that tick.
     due: Vec<u64>,
-    /// No entry of `due` in each block is below this.
+    /// For each block of threads, a tick that none of them is due before.
     earliest: Vec<u64>,
     frames_per_tick: u64,
     ticks: u64,
-    /// No tick from this one on is run. It follows the tick of an error, at which a thread of
-    /// lower rank may still fail on a node that is behind.
+    /// No tick from this one on is run. After an error it is the next tick, since at the tick of
+    /// the error a thread of lower rank may still fail on a node that is behind.
     stop: u64,
     pub(super) error: Option<RuntimeError>,
 }
 
-impl<'a> Crew<'a> {
+impl<'a> Scheduler<'a> {
     pub(super) fn new(program: &'a Program, inputs: &Inputs, plan: &Plan, ticks: u64) -> Self {
         let mut order: Vec<_> = (0..program.threads().len()).collect();
         order.sort_by_key(|&thread| program.threads()[thread].rank);
@@ -237,7 +252,7 @@ impl<'a> Crew<'a> {
         Some(&self.hosts[self.host_of[node.index()]? as usize]).filter(|host| !host.halted)
     }
 
-    /// The count at which a node runs a tick. One out of reach is capped, so sums cannot overflow.
+    /// The count at which a node runs a tick. A huge count is capped, so sums cannot overflow.
     #[inline]
     fn count_of(&self, host: &Host, tick: u64) -> i64 {
         host.start + tick.saturating_mul(self.frames_per_tick).min(1 << 61) as i64

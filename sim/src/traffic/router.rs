@@ -6,135 +6,32 @@
 //! Sums of counts wrap, because the logical platform sets no limit to them and only their
 //! differences matter there.
 
-use std::collections::VecDeque;
-use std::num::NonZeroU64;
-use std::ops::Deref;
-
+use super::link_queue::{LinkQueue, Queued};
 use super::outcome::LatencySource;
+use super::packet::{Arrival, Packet};
 use crate::mapping::Plan;
-use crate::{Frames, LinkId, LogicalLink, Lsn, NodeId, Seconds};
+use crate::{Frames, LinkId, Lsn, NodeId};
 
-/// A value in a frame, or one word of it.
-#[derive(Clone, Copy)]
-pub(super) struct Parcel {
-    /// The count at which the present link's sender sends it.
-    stamp: i64,
-    channel: u32,
-    hop: u32,
-    pub(super) word: u32,
-    /// How many values its channel has carried before it.
-    pub(super) serial: u64,
-    /// The writer's count.
-    pub(super) origin: i64,
-    /// If its flight is timed: when it was sent, and how many values it stands for.
-    pub(super) timing: Option<(Seconds, NonZeroU64)>,
-}
-
-impl Parcel {
-    pub(super) fn new(channel: usize, serial: u64, origin: i64) -> Self {
-        Self {
-            stamp: origin,
-            channel: channel as u32,
-            hop: 0,
-            word: 0,
-            serial,
-            origin,
-            timing: None,
-        }
-    }
-
-    pub(super) fn channel(&self) -> usize {
-        self.channel as usize
-    }
-}
-
-/// What a frame holds. Most hold one word, which needs no allocation.
-pub(super) enum Content {
-    Word(u64),
-    Words(Box<[u64]>),
-}
-
-impl From<&[u64]> for Content {
-    #[inline]
-    fn from(words: &[u64]) -> Self {
-        if let [word] = *words { Self::Word(word) } else { Self::Words(words.into()) }
-    }
-}
-
-impl Deref for Content {
-    type Target = [u64];
-
-    #[inline]
-    fn deref(&self) -> &[u64] {
-        match self {
-            Self::Word(word) => std::slice::from_ref(word),
-            Self::Words(words) => words,
-        }
-    }
-}
-
-/// A parcel at the end of its route, its content, and the count at which it got there.
-pub(super) type Arrival = (Parcel, Content, i64);
-
-struct Queued(Parcel, Content);
-
-impl Queued {
-    fn key(&self) -> (i64, u64, u32, u32) {
-        (self.0.stamp, self.0.serial, self.0.channel, self.0.word)
-    }
-}
-
-/// A link that some route uses.
-struct Link {
-    stated: LogicalLink,
-    /// Its logical latency while it is up.
-    latency: Option<i64>,
-    /// Whether it has gone down, after which its latency need not be the stated one.
-    has_been_down: bool,
-    /// Whether a stamped frame has measured the latency since the link last came up.
-    is_measured: bool,
-    /// In the order of their keys.
-    queue: VecDeque<Queued>,
-    channels: Vec<usize>,
-}
-
-impl Link {
-    fn first_stamp(&self) -> Option<i64> {
-        self.queue.front().map(|first| first.0.stamp)
-    }
-
-    /// The next frame, if its stamp is at most `stamp`.
-    fn pop_until(&mut self, stamp: i64) -> Option<Queued> {
-        self.first_stamp().filter(|&first| first <= stamp).and_then(|_| self.queue.pop_front())
-    }
-
-    #[inline]
-    fn push(&mut self, new: Queued) {
-        match self.queue.back().is_none_or(|last| last.key() < new.key()) {
-            true => self.queue.push_back(new),
-            false => self.queue.insert(self.queue.partition_point(|it| it.key() < new.key()), new),
-        }
-    }
-}
-
+/// A channel's way through the network.
 struct Route {
-    /// Positions in [`Links::links`].
+    /// The positions of its links in [`Router::links`].
     links: Vec<u32>,
-    /// With a calendar, by word and hop: the frames from the writer's count to the word's slot.
+    /// The frames from the writer's count to a word's slot, by word and hop; empty without a
+    /// calendar.
     departures: Vec<Vec<Frames>>,
 }
 
-/// The links in use.
-pub(super) struct Links {
-    /// In order of receiver.
-    links: Vec<Link>,
-    /// By link id: its position.
+/// Forwards packets along their routes.
+pub(super) struct Router {
+    /// The links that some route uses, in order of receiver.
+    links: Vec<LinkQueue>,
+    /// Each link's position in `links`, indexed by its id.
     positions: Vec<Option<u32>>,
     /// The positions of the links that have gone down and not returned.
     down: Vec<usize>,
-    /// By channel.
+    /// The route of each channel.
     routes: Vec<Option<Route>>,
-    /// By node: the count that it has reached.
+    /// The count that each node has reached.
     counts: Vec<Frames>,
     /// The nodes that have stopped.
     halted: Vec<NodeId>,
@@ -142,7 +39,7 @@ pub(super) struct Links {
     frames_per_tick: u64,
 }
 
-impl Links {
+impl Router {
     pub(super) fn new(plan: &Plan, lsn: &Lsn) -> Self {
         let mut used = vec![false; lsn.links().last().map_or(0, |link| link.id.index() + 1)];
         plan.routes
@@ -150,16 +47,13 @@ impl Links {
             .flatten()
             .flat_map(|it| &it.links)
             .for_each(|it| used[it.index()] = true);
-        let link = |&stated| Link {
-            stated,
-            latency: None,
-            has_been_down: false,
-            is_measured: false,
-            queue: VecDeque::new(),
-            channels: vec![],
-        };
-        let mut links: Vec<_> =
-            lsn.links().iter().filter(|it| used[it.id.index()]).map(link).collect();
+        let mut links: Vec<_> = lsn
+            .links()
+            .iter()
+            .filter(|it| used[it.id.index()])
+            .copied()
+            .map(LinkQueue::new)
+            .collect();
         links.sort_by_key(|link| link.stated.to);
         let mut positions = vec![None; used.len()];
         for (position, link) in (0..).zip(&links) {
@@ -230,7 +124,7 @@ impl Links {
     /// Opens every link with the latency that the network states, between nodes without clocks.
     pub(super) fn open_as_stated(&mut self) {
         self.links.iter_mut().for_each(|link| link.latency = Some(link.stated.latency.0));
-        self.lift_limits();
+        self.take_everything();
     }
 
     /// Takes a link down, and tells which channels use it.
@@ -242,13 +136,14 @@ impl Links {
         &self.links[position].channels
     }
 
-    /// A node stops, after its links have gone down. What it was yet to send is lost too.
+    /// Notes that a node has stopped, after its links have gone down. What it was yet to send is
+    /// lost too.
     pub(super) fn halt(&mut self, node: NodeId) {
         self.halted.push(node);
     }
 
     /// Takes out what has been sent on the links that are down.
-    pub(super) fn drop_lost(&mut self, mut lost: impl FnMut(&Parcel)) {
+    pub(super) fn drop_lost(&mut self, mut lost: impl FnMut(&Packet)) {
         for &position in &self.down {
             let link = &mut self.links[position];
             let sender = link.stated.from;
@@ -257,7 +152,7 @@ impl Links {
             } else {
                 self.counts[sender.index()].0
             };
-            std::iter::from_fn(|| link.pop_until(sent)).for_each(|Queued(parcel, _)| lost(&parcel));
+            std::iter::from_fn(|| link.pop_until(sent)).for_each(|Queued(packet, _)| lost(&packet));
         }
     }
 
@@ -271,7 +166,7 @@ impl Links {
     }
 
     /// Lets every node take all that is sent to it.
-    pub(super) fn lift_limits(&mut self) {
+    pub(super) fn take_everything(&mut self) {
         self.counts.fill(Frames(i64::MAX));
     }
 
@@ -285,35 +180,36 @@ impl Links {
     /// The frames that a channel's route takes, if a whole value sent at this count would pass
     /// along it without waiting. Then so would any sent earlier, and in as many frames.
     #[inline]
-    pub(super) fn clear_passage(&self, channel: usize, origin: i64) -> Option<i64> {
+    pub(super) fn latency_without_waiting(&self, channel: usize, writer_count: i64) -> Option<i64> {
         let route = self.routes[channel].as_ref().filter(|route| route.departures.len() <= 1)?;
-        let is_empty = |&link: &u32| self.links[link as usize].queue.is_empty();
-        let mut parcel =
-            route.links.iter().all(is_empty).then(|| Parcel::new(channel, 0, origin))?;
-        Some(self.travel(&mut parcel, origin).ok()?.wrapping_sub(origin))
+        let is_empty = |&link: &u32| self.links[link as usize].first_stamp().is_none();
+        let mut packet =
+            route.links.iter().all(is_empty).then(|| Packet::new(channel, 0, writer_count))?;
+        Some(self.forward(&mut packet, writer_count).ok()?.wrapping_sub(writer_count))
     }
 
-    /// Puts a parcel on its route. Tells the count of its arrival, unless a queue now holds it.
+    /// Puts a packet on its route. Tells the count of its arrival, unless a queue now holds it.
     #[inline]
-    pub(super) fn send(&mut self, mut parcel: Parcel, content: &[u64]) -> Option<i64> {
-        let count = parcel.origin;
-        let journey = self.travel(&mut parcel, count);
-        journey.map_err(|link| self.links[link].push(Queued(parcel, content.into()))).ok()
+    pub(super) fn send(&mut self, mut packet: Packet, content: &[u64]) -> Option<i64> {
+        let count = packet.writer_count;
+        let forwarded = self.forward(&mut packet, count);
+        forwarded.map_err(|link| self.links[link].push(Queued(packet, content.into()))).ok()
     }
 
-    /// At its count `count`, a link's receiver takes the frame stamped `stamp`. Passes its parcels
+    /// At its count `count`, a link's receiver takes the frame stamped `stamp`. Passes its packets
     /// on, and gives the next whose route ends.
     #[inline]
     pub(super) fn take(&mut self, id: LinkId, stamp: i64, count: i64) -> Option<Arrival> {
-        self.unload(self.position(id)?, stamp, count - stamp)
+        self.take_packets(self.position(id)?, stamp, count - stamp)
     }
 
-    /// The same for every frame that the nodes have reached, on the links from position `next` on.
+    /// Like [`take`](Self::take), for every frame that the nodes have reached, on the links from
+    /// position `next` on.
     pub(super) fn next_arrival(&mut self, next: &mut usize) -> Option<Arrival> {
         while let Some(link) = self.links.get(*next) {
             if let Some(latency) = link.latency {
                 let stamp = self.counts[link.stated.to.index()].0.saturating_sub(latency);
-                if let Some(arrival) = self.unload(*next, stamp, latency) {
+                if let Some(arrival) = self.take_packets(*next, stamp, latency) {
                     return Some(arrival);
                 }
             }
@@ -323,37 +219,37 @@ impl Links {
     }
 
     #[inline]
-    fn unload(&mut self, link: usize, stamp: i64, latency: i64) -> Option<Arrival> {
+    fn take_packets(&mut self, link: usize, stamp: i64, latency: i64) -> Option<Arrival> {
         loop {
-            let Queued(mut parcel, content) = self.links[link].pop_until(stamp)?;
-            let taken = parcel.stamp + latency;
-            parcel.hop += 1;
-            match self.travel(&mut parcel, taken) {
-                Ok(arrival) => return Some((parcel, content, arrival)),
-                Err(link) => self.links[link].push(Queued(parcel, content)),
+            let Queued(mut packet, content) = self.links[link].pop_until(stamp)?;
+            let taken = packet.stamp + latency;
+            packet.hop += 1;
+            match self.forward(&mut packet, taken) {
+                Ok(arrival) => return Some((packet, content, arrival)),
+                Err(link) => self.links[link].push(Queued(packet, content)),
             }
         }
     }
 
-    /// Moves a parcel on from the node that has had it since `count`, as far as the nodes have
+    /// Moves a packet on from the node that has had it since `count`, as far as the nodes have
     /// got. Gives the count of its arrival, or else the link on which it has to wait.
     #[inline]
-    fn travel(&self, parcel: &mut Parcel, mut count: i64) -> Result<i64, usize> {
-        let Some(route) = &self.routes[parcel.channel()] else { return Ok(count) };
-        while let Some(&position) = route.links.get(parcel.hop as usize) {
-            let ready = count.wrapping_add(if parcel.hop == 0 { 0 } else { self.hop_frames });
-            parcel.stamp = match route.departures.get(parcel.word as usize) {
+    fn forward(&self, packet: &mut Packet, mut count: i64) -> Result<i64, usize> {
+        let Some(route) = &self.routes[packet.channel()] else { return Ok(count) };
+        while let Some(&position) = route.links.get(packet.hop as usize) {
+            let ready = count.wrapping_add(if packet.hop == 0 { 0 } else { self.hop_frames });
+            packet.stamp = match route.departures.get(packet.word as usize) {
                 Some(slots) => {
-                    self.slot(parcel.origin.wrapping_add(slots[parcel.hop as usize].0), ready)
+                    self.slot(packet.writer_count.wrapping_add(slots[packet.hop as usize].0), ready)
                 }
                 None => ready,
             };
             let link = &self.links[position as usize];
-            let is_first = link.first_stamp().is_none_or(|first| first > parcel.stamp);
-            count = (link.latency.map(|latency| parcel.stamp.wrapping_add(latency)))
+            let is_first = link.first_stamp().is_none_or(|first| first > packet.stamp);
+            count = (link.latency.map(|latency| packet.stamp.wrapping_add(latency)))
                 .filter(|&taken| is_first && taken <= self.counts[link.stated.to.index()].0)
                 .ok_or(position as usize)?;
-            parcel.hop += 1;
+            packet.hop += 1;
         }
         Ok(count)
     }

@@ -1,51 +1,53 @@
-//! The centralised run, kept abreast of the distributed one to find where their traces part.
+//! Finds where a run's trace first differs from that of the centralised run.
 
-use tt_lang::{Inputs, Program, Row, RuntimeError, Tape, Type};
+use tt_lang::{Inputs, Program, Row, RuntimeError, Tape};
 
-use super::Difference;
-use super::ledger::Ledger;
-use super::reference::Reference;
-
-/// The most characters of a value that a message shows.
-const SHOWN: usize = 60;
+use super::centralised::CentralisedTrace;
+use super::channel_log::ChannelLog;
+use super::outcome::{Difference, abridged};
 
 /// Compares rows until the first difference.
-pub(super) struct Audit<'a> {
+pub(super) struct TraceCheck<'a> {
     program: &'a Program,
     ticks: u64,
-    /// None after a difference, and while it runs ahead on another core.
-    pub(super) reference: Option<Reference<'a>>,
+    /// The centralised trace; none after a difference, and while it is recorded on another core.
+    pub(super) centralised: Option<CentralisedTrace<'a>>,
     pub(super) difference: Option<Difference>,
 }
 
-impl<'a> Audit<'a> {
+impl<'a> TraceCheck<'a> {
     pub(super) fn new(program: &'a Program, inputs: &Inputs, ticks: u64) -> Self {
-        Self { program, ticks, reference: Some(Reference::new(program, inputs)), difference: None }
+        Self {
+            program,
+            ticks,
+            centralised: Some(CentralisedTrace::new(program, inputs, ticks)),
+            difference: None,
+        }
     }
 
     /// Compares the open rows that were sent before a tick.
-    pub(super) fn compare(&mut self, ledgers: &[Ledger], before: u64) {
-        let Some(mut reference) = self.reference.take() else { return };
-        reference.run(before, usize::MAX);
-        let failed = reference.failure_before(before);
-        let pairs = ledgers.iter().zip(&reference.tapes).enumerate();
-        let differences = pairs.filter_map(|(channel, (ledger, tape))| {
-            self.first_difference(channel, ledger, tape, failed.unwrap_or(before))
+    pub(super) fn compare(&mut self, logs: &[ChannelLog], before: u64) {
+        let Some(mut centralised) = self.centralised.take() else { return };
+        centralised.record(before, usize::MAX);
+        let failed = centralised.failure_before(before);
+        let pairs = logs.iter().zip(&centralised.tapes).enumerate();
+        let differences = pairs.filter_map(|(channel, (log, tape))| {
+            self.first_difference(channel, log, tape, failed.unwrap_or(before))
         });
         let rank = |channel: usize| self.program.channels()[channel].rank;
         let what = "the centralised run ends with an error";
         self.difference = differences
             .min_by_key(|difference| (difference.tick, difference.channel.map(rank)))
             .or_else(|| Some(ending(failed?, what, "the run on the network")));
-        reference.discard_before(before);
-        self.reference = self.difference.is_none().then_some(reference);
+        centralised.discard_before(before);
+        self.centralised = self.difference.is_none().then_some(centralised);
     }
 
-    /// After the last rows: an error on the network must be one of the centralised run too.
+    /// Checks, after the last rows, that an error on the network is one of the centralised run too.
     pub(super) fn compare_ends(&mut self, error: Option<&RuntimeError>) {
-        let Some((error, reference)) = error.zip(self.reference.as_mut()) else { return };
-        reference.run(error.tick + 1, usize::MAX);
-        if reference.failure_before(error.tick + 1).is_none() {
+        let Some((error, centralised)) = error.zip(self.centralised.as_mut()) else { return };
+        centralised.record(error.tick + 1, usize::MAX);
+        if centralised.failure_before(error.tick + 1).is_none() {
             let what = "the run on the network ends with an error";
             self.difference = Some(ending(error.tick, what, "the centralised run"));
         }
@@ -55,31 +57,31 @@ impl<'a> Audit<'a> {
     fn first_difference(
         &self,
         index: usize,
-        ledger: &Ledger,
+        log: &ChannelLog,
         tape: &Tape,
         before: u64,
     ) -> Option<Difference> {
-        if ledger.is_as_sent(tape, before) {
+        if log.equals_centralised(tape, before) {
             return None;
         }
         let channel = &self.program.channels()[index];
-        let centralised = |position: usize| {
+        let wanted_row = |position: usize| {
             let sent = *tape.ticks().get(position).filter(|&&sent| sent < before)?;
             let due = channel.reader.map(|_| sent.saturating_add(channel.delay));
             let received = due.filter(|&due| due < self.ticks);
             Some(Row { channel: index, sent, received, value: tape.value(position) })
         };
-        let mut rows = ledger.rows(index, before);
+        let mut rows = log.rows(index, before);
         for position in 0.. {
-            let (found, wanted) = match (rows.next(), centralised(position)) {
+            let (found, wanted) = match (rows.next(), wanted_row(position)) {
                 (None, None) => break,
                 (Some(found), Some(wanted)) if found.sent < wanted.sent => (Some(found), None),
                 (Some(found), Some(wanted)) if found.sent > wanted.sent => (None, Some(wanted)),
                 both => both,
             };
             let agree = |(found, wanted): (Row<'_>, Row<'_>)| {
-                let was_cut_short =
-                    found.received.is_none() && wanted.received.is_some_and(|it| ledger.awaits(it));
+                let was_cut_short = found.received.is_none()
+                    && wanted.received.is_some_and(|it| log.reader_is_before(it));
                 found.value == wanted.value && (found.received == wanted.received || was_cut_short)
             };
             if !found.zip(wanted).is_some_and(agree) {
@@ -90,12 +92,7 @@ impl<'a> Audit<'a> {
     }
 }
 
-/// A value as JSON, cut short if it would swamp a message.
-pub(super) fn abridged(ty: &Type, value: &[u64]) -> String {
-    let text = ty.json(value);
-    text.char_indices().nth(SHOWN).map_or(text.clone(), |(end, _)| format!("{}…", &text[..end]))
-}
-
+/// The difference that only one of the runs ends with an error.
 fn ending(tick: u64, what: &str, other: &str) -> Difference {
     Difference {
         tick,

@@ -1,12 +1,11 @@
-//! The values of one channel, from their sending until their rows of the trace are settled.
+//! The values of one channel, from their sending until their rows of the trace are final.
 
 use std::ops::Range;
 
 use tt_lang::{Channel, Program, Row, Tape};
 
-use super::audit::abridged;
-use super::crew::Crew;
-use super::{ChannelOutcome, Late};
+use super::outcome::{ChannelOutcome, Late, abridged};
+use super::scheduler::Scheduler;
 use crate::mapping::Plan;
 use crate::{Frames, NodeId};
 
@@ -17,59 +16,60 @@ pub(super) struct Ends {
     pub(super) to: NodeId,
     /// The reader's rank.
     pub(super) reader: usize,
-    /// The count at which the writer runs tick 0, and how much greater it is than the reader's.
+    /// The count at which the writer runs tick 0.
     start: i64,
-    head_start: i64,
+    /// How much greater that count is than the reader's.
+    start_offset: i64,
 }
 
+/// What has become of a value.
 #[derive(Clone, Copy, PartialEq)]
-enum Fate {
-    /// On its way, or sent to nobody.
-    Open,
-    /// After so many frames of latency.
+enum Delivery {
+    /// The value is on its way, or was sent to nobody.
+    Pending,
+    /// The value has arrived, with this latency in frames.
     Arrived(i64),
     Lost,
 }
 
-/// The open rows of a channel, and the sum of those before.
-pub(super) struct Ledger {
+/// A channel's open rows of the trace, which have not been flushed, and the totals of the others.
+pub(super) struct ChannelLog {
     pub(super) ends: Option<Ends>,
-    /// The first value's serial number is the number of values in the outcome.
+    /// The values of the open rows. The first has the serial number `outcome.values`.
     pub(super) tape: Tape,
-    /// One for each value that has been dispatched.
-    fates: Vec<Fate>,
+    /// What has become of each value on the tape that has been dispatched.
+    deliveries: Vec<Delivery>,
     delay: u64,
     /// The delay in frames.
-    allowance: i64,
+    delay_frames: i64,
     frames_per_tick: u64,
     ticks: u64,
-    /// The ticks that the reader's node had reached when it was last [followed](Self::follow), and
-    /// whether it had stopped.
+    /// The ticks that the reader's node had reached at the last flush, and whether it had stopped.
     reader_ticks: u64,
     reader_halted: bool,
     pub(super) outcome: ChannelOutcome,
 }
 
-impl AsMut<Tape> for Ledger {
+impl AsMut<Tape> for ChannelLog {
     #[inline]
     fn as_mut(&mut self) -> &mut Tape {
         &mut self.tape
     }
 }
 
-impl Ledger {
+impl ChannelLog {
     pub(super) fn new(program: &Program, channel: &Channel, plan: &Plan, ticks: u64) -> Self {
         let ends = channel.writer.zip(channel.reader).map(|(writer, reader)| {
             let (from, to) = (plan.placement[writer], plan.placement[reader]);
             let (start, reader) = (plan.starts[from.index()].0, program.threads()[reader].rank);
-            Ends { from, to, reader, start, head_start: start - plan.starts[to.index()].0 }
+            Ends { from, to, reader, start, start_offset: start - plan.starts[to.index()].0 }
         });
         Self {
             ends,
             tape: Tape::new(&channel.ty),
-            fates: Vec::new(),
+            deliveries: Vec::new(),
             delay: channel.delay,
-            allowance: channel.delay.saturating_mul(plan.frames_per_tick).min(i64::MAX as u64)
+            delay_frames: channel.delay.saturating_mul(plan.frames_per_tick).min(i64::MAX as u64)
                 as i64,
             frames_per_tick: plan.frames_per_tick,
             ticks,
@@ -82,15 +82,15 @@ impl Ledger {
     /// Opens rows for the values that have been added to the tape, and gives their positions.
     #[inline]
     pub(super) fn open_rows(&mut self) -> Range<usize> {
-        let new = self.fates.len()..self.tape.ticks().len();
-        self.fates.resize(new.end, Fate::Open);
+        let new = self.deliveries.len()..self.tape.ticks().len();
+        self.deliveries.resize(new.end, Delivery::Pending);
         new
     }
 
     /// The words of the values on the tape that have no row yet.
     #[inline]
-    pub(super) fn undispatched_words(&self) -> usize {
-        self.tape.values(self.fates.len()..self.tape.ticks().len()).len()
+    pub(super) fn unsent_words(&self) -> usize {
+        self.tape.values(self.deliveries.len()..self.tape.ticks().len()).len()
     }
 
     #[inline]
@@ -105,70 +105,75 @@ impl Ledger {
 
     /// The writer's count at a tick.
     #[inline]
-    pub(super) fn origin(&self, tick: u64) -> i64 {
+    pub(super) fn writer_count(&self, tick: u64) -> i64 {
         let start = self.ends.map_or(0, |ends| ends.start);
         start.wrapping_add_unsigned(tick.wrapping_mul(self.frames_per_tick))
     }
 
-    pub(super) fn is_travelling(&self, serial: u64) -> bool {
+    pub(super) fn is_pending(&self, serial: u64) -> bool {
         let index = serial.checked_sub(self.outcome.values);
-        index.is_some_and(|index| self.fates[index as usize] == Fate::Open)
+        index.is_some_and(|index| self.deliveries[index as usize] == Delivery::Pending)
     }
 
-    /// Values arrive, each at a count that is so much above its first stamp. Tells their latency.
+    /// Notes that values have arrived, each at a count `frames` above its writer's. Gives their
+    /// latency.
     #[inline]
     pub(super) fn arrive(&mut self, positions: Range<usize>, frames: i64) -> i64 {
-        let latency = frames + self.ends.map_or(0, |ends| ends.head_start);
-        self.fates[positions].fill(Fate::Arrived(latency));
+        let latency = frames + self.ends.map_or(0, |ends| ends.start_offset);
+        self.deliveries[positions].fill(Delivery::Arrived(latency));
         latency
     }
 
     pub(super) fn lose(&mut self, serial: u64) {
         if let Some(index) = serial.checked_sub(self.outcome.values) {
-            self.fates[index as usize] = Fate::Lost;
+            self.deliveries[index as usize] = Delivery::Lost;
         }
     }
 
     /// The ticks until a value is readable: its delay or, if it is late, the first tick after it.
     #[inline]
-    pub(super) fn wait(&self, latency: i64) -> u64 {
-        match latency > self.allowance {
+    pub(super) fn ticks_to_readable(&self, latency: i64) -> u64 {
+        match latency > self.delay_frames {
             true => (latency as u64).div_ceil(self.frames_per_tick),
             false => self.delay,
         }
     }
 
-    /// Whether a value arrives by the reader's last tick. How much more a run sees is chance.
+    /// Whether a value arrives by the reader's last tick. Whether a run sees later ones is chance.
     #[inline]
     pub(super) fn is_within_run(&self, sent: u64, latency: i64) -> bool {
         latency.max(0) as u64 <= (self.ticks - 1 - sent).saturating_mul(self.frames_per_tick)
     }
 
     /// Notes how far the reader has got.
-    pub(super) fn follow(&mut self, crew: &Crew<'_>) {
+    pub(super) fn note_reader_progress(&mut self, scheduler: &Scheduler<'_>) {
         if let Some(ends) = self.ends {
-            (self.reader_ticks, self.reader_halted) = crew.progress(ends.reader);
+            (self.reader_ticks, self.reader_halted) = scheduler.progress(ends.reader);
         }
     }
 
-    /// Whether the reader is still to reach a tick, so that nothing is known of it.
-    pub(super) fn awaits(&self, tick: u64) -> bool {
+    /// Whether the reader has yet to reach a tick, and still may.
+    pub(super) fn reader_is_before(&self, tick: u64) -> bool {
         tick >= self.reader_ticks && !self.reader_halted
     }
 
     /// The tick of the first row that may still change.
-    pub(super) fn first_open(&self) -> Option<u64> {
+    pub(super) fn first_unfinished_row(&self) -> Option<u64> {
         self.ends?;
         let mut ticks = self.tape.ticks();
-        self.fates.chunk_by(Fate::eq).find_map(|alike| {
+        self.deliveries.chunk_by(Delivery::eq).find_map(|alike| {
             let sent = ticks.split_off(..alike.len())?;
-            let wait = match alike[0] {
-                Fate::Open => return Some(sent[0]),
-                Fate::Lost => return None,
-                Fate::Arrived(latency) => self.wait(latency),
+            let ticks_to_readable = match alike[0] {
+                Delivery::Pending => return Some(sent[0]),
+                Delivery::Lost => return None,
+                Delivery::Arrived(latency) => self.ticks_to_readable(latency),
             };
-            let first = sent.partition_point(|tick| !self.awaits(tick.saturating_add(wait)));
-            sent.get(first).copied().filter(|tick| tick.saturating_add(wait) < self.ticks)
+            let first = sent.partition_point(|tick| {
+                !self.reader_is_before(tick.saturating_add(ticks_to_readable))
+            });
+            sent.get(first)
+                .copied()
+                .filter(|tick| tick.saturating_add(ticks_to_readable) < self.ticks)
         })
     }
 
@@ -180,15 +185,15 @@ impl Ledger {
     }
 
     /// Whether the rows before a tick are plainly those of the centralised run, which has sent
-    /// this: the same values at the same ticks, all received when they were due.
-    pub(super) fn is_as_sent(&self, wanted: &Tape, before: u64) -> bool {
+    /// `wanted`: the same values at the same ticks, all received when they were due.
+    pub(super) fn equals_centralised(&self, wanted: &Tape, before: u64) -> bool {
         let [own, count] =
             [&self.tape, wanted].map(|it| it.ticks().partition_point(|&t| t < before));
-        let is_on_time = |fate: &Fate| matches!(*fate, Fate::Arrived(it) if it <= self.allowance);
+        let is_on_time = |delivery: &Delivery| matches!(*delivery, Delivery::Arrived(it) if it <= self.delay_frames);
         self.tape.ticks()[..own] == wanted.ticks()[..count]
             && self.tape.values(0..count) == wanted.values(0..count)
             && (self.ends.is_none()
-                || (!self.reader_halted && self.fates[..count].iter().all(is_on_time)))
+                || (!self.reader_halted && self.deliveries[..count].iter().all(is_on_time)))
     }
 
     /// The rows that were sent before a tick.
@@ -206,23 +211,23 @@ impl Ledger {
         let mut index = if self.ends.is_some() { 0 } else { count };
         while index < count {
             // Most values fare as the one before did, and add nothing to what is known.
-            let (is_plain, fate) = (self.tally(index, channel), self.fates[index]);
-            let later = self.fates[index + 1..count].iter();
-            index += 1 + later.take_while(|&&other| is_plain && other == fate).count();
+            let (is_on_time, delivery) = (self.count_value(index, channel), self.deliveries[index]);
+            let later = self.deliveries[index + 1..count].iter();
+            index += 1 + later.take_while(|&&other| is_on_time && other == delivery).count();
         }
         self.outcome.values += count as u64;
         self.tape.discard(count);
-        self.fates.drain(..count);
-        self.fates.len()
+        self.deliveries.drain(..count);
+        self.deliveries.len()
     }
 
     /// Counts one value. True if it was measured and on time.
-    fn tally(&mut self, index: usize, channel: &Channel) -> bool {
-        let (sent, fate) = (self.tape.ticks()[index], self.fates[index]);
-        let latency = match fate {
-            Fate::Arrived(latency) => Some(latency).filter(|&it| self.is_within_run(sent, it)),
-            Fate::Open => None,
-            Fate::Lost => {
+    fn count_value(&mut self, index: usize, channel: &Channel) -> bool {
+        let (sent, delivery) = (self.tape.ticks()[index], self.deliveries[index]);
+        let latency = match delivery {
+            Delivery::Arrived(latency) => Some(latency).filter(|&it| self.is_within_run(sent, it)),
+            Delivery::Pending => None,
+            Delivery::Lost => {
                 self.outcome.lost += 1;
                 if let Some(outage) = &mut self.outcome.outage {
                     outage.first_lost.get_or_insert(sent);
@@ -234,7 +239,7 @@ impl Ledger {
             let (min, max) = self.outcome.latency.unwrap_or((latency, latency));
             self.outcome.latency = Some((min.min(latency), max.max(latency)));
         }
-        let is_on_time = latency.is_some_and(|latency| latency <= self.allowance);
+        let is_on_time = latency.is_some_and(|latency| latency <= self.delay_frames);
         let due = sent.saturating_add(self.delay);
         if !is_on_time && due < self.reader_ticks {
             self.outcome.late += 1;
@@ -249,8 +254,8 @@ impl Ledger {
 
     #[inline]
     fn received(&self, index: usize) -> Option<u64> {
-        let Fate::Arrived(latency) = self.fates[index] else { return None };
-        let readable = self.tape.ticks()[index].saturating_add(self.wait(latency));
+        let Delivery::Arrived(latency) = self.deliveries[index] else { return None };
+        let readable = self.tape.ticks()[index].saturating_add(self.ticks_to_readable(latency));
         Some(readable).filter(|&tick| tick < self.reader_ticks)
     }
 }
