@@ -45,6 +45,10 @@ fn take_paths(text: &mut &str) -> Vec<Module> {
     }
     let end = text.find(|it: char| !it.is_alphanumeric() && it != '_').unwrap_or(text.len());
     let (name, rest) = text.split_at(end);
+    if name.is_empty() {
+        // A `*`, or the gap after a group's last comma, names nothing beyond the path before it.
+        return vec![vec![]];
+    }
     *text = rest.strip_prefix("::").unwrap_or(rest);
     let tails = if rest.starts_with("::") { take_paths(text) } else { vec![vec![]] };
     tails.into_iter().map(|tail| [vec![name.to_owned()], tail].concat()).collect()
