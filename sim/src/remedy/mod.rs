@@ -20,6 +20,7 @@ pub use trial::{Trial, Tried};
 const LEAST_BUDGET: f64 = 2e8;
 
 /// The work that the search for remedies may take after a run that took `work`.
+/// It is less than that, because the fluid model takes longer for its work on large networks.
 pub fn budget(work: f64) -> f64 {
-    (0.9 * work).max(LEAST_BUDGET)
+    (0.75 * work).max(LEAST_BUDGET)
 }
