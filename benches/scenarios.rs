@@ -72,7 +72,7 @@ fn verdict() -> Outcome {
     let thermal = r#"node=[{ name = "0", thermal = { amplitude_ppm = 1, period = "600 s" } }]"#;
     for (name, keys) in [
         ("the rig", vec![]),
-        ("the rig, decided exactly", vec!["topology.buffer=6"]),
+        ("the rig, decided exactly", vec!["topology.buffer=4"]),
         ("a day of drift on it, fluid", vec![thermal, "run.duration=24 h", "run.engine=fluid"]),
         ("22³ torus", torus.to_vec()),
         ("22³ torus, fluid", [&torus[..], &["run.engine=fluid"]].concat()),

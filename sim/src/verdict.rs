@@ -86,4 +86,6 @@ pub enum Caution {
         /// When it does.
         time: Seconds,
     },
+    /// How far the oscillators' random walks spread the buffers is beyond the outlook's budget.
+    RandomWalkUnknown,
 }

@@ -51,6 +51,9 @@ pub(super) fn warning(caution: &Caution, outcome: &Outcome, scenario: &Design) -
              {} reach a limit at about {time:.3}",
             scenario.link_name(*link)
         ),
+        Caution::RandomWalkUnknown => "the outlook leaves the oscillators' random walk out: how \
+                                       far it spreads the buffers takes too long to work out"
+            .to_owned(),
         other => format!("{other:?}"),
     }
 }

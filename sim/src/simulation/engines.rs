@@ -13,6 +13,8 @@ use crate::{Engine, Observer, Rules, Seconds};
 pub(super) const BOOT_BUDGET: f64 = 1.2e10;
 /// The same, once the boot has lasted a minute.
 const SLOW_BOOT_BUDGET: f64 = 1e9;
+/// How many times dearer a sample is when the nodes are too far apart for the fast path.
+const OUT_OF_STEP_COST: f64 = 8.0;
 
 impl Simulation<'_> {
     /// Runs an engine until something may be due, or until `limit`.
@@ -80,7 +82,18 @@ impl Simulation<'_> {
             && self.conditions.required().is_some()
             && !self.window_open
             && self.has_reached(self.instant(self.conditions.earliest_end()));
-        only_waits.then(|| if self.now() < MINUTE { BOOT_BUDGET } else { SLOW_BOOT_BUDGET })
+        only_waits.then(|| match self.fluid {
+            Some(_) => 0.0,
+            None if self.now() < MINUTE => BOOT_BUDGET,
+            None => self.scaled(SLOW_BOOT_BUDGET),
+        })
+    }
+
+    /// A budget for the exact engines, reduced while the nodes are more than a sample apart.
+    pub(super) fn scaled(&self, budget: f64) -> f64 {
+        let samples = || self.state.running().map(|(_, node)| node.clock.upcoming());
+        let spread = samples().max().zip(samples().min()).map_or(0, |(most, least)| most - least);
+        if spread > 1 { budget / OUT_OF_STEP_COST } else { budget }
     }
 
     /// When the engine must stop so that the work can be compared with its budgets.

@@ -1,6 +1,7 @@
 //! Runs a copy of a simulation on the fluid model to the end of its lifetime.
 
 use std::cell::OnceCell;
+use std::ops::ControlFlow;
 
 use super::Simulation;
 use super::depth::half_depth;
@@ -8,6 +9,9 @@ use super::movement::MovementMeter;
 use crate::engine::{Halt, PhaseEngine};
 use crate::fluid::{self, FluidEngine, Walk};
 use crate::{Caution, Engine, Fault, FaultKind, LinkId, NodeId, Observer, Seconds, Settings};
+
+/// What one step of the calculation of a random walk's spread costs for each link, in samples.
+const WALK_STEP_WORK: f64 = 30.0;
 
 /// What the fluid model expects from the present on.
 pub(super) struct Foreseen {
@@ -81,8 +85,17 @@ impl Simulation<'_> {
     /// The warning if random walks from `start` on may reach a limit by the present.
     fn random_walk(&mut self, start: Seconds, observer: &mut dyn Observer) -> Option<Caution> {
         let now = self.now();
-        let mut progress = |_| observer.progress(now, now).map_break(|()| Halt::Interrupted);
+        let step_work = WALK_STEP_WORK * self.state.links.len() as f64;
+        let mut left = self.settings.work_limit.unwrap_or(f64::INFINITY);
+        let mut progress = |_| {
+            left -= step_work;
+            let goes_on = left >= 0.0 && observer.progress(now, now).is_continue();
+            if goes_on { ControlFlow::Continue(()) } else { ControlFlow::Break(Halt::Interrupted) }
+        };
         let limit = fluid::wander_limit(&self.state, Seconds(now.0 - start.0), &mut progress);
+        if left < 0.0 {
+            return Some(Caution::RandomWalkUnknown);
+        }
         self.interrupted = limit.is_break();
         let (after, link) = limit.continue_value()??;
         Some(Caution::RandomWalk { link, time: Seconds(start.0 + after.0) })
