@@ -2,7 +2,7 @@
 
 use super::Omission;
 use super::laplacian::Laplacian;
-use crate::{Change, Drift, Law, Moment, Network, NodeId};
+use crate::{Change, Drift, Moment, Network, NodeId};
 
 /// A node and its controller. Frequencies are fractions of the nominal one, and times seconds.
 #[derive(Clone, Copy, PartialEq)]
@@ -93,13 +93,9 @@ impl Model {
     fn add_clock(&mut self, network: &Network, id: NodeId) {
         let (node, control) = (network.node(id), network.control(id));
         let frequency = node.frequency.0;
-        let (kp, ki) = match control.law {
-            Law::None | Law::Custom(_) => (0.0, 0.0),
-            _ if self.laplacian.senders.of(id.index()).is_empty() => (0.0, 0.0),
-            Law::Proportional | Law::Reframe(_) => (control.kp, 0.0),
-            Law::ProportionalIntegral => (control.kp, control.ki),
-        };
-        if let Law::Custom(_) = control.law {
+        let has_senders = !self.laplacian.senders.of(id.index()).is_empty();
+        let [kp, ki] = control.gains().filter(|_| has_senders).unwrap_or_default();
+        if control.gains().is_none() {
             self.not_linear = Some(Omission::CustomLaw);
         }
         if frequency != self.frequency {
@@ -115,10 +111,10 @@ impl Model {
             error: node.offset.fraction(),
             gain: kp * frequency,
             integral_gain: ki * frequency,
-            reframe: match control.law {
-                Law::Reframe(Moment::At(time)) if time.0 <= 0.0 => None,
-                Law::Reframe(moment) => Some(moment).filter(|&moment| moment != Moment::Never),
-                _ => None,
+            reframe: match control.reframes() {
+                Moment::At(time) if time.0 <= 0.0 => None,
+                Moment::Never => None,
+                moment => Some(moment),
             },
             period: control.period.0 as f64 / frequency,
             delay: control.delay.0 as f64 / frequency,

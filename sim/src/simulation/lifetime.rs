@@ -4,7 +4,7 @@
 use super::Simulation;
 use super::outlook::Foreseen;
 use super::stop_conditions::{MINUTE, earlier, later};
-use crate::{Caution, Engine, FaultKind, Forecast, Law, NodeId, Observer, Outlook, Rules, Seconds};
+use crate::{Caution, Engine, FaultKind, Forecast, NodeId, Observer, Outlook, Rules, Seconds};
 
 /// The time constants after which transients count as dead.
 const TRANSIENT_TIME_CONSTANTS: f64 = 5.0;
@@ -165,7 +165,7 @@ impl Simulation<'_> {
     /// buffers whose transients have died, and the cost of a law of the user's own is not known.
     fn is_worth_simulating(&self) -> bool {
         let drifts = self.state.running().any(|(_, node)| node.oscillator.drifts());
-        let is_custom = |node| matches!(self.network.control(NodeId(node)).law, Law::Custom(_));
+        let is_custom = |node| self.network.control(NodeId(node)).gains().is_none();
         self.fluid.is_none()
             && (drifts || self.may_wander_out_of_range())
             && !(0..self.network.node_count() as u32).any(is_custom)

@@ -3,7 +3,7 @@
 use super::agenda::Action;
 use super::stop_conditions::later;
 use super::{SetupError, Simulation};
-use crate::{Law, LinkId, Moment, NodeId, Rules, Seconds};
+use crate::{LinkId, Moment, NodeId, Rules, Seconds};
 
 impl Simulation<'_> {
     /// Brings up the links that run from the start, and fills the agenda.
@@ -24,13 +24,13 @@ impl Simulation<'_> {
                     cause,
                 });
             }
-            match network.control(id).law {
-                Law::Reframe(Moment::Settled) => self.reframers.push(id),
-                Law::Reframe(Moment::At(time)) => {
+            match network.control(id).reframes() {
+                Moment::Settled => self.reframers.push(id),
+                Moment::At(time) => {
                     schedule(time, Action::Reframe(id));
                     self.conditions.note_reframe(time);
                 }
-                _ => {}
+                Moment::Never => {}
             }
         }
         let mut last_start = starts.iter().copied().fold(Seconds(0.0), later);
