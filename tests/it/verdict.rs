@@ -200,3 +200,20 @@ fn events_and_lifetimes_beyond_the_limits_are_named() {
     let report = report(&format!("{PAIR}run.lifetime = \"1e8 s\""), 0);
     assert_mentions(&report["outlook"].to_string(), &["unknown", "limit"]);
 }
+
+#[test]
+fn integrators_that_may_wander_to_the_end_of_their_range_get_no_outlook() {
+    let design = |latency: &str, more: &str| {
+        format!(
+            "topology = {{ kind = \"complete\", size = 4, latency = \"{latency}\" }}\n\
+             control = {{ kind = \"pi\", ki = 5e-8, range_ppm = 20 }}\n\
+             run.duration = \"10 s\"\n{more}"
+        )
+    };
+    let event = "[[event]]\nat = \"1 s\"\nnode = \"0\"\noffset_ppm = 1";
+    for more in ["", event, "[[node]]\nname = \"0\"\nramp_ppm_per_s = 1e-4"] {
+        let outlook = &report(&design("148 ns", more), 0)["outlook"];
+        assert_mentions(&outlook.to_string(), &["unknown", "rounding"]);
+    }
+    assert_eq!(report(&design("144 ns", ""), 0)["outlook"]["verdict"], "holds");
+}

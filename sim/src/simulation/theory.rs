@@ -10,7 +10,7 @@ pub(super) struct Theory {
     pub(super) time_constant: Option<Seconds>,
     /// Roughly how long a correction rings because its steps are too small.
     pub(super) ringing: Seconds,
-    /// Whether rounding makes integrators move the common frequency.
+    /// Whether rounding may make integrators move the common frequency.
     pub(super) wanders: bool,
     /// Why the network cannot settle once its counters move.
     pub(super) never_settles: Option<Unsettled>,
@@ -18,9 +18,14 @@ pub(super) struct Theory {
 
 impl Theory {
     pub(super) fn of(network: &Network) -> Self {
-        let Prediction { time_constant, warnings, omissions, .. } = Prediction::of(network);
+        let Prediction { final_frequency, time_constant, warnings, omissions, .. } =
+            Prediction::of(network);
+        // Only a predicted final frequency rules wander out, and drift or an event leaves none.
+        let integrates =
+            |node| network.control(NodeId(node)).gains().is_some_and(|[_, ki]| ki != 0.0);
+        let wanders = final_frequency.is_none() && (0..network.node_count() as u32).any(integrates);
         let mut theory =
-            Self { time_constant, ringing: Seconds(0.0), wanders: false, never_settles: None };
+            Self { time_constant, ringing: Seconds(0.0), wanders, never_settles: None };
         let is_bounded = |node| {
             let control = network.control(NodeId(node));
             control.step.0 > 0.0 || control.range.is_some()
@@ -28,7 +33,6 @@ impl Theory {
         for warning in warnings {
             match warning {
                 Warning::StepRate { ringing, .. } => theory.ringing = ringing,
-                Warning::Wanders { .. } => theory.wanders = true,
                 // Steps or a range can keep a loop whose gain is too high within the margin.
                 Warning::Unstable { calm_factor: Some(_) }
                     if (0..network.node_count() as u32).any(is_bounded) => {}
