@@ -104,9 +104,10 @@ pub(super) enum HandshakeError {
 impl Identity {
     pub(super) fn new(deployment: &Deployment, process: ProcessId) -> Self {
         let Deployment { program, inputs, settings } = deployment;
+        let texts = Vec::from_iter(program.files().iter().map(|file| &file.text));
         let terms = [
             hash(&env!("CARGO_PKG_VERSION")),
-            hash(&(program.text(), &settings.top, &settings.constants)),
+            hash(&(texts, &settings.top, &settings.constants)),
             hash(&inputs.iter().collect::<Vec<_>>()),
             hash(&settings.ticks),
             hash(&settings.layout),

@@ -4,6 +4,7 @@
 //! address of a free port, and gets the addresses of the others. Its standard input then stays
 //! open for as long as the parent lives.
 
+use std::collections::BTreeMap;
 use std::io::{self, BufRead, BufReader, Write};
 use std::net::{Ipv4Addr, TcpListener};
 use std::path::{Path, PathBuf};
@@ -40,9 +41,33 @@ const POLL_PAUSE: Duration = Duration::from_millis(1);
 /// been a pipe.
 #[derive(Serialize, Deserialize)]
 struct WorkerSetup<S> {
-    text: String,
+    /// The program's files, the main one first.
+    files: Vec<ProgramFile>,
     inputs: Vec<(usize, u64, Vec<u64>)>,
     settings: S,
+}
+
+#[derive(Serialize, Deserialize)]
+struct ProgramFile {
+    name: String,
+    text: String,
+    /// The position among the files of each path that this one imports.
+    imports: BTreeMap<String, usize>,
+}
+
+impl ProgramFile {
+    fn new(file: &tt_lang::SourceFile) -> Self {
+        let imports =
+            file.imports.iter().map(|it| (file.text[it.path.clone()].to_owned(), it.file));
+        Self { name: file.name.clone(), text: file.text.clone(), imports: imports.collect() }
+    }
+
+    /// The name and the text of the file that one of the `files` imports by this path.
+    fn import(files: &[Self], importer: &str, path: &str) -> Option<(String, String)> {
+        let importer = files.iter().find(|file| file.name == importer)?;
+        let Self { name, text, .. } = files.get(*importer.imports.get(path)?)?;
+        Some((name.clone(), text.clone()))
+    }
 }
 
 /// Starts the workers, prints their trace, and ends them.
@@ -126,7 +151,8 @@ impl Workers<'_> {
     ) -> Result<Result<Vec<String>, Ending>, Error> {
         let Deployment { program, inputs, settings } = deployment;
         let inputs = inputs.iter().map(|(channel, tick, value)| (channel, tick, value.to_vec()));
-        let setup = WorkerSetup { text: program.text().into(), inputs: inputs.collect(), settings };
+        let files = program.files().iter().map(ProgramFile::new).collect();
+        let setup = WorkerSetup { files, inputs: inputs.collect(), settings };
         let setup = Arc::new(line(&setup));
         let (answers, answered) = crossbeam_channel::unbounded();
         for process in settings.layout.processes().skip(1) {
@@ -267,10 +293,16 @@ pub fn serve_as_worker(
     #[cfg(target_os = "linux")]
     let _ = rustix::process::set_parent_process_death_signal(Some(rustix::process::Signal::KILL));
     let orphaned = |cause| Error::Deploy(format!("a worker has no word from `deploy`: {cause}"));
-    let WorkerSetup::<Settings> { text, inputs: values, settings } =
+    let WorkerSetup::<Settings> { files, inputs: values, settings } =
         read_line(&mut input).map_err(orphaned)?;
     let constants = settings.constants.clone().into_iter().collect();
-    let mut program = input::program::compile(path, &text, settings.top.as_deref(), constants)?;
+    let text = files.first().map_or("", |main| &main.text);
+    let mut imports = |importer: &str, path: &str| {
+        ProgramFile::import(&files, importer, path)
+            .ok_or_else(|| "`deploy` has not sent it".to_owned())
+    };
+    let mut program =
+        input::program::compile(path, text, settings.top.as_deref(), constants, &mut imports)?;
     let (listener, address) = listen()?;
     let answer = line(&address);
     output.write_all(answer.as_bytes()).and_then(|()| output.flush()).map_err(Error::output)?;

@@ -145,7 +145,9 @@ impl<'d> Threads<'d> {
             let value;
             (value, values) = values.split_at(ends.ty.words());
             let sent = Sent { channel, tick, value };
-            post(ProcessId::COLLECTOR, Message::Row(sent));
+            if ends.copy_of.is_none() {
+                post(ProcessId::COLLECTOR, Message::Row(sent));
+            }
             let reader = ends.reader.filter(|_| tick.saturating_add(ends.delay) < settings.ticks);
             match (reader, self.readers[channel]) {
                 (None, _) => {}

@@ -23,13 +23,18 @@ impl Files {
     /// The path and the text of the file of that name.
     pub(crate) fn read(&self, name: &str) -> Result<(PathBuf, Arc<Text>), ReadError> {
         let path = self.folder.join(name);
+        self.read_at(&path).map(|text| (path, text))
+    }
+
+    /// The text of a file whose path does not start from the folder.
+    pub(crate) fn read_at(&self, path: &Path) -> Result<Arc<Text>, ReadError> {
         let mut texts = self.texts.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(text) = texts.get(&path) {
-            return Ok((path, Arc::clone(text)));
+        if let Some(text) = texts.get(path) {
+            return Ok(Arc::clone(text));
         }
-        let text = Arc::new(read_text(&path)?);
-        texts.insert(path.clone(), Arc::clone(&text));
-        Ok((path, text))
+        let text = Arc::new(read_text(path)?);
+        texts.insert(path.to_owned(), Arc::clone(&text));
+        Ok(text)
     }
 
     /// The paths of the files that have been read, in alphabetical order.

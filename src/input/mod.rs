@@ -3,6 +3,7 @@
 mod decode;
 mod error;
 mod files;
+pub(crate) mod imports;
 pub(crate) mod native;
 pub(crate) mod program;
 mod read;

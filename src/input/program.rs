@@ -3,8 +3,8 @@
 use std::path::Path;
 
 use diagnostics::Diagnostic;
-use topologies::Table;
-use tt_lang::{Inputs, Program, Type};
+use topologies::{Column, Row, Table};
+use tt_lang::{Inputs, Loader, Program, Role, Type};
 
 use super::error::InputError;
 
@@ -12,6 +12,8 @@ use super::error::InputError;
 const MAX_REACTIONS: f64 = 1e11;
 
 const TICK_COLUMN: &[&str] = &["tick"];
+/// What a trace has in place of the ticks.
+const SENT_COLUMN: &[&str] = &["sent"];
 const CHANNEL_COLUMN: &[&str] = &["channel"];
 const VALUE_COLUMN: &[&str] = &["value"];
 
@@ -21,13 +23,15 @@ pub(crate) fn compile(
     text: &str,
     top: Option<&str>,
     constants: Vec<(String, String)>,
+    imports: &mut Loader<'_>,
 ) -> Result<Program, InputError> {
     let mut options = tt_lang::Options::new(path.display().to_string());
     (options.top, options.constants) = (top.map(str::to_owned), constants);
-    tt_lang::compile(text, &options).map_err(InputError::Program)
+    tt_lang::compile_with_imports(text, &options, imports).map_err(InputError::Program)
 }
 
-/// The top module's inputs, from the text of the file at `path`.
+/// The top module's inputs, from the text of the file at `path`. That may be a trace, whose rows of
+/// other channels are skipped.
 pub(crate) fn parse_inputs(
     program: &Program,
     path: &Path,
@@ -38,27 +42,47 @@ pub(crate) fn parse_inputs(
         InputError::DataFile(Box::new(Diagnostic::error(cause).at_line(&file, text, line)))
     };
     let located = |cause: topologies::Error| at(cause.line(), &cause);
-    let table =
-        Table::parse(text, &[TICK_COLUMN, CHANNEL_COLUMN, VALUE_COLUMN]).map_err(located)?;
+    let ticks = [TICK_COLUMN, SENT_COLUMN].concat();
+    let table = Table::parse(text, &[&ticks, CHANNEL_COLUMN, VALUE_COLUMN]).map_err(located)?;
+    let is_trace = table.column(TICK_COLUMN).map_err(located)?.is_none();
     let column = |names| table.required(names).map_err(located);
-    let (tick, channel, value) =
-        (column(TICK_COLUMN)?, column(CHANNEL_COLUMN)?, column(VALUE_COLUMN)?);
+    let (tick, channel, value) = (
+        column(if is_trace { SENT_COLUMN } else { TICK_COLUMN })?,
+        column(CHANNEL_COLUMN)?,
+        column(VALUE_COLUMN)?,
+    );
     let mut inputs = Inputs::default();
     for row in table.rows() {
-        let line = Some(row.line());
+        let (line, name) = (Some(row.line()), row.text(&channel));
+        let declared = program.channel(name).map(|index| &program.channels()[index]);
+        if is_trace && declared.is_none_or(|it| it.role != Role::Input) {
+            continue;
+        }
         let tick = u64::try_from(row.integer(&tick).map_err(located)?);
         let tick = tick.map_err(|_| at(line, &"a tick must not be negative"))?;
-        let name = row.text(&channel);
         // The table knows how this file spells its numbers, and the language only knows JSON.
-        let value = match program.channel(name).map(|index| &program.channels()[index].ty) {
+        let value = match declared.map(|it| &it.ty) {
             Some(Type::Int) => row.integer(&value).map_err(located)?.to_string(),
-            Some(Type::Float) => format!("{:?}", row.number(&value).map_err(located)?),
+            Some(Type::Float) => float_as_json(&row, &value).map_err(located)?,
             Some(Type::Bool) => row.text(&value).to_lowercase(),
             _ => row.text(&value).to_owned(),
         };
         inputs.insert(program, tick, name, &value).map_err(|cause| at(line, &cause))?;
     }
+    if is_trace && table.rows().len() > 0 && inputs.iter().next().is_none() {
+        return Err(at(None, &"no row of this trace is for an input of the top module"));
+    }
     Ok(inputs)
+}
+
+/// A table knows only finite numbers, and only one zero.
+fn float_as_json(row: &Row<'_>, column: &Column) -> Result<String, topologies::Error> {
+    let text = row.text(column).trim();
+    if Type::Float.parse(text).is_ok_and(|words| !f64::from_bits(words[0]).is_finite()) {
+        return Ok(text.to_owned());
+    }
+    let sign = if text.starts_with(['-', '−']) { -1.0 } else { 1.0 };
+    Ok(format!("{:?}", row.number(column)?.copysign(sign)))
 }
 
 /// Refuses a run that would take hours.

@@ -46,7 +46,7 @@ impl Program {
         Self::compile(path, &read_text(path, monitor)?, options, monitor)
     }
 
-    /// Compiles a text.
+    /// Compiles a text. Its imports are found from the current folder.
     pub fn parse(text: &str, options: &ProgramOptions) -> Result<Self, Error> {
         Self::compile(Path::new(PROGRAM_NAME), text, options, &Silent)
     }
@@ -58,7 +58,9 @@ impl Program {
         monitor: &dyn Monitor,
     ) -> Result<Self, Error> {
         let ProgramOptions { top, constants, native_libraries } = options;
-        let mut compiled = input::program::compile(path, text, top.as_deref(), constants.clone())?;
+        let mut imports = input::imports::loader(path, |path| read_noting_encoding(path, monitor));
+        let mut compiled =
+            input::program::compile(path, text, top.as_deref(), constants.clone(), &mut imports)?;
         compiled.warnings().iter().for_each(|warning| monitor.notice(&warning.to_string()));
         let linked = input::native::link(&mut compiled, native_libraries).map_err(Error::from);
         if !native_libraries.is_empty() {
@@ -90,19 +92,25 @@ impl Program {
     /// The line that `check` prints for a program.
     pub fn summary(&self) -> String {
         let threads = counted(self.compiled.threads().len(), "thread");
-        let channels = counted(self.compiled.channels().len(), "channel");
+        let channels = counted(self.channel_names().len(), "channel");
         format!("{} compiles: {threads} and {channels}\n", self.path.display())
     }
 
     /// What `check --json` prints for a program.
     pub fn to_json(&self) -> String {
         let threads = Vec::from_iter(self.compiled.threads().iter().map(|it| &it.name));
-        let channels = Vec::from_iter(self.compiled.channels().iter().map(|it| &it.name));
+        let channels = self.channel_names();
         let warnings = Vec::from_iter(self.compiled.warnings().iter().map(|it| &it.message));
         let report = serde_json::json!({
             "format": 1, "ok": true, "threads": threads, "channels": channels, "warnings": warnings
         });
         format!("{report:#}\n")
+    }
+
+    /// The names of the declared channels.
+    fn channel_names(&self) -> Vec<&str> {
+        let declared = self.compiled.channels().iter().filter(|it| it.copy_of.is_none());
+        declared.map(|it| it.name.as_str()).collect()
     }
 
     /// Refuses a run that lacks an `extern function`, or would be too much work.
@@ -114,6 +122,10 @@ impl Program {
 
 /// Reads a file, and tells the monitor if its encoding had to be assumed.
 pub(crate) fn read_text(path: &Path, monitor: &dyn Monitor) -> Result<String, Error> {
+    Ok(read_noting_encoding(path, monitor)?)
+}
+
+fn read_noting_encoding(path: &Path, monitor: &dyn Monitor) -> Result<String, input::ReadError> {
     let file = input::read_text(path)?;
     file.warning.iter().for_each(|warning| monitor.notice(&format!("warning: {warning}")));
     Ok(file.text)

@@ -35,7 +35,10 @@ impl Application {
         let (path, source) = resolver.file(&table.file).map_err(refuse)?;
         let constants = table.constants.0.iter().map(|(name, it)| (name.to_string(), it.to_json()));
         let top = table.top.as_deref();
-        let mut program = input::program::compile(&path, &source.text, top, constants.collect())?;
+        let mut program = {
+            let mut imports = input::imports::loader(&path, |path| resolver.imported(path));
+            input::program::compile(&path, &source.text, top, constants.collect(), &mut imports)?
+        };
         resolver.remarks.extend(program.warnings().iter().map(ToString::to_string));
         let linked = native::link(&mut program, scenario.native_libraries()).map_err(Into::into);
 

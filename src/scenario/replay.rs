@@ -1,10 +1,11 @@
 //! A scenario written out with every default and drawn value, so that it replays.
 
 use std::collections::BTreeMap;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use sim::NodeId;
+use tt_lang::SourceFile;
 
 use super::assign::assign;
 use super::design::{DETAIL_LIMIT, Design};
@@ -30,7 +31,9 @@ impl Design {
                 .expect("the normal form has a table on the way to each derived value");
         }
         let originals = self.scenario().files();
-        let mut copier = Copier { originals, free_name, names: Vec::new(), files: BTreeMap::new() };
+        let program = self.application.as_ref().map_or(&[][..], |it| it.program.files());
+        let mut copier =
+            Copier { originals, program, free_name, names: Vec::new(), files: BTreeMap::new() };
         copier.redirect_table(&mut root, Tables::kind());
         Replay { text: root.entries.iter().map(top_level_text).collect(), files: copier.files }
     }
@@ -78,6 +81,8 @@ fn top_level_text(Entry { key, item, .. }: &Entry) -> String {
 /// Takes copies of the files that a scenario names.
 struct Copier<'a> {
     originals: &'a Files,
+    /// The files of the scenario's program, the main one first.
+    program: &'a [SourceFile],
     free_name: &'a dyn Fn(&str) -> String,
     /// The name of each original's copy.
     names: Vec<(PathBuf, String)>,
@@ -117,6 +122,36 @@ impl Copier<'_> {
         if let Some((_, name)) = self.names.iter().find(|(original, _)| *original == path) {
             return name.clone();
         }
+        let name = self.add(&path, text);
+        if self.program.first().is_some_and(|main| main.name == path.display().to_string()) {
+            self.copy_imports(&name);
+        }
+        self.names.push((path, name.clone()));
+        name
+    }
+
+    /// Takes copies of what the program imports, beside that of its `main` file, and makes every
+    /// `import` lead to a copy.
+    fn copy_imports(&mut self, main: &str) {
+        let (program, mut names) = (self.program, vec![main.to_owned()]);
+        let reserved = Arc::new(Text { text: String::new(), warning: None });
+        names.extend(
+            program[1..].iter().map(|it| self.add(Path::new(&it.name), Arc::clone(&reserved))),
+        );
+        for (file, name) in program.iter().zip(&names) {
+            let (mut text, mut copied) = (String::new(), 0);
+            for import in &file.imports {
+                text += &file.text[copied..import.path.start];
+                text += names[import.file].rsplit('/').next().unwrap_or_default();
+                copied = import.path.end;
+            }
+            text += &file.text[copied..];
+            self.files.insert(name.clone(), Arc::new(Text { text, warning: None }));
+        }
+    }
+
+    /// Adds a copy under a name that is free and like that of the original, and gives that name.
+    fn add(&mut self, path: &Path, text: Arc<Text>) -> String {
         let base =
             path.file_name().unwrap_or_default().to_string_lossy().replace(char::is_control, "_");
         let variants = (2..).map(|number| format!("inputs/{number}-{base}"));
@@ -124,7 +159,6 @@ impl Copier<'_> {
             [format!("inputs/{base}")].into_iter().chain(variants).map(|it| (self.free_name)(&it));
         let name = names.find(|name| !self.files.contains_key(name)).unwrap_or_default();
         self.files.insert(name.clone(), text);
-        self.names.push((path, name.clone()));
         name
     }
 }

@@ -1,7 +1,7 @@
 //! What the tables share while they are turned into a design: files, errors and warnings.
 
 use std::collections::BTreeMap;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use sim::{Ppm, Seconds};
@@ -69,6 +69,13 @@ impl<'a> Resolver<'a> {
         let (path, text) = self.files.read(name).map_err(|it| Invalid::new(name.place, it))?;
         self.warn_of_encoding(text.warning.as_deref());
         Ok((path, text))
+    }
+
+    /// The text of a file that the scenario's program imports.
+    pub(super) fn imported(&mut self, path: &Path) -> Result<String, input::ReadError> {
+        let file = self.files.read_at(path)?;
+        self.warn_of_encoding(file.warning.as_deref());
+        Ok(file.text.clone())
     }
 
     /// The drift recording in a file, which all nodes that name the file share.

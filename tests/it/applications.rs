@@ -1,4 +1,4 @@
-//! The five applications, each run on its network.
+//! The example programs, each run on its network.
 
 use serde_json::Value;
 
@@ -111,6 +111,34 @@ fn the_actuator_is_consistent_only_if_the_direct_sample_waits() {
         assert_eq!(command["instant"], (tick - 35) / 10 % 100);
     }
     assert_eq!(problems(&Run::new("cal", &["DIRECT_DELAY=20"], 1).report), ["violated"]);
+}
+
+#[test]
+fn every_worker_of_the_ring_ends_each_round_with_the_same_sum() {
+    let run = Run::new("all_reduce", &[], 0);
+    let results = |worker: usize| {
+        Vec::from_iter(run.on(&format!("results[{worker}]")).map(|it| (it.0, it.1.clone())))
+    };
+    assert_eq!(Vec::from_iter(results(0).iter().map(|it| it.0))[..3], [14, 34, 54]);
+    assert!((1..8).all(|worker| results(worker) == results(0)));
+}
+
+#[test]
+fn the_tank_s_controller_waits_as_long_as_its_mode_says() {
+    let run = Run::new("tank", &[], 0);
+    let modes = Vec::from_iter(run.on("mode"));
+    let waits = modes.windows(2).map(|pair| (pair[0].1.as_str().unwrap(), pair[1].0 - pair[0].0));
+    let waits = Vec::from_iter(std::collections::BTreeSet::from_iter(waits));
+    assert_eq!(waits, [("Adjust", 4), ("Rescue", 1), ("Watch", 16)]);
+}
+
+#[test]
+fn the_voter_masks_one_faulty_replica_but_not_two() {
+    let run = Run::new("voter", &[], 0);
+    let squares = run.on("reading").map(|it| number(it.1).powi(2));
+    assert!(run.on("agreed").count() > 40);
+    assert!(run.on("agreed").zip(squares).all(|(agreed, square)| number(agreed.1) == square));
+    assert_eq!(problems(&Run::new("voter", &["FAULTY=2"], 1).report), ["violated"]);
 }
 
 #[test]

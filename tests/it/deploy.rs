@@ -23,6 +23,7 @@ fn the_examples_give_their_traces_in_any_layout() {
         ("sensors.tt", &["--const", "AGGREGATORS=3"], &["--processes", "4"]),
         ("cal.tt", &[], &["--processes", "1"]),
         ("rosace.tt", &[], &[]),
+        ("voter.tt", &[], &[]),
     ] {
         let run = |command: &str, own: &[&str]| {
             sandbox.run(&[&[command, &path(name), "--ticks", "300"], both, own].concat(), 0).stdout

@@ -12,6 +12,8 @@ mod examples;
 mod exec;
 mod hardware;
 mod imports;
+#[cfg(unix)]
+mod language;
 mod library;
 #[cfg(unix)]
 mod manual;

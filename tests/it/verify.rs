@@ -174,5 +174,5 @@ fn cruise_control_is_quick_and_keeps_its_bounds_but_a_plain_controller_goes_back
     assert_eq!(judged("cruise.tt", &[]), json!([proved, proved, proved]));
     assert_eq!(judged("cruise.tt", &["PLAIN=true"]), json!([proved, proved, at(21)]));
     assert_eq!(judged("cruise.tt", &["GAIN_PERCENT=110"])[0], at(14));
-    assert_eq!(judged("cruise.tt", &["GAIN_PERCENT=80"])[1], at(18));
+    assert_eq!(judged("cruise.tt", &["GAIN_PERCENT=80"])[1], at(17));
 }

@@ -3,13 +3,13 @@
 //! A thread has one array of words, and nothing else:
 //!
 //! ```text
-//! outlets | frames of functions | position, inlets, stack | constants
+//! outlets | frames of functions | position, inlets, clock, stack | constants
 //! ```
 //!
 //! An outlet is a channel's index, a flag and the value sent; an inlet is a flag and the newest
 //! value. Functions are not recursive, so each has one frame. Variables, latches and temporaries
 //! share the stack, so at a `sync` everything above its top is dead. The state is the position,
-//! the inlets and as much of the stack as any `sync` keeps.
+//! the inlets, the clock of a thread that calls `now()`, and as much of the stack as any `sync` keeps.
 
 use std::ops::Range;
 
@@ -38,6 +38,8 @@ pub(crate) struct Code {
     pub state: Range<usize>,
     /// The first word of the stack.
     pub stack: usize,
+    /// The word that holds the thread's tick, if its code asks for that.
+    pub clock: Option<Slot>,
     /// The inlet of each of the thread's inputs.
     pub inlets: Vec<Inlet>,
     /// Each `Send`, with the channels that it may use.
@@ -198,6 +200,11 @@ pub(crate) enum Op {
     /// Ends the reaction. The words from `live` on hold nothing that a later one needs.
     Wait {
         ticks: u64,
+        live: Slot,
+    },
+    /// `Wait` for the ticks in a slot, which must be at least 1.
+    WaitFor {
+        ticks: Slot,
         live: Slot,
     },
     End,

@@ -2,9 +2,9 @@
 
 use std::fmt;
 
-use diagnostics::{Diagnostic, Place};
+use diagnostics::Diagnostic;
 
-/// A range of bytes in the program's text.
+/// A range of bytes in a program's files, which are numbered as if they followed each other.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Span {
     pub(crate) start: u32,
@@ -15,11 +15,6 @@ impl Span {
     /// The span from the start of this one to the end of `last`.
     pub(crate) fn to(self, last: Self) -> Self {
         Self { start: self.start, end: last.end }
-    }
-
-    /// The place of this span in `text`, which was read from `file`.
-    pub(crate) fn place(self, file: &str, text: &str) -> Place {
-        Place::new(file, text, self.start as usize..self.end as usize)
     }
 }
 

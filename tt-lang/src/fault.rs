@@ -24,6 +24,18 @@ pub enum Fault {
     /// implementation.
     #[error("call of a host function that has no implementation")]
     Unlinked,
+    /// `<<` or `>>` with a count outside 0 to 63.
+    #[error("shift count {count} outside 0 to 63")]
+    ShiftOutOfRange {
+        /// The count.
+        count: i64,
+    },
+    /// A `sync` whose ticks are not a constant, and turn out to be less than 1.
+    #[error("`sync` of {ticks} ticks instead of at least 1")]
+    SyncTooShort {
+        /// The ticks that the `sync` asked for.
+        ticks: i64,
+    },
 }
 
 /// A fault and the expression that raised it.

@@ -17,6 +17,15 @@ pub(crate) struct Body {
     pub statements: Vec<Stmt>,
 }
 
+impl Body {
+    /// Whether the code asks for its thread's tick.
+    pub(crate) fn reads_clock(&self) -> bool {
+        let mut found = false;
+        walk_expressions(&self.statements, &mut |node| found |= matches!(node.kind, ExprKind::Now));
+        found
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Variable {
     pub name: String,
@@ -82,6 +91,9 @@ pub(crate) enum Stmt {
     Return(Expr),
     /// Waits for this many ticks, at least one.
     Sync(u64),
+    /// Waits for as many ticks as an int says. It is evaluated after the tests of weak aborts, and
+    /// less than 1 is a run-time error at its span.
+    SyncFor(Expr),
     Loop(Vec<Stmt>),
     /// A periodic task. Each `Read` and `Fresh` of the body sees the latch of its channel;
     /// `latched` lists those channels, sorted.
@@ -114,9 +126,13 @@ pub(crate) enum ExprKind {
     Variable(usize),
     Read(ChannelRef),
     Fresh(ChannelRef),
+    /// The thread's tick; no function holds one.
+    Now,
     Unary(Unary, Box<Expr>),
-    /// Both operands have the same scalar type.
+    /// Both operands have the same scalar type. An enum's value counts as the int of its position.
     Binary(Binary, Box<Expr>, Box<Expr>),
+    /// A condition, the value if it holds, and the value if not. Only that one is evaluated.
+    Conditional(Box<Expr>, Box<Expr>, Box<Expr>),
     /// A record and the position of one of its fields.
     Field(Box<Expr>, usize),
     Index(Box<Expr>, Box<Expr>),
@@ -159,6 +175,10 @@ impl Expr {
         Self { kind: ExprKind::Const(Arc::new([word])), ty, span }
     }
 
+    pub(crate) fn variable(index: usize, ty: Type, span: Span) -> Self {
+        Self { kind: ExprKind::Variable(index), ty, span }
+    }
+
     pub(crate) fn zero(ty: Type, span: Span) -> Self {
         Self { kind: ExprKind::Const(vec![0; ty.words()].into()), ty, span }
     }
@@ -175,7 +195,7 @@ impl Expr {
     pub(crate) fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Expr)) {
         visit(self);
         match &self.kind {
-            ExprKind::Const(_) | ExprKind::Variable(_) => {}
+            ExprKind::Const(_) | ExprKind::Variable(_) | ExprKind::Now => {}
             ExprKind::Read(channel) | ExprKind::Fresh(channel) => {
                 channel.index().into_iter().for_each(|index| index.walk(visit));
             }
@@ -183,6 +203,9 @@ impl Expr {
             ExprKind::Binary(_, left, right) | ExprKind::Index(left, right) => {
                 left.walk(visit);
                 right.walk(visit);
+            }
+            ExprKind::Conditional(condition, then, otherwise) => {
+                [condition, then, otherwise].into_iter().for_each(|part| part.walk(visit));
             }
             ExprKind::Aggregate(parts) | ExprKind::Call(_, parts) | ExprKind::Host(_, parts) => {
                 parts.iter().for_each(|part| part.walk(visit));
@@ -211,7 +234,8 @@ impl Stmt {
     pub(crate) fn takes_time(&self) -> bool {
         let mut found = false;
         self.walk(&mut |it| {
-            found |= matches!(it, Self::Sync(_) | Self::Loop(_) | Self::Task { .. })
+            found |=
+                matches!(it, Self::Sync(_) | Self::SyncFor(_) | Self::Loop(_) | Self::Task { .. })
         });
         found
     }
@@ -219,9 +243,10 @@ impl Stmt {
     /// The expressions of this statement itself, not those of the statements within it.
     pub(crate) fn expressions(&self) -> impl Iterator<Item = &Expr> {
         let pair = match self {
-            Self::Let { value, .. } | Self::Eval(value) | Self::Return(value) => {
-                [Some(value), None]
-            }
+            Self::Let { value, .. }
+            | Self::Eval(value)
+            | Self::Return(value)
+            | Self::SyncFor(value) => [Some(value), None],
             Self::Assign { target, value } => [Some(value), Some(target)],
             Self::Send { channel, value } => [channel.index(), Some(value)],
             Self::If { condition, .. } | Self::Abort { condition, .. } => [Some(condition), None],

@@ -13,7 +13,8 @@ pub struct ValueError {
 }
 
 impl Type {
-    /// A value as JSON. Floats that are not finite are the strings `"nan"`, `"inf"` and `"-inf"`.
+    /// A value as JSON. Floats that are not finite are the strings `"nan"`, `"inf"` and `"-inf"`,
+    /// and an enum's value is its name as a string.
     pub fn json(&self, value: &[u64]) -> String {
         let mut text = Vec::new();
         self.write_json(value, b"\"", &mut text);
@@ -37,6 +38,9 @@ impl Type {
                 x if x.is_nan() => write_string("nan", quote, out),
                 x => write_string(if x > 0.0 { "inf" } else { "-inf" }, quote, out),
             },
+            Self::Enum(of) => {
+                write_string(&of.values[value[0].min(of.last()) as usize], quote, out)
+            }
             Self::Array(element, _) => {
                 for (i, words) in value.chunks(element.words()).enumerate() {
                     out.push(if i == 0 { b'[' } else { b',' });
@@ -56,7 +60,8 @@ impl Type {
         }
     }
 
-    /// Reads a value from JSON. A record needs each of its fields once, in any order.
+    /// Reads a value from JSON. A record needs each of its fields once, in any order. A string may
+    /// lack its quotation marks, and an int may be any whole number, such as `1e3`.
     pub fn parse(&self, text: &str) -> Result<Vec<u64>, ValueError> {
         let mut value = vec![0; self.words()];
         let mut reader = Reader(text);
@@ -148,21 +153,48 @@ impl<'a> Reader<'a> {
 }
 
 fn scalar(ty: &Type, token: &str) -> Result<u64, ValueError> {
-    let (word, expected) = match ty {
-        Type::Int => (token.parse::<i64>().ok().map(|n| n as u64), "an int"),
+    let unquoted = token.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).unwrap_or(token);
+    let word = match ty {
+        Type::Int => whole_number(token).map(|n| n as u64),
         Type::Float => {
-            let number = match token {
-                "\"nan\"" => Some(f64::NAN),
-                "\"inf\"" => Some(f64::INFINITY),
-                "\"-inf\"" => Some(f64::NEG_INFINITY),
-                _ => token.parse().ok().filter(|x: &f64| x.is_finite()),
-            };
-            (number.map(f64::to_bits), "a float")
+            let words = [("nan", f64::NAN), ("inf", f64::INFINITY), ("-inf", f64::NEG_INFINITY)];
+            let named = words.into_iter().find(|(word, _)| unquoted.eq_ignore_ascii_case(word));
+            let finite = || token.parse().ok().filter(|x: &f64| x.is_finite());
+            named.map(|(_, x)| x).or_else(finite).map(f64::to_bits)
         }
-        _ => {
-            let at = ["false", "true"].iter().position(|word| token.eq_ignore_ascii_case(word));
-            (at.map(|at| at as u64), "`true` or `false`")
-        }
+        Type::Enum(of) => of.values.iter().position(|value| value == unquoted).map(|at| at as u64),
+        _ => ["false", "true"]
+            .iter()
+            .position(|word| token.eq_ignore_ascii_case(word))
+            .map(|at| at as u64),
     };
-    word.ok_or_else(|| unexpected(expected.into(), token))
+    let expected = || match ty {
+        Type::Int => "an int".into(),
+        Type::Float => "a float".into(),
+        Type::Enum(of) if of.values.len() <= 8 => {
+            format!("one of \"{}\"", of.values.join("\", \""))
+        }
+        Type::Enum(of) => format!("a value of `{}`, such as \"{}\"", of.name, of.values[0]),
+        _ => "`true` or `false`".into(),
+    };
+    word.ok_or_else(|| unexpected(expected(), token))
+}
+
+/// The exact value of a decimal number, if it is whole and an int holds it.
+fn whole_number(text: &str) -> Option<i64> {
+    let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
+    let unsigned = mantissa.strip_prefix(['+', '-']).unwrap_or(mantissa);
+    let (whole, fraction) = unsigned.split_once('.').unwrap_or((unsigned, ""));
+    let (digits, exponent) = ([whole, fraction].concat(), exponent.parse::<i32>().ok()?);
+    if digits.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
+        return None;
+    }
+    let significant = digits.trim_end_matches('0');
+    if significant.is_empty() {
+        return Some(0);
+    }
+    let zeros = i64::from(exponent) + whole.len() as i64 - significant.len() as i64;
+    let scale = 10_i128.checked_pow(u32::try_from(zeros).ok()?)?;
+    let size = significant.parse::<i128>().ok()?.checked_mul(scale)?;
+    i64::try_from(if mantissa.starts_with('-') { -size } else { size }).ok()
 }

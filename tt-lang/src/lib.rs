@@ -1,6 +1,7 @@
 //! Timetide, a language for distributed programs whose channels have fixed logical delays.
 //!
 //! [`compile`] turns text into a [`Program`]: threads, and channels with one thread at each end.
+//! A channel that several threads read has a [copy](Channel::copy_of) for each reader but one.
 //! An [`Execution`] runs them all on one clock and gives the trace.
 //!
 //! ```
@@ -41,7 +42,8 @@
 //! - **Any text is answered.** It compiles, or gives [`Diagnostics`] with the source and the likely
 //!   fix. What is too deep or too large is refused with the limit that it exceeds.
 //! - **Every reaction ends**, and a run's memory does not grow with its length.
-//! - **No I/O.** Native code runs only if the caller passes it to [`Program::link`].
+//! - **No I/O.** Imported files come from the caller of [`compile_with_imports`], and native code
+//!   runs only if the caller passes it to [`Program::link`].
 //!
 //! ```
 //! let errors = tt_lang::compile("output total : int;\nsend totl(1);", &tt_lang::Options::new("a.tt"));
@@ -65,6 +67,7 @@ mod diagnostic;
 mod elaborate;
 pub mod emit;
 mod fault;
+mod habit;
 mod ir;
 mod json;
 mod limit;
@@ -75,6 +78,7 @@ mod options;
 mod problem;
 mod program;
 mod run;
+mod source;
 mod syntax;
 mod types;
 pub mod verify;
@@ -89,16 +93,58 @@ pub use program::{Channel, Host, HostFunction, Program, Role, Thread};
 pub use run::{
     Actor, Execution, InputError, Inputs, Lookahead, Progress, Row, TRACE_HEADER, Tape, Violation,
 };
-pub use types::{Field, Record, Type};
+pub use source::{Import, SourceFile};
+pub use syntax::Loader;
+pub use types::{Enum, Field, Record, Type};
 
-/// Compiles a program, or says what is wrong with it.
+/// Compiles a program of one file, or says what is wrong with it.
 pub fn compile(text: &str, options: &Options) -> Result<Program, Diagnostics> {
-    let describe = |problems| problem::describe(&options.file, text, problems);
-    let refuse = |problems| Diagnostics(describe(problems));
-    let file = syntax::parse(text).map_err(refuse)?;
-    let (mut program, warnings) = elaborate::elaborate(&file, options).map_err(refuse)?;
-    codegen::generate(&mut program).map_err(|problem| refuse(vec![problem]))?;
-    (program.file, program.text) = (options.file.clone(), text.into());
-    program.warnings = describe(warnings);
-    Ok(program)
+    compile_with_imports(text, options, &mut |_, _| {
+        Err("a text that is compiled on its own cannot import".into())
+    })
+}
+
+/// Compiles a program whose imported files `load` supplies, or says what is wrong with it.
+///
+/// ```
+/// let text = r#"import "twice.tt"; output y : int; send y(twice(21));"#;
+/// let library = "function twice(n : int) : int { return 2 * n; }";
+/// let mut load = |_importer: &str, path: &str| Ok((path.to_owned(), library.to_owned()));
+/// let program = tt_lang::compile_with_imports(text, &tt_lang::Options::new("a.tt"), &mut load)?;
+/// assert_eq!(program.files()[1].name, "twice.tt");
+/// # Ok::<(), tt_lang::Diagnostics>(())
+/// ```
+pub fn compile_with_imports(
+    text: &str,
+    options: &Options,
+    load: &mut Loader<'_>,
+) -> Result<Program, Diagnostics> {
+    let (mut sources, mut problems) = (source::Sources::default(), Vec::new());
+    let program = build(text, options, load, &mut sources, &mut problems);
+    let diagnostics = problem::describe(&sources, problems);
+    match program {
+        Some(program) => Ok(Program { sources, warnings: diagnostics, ..program }),
+        None => Err(Diagnostics(diagnostics)),
+    }
+}
+
+/// Runs the compiler's stages until one of them adds an error to the `problems`.
+fn build(
+    text: &str,
+    options: &Options,
+    load: &mut Loader<'_>,
+    sources: &mut source::Sources,
+    problems: &mut Vec<problem::LocatedProblem>,
+) -> Option<Program> {
+    let fits = text.len() <= limit::SizeLimit::Text.maximum();
+    sources.add(options.file.clone(), if fits { text.into() } else { String::new() });
+    if !fits {
+        problems.push((None, problem::Problem::Limit(limit::SizeLimit::Text)));
+        return None;
+    }
+    syntax::load_imports(sources, &mut Vec::new(), load).map_err(|it| problems.push(it)).ok()?;
+    let file = syntax::parse(sources, problems)?;
+    let mut program = elaborate::elaborate(&file, options, problems)?;
+    codegen::generate(&mut program).map_err(|it| problems.push(it)).ok()?;
+    Some(program)
 }

@@ -4,6 +4,7 @@
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum SizeLimit {
     Text,
+    Imports,
     Nesting,
     Expansion,
     TypeDepth,
@@ -19,7 +20,7 @@ impl SizeLimit {
     pub(crate) const fn maximum(self) -> usize {
         match self {
             Self::Text => 1 << 26,
-            Self::Nesting => 256,
+            Self::Imports | Self::Nesting => 256,
             Self::Expansion => 400,
             Self::TypeDepth => 32,
             Self::Threads => 250_000,
@@ -33,8 +34,9 @@ impl SizeLimit {
     pub(crate) fn unit(self) -> &'static str {
         match self {
             Self::Text => "bytes of text",
+            Self::Imports => "imported files",
             Self::Nesting => "levels of nested statements and operators",
-            Self::Expansion => "levels of nested instances, definitions and statements",
+            Self::Expansion => "levels of nested instances, definitions, statements and patterns",
             Self::TypeDepth => "levels of nested records and arrays",
             Self::Threads => "threads",
             Self::Channels => "channels",

@@ -73,6 +73,15 @@ pub(crate) enum Binary {
     Atan2,
     Hypot,
     Hash,
+    BitAnd,
+    BitOr,
+    BitXor,
+    /// Drops the bits that it shifts out.
+    ShiftLeft,
+    /// Keeps the sign.
+    ShiftRight,
+    WrappingAdd,
+    WrappingMultiply,
 }
 
 impl Unary {
@@ -101,6 +110,11 @@ impl Binary {
         matches!(self, Equal | NotEqual | Less | LessOrEqual | Greater | GreaterOrEqual)
     }
 
+    pub(crate) fn is_bitwise(self) -> bool {
+        use Binary::*;
+        matches!(self, BitAnd | BitOr | BitXor | ShiftLeft | ShiftRight)
+    }
+
     /// Applies the operator to two words, which are floats if `float` is set.
     pub(crate) fn apply(self, float: bool, left: u64, right: u64) -> Result<u64, Fault> {
         if float { self.on_floats(left, right) } else { self.on_ints(left, right) }
@@ -116,8 +130,16 @@ impl Binary {
             Self::Divide | Self::Modulo if b == 0 => Err(Fault::DivisionByZero),
             Self::Divide => exact(a.checked_div(b)),
             Self::Modulo => Ok(a.wrapping_rem(b) as u64),
-            Self::And => Ok(left & right),
-            Self::Or => Ok(left | right),
+            Self::And | Self::BitAnd => Ok(left & right),
+            Self::Or | Self::BitOr => Ok(left | right),
+            Self::BitXor => Ok(left ^ right),
+            Self::ShiftLeft | Self::ShiftRight if right > 63 => {
+                Err(Fault::ShiftOutOfRange { count: b })
+            }
+            Self::ShiftLeft => Ok(left << right),
+            Self::ShiftRight => Ok((a >> right) as u64),
+            Self::WrappingAdd => Ok(left.wrapping_add(right)),
+            Self::WrappingMultiply => Ok(left.wrapping_mul(right)),
             Self::Min => Ok(a.min(b) as u64),
             Self::Max => Ok(a.max(b) as u64),
             Self::Hash => Ok(hash(left, right)),

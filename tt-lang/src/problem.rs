@@ -6,10 +6,14 @@ use crate::diagnostic::Span;
 use crate::fault::Fault;
 use crate::json::ValueError;
 use crate::limit::SizeLimit;
+use crate::source::Sources;
 use crate::types::Type;
 
 /// The number of errors after which the compiler stops, and the most warnings that it shows.
 pub(crate) const MAX_REPORTED: usize = 30;
+
+/// What a bit operator wants, in a message's words.
+pub(crate) const BIT_OPERAND: &str = "an int for a bit operator";
 
 /// An error or a warning of the compiler, without its place.
 #[derive(Debug, thiserror::Error)]
@@ -22,6 +26,12 @@ pub(crate) enum Problem {
     Unclosed(&'static str),
     #[error("this number is too large for {0}")]
     HugeNumber(&'static str),
+    #[error("Timetide has no `{word}`{}", if *.elsewhere { " in this position" } else { "" })]
+    Foreign { word: String, elsewhere: bool, help: &'static str },
+    #[error("{0}")]
+    Unimportable(String),
+    #[error("imports form a cycle: {0}")]
+    ImportCycle(String),
     #[error("this exceeds the limit of {} {}", .0.maximum(), .0.unit())]
     Limit(SizeLimit),
 
@@ -60,10 +70,14 @@ pub(crate) enum Problem {
     NotAssignable,
     #[error("`{0}` can reach its end without returning a value")]
     NoReturn(String),
+    #[error("this `match` has no arm for {0}")]
+    Uncovered(String),
     #[error("{0} must be a constant")]
     NotConstant(&'static str),
     #[error("{what} must be {bound}, not {value}")]
     OutOfRange { what: &'static str, bound: String, value: i64 },
+    #[error("a range of floats needs finite ends, the lesser first")]
+    BadFloatRange,
     #[error("{0} in a constant")]
     Fault(Fault),
 
@@ -77,8 +91,8 @@ pub(crate) enum Problem {
     SharedVariable { name: String, first: Span },
     #[error("a pipelined task cannot assign to `{0}`, which is declared outside it")]
     PipelinedAssignment(String),
-    #[error("the channel `{channel}` has two {role}s, `{}` and `{}`", .threads[0], .threads[1])]
-    SharedChannel { channel: String, role: &'static str, threads: [String; 2], first: Span },
+    #[error("the channel `{channel}` has two writers, `{}` and `{}`", .threads[0], .threads[1])]
+    TwoWriters { channel: String, threads: [String; 2], first: Span },
     #[error("channels of delay 0 form a cycle: {0}")]
     ZeroDelayCycle(String),
     #[error("the module `{name}` runs itself: {path}")]
@@ -94,14 +108,23 @@ pub(crate) enum Problem {
     NeverSent(String),
     #[error("`{0}` is not a bool, so it is not a property")]
     NotAProperty(String),
+    #[error("`{0}` starts a comment, so the rest of this line is ignored")]
+    CommentAsOperator(&'static str),
+    #[error("this arm is never taken, since those before it cover its values")]
+    UnreachableArm,
+    #[error("this negates `{0}` twice, and leaves it as it is")]
+    DoubleNegation(String),
 }
 
 impl Problem {
     pub(crate) fn severity(&self) -> Severity {
         match self {
-            Self::UnboundPort { .. } | Self::NeverSent(_) | Self::NotAProperty(_) => {
-                Severity::Warning
-            }
+            Self::UnboundPort { .. }
+            | Self::NeverSent(_)
+            | Self::NotAProperty(_)
+            | Self::CommentAsOperator(_)
+            | Self::UnreachableArm
+            | Self::DoubleNegation(_) => Severity::Warning,
             _ => Severity::Error,
         }
     }
@@ -115,6 +138,33 @@ impl Problem {
             Self::UnboundPort { port, .. } => {
                 return Some(format!("bind it with an argument such as `{port}/{port}`"));
             }
+            Self::DoubleNegation(name) => return Some(format!("write `{name} = {name} - 1`")),
+            Self::Foreign { help, .. } => help,
+            Self::CommentAsOperator("%") => "for a remainder, write `mod`",
+            Self::CommentAsOperator(_) => "to divide, write `/`, which truncates for ints",
+            Self::ImportCycle(_) => "move what the files share into one that imports none of them",
+            Self::Uncovered(_) => "add an arm for it, or `_ => { }` for all other values",
+            Self::Unsuitable { wanted: BIT_OPERAND, found: Type::Bool } => {
+                "on bools, write `and`, `or`, `!=` and `not`"
+            }
+            Self::Unsuitable { wanted: BIT_OPERAND, found: Type::Float } => {
+                "`^` is exclusive or; for a power, write `pow(x, y)`"
+            }
+            Self::Unsuitable { wanted: "a number", found: Type::Bool } => {
+                "join comparisons with `and`, and get a number with `if c then 1 else 0`"
+            }
+            Self::Unsuitable { wanted: "a number", found: Type::Enum(_) }
+            | Self::Mismatch { expected: Type::Int, found: Type::Enum(_) } => {
+                "`int(…)` gives the position of an enum's value"
+            }
+            Self::Misplaced { what: "`break`", .. } => {
+                "`break` leaves a `foreach`; to leave a `loop` or a `task`, put it in `abort … when c`"
+            }
+            Self::NotConstant(what) if what.ends_with("`foreach`") => {
+                "count up to a constant, and leave early with `break`"
+            }
+            Self::NoReturn(_) => "end every path with `return` and a value",
+            Self::Unclosed("/*") => "add `*/`",
             Self::Unclosed("{") => "add `}`",
             Self::Unclosed("abort") => "add `when` and a condition",
             Self::Unclosed(open) => return Some(format!("add `end {open}`")),
@@ -144,7 +194,7 @@ impl Problem {
             Self::PipelinedAssignment(_) => {
                 "its releases overlap: make the duration at most the period, or keep the state in another thread"
             }
-            Self::SharedChannel { .. } => "give each thread a channel of its own",
+            Self::TwoWriters { .. } => "give each thread a channel of its own",
             Self::ZeroDelayCycle(_) => "give one of them a delay of at least 1",
             _ => return None,
         };
@@ -156,7 +206,7 @@ impl Problem {
             Self::WrongEnd { opened, .. } => Some(("it starts here", opened)),
             Self::Redeclared { first, .. } => Some(("the other declaration is here", first)),
             Self::PortMismatch { declared, .. } => Some(("the port is declared here", declared)),
-            Self::SharedVariable { first, .. } | Self::SharedChannel { first, .. } => {
+            Self::SharedVariable { first, .. } | Self::TwoWriters { first, .. } => {
                 Some(("the other thread uses it here", first))
             }
             _ => None,
@@ -167,22 +217,58 @@ impl Problem {
 /// A problem and its span, unless it concerns the file as a whole.
 pub(crate) type LocatedProblem = (Option<Span>, Problem);
 
-/// Turns problems into diagnostics, in the order of the text.
-pub(crate) fn describe(
-    file: &str,
-    text: &str,
-    mut problems: Vec<LocatedProblem>,
-) -> Vec<Diagnostic> {
+/// Turns the errors among some problems into diagnostics, in the order of the text; without errors,
+/// the warnings.
+pub(crate) fn describe(sources: &Sources, mut problems: Vec<LocatedProblem>) -> Vec<Diagnostic> {
     problems.sort_by_key(|(span, _)| *span);
-    let describe = |(span, problem): LocatedProblem| {
+    let (errors, warnings): (Vec<_>, Vec<_>) =
+        problems.iter().partition(|(_, problem)| problem.severity() == Severity::Error);
+    let describe = |(span, problem): &LocatedProblem| {
+        let file = &sources.main().name;
         let message =
             if span.is_some() { problem.to_string() } else { format!("{file}: {problem}") };
         let mut diagnostic = Diagnostic::new(problem.severity(), message);
-        diagnostic.place = span.map(|span| span.place(file, text));
-        diagnostic.related = (problem.related().filter(|&(_, other)| Some(other) != span))
-            .map(|(note, other)| (note.into(), other.place(file, text)));
-        diagnostic.help = problem.help();
+        diagnostic.place = span.map(|span| sources.place(span));
+        diagnostic.related = (problem.related().filter(|&(_, other)| Some(other) != *span))
+            .map(|(note, other)| (note.into(), sources.place(other)));
+        let cause = span.and_then(|span| comment_behind(sources, span, problem, &warnings));
+        diagnostic.help =
+            cause.into_iter().chain(problem.help()).reduce(|a, b| a + ". Otherwise: " + &b);
         diagnostic
     };
-    problems.into_iter().take(MAX_REPORTED).map(describe).collect()
+    let shown = if errors.is_empty() { &warnings } else { &errors };
+    shown.iter().copied().take(MAX_REPORTED).map(describe).collect()
+}
+
+/// Names the comment that an error may follow from, because it was meant as an operator. It may hide
+/// the end of an expression on the error's line, or a mark or a name that is missed further away.
+fn comment_behind(
+    sources: &Sources,
+    span: Span,
+    error: &Problem,
+    warnings: &[&LocatedProblem],
+) -> Option<String> {
+    let file = sources.file_of(span);
+    let mut comments = warnings.iter().rev().filter_map(|(comment, warning)| match warning {
+        Problem::CommentAsOperator(mark) => Some(((*comment)?, mark, warning)),
+        _ => None,
+    });
+    let (comment, mark, warning) = comments.find(|&(comment, ..)| {
+        if error.severity() != Severity::Error || sources.file_of(comment).start != file.start {
+            return false;
+        }
+        let between = file.text.get(file.bytes(Span { start: span.end, end: comment.start }));
+        let hidden = &file.text[file.bytes(comment)];
+        between.is_some_and(|between| !between.contains(['\n', '\r']))
+            || match error {
+                Problem::Syntax { .. } | Problem::WrongEnd { .. } => comment < span,
+                Problem::Unclosed(_) => comment > span,
+                Problem::InstantLoop => comment > span && hidden.contains("sync"),
+                Problem::NoReturn(_) => comment > span && hidden.contains("return"),
+                Problem::Unknown { name, .. } => comment < span && hidden.contains(name.as_str()),
+                _ => false,
+            }
+    })?;
+    let line = sources.place(comment).line;
+    Some(format!("the `{mark}` on line {line} starts a comment; {}", warning.help()?))
 }

@@ -10,17 +10,17 @@ use crate::diagnostic::{Diagnostics, Span};
 use crate::fault::RuntimeError;
 use crate::ir::{self, Timing};
 use crate::problem::{self, Problem};
+use crate::source::{SourceFile, Sources};
 use crate::types::Type;
 
 /// A compiled program. Threads and channels are known by their index in it.
 #[derive(Clone, Debug, Default)]
 pub struct Program {
-    pub(crate) file: String,
-    pub(crate) text: String,
+    pub(crate) sources: Sources,
     pub(crate) warnings: Vec<Diagnostic>,
     pub(crate) threads: Vec<Thread>,
     pub(crate) channels: Vec<Channel>,
-    /// The channels in the order of their names.
+    /// The channels in the order of their names, without their copies.
     pub(crate) by_name: Vec<usize>,
     /// The typed tree of each thread.
     pub(crate) bodies: Vec<ir::Body>,
@@ -65,8 +65,14 @@ pub struct Channel {
     pub delay: u64,
     /// The thread that sends on the channel.
     pub writer: Option<usize>,
-    /// The thread that reads or tests the channel.
+    /// The thread that reads or tests the channel. Any other such thread has a copy.
     pub reader: Option<usize>,
+    /// The declared channel, if this is a copy of it for a further reader. A copy has that
+    /// channel's name and rank, and the same writer sends the same values on it, but it has no rows
+    /// in a trace and is no property. The inputs of the top module are given for declared channels.
+    pub copy_of: Option<usize>,
+    /// The copies of a declared channel, in ascending order. They come after all declared ones.
+    pub copies: Vec<usize>,
     /// The type of the channel's values.
     pub ty: Type,
     /// What a read gives before anything has arrived.
@@ -77,6 +83,8 @@ pub struct Channel {
     pub role: Role,
     /// The least and the greatest value of an int input, if it declares them.
     pub range: Option<(i64, i64)>,
+    /// The least and the greatest value of a float input, if it declares them. Both are finite.
+    pub float_range: Option<(f64, f64)>,
     /// Whether the channel is a property: `true` must never be sent on it.
     pub is_property: bool,
     /// The channel's position in the order of names, which orders the rows of one tick in a trace.
@@ -93,11 +101,14 @@ impl Channel {
             delay: 0,
             writer: None,
             reader: None,
+            copy_of: None,
+            copies: Vec::new(),
             ty,
             initial: Vec::new(),
             initially: Vec::new(),
             role: Role::Internal,
             range: None,
+            float_range: None,
             is_property: false,
             rank: 0,
             span,
@@ -146,12 +157,23 @@ impl Program {
         &self.threads
     }
 
-    /// The channels, with the probes and the ports of the top module.
+    /// The channels, with the probes, the ports of the top module and the copies for further
+    /// readers.
     pub fn channels(&self) -> &[Channel] {
         &self.channels
     }
 
-    /// The index of the channel with this name.
+    /// The declared channel that this one is, or is a copy of.
+    pub fn source(&self, channel: usize) -> usize {
+        self.channels[channel].copy_of.unwrap_or(channel)
+    }
+
+    /// A declared channel and its copies: one channel for each reader, if it has any.
+    pub fn with_copies(&self, channel: usize) -> impl Iterator<Item = usize> + Clone + '_ {
+        std::iter::once(channel).chain(self.channels[channel].copies.iter().copied())
+    }
+
+    /// The index of the declared channel with this name.
     pub fn channel(&self, name: &str) -> Option<usize> {
         let at = self.by_name.binary_search_by(|&c| self.channels[c].name.as_str().cmp(name));
         at.ok().map(|at| self.by_name[at])
@@ -164,17 +186,22 @@ impl Program {
 
     /// The file name that the program was compiled under.
     pub fn file(&self) -> &str {
-        &self.file
+        &self.sources.main().name
     }
 
-    /// The text that the program was compiled from.
+    /// The text that the program was compiled from, without the files that it imports.
     pub fn text(&self) -> &str {
-        &self.text
+        &self.sources.main().text
+    }
+
+    /// The program's files: the one that was compiled, and then those that it imports.
+    pub fn files(&self) -> &[SourceFile] {
+        &self.sources.files
     }
 
     /// The file, line and column of a span.
     pub fn place(&self, span: Span) -> Place {
-        span.place(&self.file, &self.text)
+        self.sources.place(span)
     }
 
     /// Asks `find` for each `extern function` that is called and has no implementation yet. Calling
@@ -197,7 +224,7 @@ impl Program {
         if missing.is_empty() {
             return Ok(());
         }
-        Err(Diagnostics(problem::describe(&self.file, &self.text, missing)))
+        Err(Diagnostics(problem::describe(&self.sources, missing)))
     }
 
     /// A run-time error with its thread, its tick and the source that caused it.

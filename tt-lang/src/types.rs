@@ -6,7 +6,8 @@ use std::sync::Arc;
 /// The type of a value.
 ///
 /// A value is a slice of 64-bit words, one for each scalar in it: an int in two's complement, the
-/// bits of a float, or 0 or 1. Fields and elements follow each other in order.
+/// bits of a float, 0 or 1 for a bool, or the position of an enum's value. Fields and elements
+/// follow each other in order.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Type {
@@ -20,6 +21,25 @@ pub enum Type {
     Array(Arc<Type>, usize),
     /// A record of named fields.
     Record(Arc<Record>),
+    /// One of some named values.
+    Enum(Arc<Enum>),
+}
+
+/// An enum type.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Enum {
+    /// The name that the enum was declared with.
+    pub name: String,
+    /// The names of the enum's values, at least one.
+    pub values: Vec<String>,
+}
+
+impl Enum {
+    /// The word of the last value.
+    pub(crate) fn last(&self) -> u64 {
+        self.values.len() as u64 - 1
+    }
 }
 
 /// A record type.
@@ -67,11 +87,13 @@ impl Type {
         }
     }
 
-    /// The size of a value on a link: 64 bits for a number and 1 for a bool.
+    /// The size of a value on a link: 64 bits for a number, 1 for a bool, and for an enum the fewest
+    /// that tell its values apart.
     pub fn bits(&self) -> u64 {
         match self {
             Self::Int | Self::Float => 64,
             Self::Bool => 1,
+            Self::Enum(of) => u64::from(of.last().max(1).ilog2()) + 1,
             Self::Array(element, len) => element.bits() * *len as u64,
             Self::Record(record) => record.fields.iter().map(|field| field.ty.bits()).sum(),
         }
@@ -80,18 +102,19 @@ impl Type {
     /// The number of bits that count in each word of a value.
     pub fn widths(&self) -> Vec<u8> {
         match self {
-            Self::Int | Self::Float => vec![64],
-            Self::Bool => vec![1],
+            Self::Int | Self::Float | Self::Bool | Self::Enum(_) => vec![self.bits() as u8],
             Self::Array(element, len) => element.widths().repeat(*len),
             Self::Record(record) => record.fields.iter().flat_map(|f| f.ty.widths()).collect(),
         }
     }
 
-    /// Sets each bool to 0 or 1 in a value that a host function has returned.
+    /// In a value that a host function has returned, sets each bool to 0 or 1, and each enum that
+    /// is past its last value to that one.
     pub(crate) fn normalise(&self, value: &mut [u64]) {
         match self {
             Self::Int | Self::Float => {}
             Self::Bool => value[0] = (value[0] != 0).into(),
+            Self::Enum(of) => value[0] = value[0].min(of.last()),
             Self::Array(element, _) => {
                 value.chunks_mut(element.words()).for_each(|words| element.normalise(words));
             }
@@ -102,7 +125,16 @@ impl Type {
     }
 
     pub(crate) fn is_scalar(&self) -> bool {
-        matches!(self, Self::Int | Self::Float | Self::Bool)
+        matches!(self, Self::Int | Self::Float | Self::Bool | Self::Enum(_))
+    }
+
+    /// The least and the greatest word of a bool or an enum, whose values can be listed.
+    pub(crate) fn listed_range(&self) -> Option<(i64, i64)> {
+        match self {
+            Self::Bool => Some((0, 1)),
+            Self::Enum(of) => Some((0, of.last() as i64)),
+            _ => None,
+        }
     }
 
     pub(crate) fn is_number(&self) -> bool {
@@ -133,6 +165,7 @@ impl fmt::Display for Type {
                 Self::Float => "float",
                 Self::Bool => "bool",
                 Self::Record(record) => &record.name,
+                Self::Enum(of) => &of.name,
                 Self::Array(element, len) => {
                     sizes += &format!("[{len}]");
                     base = element;

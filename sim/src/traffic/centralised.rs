@@ -5,7 +5,7 @@ use tt_lang::{Execution, Inputs, Program, Tape};
 /// An [`Execution`], and what it has sent that has not been compared yet.
 pub(super) struct CentralisedTrace<'a> {
     execution: Execution<'a>,
-    /// The recorded values of each channel.
+    /// The recorded values of each channel. Those of a copy are on its source's tape.
     pub(super) tapes: Vec<Tape>,
     /// Every tick before this one has been recorded.
     recorded: u64,

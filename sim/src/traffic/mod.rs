@@ -158,9 +158,11 @@ impl<'a> Traffic<'a> {
             ..log.outcome
         });
         let channels: Vec<_> = channels.collect();
+        let declared =
+            channels.iter().zip(self.program.channels()).filter(|it| it.1.copy_of.is_none());
         ProgramOutcome {
             ticks,
-            values: channels.iter().map(|channel| channel.values).sum(),
+            values: declared.map(|(channel, _)| channel.values).sum(),
             channels,
             difference: self.trace_check.difference,
             error: self.scheduler.error,
@@ -228,8 +230,18 @@ impl<'a> Traffic<'a> {
         self.trace_check.compare(&self.logs, before);
         if let Some(sink) = &mut self.sink {
             let mut rows = Vec::new();
-            for (channel, log) in self.logs.iter().enumerate() {
-                rows.extend(log.rows(channel, before));
+            let channels = self.program.channels().iter().enumerate();
+            for (index, channel) in channels.filter(|(_, it)| it.copy_of.is_none()) {
+                let first = rows.len();
+                rows.extend(self.logs[index].rows(index, before));
+                // A value counts as received when the last of its readers has it.
+                for &copy in &channel.copies {
+                    for (row, other) in
+                        rows[first..].iter_mut().zip(self.logs[copy].rows(copy, before))
+                    {
+                        row.received = row.received.zip(other.received).map(|(a, b)| a.max(b));
+                    }
+                }
             }
             rows.sort_by_key(|row| (row.sent, self.program.channels()[row.channel].rank));
             rows.into_iter().for_each(sink);

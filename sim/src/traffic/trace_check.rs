@@ -30,8 +30,8 @@ impl<'a> TraceCheck<'a> {
         let Some(mut centralised) = self.centralised.take() else { return };
         centralised.record(before, usize::MAX);
         let failed = centralised.failure_before(before);
-        let pairs = logs.iter().zip(&centralised.tapes).enumerate();
-        let differences = pairs.filter_map(|(channel, (log, tape))| {
+        let differences = logs.iter().enumerate().filter_map(|(channel, log)| {
+            let tape = &centralised.tapes[self.program.source(channel)];
             self.first_difference(channel, log, tape, failed.unwrap_or(before))
         });
         let rank = |channel: usize| self.program.channels()[channel].rank;

@@ -25,7 +25,10 @@ pub(super) fn timeline(report: &Report, run: &Recording) -> Option<Figure> {
             timeline.task(lanes[thread], tick as f64, tick as f64 + duration as f64);
         }
     }
-    for &(channel, sent, received) in &first_values.values {
+    let to_each_reader = |&(channel, sent, received): &(usize, u64, u64)| {
+        program.with_copies(channel).map(move |copy| (copy, sent, received))
+    };
+    for (channel, sent, received) in first_values.values.iter().flat_map(to_each_reader) {
         let channel = &program.channels()[channel];
         let Some((writer, reader)) = channel.writer.zip(channel.reader) else { continue };
         let (from, to) = ((lanes[writer], sent as f64), (lanes[reader], received as f64));

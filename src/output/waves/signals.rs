@@ -100,7 +100,7 @@ impl<'a, W: Write> Signals<'a, W> {
             self.placement.as_ref().is_none_or(|nodes| self.watched.contains(&nodes[thread]))
         };
         for (index, channel) in program.into_iter().flat_map(|it| it.channels()).enumerate() {
-            if channel.writer.is_some_and(is_watched) {
+            if channel.writer.is_some_and(is_watched) && channel.copy_of.is_none() {
                 dump.add_module(&scopes.add("channel_", &channel.name))?;
                 let sent = dump.add_var(VarType::Event, 1, "sent", None)?;
                 let mut signals = Channel { sent, words: Vec::new() };

@@ -29,7 +29,8 @@ impl Case {
     fn examples() -> impl Iterator<Item = Self> {
         let read =
             |name: &str| fs::read_to_string(repository(&format!("scenarios/{name}"))).unwrap();
-        let closed = ["trading.tt", "sensors.tt", "cal.tt", "rosace.tt"];
+        let closed =
+            ["trading.tt", "sensors.tt", "cal.tt", "rosace.tt", "all_reduce.tt", "tank.tt"];
         let closed = closed.map(|name| Self::closed(&read(name), 1000));
         closed.into_iter().chain([Self::new(&read("cruise.tt"), &read("cruise_lever.csv"), 250)])
     }
@@ -189,6 +190,10 @@ fn a_task_becomes_a_timer_and_its_duration_a_delay() {
 #[test]
 fn the_c_beside_the_esterel_compiles_and_each_thread_has_a_module() {
     for (target, files) in [("esterel", 1), ("esterel-distributed", 4)] {
+        for case in Case::random(4) {
+            case.emit(target);
+            case.sandbox.shell(&format!("cd out && cat *.c | {STRICT_C} -x c -fsyntax-only -"), 0);
+        }
         let case = Case::examples().next().unwrap();
         case.emit(target);
         case.sandbox.shell(&format!("cd out && {STRICT_C} -fsyntax-only *.c"), 0);

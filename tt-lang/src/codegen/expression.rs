@@ -50,6 +50,7 @@ impl<'p> Generator<'p> {
         match &expr.kind {
             ExprKind::Const(words) => Address::at(self.constant(words)),
             ExprKind::Variable(variable) => Address::at(self.variables[*variable]),
+            ExprKind::Now => Address::at(self.code.clock.unwrap_or_default()),
             ExprKind::Field(record, field) => {
                 let address = self.address(record);
                 Address {
@@ -172,6 +173,14 @@ impl<'p> Generator<'p> {
                 let operands = Operands { to, left: this.value(left), right: this.value(right) };
                 this.emit_at(arithmetic(*operator, left.ty == Type::Float, operands), expr.span);
             }
+            ExprKind::Conditional(condition, then, otherwise) => {
+                let fails = this.jumps_if(false, condition);
+                this.compute_then_write(to, then);
+                let done = this.emit(Op::Jump(0));
+                this.patch_jumps(fails);
+                this.compute_then_write(to, otherwise);
+                this.patch_jumps([done]);
+            }
             ExprKind::Aggregate(parts) => this.compute_consecutive(to, parts),
             ExprKind::Call(function, arguments) => {
                 let result = this.call(*function, arguments);
@@ -182,6 +191,17 @@ impl<'p> Generator<'p> {
                 let address = this.address(expr);
                 this.load(to, address, expr.ty.words());
             }
+        });
+    }
+
+    /// Puts the value at `to`, which is written last even if it is an aggregate.
+    fn compute_then_write(&mut self, to: Slot, expr: &'p Expr) {
+        self.with_temporaries(|this| match expr.kind {
+            ExprKind::Aggregate(_) => {
+                let from = this.value(expr);
+                this.copy(to, from, expr.ty.words());
+            }
+            _ => this.compute(to, expr),
         });
     }
 

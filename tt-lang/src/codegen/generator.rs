@@ -110,6 +110,7 @@ impl<'p> Generator<'p> {
             self.initialise(slot + 1, &channels[channel].initial);
             self.code.inlets.push(Inlet { slot, port: port as u32, words: words as u32 });
         }
+        self.code.clock = body.reads_clock().then(|| self.allocate(1));
         self.code.state = position as usize..self.top as usize;
         self.code.stack = self.top as usize;
         self.variables = vec![0; body.variables.len()];

@@ -4,6 +4,7 @@ use super::expression::{Address, Indexing};
 use super::generator::{Generator, slot_of};
 use crate::bytecode::{OUTLET_HEADER, Op, Slot};
 use crate::ir::{ChannelRef, Expr, ExprKind, Stmt};
+use crate::operator::Unary;
 
 /// The slot of an assignment's target, if all its indices are constants within range.
 fn static_slot(target: &Expr, variables: &[Slot]) -> Option<Slot> {
@@ -19,6 +20,19 @@ fn static_slot(target: &Expr, variables: &[Slot]) -> Option<Slot> {
         }
         _ => None,
     }
+}
+
+/// If a loop's body is all under `if not flag`, that condition and the rest. Once it fails, nothing
+/// can change the flag, so the loop may end there.
+fn split_guard(body: &[Stmt]) -> (Option<&Expr>, &[Stmt]) {
+    if let [Stmt::If { condition, then, otherwise }] = body
+        && let ExprKind::Unary(Unary::Not, flag) = &condition.kind
+        && matches!(flag.kind, ExprKind::Variable(_))
+        && otherwise.is_empty()
+    {
+        return (Some(condition), then);
+    }
+    (None, body)
 }
 
 impl<'p> Generator<'p> {
@@ -53,14 +67,18 @@ impl<'p> Generator<'p> {
                 this.variables[*counter] = slot;
                 this.copy(slot, zero, 1);
                 let target = this.next_label();
+                let (guard, body) = split_guard(body);
+                let exits = guard.map(|guard| this.jumps_if(false, guard)).unwrap_or_default();
                 this.statements(body);
                 this.emit(Op::Next { counter: slot, count: *count as u32, target });
+                this.patch_jumps(exits);
             }),
             Stmt::Return(value) => {
                 self.compute(self.frame.result, value);
                 self.emit(Op::Return { return_slot: self.frame.return_slot });
             }
             Stmt::Sync(ticks) => self.sync(*ticks, None),
+            Stmt::SyncFor(ticks) => self.sync_for(ticks),
             Stmt::Loop(body) => {
                 let start = self.next_label();
                 self.statements(body);

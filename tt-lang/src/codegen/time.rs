@@ -35,6 +35,32 @@ impl<'p> Generator<'p> {
         if ticks == 0 {
             return;
         }
+        self.before_wait();
+        if self.code.clock.is_some() {
+            let slot = self.scalar(ticks);
+            self.advance_clock(slot);
+        }
+        self.emit(Op::Wait { ticks, live: self.top });
+        self.code.releases.extend(release.map(|duration| (self.code.ops.len() as Label, duration)));
+        self.test_aborts(false);
+    }
+
+    /// Emits a wait whose length is not a constant.
+    pub(super) fn sync_for(&mut self, length: &'p Expr) {
+        self.before_wait();
+        let live = self.top;
+        self.with_temporaries(|this| {
+            // The length is copied, since it may be the clock itself.
+            let ticks = this.allocate(1);
+            this.compute(ticks, length);
+            this.advance_clock(ticks);
+            this.emit_at(Op::WaitFor { ticks, live }, length.span);
+        });
+        self.test_aborts(false);
+    }
+
+    /// Tests and arms the weak aborts, and makes the stack so far part of the state.
+    fn before_wait(&mut self) {
         self.test_aborts(true);
         for at in 0..self.aborts.len() {
             if let Some(armed) = self.aborts[at].armed {
@@ -42,10 +68,16 @@ impl<'p> Generator<'p> {
                 self.copy(armed, yes, 1);
             }
         }
-        self.emit(Op::Wait { ticks, live: self.top });
         self.code.state.end = self.code.state.end.max(self.top as usize);
-        self.code.releases.extend(release.map(|duration| (self.code.ops.len() as Label, duration)));
-        self.test_aborts(false);
+    }
+
+    fn advance_clock(&mut self, ticks: Slot) {
+        if let Some(clock) = self.code.clock {
+            self.emit(Op::OnInts(
+                Binary::WrappingAdd,
+                Operands { to: clock, left: clock, right: ticks },
+            ));
+        }
     }
 
     /// Tests the weak or the strong aborts, the outermost first.

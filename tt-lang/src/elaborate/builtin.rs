@@ -1,10 +1,10 @@
 //! The types, constants and functions that every program has, unless it declares their names.
 
-use super::elaborator::Elaborator;
+use super::elaborator::{Elaborator, Owner};
 use super::entity::Entity;
-use super::expression::{binary, unary};
+use super::operation::{binary, unary};
 use crate::diagnostic::Span;
-use crate::ir::Expr;
+use crate::ir::{Expr, ExprKind};
 use crate::operator::{Binary, Math, Unary};
 use crate::problem::Problem;
 use crate::syntax::ast::{Argument, Name};
@@ -27,6 +27,8 @@ pub(super) enum Builtin {
     Clamp,
     Hash,
     Random,
+    Now,
+    OfTwoInts(Binary),
     Extreme(Binary),
     OfOneFloat(Math),
     OfTwoFloats(Binary),
@@ -41,6 +43,9 @@ fn functions() -> impl Iterator<Item = (&'static str, Builtin)> {
         ("clamp", Builtin::Clamp),
         ("hash", Builtin::Hash),
         ("random", Builtin::Random),
+        ("now", Builtin::Now),
+        ("wrapping_add", Builtin::OfTwoInts(Binary::WrappingAdd)),
+        ("wrapping_mul", Builtin::OfTwoInts(Binary::WrappingMultiply)),
         ("min", Builtin::Extreme(Binary::Min)),
         ("max", Builtin::Extreme(Binary::Max)),
         ("pow", Builtin::OfTwoFloats(Binary::Pow)),
@@ -86,28 +91,40 @@ impl<'a> Elaborator<'a> {
         let expected = match builtin {
             Builtin::Hash | Builtin::Random => arguments.len().clamp(1, MAX_HASH_ARGUMENTS),
             Builtin::Clamp => 3,
-            Builtin::Extreme(_) | Builtin::OfTwoFloats(_) => 2,
+            Builtin::Extreme(_) | Builtin::OfTwoFloats(_) | Builtin::OfTwoInts(_) => 2,
+            Builtin::Now => 0,
             _ => 1,
         };
         self.positional(name, arguments, expected, span)?;
         let operands = self.check_all(arguments, |this, Argument { value, .. }| match builtin {
             Builtin::Len => this.length(value),
-            Builtin::Hash | Builtin::Random => this.typed(value, &Type::Int),
+            Builtin::Hash | Builtin::Random | Builtin::OfTwoInts(_) => {
+                this.typed(value, &Type::Int)
+            }
+            Builtin::Int => this.expression_where(value, "a number", |ty| {
+                ty.is_number() || matches!(ty, Type::Enum(_))
+            }),
             Builtin::Float | Builtin::OfOneFloat(_) | Builtin::OfTwoFloats(_) => {
                 this.typed(value, &Type::Float)
             }
             _ => this.number(value),
         })?;
         let mut operands = operands.into_iter();
-        let first = operands.next()?;
+        let Some(first) = operands.next() else { return self.now(span) };
         let ty = first.ty.clone();
         let int = |n| Expr::scalar(n, Type::Int, span);
         Some(match builtin {
             Builtin::Int if ty == Type::Float => unary(Unary::ToInt, first, Type::Int, span),
-            Builtin::Int | Builtin::Float | Builtin::Len => Expr { span, ..first },
+            Builtin::Int if ty != Type::Int => {
+                let position = binary(Binary::BitOr, first, Expr::scalar(0, ty, span), span);
+                Expr { ty: Type::Int, ..position }
+            }
+            Builtin::Int | Builtin::Float | Builtin::Len | Builtin::Now => Expr { span, ..first },
             Builtin::Abs => unary(Unary::Abs, first, ty, span),
             Builtin::OfOneFloat(math) => unary(Unary::Math(math), first, ty, span),
-            Builtin::Extreme(operator) | Builtin::OfTwoFloats(operator) => {
+            Builtin::Extreme(operator)
+            | Builtin::OfTwoFloats(operator)
+            | Builtin::OfTwoInts(operator) => {
                 self.promoted_binary(operator, first, operands.next()?, span)?
             }
             Builtin::Clamp => {
@@ -125,6 +142,13 @@ impl<'a> Elaborator<'a> {
                 self.promoted_binary(Binary::Multiply, top_53_bits, scale, span)?
             }
         })
+    }
+
+    fn now(&mut self, span: Span) -> Option<Expr> {
+        if self.context.owner == Owner::Function {
+            return self.fail(span, Problem::Misplaced { what: "`now()`", place: "in a function" });
+        }
+        Some(Expr { kind: ExprKind::Now, ty: Type::Int, span })
     }
 
     /// The size of an array, which is not evaluated.

@@ -89,7 +89,8 @@ impl<'a> Elaborator<'a> {
             ordinal,
             element: len.map(|_| index),
             has_type: true,
-            uses: [name.span; 2],
+            first_send: name.span,
+            last_reader: None,
         }));
         Some(ChannelGroup { first: Some(first), len, port_type, direction: None, default: None })
     }
@@ -133,24 +134,27 @@ impl<'a> Elaborator<'a> {
         for index in channels {
             let (channel, own) =
                 (&mut self.program.channels[index], &mut self.program.threads[thread]);
-            let (holder, list) = match end {
-                Side::Writer => (&mut channel.writer, &mut own.outputs),
-                Side::Reader => (&mut channel.reader, &mut own.inputs),
-            };
-            match *holder {
-                None => {
-                    *holder = Some(thread);
-                    list.push(index);
-                    self.channel_infos[index].uses[end as usize] = span;
-                    if let Some(default) = group.default.as_ref().filter(|_| end == Side::Reader) {
-                        channel.initial = default.to_vec();
-                    }
+            let info = &mut self.channel_infos[index];
+            match (end, channel.writer) {
+                (Side::Reader, _) if info.last_reader == Some(thread) => {}
+                (Side::Reader, _) => {
+                    info.last_reader = Some(thread);
+                    own.inputs.push(index);
+                    let default = group.default.clone();
+                    self.reader_defaults.extend(default.map(|it| ((index, thread), it)));
                 }
-                Some(other) if other != thread && self.conflicts.len() < MAX_REPORTED => {
-                    let threads = [other, thread];
-                    self.conflicts.push(Conflict { channel: index, end, threads, span });
+                (Side::Writer, None) => {
+                    (channel.writer, info.first_send) = (Some(thread), span);
+                    own.outputs.push(index);
                 }
-                Some(_) => {}
+                (_, Some(other)) if other != thread && self.conflicts.len() < MAX_REPORTED => {
+                    self.conflicts.push(Conflict {
+                        channel: index,
+                        threads: [other, thread],
+                        span,
+                    });
+                }
+                _ => {}
             }
         }
         Some(())
@@ -168,8 +172,12 @@ impl<'a> Elaborator<'a> {
         let channel = match (group.len, index) {
             (None, None) => ChannelRef::Fixed(first),
             (Some(len), Some(source)) => {
+                let before = self.context.steps;
                 let index = self.typed(source, &Type::Int)?;
                 match index.word() {
+                    None if len > 0 && self.is_closed(&index) => {
+                        self.computed_channel(first, len, index, self.context.steps - before)?
+                    }
                     None => ChannelRef::Indexed { first, len, index: index.into() },
                     Some(at) if at < len as u64 => ChannelRef::Fixed(first + at as usize),
                     Some(_) if self.context.enclosing.dead => {
@@ -185,6 +193,31 @@ impl<'a> Elaborator<'a> {
             self.record_use(group, channel.candidates(), end, span)?;
         }
         Some(channel)
+    }
+
+    /// The channel that an index picks which calls functions on constants, in at most `steps`. An
+    /// index that fails picks none, and is left to fail at run time.
+    fn computed_channel(
+        &mut self,
+        first: usize,
+        len: usize,
+        index: Expr,
+        steps: usize,
+    ) -> Option<ChannelRef> {
+        Some(match self.try_evaluate(&index, steps) {
+            Some(Ok(at)) if at < len as u64 => ChannelRef::Fixed(first + at as usize),
+            Some(_) => {
+                ChannelRef::Indexed { first, len: 0, index: self.index_check(index, len)?.into() }
+            }
+            None => ChannelRef::Indexed { first, len, index: index.into() },
+        })
+    }
+
+    /// An expression that fails as an index into `len` channels does, and is otherwise 0.
+    pub(super) fn index_check(&mut self, index: Expr, len: usize) -> Option<Expr> {
+        let span = index.span;
+        let zeros = self.zero(Type::Array(Type::Int.into(), len), span)?;
+        Some(Expr { kind: ExprKind::Index(zeros.into(), index.into()), ty: Type::Int, span })
     }
 
     pub(super) fn no_such_element<T>(&mut self, value: i64, len: usize, span: Span) -> Option<T> {

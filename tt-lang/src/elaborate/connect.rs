@@ -1,11 +1,11 @@
-//! The last step of elaboration: full names, one thread at each end of a channel, and the order of
+//! The last step of elaboration: full names, one thread at each end of each channel, and the order of
 //! threads within a tick.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::elaborator::Elaborator;
-use super::tables::{Conflict, Side};
+use super::tables::Conflict;
 use crate::problem::Problem;
 use crate::program::{Program, Role};
 use crate::types::Type;
@@ -42,6 +42,9 @@ impl Elaborator<'_> {
                 && channel.role != Role::Input
                 && self.channel_infos[index].name.ends_with("VIOLATED");
         }
+        if self.assign_readers().is_none() {
+            return;
+        }
         self.check_ends();
         if let Err(cycle) = rank_threads(&mut self.program) {
             let names: Vec<_> = cycle.iter().map(|&c| &*self.program.channels[c].name).collect();
@@ -73,17 +76,16 @@ impl Elaborator<'_> {
     }
 
     fn check_ends(&mut self) {
-        for Conflict { channel, end, threads, span } in std::mem::take(&mut self.conflicts) {
-            let problem = Problem::SharedChannel {
+        for Conflict { channel, threads, span } in std::mem::take(&mut self.conflicts) {
+            let problem = Problem::TwoWriters {
                 channel: self.program.channels[channel].name.clone(),
-                role: if end == Side::Writer { "writer" } else { "reader" },
                 threads: threads.map(|thread| self.program.threads[thread].name.clone()),
-                first: self.channel_infos[channel].uses[end as usize],
+                first: self.channel_infos[channel].first_send,
             };
             self.report(Some(span), problem);
         }
         let mut warned = None;
-        for index in 0..self.program.channels.len() {
+        for index in 0..self.program.by_name.len() {
             let channel = &self.program.channels[index];
             let has_values = channel.writer.is_some() || !channel.initially.is_empty();
             let is_never_sent =

@@ -7,11 +7,12 @@ use std::sync::Arc;
 use super::elaborator::Elaborator;
 use super::entity::Entity;
 use crate::diagnostic::Span;
+use crate::fault::LocatedFault;
 use crate::ir::{Expr, ExprKind};
 use crate::limit::{MAX_TICKS, SizeLimit};
 use crate::problem::Problem;
 use crate::syntax::ast::{self, Name, TypeName, Typed};
-use crate::types::Type;
+use crate::types::{Enum, Type};
 use crate::{codegen, machine};
 
 impl<'a> Elaborator<'a> {
@@ -50,11 +51,31 @@ impl<'a> Elaborator<'a> {
         }
     }
 
+    /// The value of a closed scalar that takes at most `steps`, unless such values have taken too
+    /// much work already.
+    pub(super) fn try_evaluate(
+        &mut self,
+        expr: &Expr,
+        steps: usize,
+    ) -> Option<Result<u64, LocatedFault>> {
+        self.folding_steps = self.folding_steps.saturating_add(steps);
+        if self.folding_steps > SizeLimit::Steps.maximum() {
+            return None;
+        }
+        let (code, result) = codegen::generate_constant(&self.program, expr).ok()?;
+        self.folding_steps += code.ops.len() + code.memory.len() / 8;
+        Some(machine::evaluate(&code).map(|memory| memory[result]))
+    }
+
     /// Whether an expression depends on nothing that only a run knows.
     pub(super) fn is_closed(&self, expr: &Expr) -> bool {
         let mut closed = true;
         expr.walk(&mut |node| match node.kind {
-            ExprKind::Variable(_) | ExprKind::Read(_) | ExprKind::Fresh(_) | ExprKind::Host(..) => {
+            ExprKind::Variable(_)
+            | ExprKind::Read(_)
+            | ExprKind::Fresh(_)
+            | ExprKind::Now
+            | ExprKind::Host(..) => {
                 closed = false;
             }
             ExprKind::Call(function, _) => closed &= !self.function_infos[function].calls_host,
@@ -156,6 +177,19 @@ impl<'a> Elaborator<'a> {
         })?;
         self.count_size(fields.len(), name.span)?;
         self.check_type_size(Type::record(name.text, fields), name.span)
+    }
+
+    pub(super) fn enumeration(&mut self, name: Name<'a>, values: &'a [Name<'a>]) -> Option<Type> {
+        let mut seen = BTreeMap::new();
+        let values =
+            self.check_all(values, |this, value| match seen.insert(value.text, value.span) {
+                Some(first) => {
+                    this.fail(value.span, Problem::Redeclared { name: value.text.into(), first })
+                }
+                None => Some(value.text.to_owned()),
+            })?;
+        self.count_size(values.len(), name.span)?;
+        Some(Type::Enum(Arc::new(Enum { name: name.text.into(), values })))
     }
 
     pub(super) fn check_type_size(&mut self, ty: Type, span: Span) -> Option<Type> {

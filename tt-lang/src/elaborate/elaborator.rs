@@ -1,6 +1,7 @@
 //! The elaborator's state, its reporting of errors and its checks of limits.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
 use diagnostics::Severity;
 
@@ -11,6 +12,7 @@ use crate::limit::SizeLimit;
 use crate::problem::{LocatedProblem, MAX_REPORTED, Problem};
 use crate::program::Program;
 use crate::syntax::ast;
+use crate::types::Type;
 
 /// Checks and expands a file. The other files of this folder each add the methods for one
 /// construct.
@@ -31,9 +33,13 @@ pub(super) struct Elaborator<'a> {
     /// One entry for each channel of the program.
     pub channel_infos: Vec<ChannelInfo<'a>>,
     pub conflicts: Vec<Conflict>,
+    /// By channel and thread: the `= v` of the port through which the thread reads the channel.
+    pub reader_defaults: BTreeMap<(usize, usize), Arc<[u64]>>,
     pub shared: Vec<SharedVariable<'a>>,
     /// One entry for each function of the program.
     pub function_infos: Vec<FunctionInfo>,
+    /// The function that compares the values of each array or record type, once one is needed.
+    pub equalities: Vec<(Type, usize)>,
     pub context: Context,
     pub contexts: usize,
 
@@ -49,6 +55,8 @@ pub(super) struct Elaborator<'a> {
     pub depth: usize,
     pub size: usize,
     pub constant_steps: usize,
+    /// The work spent on constants that could have been left to the run.
+    pub folding_steps: usize,
 }
 
 /// The thread, function or declaration whose text is being checked.
@@ -62,6 +70,8 @@ pub(super) struct Context {
     /// An upper bound on the steps of one pass through the code.
     pub steps: usize,
     pub enclosing: Enclosing,
+    /// The number of `break`s met so far that leave the innermost `foreach`.
+    pub breaks: usize,
 }
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -84,6 +94,18 @@ pub(super) struct Enclosing {
     pub under: Option<&'static str>,
     /// The product of the counts of the enclosing `foreach` loops, less one.
     pub repeats: usize,
+    pub on_break: BreakTarget,
+}
+
+/// What a `break` would do.
+#[derive(Clone, Copy, Default)]
+pub(super) enum BreakTarget {
+    #[default]
+    NoForeach,
+    /// It would have to leave a `loop` or a `task`, which is not allowed.
+    Endless,
+    /// It sets this variable, which keeps the rest of the `foreach` from running.
+    Flag(usize),
 }
 
 impl Elaborator<'_> {
@@ -171,6 +193,12 @@ impl Elaborator<'_> {
         let result = work(self);
         self.context.enclosing = outer;
         result
+    }
+
+    /// Runs `work` on code that a constant condition may keep from running.
+    pub(super) fn dead_if<T>(&mut self, dead: bool, work: impl FnOnce(&mut Self) -> T) -> T {
+        let enclosing = self.context.enclosing;
+        self.with_enclosing(Enclosing { dead: enclosing.dead || dead, ..enclosing }, work)
     }
 
     /// Checks each item, and gives the results unless one fails.

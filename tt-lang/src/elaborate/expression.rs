@@ -2,52 +2,15 @@
 
 use diagnostics::did_you_mean;
 
-use super::elaborator::{Elaborator, Enclosing, Owner};
+use super::elaborator::{Elaborator, Owner};
 use super::entity::Entity;
+use super::operation::{unary, widens};
 use crate::diagnostic::Span;
 use crate::ir::{Expr, ExprKind};
 use crate::operator::{Binary, Unary};
 use crate::problem::Problem;
 use crate::syntax::ast::{self, Name};
 use crate::types::Type;
-
-/// A unary operation, folded if its operand is a constant. One that would fault is left to fault at
-/// run time.
-pub(super) fn unary(operator: Unary, operand: Expr, ty: Type, span: Span) -> Expr {
-    match operand.word().and_then(|word| operator.apply(operand.ty == Type::Float, word).ok()) {
-        Some(word) => Expr::scalar(word, ty, span),
-        None => Expr { kind: ExprKind::Unary(operator, operand.into()), ty, span },
-    }
-}
-
-/// Like [`unary`], for operands of one type.
-pub(super) fn binary(operator: Binary, left: Expr, right: Expr, span: Span) -> Expr {
-    let ty = if operator.is_comparison() { Type::Bool } else { left.ty.clone() };
-    let words = left.word().zip(right.word());
-    match words.and_then(|(a, b)| operator.apply(left.ty == Type::Float, a, b).ok()) {
-        Some(word) => Expr::scalar(word, ty, span),
-        None => Expr { kind: ExprKind::Binary(operator, left.into(), right.into()), ty, span },
-    }
-}
-
-/// The value of a condition that is the same whatever the operands that are not constants.
-pub(super) fn known_truth(condition: &Expr) -> Option<bool> {
-    match &condition.kind {
-        ExprKind::Binary(operator @ (Binary::And | Binary::Or), left, right) => {
-            let decisive = Some(*operator == Binary::Or);
-            decisive.filter(|_| known_truth(left) == decisive || known_truth(right) == decisive)
-        }
-        _ => condition.word().map(|word| word != 0),
-    }
-}
-
-/// Whether one type is the other, or the other with floats for its ints.
-pub(super) fn widens(from: &Type, to: &Type) -> bool {
-    match (from, to) {
-        (Type::Array(from, a), Type::Array(to, b)) => a == b && widens(from, to),
-        _ => from == to || (from, to) == (&Type::Int, &Type::Float),
-    }
-}
 
 impl<'a> Elaborator<'a> {
     pub(super) fn expression(&mut self, source: &'a ast::Expr<'a>) -> Option<Expr> {
@@ -87,6 +50,7 @@ impl<'a> Elaborator<'a> {
             ast::ExprKind::Binary(operator, left, right) => {
                 self.infix(*operator, left, right, span)
             }
+            ast::ExprKind::Conditional(parts) => self.conditional_expression(parts, span),
             ast::ExprKind::Field(record, field) => self.field(record, *field, span),
             ast::ExprKind::Index(..) if self.is_channel_element(source) => self.read(source),
             ast::ExprKind::Index(array, index) => self.element(array, index, span),
@@ -137,6 +101,10 @@ impl<'a> Elaborator<'a> {
             (ExprKind::Aggregate(parts), Type::Array(element, _)) if widens => {
                 ExprKind::Aggregate(self.check_all(parts, |this, part| this.coerce(part, element))?)
             }
+            (ExprKind::Conditional(condition, then, otherwise), _) if widens => {
+                let (then, otherwise) = (self.coerce(*then, ty)?, self.coerce(*otherwise, ty)?);
+                ExprKind::Conditional(condition, then.into(), otherwise.into())
+            }
             _ => {
                 return self.fail(span, Problem::Mismatch { expected: ty.clone(), found: expr.ty });
             }
@@ -161,61 +129,14 @@ impl<'a> Elaborator<'a> {
         self.expression_where(source, "a number", Type::is_number)
     }
 
-    fn prefix(&mut self, operator: Unary, operand: &'a ast::Expr<'a>, span: Span) -> Option<Expr> {
-        let operand = match operator {
-            Unary::Not => self.typed(operand, &Type::Bool)?,
-            _ => self.number(operand)?,
-        };
-        let ty = operand.ty.clone();
-        Some(unary(operator, operand, ty, span))
-    }
-
-    fn logic(
-        &mut self,
-        operator: Binary,
-        left: &'a ast::Expr<'a>,
-        right: &'a ast::Expr<'a>,
-        span: Span,
-    ) -> Option<Expr> {
-        let left = self.typed(left, &Type::Bool);
-        let enclosing = self.context.enclosing;
-        let dead =
-            enclosing.dead || left.as_ref().and_then(known_truth) == Some(operator == Binary::Or);
-        let right = self
-            .with_enclosing(Enclosing { dead, ..enclosing }, |this| this.typed(right, &Type::Bool));
-        Some(binary(operator, left?, right?, span))
-    }
-
-    fn infix(
-        &mut self,
-        operator: Binary,
-        left: &'a ast::Expr<'a>,
-        right: &'a ast::Expr<'a>,
-        span: Span,
-    ) -> Option<Expr> {
-        let mut operand = |source| match operator {
-            Binary::Equal | Binary::NotEqual => {
-                self.expression_where(source, "a number or a bool", Type::is_scalar)
-            }
-            _ => self.number(source),
-        };
-        let (left, right) = (operand(left), operand(right));
-        self.promoted_binary(operator, left?, right?, span)
-    }
-
-    /// An operation on two scalars, of which an int widens if the other is a float.
-    pub(super) fn promoted_binary(
-        &mut self,
-        operator: Binary,
-        left: Expr,
-        right: Expr,
-        span: Span,
-    ) -> Option<Expr> {
-        let ty = if widens(&left.ty, &right.ty) { right.ty.clone() } else { left.ty.clone() };
-        Some(binary(operator, self.coerce(left, &ty)?, self.coerce(right, &ty)?, span))
-    }
-
     fn field(&mut self, record: &'a ast::Expr<'a>, name: Name<'a>, span: Span) -> Option<Expr> {
+        if let ast::ExprKind::Name(owner) = record.kind
+            && let Entity::Type(Type::Enum(of)) = self.lookup(owner, "name")?
+        {
+            let values: Vec<_> = of.values.iter().map(String::as_str).collect();
+            let position = self.member(&of.name, "value", &values, name)?;
+            return Some(Expr::scalar(position as u64, Type::Enum(of), span));
+        }
         let record =
             self.expression_where(record, "a record", |ty| matches!(ty, Type::Record(_)))?;
         let names: Vec<_> = record.ty.fields().iter().map(|field| field.name.as_str()).collect();

@@ -93,7 +93,10 @@ impl<'a> Elaborator<'a> {
         let declared = self.peek(name.text).is_some_and(|(_, entity)| match entity {
             Entity::Pending(declaration, _) => matches!(
                 declaration.kind,
-                ast::Declared::Function { .. } | ast::Declared::Record(_) | ast::Declared::Alias(_)
+                ast::Declared::Function { .. }
+                    | ast::Declared::Record(_)
+                    | ast::Declared::Alias(_)
+                    | ast::Declared::Enum(_)
             ),
             Entity::Function(_) | Entity::Host(_) | Entity::Type(_) => true,
             Entity::Erroneous | Entity::Resolving => true,

@@ -35,7 +35,11 @@ impl<'a> Elaborator<'a> {
     }
 
     fn top(&mut self, file: &'a File<'a>, wanted: Option<&str>) -> Option<&'a Module<'a>> {
-        if let Some(module) = self.modules.get(wanted.unwrap_or("toplevel")) {
+        // An imported module is the top only by name, or if the main file has none.
+        let own =
+            if file.own_modules > 0 { &file.modules[..file.own_modules] } else { &file.modules };
+        let named = if wanted.is_some() { &file.modules } else { own };
+        if let Some(module) = named.iter().find(|it| it.name.text == wanted.unwrap_or("toplevel")) {
             return Some(module);
         }
         let mut run = BTreeSet::new();
@@ -47,7 +51,7 @@ impl<'a> Elaborator<'a> {
                 false
             });
         }
-        let roots: Vec<_> = file.modules.iter().filter(|m| !run.contains(m.name.text)).collect();
+        let roots: Vec<_> = own.iter().filter(|m| !run.contains(m.name.text)).collect();
         let (span, problem) = match (wanted, &roots[..], file.modules.first()) {
             (_, _, None) => (None, Problem::Empty),
             (Some(name), ..) => {

@@ -5,15 +5,19 @@
 
 mod builtin;
 mod channel;
+mod choice;
 mod connect;
 mod constant;
 mod elaborator;
 mod entity;
+mod equality;
 mod expression;
 mod foreach;
 mod function;
 mod instance;
+mod operation;
 mod port;
+mod readers;
 mod scope;
 mod statement;
 mod tables;
@@ -26,14 +30,18 @@ use crate::problem::LocatedProblem;
 use crate::program::Program;
 use crate::syntax::ast;
 
-/// Gives a program without bytecode, and its warnings; or else the errors.
+/// Gives a program without bytecode, unless it has errors. Those and its warnings join the
+/// `problems`.
 pub(crate) fn elaborate<'a>(
     file: &'a ast::File<'a>,
     options: &'a Options,
-) -> Result<(Program, Vec<LocatedProblem>), Vec<LocatedProblem>> {
+    problems: &mut Vec<LocatedProblem>,
+) -> Option<Program> {
     let overrides = options.constants.iter().map(|(name, value)| (&**name, &**value));
     let mut elaborator = Elaborator { overrides: overrides.collect(), ..Elaborator::default() };
     elaborator.file(file, options.top.as_deref());
     let Elaborator { program, errors, warnings, .. } = elaborator;
-    if errors.is_empty() { Ok((program, warnings)) } else { Err(errors) }
+    let program = errors.is_empty().then_some(program);
+    problems.extend(errors.into_iter().chain(warnings));
+    program
 }

@@ -3,7 +3,7 @@
 use super::channel::split_channel_name;
 use super::elaborator::Elaborator;
 use super::entity::{Binding, ChannelGroup, Entity};
-use super::expression::widens;
+use super::operation::widens;
 use crate::diagnostic::Span;
 use crate::ir::{Expr, ExprKind};
 use crate::problem::Problem;
@@ -53,7 +53,9 @@ impl<'a> Elaborator<'a> {
         let (ty, len) = self.channel_shape(&port.ty)?;
         let default = |this: &mut Self, value| this.constant_words(value, &ty, "an initial value");
         let default = self.optional(port.default.as_ref(), default)?;
-        let range = self.optional(port.range.as_ref(), |this, ends| this.range(ends, &ty))?;
+        let ends = |is_float: bool| port.range.as_ref().filter(|_| is_float == (ty == Type::Float));
+        let range = self.optional(ends(false), |this, ends| this.range(ends, &ty))?;
+        let float_range = self.optional(ends(true), Self::float_range)?;
         let is_input = port.direction == Direction::Input;
         let whole = len.map_or(ty.clone(), |len| Type::Array(ty.clone().into(), len));
         let outer = match binding {
@@ -62,7 +64,7 @@ impl<'a> Elaborator<'a> {
                 let role = if is_input { Role::Input } else { Role::Output };
                 self.add_channels(
                     name,
-                    Channel { role, range, ..Channel::new(ty.clone(), name.span) },
+                    Channel { role, range, float_range, ..Channel::new(ty.clone(), name.span) },
                     len,
                 )?
             }
@@ -136,11 +138,25 @@ impl<'a> Elaborator<'a> {
     fn range(&mut self, [least, most]: &'a [ast::Expr<'a>; 2], ty: &Type) -> Option<(i64, i64)> {
         if *ty != Type::Int {
             let problem =
-                Problem::Unsuitable { wanted: "an int to have a range", found: ty.clone() };
+                Problem::Unsuitable { wanted: "a number to have a range", found: ty.clone() };
             return self.fail(least.span.to(most.span), problem);
         }
         let least = self.integer(least, "the start of a range", i64::MIN..=i64::MAX)?;
         Some((least, self.integer(most, "the end of this range", least..=i64::MAX)?))
+    }
+
+    fn float_range(&mut self, [least, most]: &'a [ast::Expr<'a>; 2]) -> Option<(f64, f64)> {
+        let span = least.span.to(most.span);
+        let mut end = |source| {
+            let words = self.constant_words(source, &Type::Float, "an end of a range")?;
+            Some(f64::from_bits(words[0]))
+        };
+        match end(least).zip(end(most))? {
+            (least, most) if least.is_finite() && most.is_finite() && least <= most => {
+                Some((least, most))
+            }
+            _ => self.fail(span, Problem::BadFloatRange),
+        }
     }
 
     fn check_port_type(

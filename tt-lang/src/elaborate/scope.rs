@@ -8,10 +8,10 @@ use super::builtin;
 use super::elaborator::{Elaborator, Owner};
 use super::entity::{Binding, Entity, Local};
 use super::tables::Scope;
-use crate::ir;
 use crate::problem::Problem;
 use crate::syntax::ast::{Declaration, Declared, Name};
 use crate::types::Type;
+use crate::{habit, ir};
 
 /// The scope of the file.
 pub(super) const GLOBAL: usize = 0;
@@ -128,9 +128,31 @@ impl<'a> Elaborator<'a> {
             self.failures += 1;
             return None;
         }
-        let declared = self.visible().flat_map(|scope| self.scopes[scope].names.keys().copied());
-        let help = did_you_mean(name.text, declared.chain(builtin::names(kind)));
+        let help = self.help_for_unknown(name.text, kind);
         self.fail(name.span, Problem::Unknown { kind, name: name.text.into(), help })
+    }
+
+    fn help_for_unknown(&self, name: &str, kind: &str) -> Option<String> {
+        let visible = || self.visible().flat_map(|scope| &self.scopes[scope].names);
+        let in_enum = visible().find_map(|(owner, (entity, _))| match entity {
+            Entity::Type(Type::Enum(of)) if of.values.iter().any(|value| value == name) => {
+                Some(format!("write `{owner}.{name}`"))
+            }
+            _ => None,
+        });
+        let declared = || visible().map(|(&known, _)| known);
+        let misspelt = || did_you_mean(name, declared());
+        let foreign = || habit::advice(name).map(str::to_owned);
+        let built_in = || did_you_mean(name, builtin::names(kind));
+        match kind {
+            // What is assigned to or sent on is the user's own name, whatever else it may mean.
+            "variable" => {
+                misspelt().or_else(|| Some(format!("declare it first: `var {name} = …;`")))
+            }
+            "channel" => misspelt(),
+            "name" => in_enum.or_else(misspelt).or_else(foreign).or_else(built_in),
+            _ => foreign().or_else(|| did_you_mean(name, declared().chain(builtin::names(kind)))),
+        }
     }
 
     pub(super) fn wrong_kind<T>(
@@ -159,6 +181,7 @@ impl<'a> Elaborator<'a> {
             }
             Declared::Alias(ty) => self.type_of(ty).map(Entity::Type),
             Declared::Record(fields) => self.record(name, fields).map(Entity::Type),
+            Declared::Enum(values) => self.enumeration(name, values).map(Entity::Type),
             Declared::Function { parameters, result, body } => {
                 self.function(name, parameters, result, body.as_ref())
             }

@@ -1,10 +1,12 @@
 //! Checks the statements of a thread or a function.
 
-use super::elaborator::{Elaborator, Enclosing, Owner};
+use super::elaborator::{BreakTarget, Elaborator, Enclosing, Owner};
 use super::entity::Entity;
-use super::expression::known_truth;
+use super::foreach::{append_unless_broken, is_break};
+use super::operation::known_truth;
 use crate::diagnostic::Span;
 use crate::ir::{self, Expr, ExprKind, Stmt, Timing};
+use crate::operator::Unary;
 use crate::problem::Problem;
 use crate::syntax::ast::{self, Argument, Block, Name, StmtKind, Var};
 use crate::types::Type;
@@ -12,7 +14,7 @@ use crate::types::Type;
 /// Whether some path leads through the statements without time passing.
 fn can_be_instant(statements: &[Stmt]) -> bool {
     statements.iter().all(|statement| match statement {
-        Stmt::Sync(_) | Stmt::Loop(_) | Stmt::Task { .. } => false,
+        Stmt::Sync(_) | Stmt::SyncFor(_) | Stmt::Loop(_) | Stmt::Task { .. } => false,
         Stmt::Block(body) => can_be_instant(body),
         Stmt::If { then, otherwise, .. } => can_be_instant(then) || can_be_instant(otherwise),
         Stmt::Abort { immediate, body, .. } => *immediate || can_be_instant(body),
@@ -43,11 +45,25 @@ impl<'a> Elaborator<'a> {
 
     pub(super) fn sequence(&mut self, statements: &'a [ast::Stmt<'a>]) -> Option<Vec<Stmt>> {
         let (mut checked, mut whole) = (Vec::with_capacity(statements.len()), true);
+        // What follows a statement that may break goes one level deeper.
+        let mut after_breaks = Vec::new();
         for statement in statements {
+            let breaks = self.context.breaks;
             match self.nested(statement.span, |this| this.statement(statement)) {
                 Some(Stmt::Block(body)) if body.is_empty() => {}
                 Some(statement) => checked.push(statement),
                 None => whole = false,
+            }
+            if self.context.breaks > breaks {
+                after_breaks.push(checked.len());
+                self.depth += 1;
+            }
+        }
+        self.depth -= after_breaks.len();
+        if let BreakTarget::Flag(flag) = self.context.enclosing.on_break {
+            for at in after_breaks.into_iter().rev() {
+                let rest = checked.split_off(at);
+                append_unless_broken(&mut checked, flag, rest);
             }
         }
         whole.then_some(checked)
@@ -65,18 +81,19 @@ impl<'a> Elaborator<'a> {
                 Some(Stmt::Block([first?].into_iter().chain(body?).collect()))
             }),
             StmtKind::Assign(target, value) => self.assign(target, value),
-            StmtKind::Eval(value) => self.expression(value).map(Stmt::Eval),
+            StmtKind::Eval(_) if is_break(statement) && self.peek("break").is_none() => {
+                self.break_statement(span)
+            }
+            StmtKind::Eval(value) => self.eval(value),
             StmtKind::Send(channel, value) => self.send(channel, value),
             StmtKind::Return(value) => self.return_statement(value, span),
-            StmtKind::Sync(ticks) => match self.ticks(ticks, "the ticks of `sync`", 0)? {
-                0 => Some(Stmt::Block(Vec::new())),
-                ticks => Some(Stmt::Sync(ticks)),
-            },
+            StmtKind::Sync(ticks) => self.sync(ticks),
+            StmtKind::Match(subject, arms) => self.match_statement(subject, arms, span),
             StmtKind::If(condition, then, otherwise) => {
                 self.conditional(condition, then, otherwise)
             }
             StmtKind::Foreach(counter, count, body) => self.foreach(*counter, count, body),
-            StmtKind::Loop(body) => match self.block_under("under `loop`", false, body)? {
+            StmtKind::Loop(body) => match self.endless_block("under `loop`", body)? {
                 body if can_be_instant(&body) => self.fail(span, Problem::InstantLoop),
                 body => Some(Stmt::Loop(body)),
             },
@@ -116,7 +133,7 @@ impl<'a> Elaborator<'a> {
         self.fail(span, Problem::MisplacedThreads(place))
     }
 
-    fn block_under(
+    pub(super) fn block_under(
         &mut self,
         place: &'static str,
         dead: bool,
@@ -125,6 +142,33 @@ impl<'a> Elaborator<'a> {
         let enclosing = self.context.enclosing;
         let enclosing = Enclosing { under: Some(place), dead: enclosing.dead || dead, ..enclosing };
         self.with_enclosing(enclosing, |this| this.block(body))
+    }
+
+    /// The body of a `loop` or a `task`, which no `break` may leave.
+    fn endless_block(&mut self, place: &'static str, body: &'a Block<'a>) -> Option<Vec<Stmt>> {
+        let enclosing = Enclosing { on_break: BreakTarget::Endless, ..self.context.enclosing };
+        self.with_enclosing(enclosing, |this| this.block_under(place, false, body))
+    }
+
+    fn eval(&mut self, value: &'a ast::Expr<'a>) -> Option<Stmt> {
+        if let ast::ExprKind::Unary(Unary::Negate, operand) = &value.kind
+            && let ast::ExprKind::Unary(Unary::Negate, operand) = &operand.kind
+            && let ast::ExprKind::Name(name) = operand.kind
+        {
+            self.report(Some(value.span), Problem::DoubleNegation(name.text.into()));
+        }
+        self.expression(value).map(Stmt::Eval)
+    }
+
+    fn sync(&mut self, source: &'a ast::Expr<'a>) -> Option<Stmt> {
+        let ticks = self.typed(source, &Type::Int)?;
+        if !self.is_closed(&ticks) {
+            return Some(Stmt::SyncFor(ticks));
+        }
+        Some(match self.ticks(source, "the ticks of `sync`", 0)? {
+            0 => Stmt::Block(Vec::new()),
+            ticks => Stmt::Sync(ticks),
+        })
     }
 
     pub(super) fn initial_value(&mut self, var: &'a Var<'a>) -> Option<Expr> {
@@ -190,8 +234,7 @@ impl<'a> Elaborator<'a> {
         let pipelined = timing.is_some_and(|timing| timing.duration > timing.period);
         let pipelined = pipelined.then_some(self.context.variables.len());
         let enclosing = Enclosing { in_task: true, pipelined, ..self.context.enclosing };
-        let body =
-            self.with_enclosing(enclosing, |this| this.block_under("under `task`", false, body));
+        let body = self.with_enclosing(enclosing, |this| this.endless_block("under `task`", body));
         let (timing, body) = timing.zip(body)?;
         let mut latched = Vec::new();
         ir::walk_expressions(&body, &mut |node| {

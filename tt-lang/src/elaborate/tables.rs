@@ -39,6 +39,7 @@ pub(super) fn post_increment(counter: &mut usize) -> usize {
 }
 
 /// What elaboration knows of a channel.
+#[derive(Clone)]
 pub(super) struct ChannelInfo<'a> {
     pub instance: usize,
     pub name: &'a str,
@@ -47,8 +48,10 @@ pub(super) struct ChannelInfo<'a> {
     pub element: Option<usize>,
     /// Whether the type is known. A channel declared without one takes that of its first use.
     pub has_type: bool,
-    /// Where the writer and the reader first use the channel.
-    pub uses: [Span; 2],
+    /// Where the writer first sends on the channel.
+    pub first_send: Span,
+    /// The latest thread that was found to read the channel.
+    pub last_reader: Option<usize>,
 }
 
 /// One end of a channel.
@@ -58,10 +61,9 @@ pub(super) enum Side {
     Reader,
 }
 
-/// A second thread at one end of a channel.
+/// A second writer of a channel.
 pub(super) struct Conflict {
     pub channel: usize,
-    pub end: Side,
     pub threads: [usize; 2],
     pub span: Span,
 }

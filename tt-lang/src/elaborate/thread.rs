@@ -8,7 +8,7 @@ use crate::ir::{self, Expr};
 use crate::limit::SizeLimit;
 use crate::problem::Problem;
 use crate::program::Thread;
-use crate::syntax::ast::{self, Block, Name, Stmt, StmtKind};
+use crate::syntax::ast::{Block, Interval, Name, Stmt, StmtKind};
 use crate::types::Type;
 
 /// Whether an arm only groups threads.
@@ -68,16 +68,16 @@ impl<'a> Elaborator<'a> {
     fn pareach(
         &mut self,
         counter: Name<'a>,
-        count: &'a ast::Expr<'a>,
+        source: &'a Interval<'a>,
         body: &'a Block<'a>,
     ) -> Option<()> {
-        let Some(rounds) = self.count(count, "the bound of `pareach`", 0) else {
+        let Some((first, rounds)) = self.rounds(source, "the bound of `pareach`") else {
             self.parallel(body, Some((counter, Entity::Erroneous)));
             return None;
         };
-        self.check_limit(SizeLimit::Threads, rounds, count.span)?;
-        self.unroll(rounds, count.span, |this, round| {
-            let value = Expr::scalar(round as u64, Type::Int, counter.span);
+        self.check_limit(SizeLimit::Threads, rounds, source.span())?;
+        self.unroll(rounds, source.span(), |this, round| {
+            let value = Expr::scalar((first + round as i64) as u64, Type::Int, counter.span);
             this.parallel(body, Some((counter, Entity::Constant(value))));
         })
     }

@@ -102,6 +102,13 @@ pub(super) fn define_tick(data: &mut DataCode<'_>, kernel: &Kernel) {
     data.export(&format!("tt_tick tick_{0}(state_{0} *self)", kernel.name), body);
 }
 
+fn wait(text: &mut Text, ticks: &str, waits: &mut usize) {
+    *waits += 1;
+    put!(text, "self->position = {waits};");
+    put!(text, "return {ticks};");
+    put!(text, "resume_{waits}:;");
+}
+
 fn code(steps: &[Step], waits: &mut usize) -> Text {
     let mut text = Text::default();
     for step in steps {
@@ -111,12 +118,8 @@ fn code(steps: &[Step], waits: &mut usize) -> Text {
                 text.append(preparation.clone());
                 text.if_else(condition, code(then, waits), code(otherwise, waits));
             }
-            Step::Wait(ticks) => {
-                *waits += 1;
-                put!(text, "self->position = {waits};");
-                put!(text, "return {ticks};");
-                put!(text, "resume_{waits}:;");
-            }
+            Step::Wait(ticks) => wait(&mut text, &ticks.to_string(), waits),
+            Step::WaitFor(ticks) => wait(&mut text, ticks, waits),
             Step::Loop(body) => text.block("for (;;)", code(body, waits)),
             Step::Trap(trap, body) => {
                 text.append(code(body, waits));

@@ -41,10 +41,48 @@ pub(super) fn define_lines(emitter: &mut Emitter<'_>) -> (Text, Text) {
     (variables, start)
 }
 
+/// Defines `share_NAME` for each input that has several readers. It asks the environment once in a
+/// tick, and tells each reader whether anything has arrived since that reader last asked.
+pub(super) fn define_shared_inputs(emitter: &mut Emitter<'_>) {
+    for (channel, ChannelSymbol { name, ty }) in
+        emitter.program.channels.iter().zip(&emitter.symbols)
+    {
+        if channel.role == Role::Input && !channel.copies.is_empty() {
+            let mut body = Text::default();
+            put!(body, "static {ty} newest;");
+            put!(
+                body,
+                "static tt_tick asked_before, arrivals, seen[{}];",
+                1 + channel.copies.len()
+            );
+            put!(
+                body,
+                "if (asked_before <= now && tt_input({}, now, &newest)) arrivals++;",
+                channel.rank
+            );
+            body.line("asked_before = now + 1;");
+            body.line("if (seen[reader] == arrivals) return false;");
+            body.line("seen[reader] = arrivals;");
+            body.line("*value = newest;");
+            body.line("return true;");
+            emitter.data.export(
+                &format!("bool share_{name}(size_t reader, tt_tick now, {ty} *value)"),
+                body,
+            );
+        }
+    }
+}
+
 /// A C condition: whether anything has arrived on a channel by `now`. The newest goes to `target`.
 pub(super) fn receive_code(emitter: &Emitter<'_>, index: usize, target: &str) -> String {
     let (channel, name) = (&emitter.program.channels[index], &emitter.symbols[index].name);
+    let source = emitter.program.source(index);
+    let copies = &emitter.program.channels[source].copies;
     match channel.role {
+        Role::Input if !copies.is_empty() => {
+            let reader = copies.binary_search(&index).map_or(0, |copy| copy + 1);
+            format!("share_{}({reader}, now, &{target})", emitter.symbols[source].name)
+        }
         Role::Input => format!("tt_input({}, now, &{target})", channel.rank),
         _ => format!("take_{name}(&{name}, now, &{target})"),
     }
@@ -64,10 +102,19 @@ pub(super) fn tables(emitter: &mut Emitter<'_>) -> String {
         let layout = layout(&mut emitter.data, &channel.ty, &mut layouts);
         let (least, most) = channel.range.unwrap_or((i64::MIN, i64::MAX));
         let [least, most] = [least, most].map(|it| emitter.data.constant(&Type::Int, &[it as u64]));
-        let flags = [channel.reader.is_some(), channel.role == Role::Input, channel.is_property];
+        let floats = channel.float_range.unwrap_or_default();
+        let floats = [floats.0, floats.1]
+            .map(|it| emitter.data.constant(&Type::Float, &[it.to_bits()]))
+            .join(", ");
+        let flags = [
+            channel.reader.is_some(),
+            channel.role == Role::Input,
+            channel.is_property,
+            channel.float_range.is_some(),
+        ];
         let flags = flags.map(|flag| flag.to_string()).join(", ");
         let name = quoted(&channel.name);
-        put!(rows, "{{{name}, &{layout}, {}, {flags}, {least}, {most}}},", channel.delay);
+        put!(rows, "{{{name}, &{layout}, {}, {flags}, {least}, {most}, {floats}}},", channel.delay);
     }
     rows.line("{0}");
     let names =
@@ -75,12 +122,10 @@ pub(super) fn tables(emitter: &mut Emitter<'_>) -> String {
     let mut text = Text::default();
     text.line("/* What the runtime needs to know of the program. */");
     text.line("#include \"program.h\"\n#include \"trace.h\"\n");
-    put!(text, "tt_tick tt_ticks = {}u;", emitter.ticks);
-    let file = program.file.rsplit(['/', '\\']).next().unwrap_or_default();
-    put!(text, "const char tt_source[] = {};\n", quoted(file));
+    put!(text, "tt_tick tt_ticks = {}u;\n", emitter.ticks);
     text.append(layouts);
     text.enclose("\nconst tt_channel tt_channels[] = {", rows, "};");
-    put!(text, "const size_t tt_channel_count = {};\n", program.channels.len());
+    put!(text, "const size_t tt_channel_count = {};\n", program.by_name.len());
     let names = names.chain(["NULL".into()]).collect();
     text.enclose("const char *const tt_thread_names[] = {", names, "};");
     text.to_string()
@@ -102,6 +147,12 @@ fn layout(data: &mut DataCode<'_>, ty: &Type, text: &mut Text) -> String {
                 }
                 text.enclose(format!("static const tt_field fields_{name}[] = {{"), fields, "};");
                 ("RECORD".into(), format!("{}, NULL, fields_{name}", record.fields.len()))
+            }
+            Type::Enum(of) => {
+                let values =
+                    of.values.iter().map(|value| format!("{{\"{value}\", 0, NULL}},")).collect();
+                text.enclose(format!("static const tt_field fields_{name}[] = {{"), values, "};");
+                ("ENUM".into(), format!("{}, NULL, fields_{name}", of.values.len()))
             }
             _ => (ty.to_string().to_uppercase(), "0, NULL, NULL".into()),
         };

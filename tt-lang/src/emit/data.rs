@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::names::Names;
-use super::text::{Text, put};
+use super::text::{Text, put, quoted};
 use crate::diagnostic::Span;
 use crate::problem::{LocatedProblem, Problem};
 use crate::program::Program;
@@ -22,17 +22,20 @@ pub(super) struct DataCode<'p> {
     pub problems: Vec<LocatedProblem>,
     /// The C name of each definition, by a key that describes it in full.
     known: BTreeMap<String, String>,
-    /// The byte at which each line of the program starts.
+    /// The position at which each line of the program's files starts.
     lines: Vec<u32>,
 }
 
 impl<'p> DataCode<'p> {
     pub(super) fn new(program: &'p Program) -> Self {
-        let bytes = program.text.as_bytes();
-        let ends_line = |&at: &usize| {
-            bytes[at] == b'\n' || (bytes[at] == b'\r' && bytes.get(at + 1) != Some(&b'\n'))
-        };
-        let starts = (0..bytes.len()).filter(ends_line).map(|at| at as u32 + 1);
+        let lines = program.files().iter().flat_map(|file| {
+            let bytes = file.text.as_bytes();
+            let ends_line = move |&at: &usize| {
+                bytes[at] == b'\n' || (bytes[at] == b'\r' && bytes.get(at + 1) != Some(&b'\n'))
+            };
+            let starts = (0..bytes.len()).filter(ends_line).map(|at| at as u32 + 1);
+            [0].into_iter().chain(starts).map(|start| file.start + start)
+        });
         Self {
             program,
             names: Names::default(),
@@ -40,7 +43,7 @@ impl<'p> DataCode<'p> {
             definitions: Text::default(),
             problems: Vec::new(),
             known: BTreeMap::new(),
-            lines: [0].into_iter().chain(starts).collect(),
+            lines: lines.collect(),
         }
     }
 
@@ -91,17 +94,31 @@ impl<'p> DataCode<'p> {
         }
     }
 
-    /// The C string `"line:column"` of a span, for a run-time error.
+    /// The C string `"file:line:column"` of a span, for a run-time error. The file's name leaves out
+    /// the folder of the main file.
     pub(super) fn place(&self, span: Span) -> String {
-        let line = self.lines.partition_point(|&start| start <= span.start);
-        let before = &self.program.text[self.lines[line - 1] as usize..span.start as usize];
-        format!("\"{line}:{}\"", diagnostics::column_after(before))
+        let (file, main) = (self.program.sources.file_of(span), self.program.file());
+        let folder = &main[..main.rfind(['/', '\\']).map_or(0, |end| end + 1)];
+        let name = file.name.strip_prefix(folder).unwrap_or(&file.name);
+        let lines_to = |position: u32| self.lines.partition_point(|&start| start <= position);
+        let before = Span { start: self.lines[lines_to(span.start) - 1], end: span.start };
+        let line = lines_to(span.start) - lines_to(file.start) + 1;
+        let column = diagnostics::column_after(&file.text[file.bytes(before)]);
+        quoted(&format!("{name}:{line}:{column}"))
     }
 
     /// The C name of a type.
     pub(super) fn ty(&mut self, ty: &Type) -> String {
         let (name, members) = match ty {
             Type::Int | Type::Float | Type::Bool => return format!("tt_{ty}"),
+            Type::Enum(of) => {
+                let values = of.values.join(", ");
+                return self.define_once(format!("enum {} {values}", of.name), |this| {
+                    let name = this.names.fresh("type_", &of.name);
+                    put!(this.declarations, "typedef tt_int {name}; /* from 0: {values} */");
+                    name
+                });
+            }
             Type::Array(element, len) => {
                 (ty.to_string(), Text::from_iter([format!("{} at[{len}];", self.ty(element))]))
             }
@@ -156,7 +173,7 @@ fn initialiser(ty: &Type, words: &[u64]) -> String {
     match ty {
         Type::Bool => (words[0] != 0).to_string(),
         Type::Int if words[0] as i64 == i64::MIN => "INT64_MIN".into(),
-        Type::Int => (words[0] as i64).to_string(),
+        Type::Int | Type::Enum(_) => (words[0] as i64).to_string(),
         Type::Float => match f64::from_bits(words[0]) {
             x if x.is_finite() => format!("{x:?}"),
             x if x.is_nan() => "(tt_float)NAN".into(),

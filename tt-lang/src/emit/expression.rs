@@ -75,6 +75,13 @@ impl Spelling {
             (Binary::Atan2, _) => Self::Maths("atan2"),
             (Binary::Hypot, _) => Self::Maths("hypot"),
             (Binary::Hash, _) => Self::Function("tt_hash"),
+            (Binary::BitAnd, _) => Self::Sign("&"),
+            (Binary::BitOr, _) => Self::Sign("|"),
+            (Binary::BitXor, _) => Self::Sign("^"),
+            (Binary::ShiftLeft, _) => Self::Checked("tt_shift_left"),
+            (Binary::ShiftRight, _) => Self::Checked("tt_shift_right"),
+            (Binary::WrappingAdd, _) => Self::Function("tt_wrapping_add"),
+            (Binary::WrappingMultiply, _) => Self::Function("tt_wrapping_multiply"),
         }
     }
 }
@@ -120,17 +127,21 @@ impl<'p> CodeWriter<'_, 'p> {
                 self.operation(Spelling::unary(*operator, &operand.ty), &[operand], expr.span)
             }
             ExprKind::Binary(operator @ (Binary::And | Binary::Or), left, right) => {
-                let left = self.expression(left);
-                let before = self.pending.len();
-                let mut right = self.expression(right);
-                if self.pending.len() > before {
-                    right = format!("({}, {right})", self.pending.split_off(before).join(", "));
-                }
+                let (left, right) = (self.expression(left), self.lazy_operand(right));
                 format!("({left} {} {right})", if *operator == Binary::And { "&&" } else { "||" })
             }
             ExprKind::Binary(operator, left, right) => {
                 self.operation(Spelling::binary(*operator, &left.ty), &[left, right], expr.span)
             }
+            ExprKind::Conditional(condition, then, otherwise) => {
+                let condition = self.expression(condition);
+                format!(
+                    "({condition} ? {} : {})",
+                    self.lazy_operand(then),
+                    self.lazy_operand(otherwise)
+                )
+            }
+            ExprKind::Now => "self->clock".into(),
             ExprKind::Aggregate(parts) => {
                 let (ty, parts) = (self.data.stack_type(&expr.ty, expr.span), self.list(parts));
                 match expr.ty {
@@ -147,6 +158,16 @@ impl<'p> CodeWriter<'_, 'p> {
                 format!("{}({})", self.data.host(*function), self.list(arguments))
             }
             _ => self.place(expr, false),
+        }
+    }
+
+    /// The C for an operand that may not be evaluated, so that it holds its own preparation.
+    fn lazy_operand(&mut self, expr: &'p Expr) -> String {
+        let before = self.pending.len();
+        let operand = self.expression(expr);
+        match &self.pending.split_off(before)[..] {
+            [] => operand,
+            preparation => format!("({}, {operand})", preparation.join(", ")),
         }
     }
 

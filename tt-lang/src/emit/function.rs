@@ -45,6 +45,9 @@ impl DataCode<'_> {
             put!(body, "{}(given, word = got);", host.name);
             body.append(each_scalar(&host.result, "result", &|ty, place| match ty {
                 Type::Bool => format!("{place} = *word++;"),
+                Type::Enum(of) => {
+                    format!("{place} = *word < {0} ? *word : {0}, word++;", of.last())
+                }
                 _ => format!("memcpy(&{place}, word++, 8);"),
             }));
             body.line("return result;");

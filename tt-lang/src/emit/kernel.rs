@@ -23,6 +23,8 @@ pub(super) enum Step {
     },
     /// Ends the reaction, and waits this many ticks, at least one.
     Wait(u64),
+    /// Ends the reaction, and waits as many ticks as this member of the state holds, at least one.
+    WaitFor(String),
     Loop(Vec<Step>),
     /// A numbered block, which an `Exit` of that number leaves.
     Trap(usize, Vec<Step>),
@@ -66,7 +68,10 @@ struct Lowering<'a, 'p> {
     members: Text,
     aborts: Vec<Abort<'p>>,
     traps: usize,
+    /// The least length of each wait.
     waits: Vec<u64>,
+    /// Whether the state has the member `clock`, which holds the thread's tick.
+    has_clock: bool,
     /// The code of the latest task, as it would be if it were all done at the release.
     release: Text,
 }
@@ -83,8 +88,12 @@ impl Kernel {
             aborts: Vec::new(),
             traps: 0,
             waits: Vec::new(),
+            has_clock: body.reads_clock(),
             release: Text::default(),
         };
+        if lowering.has_clock {
+            lowering.members.line("tt_int clock;");
+        }
         lowering.writer.inlets = lowering.writer.ends(&thread.inputs, true, &mut lowering.members);
         lowering.writer.outlets =
             lowering.writer.ends(&thread.outputs, false, &mut lowering.members);
@@ -108,7 +117,7 @@ impl Kernel {
         }
         data.export(&format!("void start_{name}(state_{name} *self)"), start);
 
-        let periodic = sole_task(&body.statements).map(|timing| {
+        let periodic = sole_task(&body.statements).filter(|_| !body.reads_clock()).map(|timing| {
             let start = match steps.first() {
                 Some(Step::Do(text)) => text.clone(),
                 _ => Text::default(),
@@ -182,6 +191,7 @@ impl<'p> Lowering<'_, 'p> {
                 Step::Do(text)
             }
             Stmt::Sync(ticks) => return self.sync(steps, *ticks),
+            Stmt::SyncFor(ticks) => return self.sync_for(steps, ticks),
             Stmt::Loop(body) => Step::Loop(self.list(body)),
             Stmt::Task { timing, latched, body } => {
                 return self.task(steps, *timing, latched, body);
@@ -247,18 +257,46 @@ impl<'p> Lowering<'_, 'p> {
     }
 
     fn sync(&mut self, steps: &mut Vec<Step>, ticks: u64) {
-        if ticks == 0 {
-            return;
+        if ticks > 0 {
+            self.before_wait(steps);
+            self.waits.push(ticks);
+            self.wait(steps, &ticks.to_string(), Step::Wait(ticks));
         }
-        let (weak, strong): (Vec<_>, Vec<_>) =
-            (0..self.aborts.len()).partition(|&at| self.aborts[at].weak);
-        weak.into_iter().for_each(|abort| push(steps, self.test(abort)));
+    }
+
+    fn sync_for(&mut self, steps: &mut Vec<Step>, length: &'p Expr) {
+        self.before_wait(steps);
+        let (member, ticks) = (self.member("tt_int", "wait", ""), self.writer.expression(length));
+        let (ticks, place) = (unparenthesised(&ticks), self.writer.data.place(length.span));
+        let checked = format!("{member} = tt_sync_ticks(&self->fault, {ticks}, {place})");
+        push(steps, Step::Do(self.writer.finish(&checked)));
+        self.waits.push(1);
+        self.wait(steps, &member, Step::WaitFor(member.clone()));
+    }
+
+    /// Tests and arms the weak aborts.
+    fn before_wait(&mut self, steps: &mut Vec<Step>) {
+        self.test_aborts(steps, true);
         for armed in self.aborts.iter().filter_map(|abort| abort.armed.as_ref()) {
             push(steps, statement(format!("{armed} = true;")));
         }
-        self.waits.push(ticks);
-        push(steps, Step::Wait(ticks));
-        strong.into_iter().for_each(|abort| push(steps, self.test(abort)));
+    }
+
+    /// Advances the clock by the C expression `ticks`, waits, and tests the strong aborts.
+    fn wait(&mut self, steps: &mut Vec<Step>, ticks: &str, wait: Step) {
+        if self.has_clock {
+            push(steps, statement(format!("self->clock = tt_wrapping_add(self->clock, {ticks});")));
+        }
+        push(steps, wait);
+        self.test_aborts(steps, false);
+    }
+
+    fn test_aborts(&mut self, steps: &mut Vec<Step>, weak: bool) {
+        for abort in 0..self.aborts.len() {
+            if self.aborts[abort].weak == weak {
+                push(steps, self.test(abort));
+            }
+        }
     }
 
     /// Declares `depth` sets of latches for these channels, and gives the array.

@@ -139,7 +139,7 @@ fn main_reaction(
         declarations.line("logical action wake");
         effects.push("wake".into());
         put!(work, "tt_tick ticks = tick_{name}(&self->thread);");
-        work.line("if (ticks != TT_NEVER) lf_schedule(wake, MSEC((interval_t)ticks));");
+        work.line("if (ticks < tt_ticks) lf_schedule(wake, MSEC((interval_t)ticks));");
         "startup, wake"
     };
     declarations.line("output fault: tt_fault");

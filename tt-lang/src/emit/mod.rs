@@ -70,6 +70,7 @@ pub fn translate(
         (0..program.threads.len()).map(|thread| Kernel::new(&mut data, thread)).collect();
     let symbols = (0..program.channels.len()).map(|at| ChannelSymbol::new(&mut data, at)).collect();
     let mut emitter = Emitter { program, data, symbols, kernels, ticks, files: BTreeMap::new() };
+    channels::define_shared_inputs(&mut emitter);
     match target {
         Target::C => c::write(&mut emitter),
         Target::Esterel => esterel::write_single(&mut emitter),
@@ -88,6 +89,6 @@ pub fn translate(
 
     match emitter.data.problems.is_empty() {
         true => Ok(Translation { files: emitter.files }),
-        false => Err(Diagnostics(describe(&program.file, &program.text, emitter.data.problems))),
+        false => Err(Diagnostics(describe(&program.sources, emitter.data.problems))),
     }
 }

@@ -119,7 +119,7 @@ impl<'a, 'p> CodeWriter<'a, 'p> {
                 text.block(&head, self.statements(body));
                 return text;
             }
-            Stmt::Sync(_) | Stmt::Loop(_) | Stmt::Task { .. } => {
+            Stmt::Sync(_) | Stmt::SyncFor(_) | Stmt::Loop(_) | Stmt::Task { .. } => {
                 unreachable!("what takes time is part of the kernel")
             }
         };

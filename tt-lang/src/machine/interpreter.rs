@@ -135,6 +135,11 @@ fn execute(
             }
             Op::Wait { ticks, .. } if driver.continues_after(m.0, ticks) => {}
             Op::Wait { ticks, .. } => return Ok(Stop::Sleep(ticks)),
+            Op::WaitFor { ticks, .. } => match m.get(ticks) as i64 {
+                ticks @ ..1 => return Err(Fault::SyncTooShort { ticks }),
+                ticks if driver.continues_after(m.0, ticks as u64) => {}
+                ticks => return Ok(Stop::Sleep(ticks as u64)),
+            },
             Op::End => break Stop::End,
         }
     };

@@ -11,7 +11,7 @@ use crate::bytecode::{Code, Label, OUTLET_HEADER, Op, Slot};
 use crate::fault::LocatedFault;
 use crate::program::Program;
 
-/// A thread's code and memory. It knows no tick: its caller keeps the time.
+/// A thread's code and memory. Its caller keeps the time.
 #[derive(Clone)]
 pub(crate) struct Machine<'p> {
     program: &'p Program,
@@ -109,7 +109,7 @@ impl<'p> Machine<'p> {
     pub(crate) fn state(&mut self) -> &[u64] {
         let (position, state) = (self.position() as usize, self.code.state.clone());
         let live = match self.code.ops[..position].last() {
-            Some(&Op::Wait { live, .. }) => live as usize,
+            Some(&(Op::Wait { live, .. } | Op::WaitFor { live, .. })) => live as usize,
             _ => self.code.stack,
         };
         self.memory[live..state.end].fill(0);

@@ -60,7 +60,7 @@ impl<'p> Actor<'p> {
         for &channel in channels {
             let initially =
                 (0..).zip(program.channels[channel].initially.iter().map(Vec::as_slice));
-            for (due, value) in initially.chain(inputs.of(channel)) {
+            for (due, value) in initially.chain(inputs.of(program.source(channel))) {
                 actor.post(channel, due, value);
             }
         }
@@ -141,6 +141,7 @@ impl<'p> Actor<'p> {
     }
 
     /// The channels that the latest [`react`](Self::react) sent on, each with its last value.
+    /// The [copies](crate::Channel::copy_of) of a channel are among them.
     #[inline]
     pub fn sends(&self) -> impl Iterator<Item = (usize, &[u64])> {
         self.machine.sends()

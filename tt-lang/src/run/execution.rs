@@ -47,6 +47,7 @@ struct Route {
     reader: Option<u32>,
     /// Whether the channel is a property that has held so far.
     watched: bool,
+    is_copy: bool,
 }
 
 struct Sent {
@@ -68,6 +69,7 @@ impl<'p> Execution<'p> {
             rank: channel.rank as u32,
             reader: channel.reader.map(|reader| program.threads[reader].rank as u32),
             watched: channel.is_property,
+            is_copy: channel.copy_of.is_some(),
         });
         Self {
             program,
@@ -148,7 +150,8 @@ impl<'p> Execution<'p> {
     /// The values sent in the latest step, in the order of their channels' names.
     #[inline]
     pub fn rows(&self) -> impl Iterator<Item = Row<'_>> {
-        self.sends.iter().map(|sent| Row {
+        let traced = self.sends.iter().filter(|sent| !self.routes[sent.channel as usize].is_copy);
+        traced.map(|sent| Row {
             channel: sent.channel as usize,
             sent: self.tick,
             received: sent.received,

@@ -37,6 +37,12 @@ impl Inputs {
         {
             return Err(wrong(format!("{} is outside its range {least}..{most}", words[0] as i64)));
         }
+        if let Some((least, most)) = channel.float_range
+            && !(least..=most).contains(&f64::from_bits(words[0]))
+        {
+            let value = channel.ty.json(&words);
+            return Err(wrong(format!("{value} is outside its range {least:?}..{most:?}")));
+        }
         if self.values.get(&(index, tick)).is_some_and(|other| **other != words) {
             return Err(wrong("another value is given for this tick already".into()));
         }
@@ -61,7 +67,8 @@ impl Inputs {
 }
 
 fn unknown(program: &Program, name: &str) -> InputError {
-    let inputs = program.channels.iter().filter(|channel| channel.role == Role::Input);
+    let inputs =
+        program.channels.iter().filter(|it| it.role == Role::Input && it.copy_of.is_none());
     let names: Vec<_> = inputs.map(|channel| channel.name.as_str()).collect();
     let hint = match (did_you_mean(name, names.iter().copied()), names.len()) {
         (Some(question), _) => question,

@@ -154,6 +154,7 @@ fn ticks_to_sends(code: &Code, outputs: &[usize], from: Label) -> Vec<u64> {
             Op::Wait { ticks: more, .. } => {
                 frontier.push(Reverse((ticks.saturating_add(more), at + 1)))
             }
+            Op::WaitFor { .. } => frontier.push(Reverse((ticks.saturating_add(1), at + 1))),
             _ => frontier.push(Reverse((ticks, at + 1))),
         }
     }

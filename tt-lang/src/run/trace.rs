@@ -14,7 +14,7 @@ pub struct Row<'a> {
     pub channel: usize,
     /// The sender's tick.
     pub sent: u64,
-    /// The receiver's tick from which the value was readable, unless there is no reader or the run
+    /// The tick from which every reader could read the value, unless there is no reader or the run
     /// ended first.
     pub received: Option<u64>,
     /// The value's words.
@@ -35,7 +35,8 @@ impl Row<'_> {
         out.push(b',');
         let quoted = match channel.ty {
             Type::Float => !f64::from_bits(self.value[0]).is_finite(),
-            ref ty => !ty.is_scalar(),
+            Type::Int | Type::Bool => false,
+            _ => true,
         };
         out.extend(quoted.then_some(b'"'));
         channel.ty.write_json(self.value, b"\"\"", out);

@@ -9,11 +9,14 @@ pub(crate) struct Name<'a> {
     pub span: Span,
 }
 
+/// A file, with all that it imports.
 #[derive(Debug, Default)]
 pub(crate) struct File<'a> {
     /// The constants, types and functions outside the modules.
     pub globals: Vec<Declaration<'a>>,
     pub modules: Vec<Module<'a>>,
+    /// The number of modules that are not imported. They come first.
+    pub own_modules: usize,
 }
 
 #[derive(Debug)]
@@ -48,6 +51,7 @@ pub(crate) enum Declared<'a> {
     },
     Alias(TypeName<'a>),
     Record(Vec<Typed<'a>>),
+    Enum(Vec<Name<'a>>),
     /// An `extern function` has no body.
     Function {
         parameters: Vec<Typed<'a>>,
@@ -108,8 +112,10 @@ pub(crate) enum StmtKind<'a> {
     Sync(Expr<'a>),
     Return(Expr<'a>),
     If(Expr<'a>, Block<'a>, Block<'a>),
-    Foreach(Name<'a>, Expr<'a>, Block<'a>),
-    Pareach(Name<'a>, Expr<'a>, Block<'a>),
+    Match(Expr<'a>, Vec<MatchArm<'a>>),
+    /// A counter, its range or else the number of rounds, and the body.
+    Foreach(Name<'a>, Box<Interval<'a>>, Block<'a>),
+    Pareach(Name<'a>, Box<Interval<'a>>, Block<'a>),
     Loop(Block<'a>),
     Task(Vec<Argument<'a>>, Block<'a>),
     Abort {
@@ -119,6 +125,21 @@ pub(crate) enum StmtKind<'a> {
         body: Block<'a>,
     },
     Run(Name<'a>, Vec<Argument<'a>>),
+}
+
+/// `first..last`, or `first` alone.
+#[derive(Debug)]
+pub(crate) struct Interval<'a> {
+    pub first: Expr<'a>,
+    pub last: Option<Expr<'a>>,
+}
+
+#[derive(Debug)]
+pub(crate) struct MatchArm<'a> {
+    /// The values that the arm is for; none stands for `_`.
+    pub patterns: Vec<Interval<'a>>,
+    pub span: Span,
+    pub body: Block<'a>,
 }
 
 #[derive(Debug)]
@@ -152,6 +173,8 @@ pub(crate) enum ExprKind<'a> {
     Fresh(Box<Expr<'a>>),
     Unary(Unary, Box<Expr<'a>>),
     Binary(Binary, Box<Expr<'a>>, Box<Expr<'a>>),
+    /// A condition, the value if it holds, and the value if not.
+    Conditional(Box<[Expr<'a>; 3]>),
     Field(Box<Expr<'a>>, Name<'a>),
     Index(Box<Expr<'a>>, Box<Expr<'a>>),
     Array(Vec<Expr<'a>>),
@@ -167,6 +190,7 @@ impl<'a> ExprKind<'a> {
                 test(operand)
             }
             Self::Binary(_, left, right) | Self::Index(left, right) => test(left) || test(right),
+            Self::Conditional(parts) => parts.iter().any(test),
             Self::Array(elements) => elements.iter().any(test),
             Self::Call(_, arguments) => arguments.iter().any(|argument| test(&argument.value)),
         }
@@ -177,6 +201,16 @@ impl Expr<'_> {
     pub(crate) fn mentions(&self, name: &str) -> bool {
         matches!(self.kind, ExprKind::Name(own) if own.text == name)
             || self.kind.any_operand(|operand| operand.mentions(name))
+    }
+}
+
+impl Interval<'_> {
+    pub(crate) fn mentions(&self, name: &str) -> bool {
+        self.first.mentions(name) || self.last.as_ref().is_some_and(|last| last.mentions(name))
+    }
+
+    pub(crate) fn span(&self) -> Span {
+        self.first.span.to(self.last.as_ref().unwrap_or(&self.first).span)
     }
 }
 
@@ -194,7 +228,8 @@ impl<'a> Stmt<'a> {
             | StmtKind::Abort { body, .. } => [Some(body), None],
             _ => [None, None],
         };
-        pair.into_iter().flatten()
+        let arms = if let StmtKind::Match(_, arms) = &self.kind { &arms[..] } else { &[] };
+        pair.into_iter().flatten().chain(arms.iter().map(|arm| &arm.body))
     }
 }
 

@@ -1,14 +1,16 @@
-//! Parses ports, channels, constants, types and functions.
+//! Parses ports, channels, constants, types, functions and imports.
 
 use super::ast::{Channel, Declaration, Declared, Direction, Expr, Name, Port, TypeName, Typed};
 use super::parser::{ParseResult, Parser};
 use super::token::TokenKind;
+use crate::problem::Problem;
 
 impl<'a> Parser<'a> {
     pub(super) fn at_declaration(&self) -> bool {
         match self.peek().text {
             "input" | "output" | "const" | "function" | "extern" => true,
             "type" => self.ahead(1).kind == TokenKind::Word && self.ahead(2).text == "=",
+            "enum" => self.ahead(1).kind == TokenKind::Word && self.ahead(2).text == "{",
             _ => false,
         }
     }
@@ -21,10 +23,27 @@ impl<'a> Parser<'a> {
             "output" => return self.ports(Direction::Output, into),
             "const" => self.constant(),
             "type" => self.type_definition(),
+            "enum" => self.enumeration(),
             "extern" => self.expect("function").and_then(|()| self.function(false)),
             _ => self.function(true),
         };
         into.push(declaration?);
+        Ok(())
+    }
+
+    pub(super) fn at_import(&self) -> bool {
+        self.at("import") && self.ahead(1).kind == TokenKind::Quoted
+    }
+
+    /// Takes an `import`, whose file has been loaded already.
+    pub(super) fn import(&mut self) -> ParseResult<()> {
+        let span = self.advance().span.to(self.advance().span);
+        if self.in_module || self.depth > 1 {
+            return self.fail(
+                span,
+                Problem::Misplaced { what: "`import`", place: "in a module or a block" },
+            );
+        }
         Ok(())
     }
 
@@ -104,6 +123,16 @@ impl<'a> Parser<'a> {
             false => Declared::Alias(self.type_name()?),
         };
         Ok(Declaration { name, kind })
+    }
+
+    fn enumeration(&mut self) -> ParseResult<Declaration<'a>> {
+        let name = self.name("the enum's name")?;
+        self.expect("{")?;
+        if self.at("}") {
+            return self.unexpected("a value's name");
+        }
+        let values = self.list("}", |parser| parser.name("a value's name"))?;
+        Ok(Declaration { name, kind: Declared::Enum(values) })
     }
 
     fn function(&mut self, has_body: bool) -> ParseResult<Declaration<'a>> {

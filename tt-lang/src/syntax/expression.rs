@@ -1,12 +1,15 @@
 //! Parses expressions, by precedence climbing.
 
-use super::ast::{Argument, Expr, ExprKind};
+use super::ast::{Argument, Expr, ExprKind, Interval};
 use super::parser::{ParseResult, Parser};
 use super::token::TokenKind;
 use crate::diagnostic::Span;
 use crate::limit::SizeLimit;
 use crate::operator::{Binary, Unary};
 use crate::problem::Problem;
+
+/// How tightly `|` binds, which also separates the patterns of a `match`.
+const BIT_OR: u8 = 4;
 
 /// An infix operator and how tightly it binds.
 fn infix(text: &str) -> Option<(Binary, u8)> {
@@ -19,11 +22,16 @@ fn infix(text: &str) -> Option<(Binary, u8)> {
         "<=" => (Binary::LessOrEqual, 3),
         ">" => (Binary::Greater, 3),
         ">=" => (Binary::GreaterOrEqual, 3),
-        "+" => (Binary::Add, 4),
-        "-" => (Binary::Subtract, 4),
-        "*" => (Binary::Multiply, 5),
-        "/" => (Binary::Divide, 5),
-        "mod" => (Binary::Modulo, 5),
+        "|" => (Binary::BitOr, BIT_OR),
+        "^" => (Binary::BitXor, 5),
+        "&" => (Binary::BitAnd, 6),
+        "<<" => (Binary::ShiftLeft, 7),
+        ">>" => (Binary::ShiftRight, 7),
+        "+" => (Binary::Add, 8),
+        "-" => (Binary::Subtract, 8),
+        "*" => (Binary::Multiply, 9),
+        "/" => (Binary::Divide, 9),
+        "mod" => (Binary::Modulo, 9),
         _ => return None,
     })
 }
@@ -31,6 +39,21 @@ fn infix(text: &str) -> Option<(Binary, u8)> {
 impl<'a> Parser<'a> {
     pub(super) fn expression(&mut self) -> ParseResult<Expr<'a>> {
         self.full_expression(false)
+    }
+
+    /// The rounds of `foreach` or `pareach`.
+    pub(super) fn rounds(&mut self) -> ParseResult<Interval<'a>> {
+        self.interval(0)
+    }
+
+    pub(super) fn pattern(&mut self) -> ParseResult<Interval<'a>> {
+        self.interval(BIT_OR)
+    }
+
+    fn interval(&mut self, looser: u8) -> ParseResult<Interval<'a>> {
+        let first = self.operators(looser)?;
+        let last = if self.eat("..") { Some(self.operators(looser)?) } else { None };
+        Ok(Interval { first, last })
     }
 
     /// An argument of `run`: `actual/port` or `actual`.
@@ -80,6 +103,7 @@ impl<'a> Parser<'a> {
     fn operators(&mut self, looser: u8) -> ParseResult<Expr<'a>> {
         let start = self.peek().span;
         let mut left = self.prefixed()?;
+        self.check_comment_after_operand();
         while let Some((operator, tightness)) = infix(self.peek().text) {
             let binds_port = self.in_binding
                 && operator == Binary::Divide
@@ -100,6 +124,7 @@ impl<'a> Parser<'a> {
         let operator = match self.peek().text {
             "-" => Unary::Negate,
             "!" | "not" => Unary::Not,
+            "~" => return self.complement(),
             _ => return self.suffixed(),
         };
         self.advance();
@@ -108,6 +133,24 @@ impl<'a> Parser<'a> {
         }
         let operand = self.nested(Self::prefixed)?;
         self.node(start, ExprKind::Unary(operator, operand.into()))
+    }
+
+    /// `~x`, which is `x ^ -1`.
+    fn complement(&mut self) -> ParseResult<Expr<'a>> {
+        let start = self.advance().span;
+        let ones = self.node(start, ExprKind::Int(-1))?;
+        let operand = self.nested(Self::prefixed)?;
+        self.node(start, ExprKind::Binary(Binary::BitXor, operand.into(), ones.into()))
+    }
+
+    /// What follows the `if` of an expression. Its last value reaches as far as it can.
+    fn conditional_expression(&mut self) -> ParseResult<ExprKind<'a>> {
+        let condition = self.expression()?;
+        self.expect("then")?;
+        let then = self.expression()?;
+        self.expect("else")?;
+        let otherwise = self.full_expression(self.in_binding)?;
+        Ok(ExprKind::Conditional(Box::new([condition, then, otherwise])))
     }
 
     fn suffixed(&mut self) -> ParseResult<Expr<'a>> {
@@ -143,6 +186,8 @@ impl<'a> Parser<'a> {
             ExprKind::Array(self.list("]", Self::expression)?)
         } else if self.at("true") || self.at("false") {
             ExprKind::Bool(self.advance().text == "true")
+        } else if self.eat("if") {
+            self.conditional_expression()?
         } else if self.eat("fresh") {
             let bracketed = self.eat("(");
             let channel = self.channel()?;
@@ -162,8 +207,16 @@ impl<'a> Parser<'a> {
 
     fn number(&mut self, start: Span, sign: &str) -> ParseResult<Expr<'a>> {
         let token = self.advance();
-        let digits = format!("{sign}{}", token.text.replace('_', ""));
+        let unsigned = token.text.replace('_', "").to_ascii_lowercase();
+        let digits = format!("{sign}{unsigned}");
+        // A literal in another base gives the 64 bits, so it may set the sign.
+        let bits = |radix| {
+            let word = u64::from_str_radix(&unsigned[2..], radix).ok()? as i64;
+            Some(ExprKind::Int(if sign.is_empty() { word } else { word.checked_neg()? }))
+        };
         let (kind, ty) = match token.kind {
+            TokenKind::Int if unsigned.starts_with("0x") => (bits(16), "an int"),
+            TokenKind::Int if unsigned.starts_with("0b") => (bits(2), "an int"),
             TokenKind::Int => (digits.parse().ok().map(ExprKind::Int), "an int"),
             _ => {
                 let finite = digits.parse().ok().filter(|x: &f64| x.is_finite());

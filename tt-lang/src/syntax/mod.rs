@@ -3,8 +3,13 @@
 pub(crate) mod ast;
 mod declaration;
 mod expression;
+mod file;
+mod hint;
+mod import;
 mod parser;
 mod statement;
 mod token;
 
-pub(crate) use parser::parse;
+pub(crate) use file::parse;
+pub use import::Loader;
+pub(crate) use import::load_imports;

@@ -1,8 +1,8 @@
 //! The parser's cursor, its errors and its recovery from them.
 
-use diagnostics::{excerpt, nearest};
+use diagnostics::excerpt;
 
-use super::ast::{Block, Declared, File, Module, Name};
+use super::ast::Name;
 use super::token::{RESERVED, Token, TokenKind, tokens};
 use crate::diagnostic::Span;
 use crate::limit::SizeLimit;
@@ -15,10 +15,16 @@ pub(super) type ParseResult<T> = Result<T, Reported>;
 
 pub(super) struct Parser<'a> {
     text: &'a str,
+    /// The position that spans give to the first byte of the text.
+    start: u32,
     tokens: Vec<Token<'a>>,
-    position: usize,
-    depth: usize,
-    problems: Vec<LocatedProblem>,
+    pub position: usize,
+    pub depth: usize,
+    pub problems: Vec<LocatedProblem>,
+    pub warnings: Vec<LocatedProblem>,
+    pub in_module: bool,
+    /// Whether the text is that of a comment, which is being tried as an expression.
+    pub in_comment: bool,
     /// Whether a trailing `/name` binds a port, rather than divides.
     pub in_binding: bool,
 }
@@ -26,67 +32,29 @@ pub(super) struct Parser<'a> {
 /// The words that may follow `end`.
 const CLOSED_BY_END: [&str; 5] = ["module", "task", "loop", "var", "chan"];
 
-/// Parses a file. Statements, ports and channels outside any module become the module `toplevel`.
-pub(crate) fn parse(text: &str) -> Result<File<'_>, Vec<LocatedProblem>> {
-    if text.len() > SizeLimit::Text.maximum() {
-        return Err(vec![(None, Problem::Limit(SizeLimit::Text))]);
-    }
-    let (tokens, problems) = (tokens(text), Vec::new());
-    let mut parser = Parser { text, tokens, position: 0, depth: 0, problems, in_binding: false };
-    let (mut file, mut top_level) = (File::default(), Block::default());
-    while parser.peek().kind != TokenKind::End && !parser.should_stop() {
-        let start = parser.position;
-        if parser.item(&mut file, &mut top_level).is_err() {
-            parser.position = parser.position.max(start + 1).min(parser.tokens.len() - 1);
-            while parser.peek().kind != TokenKind::End && !parser.at_module() {
-                parser.advance();
-            }
-        }
-    }
-    if !parser.problems.is_empty() {
-        return Err(parser.problems);
-    }
-    if !file.modules.is_empty() {
-        let wiring = |kind: &Declared| matches!(kind, Declared::Port(_) | Declared::Channel(_));
-        (top_level.declarations, file.globals) =
-            top_level.declarations.into_iter().partition(|declaration| wiring(&declaration.kind));
-    }
-    let statement = top_level.arms.first().map(|arm| arm[0].span);
-    if let Some(span) = statement.or(top_level.declarations.first().map(|first| first.name.span)) {
-        if file.modules.iter().any(|module| module.name.text == "toplevel") {
-            let place = "outside the modules of a file that has a `toplevel`";
-            return Err(vec![(Some(span), Problem::Misplaced { what: "this", place })]);
-        }
-        file.modules.push(Module { name: Name { text: "toplevel", span }, body: top_level });
-    }
-    Ok(file)
-}
-
 impl<'a> Parser<'a> {
-    fn item(&mut self, file: &mut File<'a>, top_level: &mut Block<'a>) -> ParseResult<()> {
-        let opened = self.peek().span;
-        if self.eat("module") {
-            let name = self.name("the module's name")?;
-            self.expect(":")?;
-            let body = self.block()?;
-            self.close("module", opened)?;
-            self.eat(";");
-            file.modules.push(Module { name, body });
-            return Ok(());
+    /// A parser for a text whose spans begin at `start`.
+    pub(super) fn new(text: &'a str, start: u32) -> Self {
+        Self {
+            text,
+            start,
+            tokens: tokens(text, start),
+            position: 0,
+            depth: 0,
+            problems: Vec::new(),
+            warnings: Vec::new(),
+            in_binding: false,
+            in_module: false,
+            in_comment: false,
         }
-        if self.at_block_end() {
-            return self.unexpected("a module, a declaration or a statement");
+    }
+
+    /// After an error in the item that began at `start`, skips to the next module.
+    pub(super) fn skip_to_module(&mut self, start: usize) {
+        self.position = self.position.max(start + 1).min(self.tokens.len() - 1);
+        while self.peek().kind != TokenKind::End && !self.at_module() {
+            self.advance();
         }
-        let block = self.block()?;
-        top_level.declarations.extend(block.declarations);
-        if let Some(arm) = block.arms.first() {
-            if !top_level.arms.is_empty() {
-                let place = "on both sides of a module";
-                return self.fail(arm[0].span, Problem::Misplaced { what: "statements", place });
-            }
-            (top_level.arms, top_level.fork) = (block.arms, block.fork);
-        }
-        Ok(())
     }
 
     fn at_module(&self) -> bool {
@@ -108,6 +76,21 @@ impl<'a> Parser<'a> {
 
     pub(super) fn previous(&self) -> Token<'a> {
         self.tokens[self.position.saturating_sub(1)]
+    }
+
+    /// The tokens that have been taken, the latest first.
+    pub(super) fn taken(&self) -> impl Iterator<Item = Token<'a>> {
+        self.tokens[..self.position].iter().rev().copied()
+    }
+
+    /// The text between the last token taken and the next, or the end.
+    pub(super) fn gap(&self) -> &'a str {
+        let from = (self.previous().span.end - self.start) as usize;
+        let gap = match self.peek() {
+            Token { kind: TokenKind::End, .. } => self.text.get(from..),
+            next => self.text.get(from..(next.span.start - self.start) as usize),
+        };
+        gap.unwrap_or_default()
     }
 
     pub(super) fn advance(&mut self) -> Token<'a> {
@@ -133,7 +116,8 @@ impl<'a> Parser<'a> {
     /// Whether a line ends just before the token that is `distance` ahead.
     pub(super) fn line_breaks_before(&self, distance: usize) -> bool {
         let before = if distance == 0 { self.previous() } else { self.ahead(distance - 1) };
-        let gap = self.text.get(before.span.end as usize..self.ahead(distance).span.start as usize);
+        let offset = |position: u32| (position - self.start) as usize;
+        let gap = self.text.get(offset(before.span.end)..offset(self.ahead(distance).span.start));
         gap.is_some_and(|gap| gap.contains(['\n', '\r']))
     }
 
@@ -213,6 +197,10 @@ impl<'a> Parser<'a> {
         let token = self.peek();
         let found = match token.kind {
             TokenKind::End => "the end of the file".into(),
+            TokenKind::Comment => {
+                let opening = Span { end: token.span.start + 2, ..token.span };
+                return self.fail(opening, Problem::Unclosed("/*"));
+            }
             TokenKind::Invalid => {
                 let code = token.text.chars().next().map_or(0, u32::from);
                 format!("the character `{}` (U+{code:04X})", excerpt(token.text))
@@ -227,28 +215,6 @@ impl<'a> Parser<'a> {
         let problem =
             Problem::Syntax { expected: expected.into(), found, help: self.hint(expected) };
         self.fail(span, problem)
-    }
-
-    fn hint(&self, expected: &str) -> Option<String> {
-        let (previous, token) = (self.previous(), self.peek());
-        let meant = match token.text {
-            "&&" => Some("and"),
-            "||" => Some("or"),
-            "=" if matches!(expected, "`)`" | "`{`") => Some("=="),
-            word if expected.ends_with("name") && RESERVED.contains(&word) => {
-                return Some(format!("`{word}` is a reserved word"));
-            }
-            word if token.kind == TokenKind::Word => nearest(word, [expected.trim_matches('`')]),
-            _ => None,
-        };
-        // A misspelt keyword reads as a name, and the parser stumbles on what follows it.
-        let misspelt = expected == "`;`"
-            && previous.kind == TokenKind::Word
-            && !RESERVED.contains(&previous.text)
-            && previous.text.len() > 2
-            && !self.line_breaks_before(0);
-        let meant = meant.or_else(|| nearest(previous.text, RESERVED).filter(|_| misspelt));
-        meant.map(|word| format!("did you mean `{word}`?"))
     }
 
     /// Whether there are too many errors to go on, or a limit is exceeded.

@@ -1,15 +1,15 @@
 //! Parses blocks and statements.
 
-use super::ast::{Block, Declaration, Stmt, StmtKind, Var};
+use super::ast::{Block, Declaration, MatchArm, Stmt, StmtKind, Var};
 use super::parser::{ParseResult, Parser, Reported};
-use super::token::TokenKind;
+use super::token::{RESERVED, Token, TokenKind};
 use crate::diagnostic::Span;
 use crate::problem::Problem;
 
 /// The words that start a construct with a block in it, whose errors the parser cannot skip.
-const COMPOUND: [&str; 13] = [
+const COMPOUND: [&str; 15] = [
     "{", "var", "if", "else", "foreach", "pareach", "loop", "task", "abort", "weak", "chan",
-    "function", "type",
+    "function", "type", "enum", "match",
 ];
 
 impl<'a> Parser<'a> {
@@ -24,7 +24,7 @@ impl<'a> Parser<'a> {
         let mut skipped = false;
         loop {
             while self.eat(";") {}
-            let (forks, start) = (self.at("<>"), self.peek());
+            let (forks, start, second) = (self.at("<>"), self.peek(), self.ahead(1));
             if forks || self.at_block_end() {
                 if !arm.is_empty() {
                     block.arms.push(std::mem::take(&mut arm));
@@ -38,7 +38,10 @@ impl<'a> Parser<'a> {
                     block.fork = start.span;
                 }
             } else if self.declaration_or_statement(&mut block.declarations, &mut arm).is_err() {
-                if COMPOUND.contains(&start.text) || self.peek().span == start.span {
+                if self.blame_habit(start, second)
+                    || COMPOUND.contains(&start.text)
+                    || self.peek().span == start.span
+                {
                     return Err(Reported);
                 }
                 self.recover()?;
@@ -55,7 +58,9 @@ impl<'a> Parser<'a> {
     ) -> ParseResult<()> {
         let span = self.peek().span;
         let mut closed = false;
-        if self.at_declaration() {
+        if self.at_import() {
+            self.import()?;
+        } else if self.at_declaration() {
             self.declaration(declarations)?;
         } else if self.eat("channel") || self.eat("chan") {
             let channels = self.channels()?;
@@ -71,6 +76,7 @@ impl<'a> Parser<'a> {
             let statement = self.statement()?;
             closed = match statement.kind {
                 StmtKind::Abort { .. } => self.previous().text == "abort",
+                StmtKind::Match(..) => true,
                 _ => statement.blocks().next().is_some(),
             };
             arm.push(statement);
@@ -103,6 +109,7 @@ impl<'a> Parser<'a> {
             "{" => |parser: &mut Self, _| parser.braces().map(StmtKind::Block),
             "var" => Self::var,
             "if" => Self::conditional,
+            "match" if self.at_match() => Self::match_statement,
             "foreach" | "pareach" => Self::foreach_or_pareach,
             "loop" | "task" => Self::loop_or_task,
             "abort" => Self::abort,
@@ -175,12 +182,54 @@ impl<'a> Parser<'a> {
         if bare { self.nested(Self::statement).map(Block::of) } else { self.braces() }
     }
 
+    /// Whether the word `match` starts that statement. Otherwise it is a name.
+    fn at_match(&self) -> bool {
+        let next = self.ahead(1);
+        if next.kind != TokenKind::Punctuation {
+            let is_operand = ["if", "not", "fresh", "true", "false"].contains(&next.text);
+            return next.kind != TokenKind::End && (is_operand || !RESERVED.contains(&next.text));
+        }
+        // After a bracket or a sign, only a `{` in this statement tells the two apart.
+        let stops = |token: &Token<'_>| {
+            token.kind == TokenKind::End
+                || ["{", "}", ";", "<>", "end", "when"].contains(&token.text)
+        };
+        let stop = (1..).map(|distance| self.ahead(distance)).find(stops);
+        ["(", "[", "-", "!", "~"].contains(&next.text) && stop.is_some_and(|stop| stop.text == "{")
+    }
+
+    fn match_statement(&mut self, _: Span) -> ParseResult<StmtKind<'a>> {
+        self.advance();
+        let (subject, opened) = (self.expression()?, self.peek().span);
+        self.expect("{")?;
+        let mut arms = Vec::new();
+        while !self.at_block_end() {
+            arms.push(self.match_arm()?);
+            while self.eat(",") || self.eat(";") {}
+        }
+        self.closer("}", "{", opened)?;
+        Ok(StmtKind::Match(subject, arms))
+    }
+
+    fn match_arm(&mut self) -> ParseResult<MatchArm<'a>> {
+        let (start, mut patterns) = (self.peek().span, Vec::new());
+        if !self.eat("_") {
+            patterns.push(self.pattern()?);
+            while self.eat("|") {
+                patterns.push(self.pattern()?);
+            }
+        }
+        let span = start.to(self.previous().span);
+        self.expect("=>")?;
+        Ok(MatchArm { patterns, span, body: self.branch(!self.at("{"))? })
+    }
+
     fn foreach_or_pareach(&mut self, _: Span) -> ParseResult<StmtKind<'a>> {
         let kind =
             if self.advance().text == "foreach" { StmtKind::Foreach } else { StmtKind::Pareach };
         let counter = self.name("the counter's name")?;
         self.expect("in")?;
-        Ok(kind(counter, self.expression()?, self.braces()?))
+        Ok(kind(counter, self.rounds()?.into(), self.braces()?))
     }
 
     fn loop_or_task(&mut self, opened: Span) -> ParseResult<StmtKind<'a>> {

@@ -1,6 +1,6 @@
 //! The lexer: splits text into words, numbers and punctuation.
 
-use logos::Logos;
+use logos::{Lexer, Logos};
 
 use crate::diagnostic::Span;
 
@@ -10,14 +10,25 @@ use crate::diagnostic::Span;
 pub(super) enum TokenKind {
     #[regex("[A-Za-z_][A-Za-z0-9_]*")]
     Word,
-    #[regex("[0-9][0-9_]*")]
+    #[regex("[0-9][0-9_]*|0[xX]_*[0-9A-Fa-f][0-9A-Fa-f_]*|0[bB]_*[01][01_]*")]
     Int,
     #[regex(r"[0-9][0-9_]*(\.[0-9][0-9_]*([eE][+-]?[0-9]+)?|[eE][+-]?[0-9]+)")]
     Float,
-    #[regex(r"<>|:=|==|!=|<=|>=|\.\.|&&|\|\||[-+*/<>=!(){}\[\],;:.]")]
+    #[regex(r"<>|:=|==|!=|<=|>=|=>|<<|>>|\.\.|&&|\|\||[-+*/<>=!(){}\[\],;:.&|^~]")]
     Punctuation,
+    /// A path between quotation marks.
+    #[regex(r#""[^"\r\n]*""#, allow_greedy = true)]
+    Quoted,
+    /// A `/*` comment. Only one that is never closed stays among the tokens.
+    #[token("/*", take_comment)]
+    Comment,
     Invalid,
     End,
+}
+
+fn take_comment(lexer: &mut Lexer<'_, TokenKind>) {
+    let rest = lexer.remainder();
+    lexer.bump(rest.find("*/").map_or(rest.len(), |end| end + 2));
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -34,15 +45,18 @@ pub(super) const RESERVED: [&str; 31] = [
     "output", "pareach", "return", "run", "send", "sync", "task", "true", "var", "when",
 ];
 
-/// The tokens of a text. The last is `End`, placed straight after the one before it.
-pub(super) fn tokens(text: &str) -> Vec<Token<'_>> {
+/// The tokens of a text whose spans begin at `start`. The last is `End`, placed straight after the
+/// one before it.
+pub(super) fn tokens(text: &str, start: u32) -> Vec<Token<'_>> {
     let mut tokens = Vec::new();
     for (kind, range) in TokenKind::lexer(text).spanned() {
-        let span = Span { start: range.start as u32, end: range.end as u32 };
+        let span = Span { start: start + range.start as u32, end: start + range.end as u32 };
         let text = text.get(range).unwrap_or("\u{fffd}");
-        tokens.push(Token { kind: kind.unwrap_or(TokenKind::Invalid), text, span });
+        if kind != Ok(TokenKind::Comment) || !text[2..].ends_with("*/") {
+            tokens.push(Token { kind: kind.unwrap_or(TokenKind::Invalid), text, span });
+        }
     }
-    let end = tokens.last().map_or(0, |token| token.span.end);
+    let end = tokens.last().map_or(start, |token| token.span.end);
     tokens.push(Token { kind: TokenKind::End, text: "", span: Span { start: end, end } });
     tokens
 }

@@ -246,7 +246,8 @@ fn search(program: &Program, cone: &Cone, control: &mut SearchControl<'_>) -> Ou
         |it| cone.has(Dependency::Thread(it)),
         |it| cone.has(Dependency::Arrivals(it)),
     );
-    for port in system.ports.iter_mut().filter(|port| !cone.needs_values(port.channel)) {
+    let needs_values = |input: usize| program.with_copies(input).any(|it| cone.needs_values(it));
+    for port in system.ports.iter_mut().filter(|port| !needs_values(port.channel)) {
         port.greatest = port.least;
     }
     if system.ports.is_empty() {

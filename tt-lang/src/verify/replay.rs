@@ -41,7 +41,8 @@ pub(super) fn counterexample(
     let (mut account, mut omitted) = (VecDeque::new(), 0);
     let result = replay(program, witness, |tick, event| match event {
         TickEvent::Sent { channel, value: [0] } if program.channels[channel].is_property => {}
-        TickEvent::Sent { channel, value } if matters(channel) => {
+        TickEvent::Sent { channel, .. } if program.channels[channel].copy_of.is_some() => {}
+        TickEvent::Sent { channel, value } if program.with_copies(channel).any(&matters) => {
             if account.len() == MAX_EVENTS {
                 account.pop_front();
                 omitted += 1;

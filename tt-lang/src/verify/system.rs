@@ -9,7 +9,6 @@ use crate::fault::RuntimeError;
 use crate::limit::NEVER;
 use crate::machine::Machine;
 use crate::program::{Channel, Program, Role};
-use crate::types::Type;
 
 /// What the environment puts on an input: the channel and its one word.
 pub(super) type Stimulus = (usize, u64);
@@ -38,7 +37,7 @@ struct DelayLine {
     queue: VecDeque<u64>,
 }
 
-/// An input on which the environment has a choice.
+/// A declared input on which the environment has a choice. Its copies get the same.
 #[derive(Clone, Copy)]
 pub(super) struct InputPort {
     pub(super) channel: usize,
@@ -73,7 +72,7 @@ pub(super) struct System<'p> {
 
 /// The least and the greatest word that an input may carry.
 pub(super) fn range(input: &Channel) -> Option<(i64, i64)> {
-    input.range.or((input.ty == Type::Bool).then_some((0, 1)))
+    input.range.or(input.ty.listed_range())
 }
 
 impl<'p> System<'p> {
@@ -97,12 +96,14 @@ impl<'p> System<'p> {
                 destinations[channel] = Some(Destination { process, line });
                 delay_lines.extend(line.map(|_| DelayLine::new(channel, declared)));
                 if let (Role::Input, Some((least, greatest))) = (declared.role, range(declared)) {
-                    ports.push(InputPort {
-                        channel,
-                        least,
-                        greatest,
-                        tested: usage.tested.contains(&channel),
-                    });
+                    let (tested, channel) =
+                        (usage.tested.contains(&channel), program.source(channel));
+                    let is_shared = !program.channels[channel].copies.is_empty();
+                    let same = |port: &&mut InputPort| port.channel == channel;
+                    match is_shared.then(|| ports.iter_mut().find(same)).flatten() {
+                        Some(port) => port.tested |= tested,
+                        None => ports.push(InputPort { channel, least, greatest, tested }),
+                    }
                 }
             }
             let place = |channel: usize| {
@@ -141,19 +142,23 @@ impl<'p> System<'p> {
         Some(self.next).filter(|&tick| tick != NEVER)
     }
 
-    /// Whether the port's reader wakes at the next tick. What is put in while it sleeps might as
+    /// Whether a reader of the port wakes at the next tick. What is put in while all sleep might as
     /// well be put in then.
     pub(super) fn listens(&self, port: &InputPort) -> bool {
-        self.destinations[port.channel]
-            .is_some_and(|it| self.processes[it.process].wakes == self.next)
+        self.readers(port).any(|(_, process)| process.wakes == self.next)
+    }
+
+    /// The processes that read a port, each with its copy of the channel.
+    fn readers(&self, port: &InputPort) -> impl Iterator<Item = (usize, &Process<'p>)> {
+        let reader =
+            |channel: usize| Some((channel, &self.processes[self.destinations[channel]?.process]));
+        self.program.with_copies(port.channel).filter_map(reader)
     }
 
     /// Whether what was offered at the last tick made no difference to that tick.
     pub(super) fn ignored(&self, port: &InputPort) -> bool {
-        let unread = |destination: Destination| {
-            self.processes[destination.process].machine.is_fresh(port.channel)
-        };
-        !port.tested && self.destinations[port.channel].is_some_and(unread)
+        !port.tested
+            && self.readers(port).all(|(channel, process)| process.machine.is_fresh(channel))
     }
 
     /// Runs the next tick. After an error the state is meaningless.
@@ -164,9 +169,11 @@ impl<'p> System<'p> {
     ) -> Result<(), RuntimeError> {
         let tick = self.next;
         self.work += (8 + self.processes.len() + self.delay_lines.len()) as u64;
-        for &(channel, word) in stimuli {
-            if let Some(destination) = self.destinations[channel] {
-                self.processes[destination.process].machine.deliver(channel, &[word]);
+        for &(source, word) in stimuli {
+            for channel in self.program.with_copies(source) {
+                if let Some(destination) = self.destinations[channel] {
+                    self.processes[destination.process].machine.deliver(channel, &[word]);
+                }
             }
         }
         for DelayLine { channel, entry_words, queue } in &mut self.delay_lines {

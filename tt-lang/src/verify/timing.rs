@@ -63,7 +63,7 @@ fn fixed_time(statements: &[Stmt]) -> Option<u64> {
                 fixed_time(then).filter(|&ticks| Some(ticks) == fixed_time(otherwise))?
             }
             Stmt::Abort { body, .. } => fixed_time(body).filter(|&ticks| ticks == 0)?,
-            Stmt::Loop(_) | Stmt::Task { .. } => return None,
+            Stmt::SyncFor(_) | Stmt::Loop(_) | Stmt::Task { .. } => return None,
             _ => 0,
         })
     })

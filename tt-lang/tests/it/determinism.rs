@@ -8,7 +8,7 @@ use tt_lang::{Actor, Execution, Inputs, Lookahead, Program, Progress, RuntimeErr
 
 use crate::random::{Dice, Model};
 use crate::reference::{self, Row};
-use crate::support::{compiled, seeds};
+use crate::support::{compile_files, compiled, seeds};
 
 const TICKS: u64 = 40;
 
@@ -23,7 +23,12 @@ struct Case {
 
 impl Case {
     fn new(model: Model) -> Self {
-        let program = compiled(&model.text());
+        let program = match model.seed % 3 {
+            0 => {
+                compile_files(&model.files()).unwrap_or_else(|it| panic!("{}\n{it}", model.text()))
+            }
+            _ => compiled(&model.text()),
+        };
         let mut inputs = Inputs::default();
         for (tick, name, value) in model.inputs(TICKS) {
             inputs.insert(&program, tick, &name, &value.to_string()).expect("an input in range");
@@ -47,10 +52,11 @@ impl Case {
         })
     }
 
-    fn row(&self, channel: usize, sent: u64, value: &[u64]) -> Row {
+    /// The row of a value, unless it is sent on a copy of a channel.
+    fn row(&self, channel: usize, sent: u64, value: &[u64]) -> Option<Row> {
         let channel = &self.program.channels()[channel];
         let received = channel.reader.map(|_| sent + channel.delay).filter(|&due| due < TICKS);
-        (sent, channel.name.clone(), received, value.to_vec())
+        channel.copy_of.is_none().then(|| (sent, channel.name.clone(), received, value.to_vec()))
     }
 
     /// Requires the rows before the first error, and that error's tick, to be the centralised run's.
@@ -58,7 +64,7 @@ impl Case {
     fn expect(&self, mut rows: Vec<Row>, failed_at: Option<u64>) {
         rows.retain(|row| failed_at.is_none_or(|tick| row.0 < tick));
         rows.sort();
-        let text = self.program.text();
+        let text = self.model.text();
         for at in 0..rows.len().max(self.rows.len()) {
             assert_eq!(rows.get(at), self.rows.get(at), "row {at} of\n{text}");
         }
@@ -76,7 +82,7 @@ fn the_bytecode_gives_the_trace_of_the_semantic_rules_under_any_interleaving() {
                 let message = error.fault.to_string();
                 let same =
                     |&(tick, kind): &(u64, &str)| tick == error.tick && message.starts_with(kind);
-                assert!(outcome.faults.iter().any(same), "{error} in\n{}", case.program.text());
+                assert!(outcome.faults.iter().any(same), "{error} in\n{}", case.model.text());
             }
         }
     }
@@ -107,7 +113,7 @@ fn actors_give_the_same_trace_in_any_legal_order() {
             }
             let sends: Vec<_> = actors[thread].sends().map(|(c, v)| (c, v.to_vec())).collect();
             for (channel, value) in sends {
-                rows.push(case.row(channel, now, &value));
+                rows.extend(case.row(channel, now, &value));
                 if let Some(reader) = channels[channel].reader {
                     actors[reader].post(channel, now + channels[channel].delay, &value);
                 }
@@ -140,9 +146,9 @@ fn threads_that_look_ahead_give_the_same_trace_however_late_their_messages() {
                     assert!(
                         tick >= promised[channel],
                         "a broken promise in\n{}",
-                        case.program.text()
+                        case.model.text()
                     );
-                    rows.push(case.row(channel, tick, value));
+                    rows.extend(case.row(channel, tick, value));
                     wires[channel].push_back(Message::Value(tick, value.to_vec()));
                 });
                 awake[thread] = progress == Ok(Progress::Ran);
@@ -170,7 +176,7 @@ fn threads_that_look_ahead_give_the_same_trace_however_late_their_messages() {
         }
         let failed_at = errors.into_iter().min();
         let stuck = runners.iter().any(|runner| runner.tick() < failed_at.unwrap_or(TICKS));
-        assert!(!stuck, "a deadlock in\n{}", case.program.text());
+        assert!(!stuck, "a deadlock in\n{}", case.model.text());
         case.expect(rows, failed_at);
     }
 }
@@ -179,14 +185,14 @@ fn threads_that_look_ahead_give_the_same_trace_however_late_their_messages() {
 fn the_random_programs_send_values_and_only_the_risky_ones_fail() {
     let safe: Vec<_> = seeds(200).map(|seed| Case::new(Model::safe(seed))).collect();
     for case in &safe {
-        assert_eq!(case.error, None, "{}", case.program.text());
+        assert_eq!(case.error, None, "{}", case.model.text());
     }
     let lively = safe.iter().filter(|case| case.rows.iter().any(|row| row.0 > TICKS / 2));
     assert!(lively.count() > safe.len() * 3 / 4);
 
-    let errors = (0..300).filter_map(|seed| Case::new(Model::risky(seed)).error);
+    let errors = (0..600).filter_map(|seed| Case::new(Model::risky(seed)).error);
     let messages: Vec<_> = errors.map(|error| error.fault.to_string()).collect();
-    for kind in ["integer overflow", "division by zero", "index"] {
+    for kind in ["integer overflow", "division by zero", "index", "shift", "`sync`"] {
         assert!(messages.iter().any(|message| message.starts_with(kind)), "no {kind}");
     }
 }

@@ -73,6 +73,17 @@ snapshots! {
     zero_period: "task(period=0, duration=1): nothing end task",
     fault_in_a_constant: "const N : int = 1 / 0; sync N",
 
+    unclosed_comment: "nothing; /* to the end",
+    value_without_its_enum: "enum Mode { Idle, Run } output y : Mode; send y(Idle);",
+    uncovered_value: "enum Mode { Idle, Run, Stop } input m : Mode; match m { Mode.Run => { } }",
+    uncovered_int: "input n : int; match n { 0..9 | 11 => { } }",
+    unreachable_arm: "input n : int; match n { 0..9 => { } 5 => { } _ => { } }",
+    break_in_a_loop: "foreach i in 2 { loop sync 1; break; end loop }",
+    now_in_a_function: "function f() : int { return now(); } f();",
+    reversed_float_range: "input x : float in 1.0..0.0; x",
+    percent_as_remainder: "var n = 0;\ntask(period=1, duration=1):\n    n = (n + 1) % 2;\nend task",
+    error_after_percent: "var n = 0;\nif n % 2 == 0 {\n    n = 1;\n}",
+
     loop_without_sync: "input x : int; loop if x > 0 { sync 1 } end loop",
     sync_in_a_task: "task(period=2, duration=1): sync 1 end task",
     loop_in_a_task: "task(period=2, duration=1): loop nothing end loop end task",
@@ -86,7 +97,6 @@ snapshots! {
     shared_variable: "var n = 0 in\nn = 1 <>\nn = 2 end var",
     pipelined_assignment: "var n = 0 in task(period=1, duration=2): n = 1 end task end var",
     two_writers: "channel c : int delay 1;\nsend c(1) <>\nsend c(2)",
-    two_readers: "channel c : int delay 1;\nsend c(1) <> c <>\nfresh(c)",
     zero_delay_cycle: "channel a, b : int delay 0; send a(b) <> send b(a)",
     module_runs_itself: "module A: run B() end\nmodule B: run A() end\nmodule toplevel: run A() end",
     too_many_initial_values: "channel c : int delay 1 initially (1, 2); nothing",
@@ -103,6 +113,8 @@ snapshots! {
 
     overflow: "var n = 1 in loop n = n * 10; sync 1 end loop end var",
     division_by_zero: "module M: var n = 2 in loop n = n - 1; 1 / n; sync 3 end end end\nmodule toplevel: run M() end",
+    shift_out_of_range: "var n = 62 in loop 1 << n; n = n + 1; sync 1 end end",
+    sync_too_short: "var n = 2 in loop sync n; n = n - 1 end end",
     index_out_of_range: "var a = [1, 2] in var n = 0 in loop a[n]; n = n + 1; sync 1 end end end",
 }
 

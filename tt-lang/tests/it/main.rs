@@ -1,8 +1,11 @@
 //! Tests of the language through its public interface.
 
+mod constructs;
 mod damage;
 mod determinism;
 mod diagnostics;
+mod habits;
+mod imports;
 mod random;
 mod reference;
 mod semantics;

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use tt_lang::{Execution, Inputs, Options, Program, compile};
+use tt_lang::{Diagnostics, Execution, Inputs, Options, Program, compile, compile_with_imports};
 
 /// The seeds of a property test: as many as usual, unless `TT_SEEDS` asks for another number.
 pub(crate) fn seeds(usual: u64) -> Range<u64> {
@@ -16,6 +16,15 @@ pub(crate) fn compiled(text: &str) -> Program {
         Ok(program) => program,
         Err(errors) => panic!("{text}\n{errors}"),
     }
+}
+
+/// Compiles the first of some files, each with the name by which it is imported.
+pub(crate) fn compile_files(files: &[(&str, impl AsRef<str>)]) -> Result<Program, Diagnostics> {
+    let mut load = |_: &str, path: &str| {
+        let (_, text) = files.iter().find(|file| file.0 == path).ok_or("there is no such file")?;
+        Ok((path.to_owned(), text.as_ref().to_owned()))
+    };
+    compile_with_imports(files[0].1.as_ref(), &Options::new(files[0].0), &mut load)
 }
 
 /// The rows of a run, each as `channel@sent=value`.

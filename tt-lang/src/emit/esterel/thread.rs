@@ -70,7 +70,7 @@ fn may_be_instant(steps: &[Step], exits: &mut BTreeSet<usize>) -> bool {
         Step::If { then, otherwise, .. } => {
             may_be_instant(then, exits) | may_be_instant(otherwise, exits)
         }
-        Step::Wait(_) => false,
+        Step::Wait(_) | Step::WaitFor(_) => false,
         Step::Loop(body) => {
             may_be_instant(body, exits);
             false
@@ -111,6 +111,11 @@ impl Translator<'_, '_> {
         self.transmit.extend([line(call), line(emit)]);
     }
 
+    /// One tick of a wait.
+    fn instant(&self) -> Text {
+        sequence([&[line("pause".into())][..], &self.receive].concat())
+    }
+
     fn block(&mut self, steps: &[Step]) -> Text {
         sequence(self.statements(steps))
     }
@@ -118,7 +123,7 @@ impl Translator<'_, '_> {
     fn statements(&mut self, steps: &[Step]) -> Vec<Text> {
         let mut statements = Vec::new();
         for step in steps {
-            if let Step::Wait(_) = step {
+            if let Step::Wait(_) | Step::WaitFor(_) = step {
                 statements.extend_from_slice(&self.transmit);
             }
             statements.push(self.statement(step));
@@ -144,11 +149,21 @@ impl Translator<'_, '_> {
                 text.line("end if");
             }
             Step::Wait(ticks) => {
-                let instant = sequence([&[line("pause".into())][..], &self.receive].concat());
+                let instant = self.instant();
                 match ticks {
                     1 => return instant,
                     _ => text.enclose(format!("repeat {ticks} times"), instant, "end repeat"),
                 }
+            }
+            Step::WaitFor(ticks) => {
+                let (mut round, references) = (self.instant(), [&self.state, &self.holds]);
+                let code = line(format!("*holds = --{ticks} == 0;"));
+                round.punctuate(';');
+                put!(round, "{};", self.module.call(self.data, "count", &references, None, code));
+                put!(round, "if {} = 1 then exit waited end if", self.holds);
+                let mut repetition = Text::default();
+                repetition.enclose("loop", round, "end loop");
+                text.enclose("trap waited in", repetition, "end trap");
             }
             Step::Loop(body) => {
                 let mut round = self.block(body);

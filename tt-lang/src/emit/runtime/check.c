@@ -13,6 +13,10 @@ static void choose(const tt_type *type, char *value) {
     if (type->kind == TT_INT) *(tt_int *)value = nondet_int();
     if (type->kind == TT_FLOAT) *(tt_float *)value = nondet_float();
     if (type->kind == TT_BOOL) *(tt_bool *)value = nondet_bool() ? true : false;
+    if (type->kind == TT_ENUM) {
+        *(tt_int *)value = nondet_int();
+        __CPROVER_assume(*(tt_int *)value >= 0 && *(tt_int *)value < (tt_int)type->len);
+    }
     for (size_t at = 0; at < type->len; at++) {
         if (type->kind == TT_ARRAY) choose(type->element, value + at * type->element->size);
         if (type->kind == TT_RECORD) choose(type->fields[at].type, value + type->fields[at].offset);
@@ -25,6 +29,10 @@ bool tt_input(size_t number, tt_tick now, void *value) {
     choose(channel->type, value);
     if (channel->type->kind == TT_INT) {
         __CPROVER_assume(*(tt_int *)value >= channel->least && *(tt_int *)value <= channel->most);
+    }
+    if (channel->has_float_range) {
+        tt_float x = *(tt_float *)value;
+        __CPROVER_assume(x >= channel->float_least && x <= channel->float_most);
     }
     return true;
 }

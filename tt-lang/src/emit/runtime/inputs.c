@@ -1,4 +1,5 @@
-/* Reads the top module's inputs from a CSV file with the columns tick, channel and value. */
+/* Reads the top module's inputs from a CSV file with the columns tick, channel and value, or
+ * from a trace, whose rows of other channels are skipped. */
 #include "trace.h"
 
 #include <ctype.h>
@@ -8,6 +9,7 @@
 #include <stdlib.h>
 
 #define SPACE " \t\r\n"
+#define DIGITS "0123456789"
 #define MOST_CELLS 64
 
 typedef struct {
@@ -118,28 +120,76 @@ static void parse_record(const char **rest, const tt_type *type, char *value) {
     free(seen);
 }
 
+/* Passes a string, whose quotation marks may be left out. Gives its start, and its length in *len. */
+static const char *take_string(const char **rest, size_t *len) {
+    const char *start = *rest;
+    *len = strcspn(start, SPACE ",]}");
+    *rest += *len;
+    if (*len < 2 || *start != '"' || start[*len - 1] != '"') return start;
+    *len -= 2;
+    return start + 1;
+}
+
+static tt_int parse_enum(const char **rest, const tt_type *type) {
+    size_t len;
+    const char *text = *rest, *name = take_string(rest, &len);
+    for (size_t at = 0; at < type->len; at++) {
+        const char *value = type->fields[at].name;
+        if (strlen(value) == len && !memcmp(value, name, len)) return (tt_int)at;
+    }
+    expected("a value of the enum", text);
+    return 0;
+}
+
 static tt_float parse_float(const char **rest) {
-    const char *text = *rest;
+    size_t len;
+    const char *text = *rest, *word = take_string(rest, &len);
     char *end;
     tt_float x = strtod(text, &end);
-    if (accept_word(rest, "\"nan\"")) return NAN;
-    if (accept_word(rest, "\"inf\"")) return INFINITY;
-    if (accept_word(rest, "\"-inf\"")) return -INFINITY;
-    *rest += strspn(text, "+-.0123456789eE");
-    if (end == text || end != *rest || !isfinite(x)) expected("a float", text);
+    if (len == 3 && accept_word(&word, "nan")) return NAN;
+    if (len == 3 && accept_word(&word, "inf")) return INFINITY;
+    if (len == 4 && accept_word(&word, "-inf")) return -INFINITY;
+    if (end == text || end != *rest || end != text + strspn(text, "+-.0123456789eE") || !isfinite(x)) {
+        expected("a float", text);
+    }
     return x;
 }
 
+/* Reads a decimal number exactly, such as 1e3 or 2.0. Gives whether it is whole and an int holds it. */
+static bool parse_whole(const char **rest, tt_int *value) {
+    bool negative = **rest == '-';
+    const char *digit = *rest + (negative || **rest == '+');
+    size_t whole = strspn(digit, DIGITS);
+    size_t fraction = digit[whole] == '.' ? strspn(digit + whole + 1, DIGITS) : 0;
+    const char *after = digit + whole + (digit[whole] == '.') + fraction;
+    uint64_t size = 0, most = (uint64_t)INT64_MAX + negative;
+    long long places = (long long)whole; /* the digits before the point, once that has moved */
+    *rest = after;
+    if (*after == 'e' || *after == 'E') {
+        const char *power = after + 1 + (after[1] == '+' || after[1] == '-');
+        long long exponent = strtoll(after + 1, NULL, 10);
+        if (!isdigit((unsigned char)*power) || exponent > INT32_MAX || exponent < INT32_MIN) return false;
+        places += exponent;
+        *rest = power + strspn(power, DIGITS);
+    }
+    for (; digit < after || (places > 0 && size); places--) {
+        unsigned next = 0;
+        digit += digit < after && *digit == '.';
+        if (digit < after) next = (unsigned)(*digit++ - '0');
+        if (places > 0 ? size > (most - next) / 10 : next != 0) return false;
+        if (places > 0) size = 10 * size + next;
+    }
+    *value = tt_signed(negative ? 0 - size : size);
+    return whole + fraction > 0 && strchr(SPACE ",]}", **rest);
+}
+
 static void parse_value(const char **rest, const tt_type *type, void *value) {
-    char *end;
-    *rest += strspn(*rest, SPACE);
+    const char *text = *rest += strspn(*rest, SPACE);
     switch (type->kind) {
     case TT_INT:
-        errno = 0;
-        *(tt_int *)value = strtoll(*rest, &end, 10);
-        if (end == *rest || errno || !strchr(SPACE ",]}", *end)) expected("an int", *rest);
-        *rest = end;
+        if (!parse_whole(rest, value)) expected("an int", text);
         break;
+    case TT_ENUM: *(tt_int *)value = parse_enum(rest, type); break;
     case TT_FLOAT: *(tt_float *)value = parse_float(rest); break;
     case TT_BOOL:
         *(tt_bool *)value = accept_word(rest, "true");
@@ -160,12 +210,20 @@ static int by_name(const void *name, const void *channel) {
     return strcmp(name, ((const tt_channel *)channel)->name);
 }
 
-static input parse_row(const char *tick, const char *name, const char *value) {
+static const tt_channel *find_input(const char *name) {
     const tt_channel *channel = bsearch(name, tt_channels, tt_channel_count, sizeof *channel, by_name);
-    const char *rest = value;
+    return channel && channel->is_input ? channel : NULL;
+}
+
+static input parse_row(const char *tick, const char *name, const char *value) {
+    const tt_channel *channel = find_input(name);
+    const char *rest = tick;
+    tt_int when = 0;
     input row;
-    if (!tt_parse_tick(tick, &row.tick)) expected("a tick", tick);
-    if (!channel || !channel->is_input) expected("an input of the top module", name);
+    if (!parse_whole(&rest, &when) || *rest || when < 0) expected("a tick", tick);
+    if (!channel) expected("an input of the top module", name);
+    rest = value;
+    row.tick = (tt_tick)when;
     row.channel = (size_t)(channel - tt_channels);
     row.line = line;
     row.value = tt_allocate(1, channel->type->size);
@@ -178,16 +236,31 @@ static input parse_row(const char *tick, const char *name, const char *value) {
                       line, value, channel->least, channel->most, name);
         }
     }
+    if (channel->has_float_range) {
+        tt_float x = *(tt_float *)row.value;
+        if (!(x >= channel->float_least && x <= channel->float_most)) {
+            tt_refuse("%s:%lu: %s is outside the range %g..%g of `%s`", file_name, line, value,
+                      channel->float_least, channel->float_most, name);
+        }
+    }
     return row;
 }
 
-static size_t find_column(const char **cells, size_t count, const char *name) {
-    size_t found = count, matches = 0;
+/* The number of headings with this name. The position of the last goes to *found. */
+static size_t count_columns(const char **cells, size_t count, const char *name, size_t *found) {
+    size_t matches = 0;
     for (size_t at = 0; at < count; at++) {
         const char *rest = cells[at];
-        if (accept_word(&rest, name) && !*rest) found = at, matches++;
+        if (accept_word(&rest, name) && !*rest) *found = at, matches++;
     }
-    if (matches != 1) tt_refuse("%s:%lu: the header needs one column `%s`", file_name, line, name);
+    return matches;
+}
+
+static size_t find_column(const char **cells, size_t count, const char *name) {
+    size_t found = count;
+    if (count_columns(cells, count, name, &found) != 1) {
+        tt_refuse("%s:%lu: the header needs one column `%s`", file_name, line, name);
+    }
     return found;
 }
 
@@ -215,14 +288,16 @@ static void index_inputs(void) {
 
 void tt_read_inputs(const char *path) {
     const char *cells[MOST_CELLS];
-    size_t columns = 0, room = 64, tick, channel, value;
+    size_t columns = 0, room = 64, skipped = 0, tick, channel, value;
+    bool is_trace;
     char *text, *rest;
     file_name = path;
     rest = text = read_file();
     if (!strncmp(rest, "\357\273\277", 3)) rest += 3;
     do columns = split_row(&rest, cells);
     while (!columns && *rest);
-    tick = find_column(cells, columns, "tick");
+    is_trace = !count_columns(cells, columns, "tick", &tick) && count_columns(cells, columns, "sent", &tick);
+    tick = find_column(cells, columns, is_trace ? "sent" : "tick");
     channel = find_column(cells, columns, "channel");
     value = find_column(cells, columns, "value");
     inputs = tt_allocate(room, sizeof *inputs);
@@ -231,9 +306,14 @@ void tt_read_inputs(const char *path) {
         if (!count) continue;
         if (count > columns) expected("no more cells than the header has", cells[count - 1]);
         while (count < columns) cells[count++] = "";
+        if (is_trace && !find_input(cells[channel])) {
+            skipped++;
+            continue;
+        }
         if (input_count == room) inputs = reallocate(inputs, (room *= 2) * sizeof *inputs);
         inputs[input_count++] = parse_row(cells[tick], cells[channel], cells[value]);
     }
+    if (skipped && !input_count) tt_refuse("%s: no row of this trace is for an input of the top module", path);
     free(text);
     index_inputs();
 }

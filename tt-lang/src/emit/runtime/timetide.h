@@ -25,14 +25,16 @@ static inline tt_tick tt_later(tt_tick now, tt_tick ticks) {
     return ticks > TT_NEVER - now ? TT_NEVER : now + ticks;
 }
 
-typedef enum { TT_NO_FAULT, TT_OVERFLOW, TT_DIVISION_BY_ZERO, TT_OUT_OF_RANGE } tt_fault_kind;
+typedef enum {
+    TT_NO_FAULT, TT_OVERFLOW, TT_DIVISION_BY_ZERO, TT_OUT_OF_RANGE, TT_BAD_SHIFT, TT_SHORT_SYNC
+} tt_fault_kind;
 
 /* A thread's first run-time error. The operator that meets it gives 0 and the reaction runs on to
  * its end, but what it sends does not count. */
 typedef struct {
     tt_fault_kind kind;
-    const char *place; /* "line:column" */
-    tt_int index, len; /* for TT_OUT_OF_RANGE */
+    const char *place; /* "file:line:column" */
+    tt_int index, len; /* the index, count or ticks at fault, and the size of the array */
 } tt_fault;
 
 static inline tt_int tt_fail(tt_fault *fault, tt_fault_kind kind, const char *place) {
@@ -43,13 +45,38 @@ static inline tt_int tt_fail(tt_fault *fault, tt_fault_kind kind, const char *pl
     return 0;
 }
 
+static inline tt_int tt_fail_on(tt_fault *fault, tt_fault_kind kind, tt_int index, const char *place) {
+    if (!fault->kind) fault->index = index;
+    return tt_fail(fault, kind, place);
+}
+
 static inline tt_int tt_index(tt_fault *fault, tt_int index, tt_int len, const char *place) {
     if (index >= 0 && index < len) return index;
-    if (!fault->kind) {
-        fault->index = index;
-        fault->len = len;
-    }
-    return tt_fail(fault, TT_OUT_OF_RANGE, place);
+    if (!fault->kind) fault->len = len;
+    return tt_fail_on(fault, TT_OUT_OF_RANGE, index, place);
+}
+
+/* The length of a wait. It is 1 after an error, so that time passes whatever happens. */
+static inline tt_int tt_sync_ticks(tt_fault *fault, tt_int ticks, const char *place) {
+    return ticks >= 1 ? ticks : 1 + tt_fail_on(fault, TT_SHORT_SYNC, ticks, place);
+}
+
+/* The int with these bits. */
+static inline tt_int tt_signed(uint64_t bits) {
+    return bits <= INT64_MAX ? (tt_int)bits : -(tt_int)~bits - 1;
+}
+
+static inline tt_int tt_wrapping_add(tt_int a, tt_int b) { return tt_signed((uint64_t)a + (uint64_t)b); }
+static inline tt_int tt_wrapping_multiply(tt_int a, tt_int b) { return tt_signed((uint64_t)a * (uint64_t)b); }
+
+static inline tt_int tt_shift_left(tt_fault *fault, tt_int a, tt_int count, const char *place) {
+    if (count < 0 || count > 63) return tt_fail_on(fault, TT_BAD_SHIFT, count, place);
+    return tt_signed((uint64_t)a << count);
+}
+
+static inline tt_int tt_shift_right(tt_fault *fault, tt_int a, tt_int count, const char *place) {
+    if (count < 0 || count > 63) return tt_fail_on(fault, TT_BAD_SHIFT, count, place);
+    return a < 0 ? ~(~a >> count) : a >> count;
 }
 
 static inline tt_int tt_add(tt_fault *fault, tt_int a, tt_int b, const char *place) {

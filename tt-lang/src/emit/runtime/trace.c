@@ -108,6 +108,7 @@ static void print_value(const tt_type *type, const void *value) {
     case TT_INT: printf("%" PRId64, *(const tt_int *)value); break;
     case TT_FLOAT: print_float(*(const tt_float *)value); break;
     case TT_BOOL: fputs(*(const tt_bool *)value ? "true" : "false", stdout); break;
+    case TT_ENUM: printf("\"\"%s\"\"", type->fields[*(const tt_int *)value].name); break;
     case TT_ARRAY:
         for (size_t at = 0; at < type->len; at++) {
             putchar(at ? ',' : '[');
@@ -188,12 +189,18 @@ int tt_close(void) {
     case TT_NO_FAULT: return 0;
     case TT_OVERFLOW: fputs("error: integer overflow", stderr); break;
     case TT_DIVISION_BY_ZERO: fputs("error: division by zero", stderr); break;
+    case TT_BAD_SHIFT:
+        fprintf(stderr, "error: shift count %" PRId64 " outside 0 to 63", first_fault.index);
+        break;
+    case TT_SHORT_SYNC:
+        fprintf(stderr, "error: `sync` of %" PRId64 " ticks instead of at least 1", first_fault.index);
+        break;
     case TT_OUT_OF_RANGE:
         fprintf(stderr, "error: index %" PRId64 " out of range for an array of %" PRId64,
                 first_fault.index, first_fault.len);
         break;
     }
-    fprintf(stderr, " in thread `%s` at tick %" PRIu64 "\n --> %s:%s\n",
-            tt_thread_names[faulty_thread], faulty_tick, tt_source, first_fault.place);
+    fprintf(stderr, " in thread `%s` at tick %" PRIu64 "\n --> %s\n",
+            tt_thread_names[faulty_thread], faulty_tick, first_fault.place);
     return 1;
 }

@@ -5,7 +5,7 @@
 
 #include "timetide.h"
 
-typedef enum { TT_INT, TT_FLOAT, TT_BOOL, TT_ARRAY, TT_RECORD } tt_kind;
+typedef enum { TT_INT, TT_FLOAT, TT_BOOL, TT_ARRAY, TT_RECORD, TT_ENUM } tt_kind;
 
 typedef struct {
     const char *name;
@@ -16,21 +16,21 @@ typedef struct {
 typedef struct tt_type {
     tt_kind kind;
     size_t size;
-    size_t len; /* elements or fields */
+    size_t len; /* elements, fields or values */
     const struct tt_type *element;
-    const tt_field *fields;
+    const tt_field *fields; /* of an enum: the names of its values */
 } tt_type;
 
 typedef struct {
     const char *name;
     const tt_type *type;
     tt_tick delay;
-    bool has_reader, is_input, is_property;
+    bool has_reader, is_input, is_property, has_float_range;
     tt_int least, most; /* of an int input */
+    tt_float float_least, float_most;
 } tt_channel;
 
 /* The program, as tables.c describes it. */
-extern const char tt_source[];
 extern const tt_channel tt_channels[];
 extern const size_t tt_channel_count;
 extern const char *const tt_thread_names[];

@@ -9,7 +9,8 @@ use crate::types::Type;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(in crate::verify) enum ErrorClass {
     None,
-    /// Division by zero and indices out of range, which no mere counter can cause.
+    /// Division by zero, and indices, shift counts and waits out of range, which no mere counter
+    /// can cause.
     ButOverflow,
     All,
 }
@@ -42,6 +43,7 @@ impl FaultAnalysis {
             for statement in &body.statements {
                 statement.walk(&mut |inner| {
                     risky |= matches!(inner, ir::Stmt::Send { channel, .. } if self.in_channel_index(channel));
+                    risky |= matches!(inner, ir::Stmt::SyncFor(_));
                 });
             }
         }
@@ -65,6 +67,9 @@ impl FaultAnalysis {
                 Some(word) => word == 0 || overflows && word as i64 == -1,
                 None => true,
             },
+            ExprKind::Binary(Binary::ShiftLeft | Binary::ShiftRight, _, count) => {
+                count.word().is_none_or(|count| count > 63)
+            }
             ExprKind::Index(array, index) => match (&array.ty, index.word()) {
                 (Type::Array(_, len), Some(index)) => index >= *len as u64,
                 _ => true,

@@ -103,6 +103,7 @@ impl<'a> Pruner<'a> {
                 Stmt::Abort { weak, immediate, body: body?, condition: self.whole(condition) }
             }
             Stmt::Sync(ticks) => Stmt::Sync(*ticks),
+            Stmt::SyncFor(ticks) => Stmt::SyncFor(self.whole(ticks)),
             Stmt::Eval(_) | Stmt::Return(_) => return None,
         })
     }
@@ -163,6 +164,12 @@ impl<'a> Pruner<'a> {
         };
         let kind = match &expr.kind {
             ExprKind::Const(words) => ExprKind::Const(words.clone()),
+            ExprKind::Now => ExprKind::Now,
+            ExprKind::Conditional(condition, then, otherwise) => ExprKind::Conditional(
+                self.whole(condition).into(),
+                self.value(then, need).into(),
+                self.value(otherwise, need).into(),
+            ),
             &ExprKind::Variable(variable) => {
                 let dependencies =
                     need.parts().map(|part| Dependency::Variable { thread, variable, part });
@@ -239,7 +246,18 @@ impl<'a> Pruner<'a> {
                     ExprKind::Binary(*operator, self.whole(left).into(), right.into()),
                 )]
             }
-            ExprKind::Const(_) | ExprKind::Variable(_) => vec![],
+            ExprKind::Conditional(condition, then, otherwise) => {
+                let later = [then, otherwise].map(|branch| self.effects(branch));
+                if later.iter().all(Vec::is_empty) {
+                    return self.effects(condition);
+                }
+                let [then, otherwise] = later.map(|it| zero_after(it, &expr.ty, expr.span).into());
+                vec![with_kind(
+                    expr,
+                    ExprKind::Conditional(self.whole(condition).into(), then, otherwise),
+                )]
+            }
+            ExprKind::Const(_) | ExprKind::Variable(_) | ExprKind::Now => vec![],
             ExprKind::Read(channels) | ExprKind::Fresh(channels) => {
                 self.effects_of(channels.index())
             }

@@ -1,7 +1,7 @@
 //! Draws expressions. Whatever is stored lies within ±1000, so that nothing overflows.
 
 use super::generate::{Generator, TYPES};
-use super::model::{Channel, Expr, Form, Port, Stmt, Ty, WIDTH};
+use super::model::{Channel, Expr, Form, MODES, Port, Stmt, Ty, WIDTH};
 
 fn infix(left: Expr, operator: &'static str, right: Expr) -> Expr {
     Expr::Infix(operator, left.into(), right.into())
@@ -17,6 +17,13 @@ fn clamped(number: Expr) -> Expr {
     Expr::Builtin("clamp", vec![number, least, Expr::Int(1000)])
 }
 
+fn is_computed(value: &Expr) -> bool {
+    matches!(
+        value,
+        Expr::Infix(..) | Expr::Builtin(..) | Expr::Prefix(..) | Expr::Conditional(_) | Expr::Now
+    )
+}
+
 fn n() -> Expr {
     Expr::Name("n".into())
 }
@@ -24,6 +31,12 @@ fn n() -> Expr {
 impl Generator {
     pub(super) fn count() -> Stmt {
         Stmt::Assign(n(), infix(infix(n(), "+", Expr::Int(1)), "mod", Expr::Int(12)))
+    }
+
+    /// The ticks of a `sync` that are not a constant.
+    pub(super) fn varying_ticks(&mut self) -> Expr {
+        let ticks = wrapped(infix(n(), "+", self.expression(Ty::Int, 1)), 3);
+        if self.omits_guard() { ticks } else { infix(ticks, "+", Expr::Int(1)) }
     }
 
     pub(super) fn periodic_condition(&mut self) -> Expr {
@@ -90,6 +103,7 @@ impl Generator {
             Ty::Int => Expr::Int(self.dice.below(13) as i64 - 3),
             Ty::Float => Expr::Float(self.dice.pick(&[0.0, 0.1, 0.5, 1.0, 2.5, 7.25, 1e-5])),
             Ty::Bool => Expr::Bool(self.dice.one_in(2)),
+            Ty::Mode => Expr::Mode(self.dice.below(MODES.len()) as i64),
             _ => Expr::Build(ty, ty.parts().into_iter().map(|ty| self.literal(ty)).collect()),
         }
     }
@@ -100,12 +114,10 @@ impl Generator {
             return Expr::Widen(self.stored(Ty::Int, depth).into());
         }
         match (self.expression(ty, depth), ty) {
-            (value @ (Expr::Infix(..) | Expr::Builtin(..) | Expr::Prefix(..)), Ty::Int) => {
+            (value, Ty::Int) if is_computed(&value) => {
                 infix(value, "mod", Expr::Int(self.dice.pick(&[7, 1000])))
             }
-            (value @ (Expr::Infix(..) | Expr::Builtin(..) | Expr::Prefix(..)), Ty::Float) => {
-                clamped(value)
-            }
+            (value, Ty::Float) if is_computed(&value) => clamped(value),
             (value, _) => value,
         }
     }
@@ -123,6 +135,10 @@ impl Generator {
             let arguments = parameters.into_iter().map(|(_, ty)| self.stored(ty, depth));
             return Expr::Call(function, arguments.collect());
         }
+        if self.dice.one_in(8) {
+            let parts = [Ty::Bool, ty, ty].map(|ty| self.expression(ty, depth));
+            return Expr::Conditional(parts.into());
+        }
         let whole = self.dice.pick(&TYPES);
         if let Some(at) = whole.parts().iter().position(|&part| part == ty) {
             let value = self.expression(whole, depth);
@@ -132,13 +148,18 @@ impl Generator {
             Ty::Int => self.int(depth),
             Ty::Float => self.float(depth),
             Ty::Bool => self.bool(depth),
+            Ty::Mode => self.leaf(ty),
             _ => Expr::Build(ty, ty.parts().into_iter().map(|ty| self.stored(ty, depth)).collect()),
         }
     }
 
     /// A name or a channel of that type, or a part of one; failing that, a literal.
     fn leaf(&mut self, ty: Ty) -> Expr {
-        let inputs = self.channels(|channel, own| channel.reader == own);
+        if ty == Ty::Int && self.worker.is_some() && self.dice.one_in(12) {
+            return Expr::Now;
+        }
+        let inputs =
+            self.channels(|channel, own| channel.readers.iter().any(|&it| Some(it) == own));
         for _ in 0..4 {
             let (mut value, mut found) = if !inputs.is_empty() && self.dice.one_in(2) {
                 let channel = self.dice.pick(&inputs);
@@ -166,7 +187,19 @@ impl Generator {
 
     fn int(&mut self, depth: usize) -> Expr {
         let (left, right) = (self.expression(Ty::Int, depth), self.expression(Ty::Int, depth));
-        match self.dice.below(10) {
+        let small = |number| infix(number, "mod", Expr::Int(1000));
+        match self.dice.below(16) {
+            10 | 11 => infix(left, self.dice.pick(&["&", "|", "^"]), right),
+            12 => small(infix(left, self.dice.pick(&["<<", ">>"]), self.within(right, 64))),
+            13 => Expr::Prefix("~", left.into()),
+            14 => {
+                let large = infix(right, "^", Expr::Int(i64::MAX));
+                small(Expr::Builtin(
+                    self.dice.pick(&["wrapping_add", "wrapping_mul"]),
+                    vec![left, large],
+                ))
+            }
+            15 => Expr::Builtin("int", vec![self.expression(Ty::Mode, depth)]),
             0 if self.omits_guard() => infix(left, "*", Expr::Int(i64::MAX / 3)),
             0 => infix(left, "*", right),
             1 | 2 => {
@@ -204,7 +237,11 @@ impl Generator {
     }
 
     fn bool(&mut self, depth: usize) -> Expr {
-        let (operators, types): (&[_], &[_]) = match self.dice.below(6) {
+        let (operators, types): (&[_], &[_]) = match self.dice.below(7) {
+            6 => (
+                &["==", "!="],
+                self.dice.pick(&[&[Ty::Mode], &[Ty::Row], &[Ty::Item], &[Ty::Shelf]]),
+            ),
             0 => return Expr::Prefix("not", self.expression(Ty::Bool, depth).into()),
             1 | 2 => (&["and", "or", "and", "or", "==", "!="], &[Ty::Bool]),
             _ => (&["==", "!=", "<", "<=", ">", ">="], &[Ty::Int, Ty::Int, Ty::Float]),

@@ -1,10 +1,20 @@
 //! Draws the network and the statements of a model.
 
 use super::Dice;
-use super::model::{Channel, Expr, Form, Function, Model, Stmt, Task, Ty, Worker};
+use super::model::{Arm, Channel, Expr, Form, Function, MODES, Model, Stmt, Task, Ty, Worker};
 
-pub(super) const TYPES: [Ty; 9] =
-    [Ty::Int, Ty::Int, Ty::Int, Ty::Float, Ty::Bool, Ty::Bool, Ty::Row, Ty::Item, Ty::Shelf];
+pub(super) const TYPES: [Ty; 10] = [
+    Ty::Int,
+    Ty::Int,
+    Ty::Int,
+    Ty::Float,
+    Ty::Bool,
+    Ty::Bool,
+    Ty::Mode,
+    Ty::Row,
+    Ty::Item,
+    Ty::Shelf,
+];
 
 #[derive(Clone)]
 pub(super) struct Visible {
@@ -29,6 +39,7 @@ pub(super) struct Generator {
     /// The current worker, unless a constant or a function is.
     pub(super) worker: Option<usize>,
     names: usize,
+    may_break: bool,
 }
 
 impl Model {
@@ -57,7 +68,15 @@ impl Model {
 impl Generator {
     fn draw(seed: u64, risky: bool) -> Model {
         let (dice, model) = (Dice(seed), Model { seed, ..Model::default() });
-        let mut this = Self { dice, model, risky: false, scope: vec![], worker: None, names: 0 };
+        let mut this = Self {
+            dice,
+            model,
+            risky: false,
+            scope: vec![],
+            worker: None,
+            names: 0,
+            may_break: false,
+        };
         this.network();
         this.constant();
         this.function();
@@ -78,24 +97,26 @@ impl Generator {
         let backwards = self.dice.one_in(2);
         for writer in 0..count {
             for _ in 0..1 + self.dice.below(2) {
-                let reader = self.dice.below(count);
-                let may_be_instant = reader != writer && (reader < writer) == backwards;
+                let readers = self.readers();
+                let may_be_instant =
+                    readers.iter().all(|&it| it != writer && (it < writer) == backwards);
                 let longest = self.dice.pick(&[1, 3, 3, 9]);
                 let delay = self.dice.between((!may_be_instant).into(), longest);
-                self.channel(writer, Some(reader), delay);
+                self.channel(writer, readers, delay);
             }
             let delay = self.dice.pick(&[0, 0, 2]);
-            self.channel(writer, None, delay);
+            self.channel(writer, Vec::new(), delay);
         }
-        let reader = self.dice.below(count);
-        if self.dice.one_in(2) && self.model.workers[reader].form != Form::Team {
+        let mut readers = self.readers();
+        readers.retain(|&reader| self.model.workers[reader].form != Form::Team);
+        if self.dice.one_in(2) && !readers.is_empty() {
             self.model.channels.push(Channel {
                 name: "knob".into(),
                 ty: Ty::Int,
                 wide: false,
                 delay: 0,
                 writer: None,
-                reader: Some(reader),
+                readers,
                 is_output: false,
                 default: Some(Expr::Int(2)).filter(|_| self.dice.one_in(2)),
                 port_default: None,
@@ -104,15 +125,24 @@ impl Generator {
         }
     }
 
-    fn channel(&mut self, writer: usize, reader: Option<usize>, delay: u64) {
+    /// One worker, or a few.
+    fn readers(&mut self) -> Vec<usize> {
+        let draws = 0..self.dice.pick(&[1, 1, 1, 2, 3]);
+        let mut readers = Vec::from_iter(draws.map(|_| self.dice.below(self.model.workers.len())));
+        readers.sort_unstable();
+        readers.dedup();
+        readers
+    }
+
+    fn channel(&mut self, writer: usize, readers: Vec<usize>, delay: u64) {
         let form = |worker: usize| self.model.workers[worker].form;
-        let (from, to) = (form(writer), reader.map(form));
-        let wide = from == Form::Team || to == Some(Form::Team) || self.dice.one_in(5);
+        let (from, to) = (form(writer), Vec::from_iter(readers.iter().copied().map(form)));
+        let wide = from == Form::Team || to.contains(&Form::Team) || self.dice.one_in(5);
         let ty = self.dice.pick(&TYPES);
-        let is_property = ty == Ty::Bool && reader.is_none();
+        let is_property = ty == Ty::Bool && readers.is_empty();
         let name = self.name("c") + if is_property { "_VIOLATED" } else { "" };
         let default = self.dice.one_in(3).then(|| self.literal(ty));
-        let has_port = to.is_some_and(|form| form != Form::Inline);
+        let has_port = to.iter().any(|&form| form != Form::Inline);
         let port_default = (has_port && self.dice.one_in(4)).then(|| self.literal(ty));
         let waiting = if self.dice.one_in(3) && !is_property { delay } else { 0 };
         let initially = (0..self.dice.between(0, waiting)).map(|_| self.literal(ty)).collect();
@@ -122,8 +152,8 @@ impl Generator {
             wide,
             delay,
             writer: Some(writer),
-            reader,
-            is_output: reader.is_none() && delay == 0 && self.dice.one_in(2),
+            is_output: readers.is_empty() && delay == 0 && self.dice.one_in(2),
+            readers,
             default,
             port_default,
             initially,
@@ -200,16 +230,13 @@ impl Generator {
             return self.simple(context);
         }
         let depth = depth - 1;
-        match self.dice.below(9) {
+        match self.dice.below(11) {
             0 | 1 => {
                 let (name, ty) = (self.name("v"), self.dice.pick(&TYPES));
                 self.var(name, ty, |this| this.block(context, depth))
             }
-            2 => {
-                let (name, rounds) = (self.name("i"), 1 + self.dice.below(3));
-                let counter = Visible { name: name.clone(), ty: Ty::Int, assignable: false };
-                Stmt::Foreach(name, rounds, self.with(counter, |this| this.block(context, depth)))
-            }
+            2 | 9 => self.foreach(context, depth),
+            10 => self.matching(context, depth),
             3..=6 if context == Context::Thread => self.abort(context, depth),
             3 if context == Context::Task => self.abort(context, depth),
             _ => {
@@ -221,11 +248,58 @@ impl Generator {
         }
     }
 
+    fn foreach(&mut self, context: Context, depth: usize) -> Stmt {
+        let (name, first) = (self.name("i"), self.dice.pick(&[0, 0, 1, -2]));
+        let counter = Visible { name: name.clone(), ty: Ty::Int, assignable: false };
+        let body = self.with(counter, |this| {
+            this.breakable(true, |this| {
+                let mut body = this.block(context, depth);
+                if this.dice.one_in(2) {
+                    let exit = Stmt::If(this.expression(Ty::Bool, 1), vec![Stmt::Break], vec![]);
+                    body.insert(this.dice.below(body.len() + 1), exit);
+                }
+                body
+            })
+        });
+        Stmt::Foreach(name, first, first + self.dice.below(3) as i64, body)
+    }
+
+    fn breakable(
+        &mut self,
+        may_break: bool,
+        body: impl FnOnce(&mut Self) -> Vec<Stmt>,
+    ) -> Vec<Stmt> {
+        let outer = std::mem::replace(&mut self.may_break, may_break);
+        let body = body(self);
+        self.may_break = outer;
+        body
+    }
+
+    fn matching(&mut self, context: Context, depth: usize) -> Stmt {
+        let ty = self.dice.pick(&[Ty::Int, Ty::Mode]);
+        let (subject, mut arms) = (self.expression(ty, 1), Vec::new());
+        for others in (0..2 + self.dice.below(2)).rev() {
+            let count = if others == 0 { 0 } else { 1 + self.dice.below(2) };
+            let mut pattern = |_| match ty {
+                Ty::Mode => [self.dice.below(MODES.len()) as i64; 2].into(),
+                _ => {
+                    let least = self.dice.below(6) as i64 - 1;
+                    (least, least + self.dice.pick(&[0, 0, 2]))
+                }
+            };
+            let patterns = (0..count).map(&mut pattern).collect();
+            arms.push(Arm { patterns, body: self.block(context, depth) });
+        }
+        Stmt::Match(subject, ty, arms)
+    }
+
     fn simple(&mut self, context: Context) -> Stmt {
         match (self.dice.below(12), context) {
+            (0 | 4, _) if self.may_break => Stmt::Break,
             (0, _) if self.dice.one_in(2) => Stmt::Nothing,
             (0, _) => Stmt::Eval(self.expression(Ty::Int, 1)),
-            (1..=3, Context::Thread) => Stmt::Sync(self.dice.pick(&[0, 1, 1, 2, 3])),
+            (1, Context::Thread) => Stmt::SyncFor(self.varying_ticks()),
+            (2..=3, Context::Thread) => Stmt::Sync(self.dice.pick(&[0, 1, 1, 2, 3])),
             (1..=2, Context::Function(result)) => Stmt::Return(self.stored(result, 2)),
             (7.., Context::Thread | Context::Task) => self.send(),
             _ => match self.target() {
@@ -258,7 +332,7 @@ impl Generator {
 
     /// A block that is sure to send, and to count if it may.
     fn active_block(&mut self, context: Context, depth: usize) -> Vec<Stmt> {
-        let mut body = self.block(context, depth);
+        let mut body = self.breakable(false, |this| this.block(context, depth));
         let send = self.send();
         body.insert(self.dice.below(body.len() + 1), send);
         if self.scope.iter().any(|visible| visible.name == "n" && visible.assignable) {
@@ -269,7 +343,10 @@ impl Generator {
 
     fn repetition(&mut self, depth: usize) -> Stmt {
         let mut body = self.active_block(Context::Thread, depth);
-        let sync = Stmt::Sync(self.dice.pick(&[1, 1, 1, 2, 3, 5]));
+        let sync = match self.dice.one_in(4) {
+            true => Stmt::SyncFor(self.varying_ticks()),
+            false => Stmt::Sync(self.dice.pick(&[1, 1, 1, 2, 3, 5])),
+        };
         body.insert(self.dice.below(body.len() + 1), sync);
         Stmt::Loop(body)
     }

@@ -4,14 +4,23 @@
 pub(crate) const WIDTH: usize = 3;
 
 /// The fields of the record `Item`.
-pub(crate) const FIELDS: [(&str, Ty); 4] =
-    [("count", Ty::Int), ("weight", Ty::Float), ("row", Ty::Row), ("ok", Ty::Bool)];
+pub(crate) const FIELDS: [(&str, Ty); 5] = [
+    ("count", Ty::Int),
+    ("weight", Ty::Float),
+    ("row", Ty::Row),
+    ("ok", Ty::Bool),
+    ("mode", Ty::Mode),
+];
+
+/// The values of the enum `Mode`.
+pub(crate) const MODES: [&str; 3] = ["Idle", "Run", "Stop"];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Ty {
     Int,
     Float,
     Bool,
+    Mode,
     /// `int[3]`.
     Row,
     Item,
@@ -36,6 +45,9 @@ pub(crate) enum Expr {
     Int(i64),
     Float(f64),
     Bool(bool),
+    /// The value of `Mode` at this position.
+    Mode(i64),
+    Now,
     /// A variable, a parameter, a counter or a constant.
     Name(String),
     Read(Port),
@@ -44,6 +56,7 @@ pub(crate) enum Expr {
     Widen(Box<Expr>),
     Prefix(&'static str, Box<Expr>),
     Infix(&'static str, Box<Expr>, Box<Expr>),
+    Conditional(Box<[Expr; 3]>),
     Builtin(&'static str, Vec<Expr>),
     Call(usize, Vec<Expr>),
     Field(Box<Expr>, usize),
@@ -62,17 +75,40 @@ pub(crate) struct Port {
 #[derive(Clone, Debug)]
 pub(crate) enum Stmt {
     Nothing,
-    Var { name: String, ty: Ty, value: Option<Expr>, body: Vec<Stmt> },
+    Var {
+        name: String,
+        ty: Ty,
+        value: Option<Expr>,
+        body: Vec<Stmt>,
+    },
     Assign(Expr, Expr),
     Eval(Expr),
     Send(Port, Expr),
     If(Expr, Vec<Stmt>, Vec<Stmt>),
-    Foreach(String, usize, Vec<Stmt>),
+    /// A `match` on an int or a `Mode`. Its last arm is for all other values.
+    Match(Expr, Ty, Vec<Arm>),
+    /// A counter, its first and its last value, and the body.
+    Foreach(String, i64, i64, Vec<Stmt>),
+    Break,
     Return(Expr),
     Sync(u64),
+    /// A `sync` whose ticks are not a constant.
+    SyncFor(Expr),
     Loop(Vec<Stmt>),
     Task(Task),
-    Abort { weak: bool, immediate: bool, condition: Expr, body: Vec<Stmt> },
+    Abort {
+        weak: bool,
+        immediate: bool,
+        condition: Expr,
+        body: Vec<Stmt>,
+    },
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Arm {
+    /// The least and the greatest value of each pattern.
+    pub(crate) patterns: Vec<(i64, i64)>,
+    pub(crate) body: Vec<Stmt>,
 }
 
 #[derive(Clone, Debug)]
@@ -117,11 +153,11 @@ pub(crate) struct Channel {
     pub(crate) delay: u64,
     /// The worker that may send on it. Without one it is an input of the top module, in `0..3`.
     pub(crate) writer: Option<usize>,
-    /// The worker that may read it.
-    pub(crate) reader: Option<usize>,
+    /// The workers that may read it.
+    pub(crate) readers: Vec<usize>,
     pub(crate) is_output: bool,
     pub(crate) default: Option<Expr>,
-    /// The `= v` of the reader's port.
+    /// The `= v` of the port of each reader that has one.
     pub(crate) port_default: Option<Expr>,
     pub(crate) initially: Vec<Expr>,
 }

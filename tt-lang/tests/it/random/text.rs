@@ -1,17 +1,27 @@
 //! Writes a model out, choosing among the spellings of each construct.
 
 use super::Dice;
-use super::model::{Channel, Expr, FIELDS, Form, Model, Port, Stmt, Task, Ty, WIDTH};
+use super::model::{Arm, Channel, Expr, FIELDS, Form, MODES, Model, Port, Stmt, Task, Ty, WIDTH};
 
 const TYPES: &str = "\
+enum Mode { Idle, Run, Stop }
 type Row = int[3];
-type Item = { count : int, weight : float, row : Row, ok : bool };
+type Item = { count : int, weight : float, row : Row, ok : bool, mode : Mode };
 type Shelf = Item[2];
 ";
 
 /// The operators, loosest first.
-const LEVELS: [&[&str]; 5] =
-    [&["or"], &["and"], &["==", "!=", "<", "<=", ">", ">="], &["+", "-"], &["*", "/", "mod"]];
+const LEVELS: [&[&str]; 9] = [
+    &["or"],
+    &["and"],
+    &["==", "!=", "<", "<=", ">", ">="],
+    &["|"],
+    &["^"],
+    &["&"],
+    &["<<", ">>"],
+    &["+", "-"],
+    &["*", "/", "mod"],
+];
 const PREFIX: usize = LEVELS.len();
 const SUFFIX: usize = PREFIX + 1;
 
@@ -24,6 +34,21 @@ struct Writer<'m> {
 
 impl Model {
     pub(crate) fn text(&self) -> String {
+        self.parts().concat()
+    }
+
+    /// The same program as three files, each with its name. The first is the main one.
+    pub(crate) fn files(&self) -> [(&'static str, String); 3] {
+        let [data, modules, top] = self.parts();
+        [
+            ("main.tt", format!("import \"modules.tt\";\nimport \"data.tt\";\n{top}")),
+            ("modules.tt", format!("{modules}import \"data.tt\";\n")),
+            ("data.tt", data),
+        ]
+    }
+
+    /// The types, constants and functions; the workers' modules; and the top module.
+    fn parts(&self) -> [String; 3] {
         let mut writer = Writer { model: self, dice: Dice(self.seed ^ 0x5eed), in_module: true };
         let mut text = format!("{} seed {}\n{TYPES}", writer.dice.pick(&["%", "//"]), self.seed);
         for (name, ty, value) in &self.constants {
@@ -35,10 +60,9 @@ impl Model {
             let (result, body) = (writer.ty(function.result), writer.block(&function.body));
             text += &format!("function f{at}({parameters}) : {result} {{{body}}}\n");
         }
-        let workers = 0..self.workers.len();
-        text.extend(workers.map(|worker| writer.module(worker)));
+        let modules = (0..self.workers.len()).map(|worker| writer.module(worker)).collect();
         writer.in_module = false;
-        text + &writer.top()
+        [text, modules, writer.top()]
     }
 }
 
@@ -51,8 +75,10 @@ impl<'m> Writer<'m> {
     fn ports(&self, worker: usize) -> Vec<(&'m Channel, bool, String)> {
         let mut ports = Vec::new();
         for channel in &self.model.channels {
-            for (end, is_input) in [(channel.reader, true), (channel.writer, false)] {
-                if end == Some(worker) {
+            for (end, is_input) in
+                [(&channel.readers[..], true), (channel.writer.as_slice(), false)]
+            {
+                if end.contains(&worker) {
                     ports.push((channel, is_input, port_name(channel, is_input)));
                 }
             }
@@ -213,7 +239,17 @@ impl<'m> Writer<'m> {
                     _ => format!("{head} else {{{}}}", self.block(otherwise)),
                 }
             }
-            Stmt::Foreach(counter, rounds, body) => {
+            Stmt::Match(subject, ty, arms) => {
+                let arms =
+                    Vec::from_iter(arms.iter().map(|arm| self.match_arm(arm, *ty))).join("\n");
+                format!("match {} {{{}}}", self.whole(subject), indented(&arms))
+            }
+            Stmt::Break => "break".into(),
+            Stmt::SyncFor(ticks) => format!("sync {}", self.whole(ticks)),
+            Stmt::Foreach(counter, first, last, body) => {
+                let is_count = *first == 0 && self.dice.one_in(2);
+                let rounds =
+                    if is_count { (last + 1).to_string() } else { format!("{first}..{last}") };
                 format!("foreach {counter} in {rounds} {{{}}}", self.block(body))
             }
             Stmt::Return(value) => format!("return {}", self.whole(value)),
@@ -237,6 +273,21 @@ impl<'m> Writer<'m> {
         }
     }
 
+    fn match_arm(&mut self, Arm { patterns, body }: &Arm, ty: Ty) -> String {
+        let pattern = |&(least, most): &(i64, i64)| match ty {
+            Ty::Mode => format!("Mode.{}", MODES[least as usize]),
+            _ if least == most => least.to_string(),
+            _ => format!("{least}..{most}"),
+        };
+        let values = Vec::from_iter(patterns.iter().map(pattern)).join(" | ");
+        let values = if patterns.is_empty() { "_" } else { &values };
+        format!(
+            "{values} => {{{}}}{}",
+            self.block(body),
+            self.dice.pick(&["", ",", " /* an arm */"])
+        )
+    }
+
     fn port(&mut self, port: &Port, is_input: bool) -> String {
         let channel = &self.model.channels[port.channel];
         let name = if self.in_module { port_name(channel, is_input) } else { channel.name.clone() };
@@ -255,7 +306,17 @@ impl<'m> Writer<'m> {
     fn operand(&mut self, expr: &Expr, around: usize) -> String {
         let mut level = SUFFIX;
         let text = match expr {
-            Expr::Int(value) => value.to_string(),
+            Expr::Int(value) => match self.dice.below(12) {
+                0 => format!("{value:#x}"),
+                1 if *value >= 0 => format!("{value:#b}"),
+                _ => value.to_string(),
+            },
+            Expr::Mode(at) => format!("Mode.{}", MODES[*at as usize]),
+            Expr::Now => "now()".into(),
+            Expr::Conditional(parts) => {
+                let [condition, then, otherwise] = parts.each_ref().map(|part| self.whole(part));
+                format!("(if {condition} then {then} else {otherwise})")
+            }
             Expr::Float(value) => format!("{value:?}"),
             Expr::Bool(value) => value.to_string(),
             Expr::Name(name) => name.clone(),
@@ -264,7 +325,8 @@ impl<'m> Writer<'m> {
             Expr::Widen(value) => self.operand(value, around),
             Expr::Prefix(operator, value) => {
                 level = PREFIX;
-                let sign = if *operator == "not" { self.dice.pick(&["!", "not "]) } else { "-" };
+                let sign =
+                    if *operator == "not" { self.dice.pick(&["!", "not "]) } else { operator };
                 format!("{sign}{}", self.operand(value, PREFIX))
             }
             Expr::Infix(operator, left, right) => {

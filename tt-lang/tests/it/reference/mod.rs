@@ -1,7 +1,8 @@
 //! An interpreter that follows the semantic rules, and shares nothing with the compiler.
 //!
-//! It runs a random program's model, not its text. A channel is a FIFO that starts with as many
-//! tokens as its delay. Each thread has its own clock, and at every tick it pops a token from each
+//! It runs a random program's model, not its text. A channel is a FIFO for each reader, which
+//! starts with as many tokens as its delay.
+//! Each thread has its own clock, and at every tick it pops a token from each
 //! input and pushes one, empty or not, on each output. A random thread takes each small step.
 
 mod thread;
@@ -21,6 +22,9 @@ pub(crate) type Row = (u64, String, Option<u64>, Vec<u64>);
 /// A channel of the model, and an element of it: 0 if it has only one.
 type ChannelElement = (usize, usize);
 
+/// For each channel that is read, the FIFO of each process that reads it.
+type Fifos = BTreeMap<ChannelElement, BTreeMap<usize, VecDeque<Option<Value>>>>;
+
 pub(crate) struct Outcome {
     /// The trace in order, up to the first tick that has a fault.
     pub(crate) rows: Vec<Row>,
@@ -31,32 +35,30 @@ pub(crate) struct Outcome {
 struct Process<'m> {
     thread: Thread<'m>,
     outputs: Vec<ChannelElement>,
-    clock: u64,
     /// Whether it has popped the tokens of this tick.
     has_popped: bool,
 }
 
 pub(crate) fn run(model: &Model, ticks: u64, dice: &mut Dice) -> Outcome {
     let mut processes = processes(model);
-    let mut fifos = fifos(model, ticks);
-    let read: Vec<ChannelElement> =
-        processes.iter().flat_map(|p| p.thread.inlets.keys().copied()).collect();
+    let mut fifos = fifos(model, &processes, ticks);
     let (mut rows, mut faults) = (Vec::new(), Vec::new());
     loop {
-        let can_go = |process: &Process<'_>| {
-            let mut inputs = process.thread.inlets.keys();
-            process.clock < ticks && (process.has_popped || inputs.all(|w| !fifos[w].is_empty()))
+        let can_go = |at: &usize| {
+            let Process { thread, has_popped, .. } = &processes[*at];
+            thread.clock < ticks
+                && (*has_popped || thread.inlets.keys().all(|it| !fifos[it][at].is_empty()))
         };
-        let enabled: Vec<_> = (0..processes.len()).filter(|&at| can_go(&processes[at])).collect();
+        let enabled: Vec<_> = (0..processes.len()).filter(can_go).collect();
         if enabled.is_empty() {
             break;
         }
-        let process = &mut processes[dice.pick(&enabled)];
+        let at = dice.pick(&enabled);
+        let process = &mut processes[at];
         if !std::mem::replace(&mut process.has_popped, true) {
             for (channel_element, inlet) in &mut process.thread.inlets {
-                if let Some(value) =
-                    fifos.get_mut(channel_element).and_then(VecDeque::pop_front).flatten()
-                {
+                let fifo = fifos.get_mut(channel_element).and_then(|readers| readers.get_mut(&at));
+                if let Some(value) = fifo.and_then(VecDeque::pop_front).flatten() {
                     *inlet = Inlet { value, fresh: true };
                 }
             }
@@ -66,33 +68,38 @@ pub(crate) fn run(model: &Model, ticks: u64, dice: &mut Dice) -> Outcome {
                 for channel_element in &process.outputs {
                     let token = process.thread.mailboxes.remove(channel_element);
                     if let Some(value) = &token {
-                        let due = process.clock + model.channels[channel_element.0].delay;
-                        let received =
-                            Some(due).filter(|&due| due < ticks && read.contains(channel_element));
+                        let due = process.thread.clock + model.channels[channel_element.0].delay;
+                        let received = Some(due)
+                            .filter(|&due| due < ticks && fifos.contains_key(channel_element));
                         rows.push((
-                            process.clock,
+                            process.thread.clock,
                             name(model, *channel_element),
                             received,
                             value.words(),
                         ));
                     }
-                    fifos.entry(*channel_element).or_default().push_back(token);
+                    push(&mut fifos, channel_element, token);
                 }
-                (process.clock, process.has_popped) = (process.clock + 1, false);
+                (process.thread.clock, process.has_popped) = (process.thread.clock + 1, false);
             }
             Ok(_) => {}
             Err(fault) => {
                 // A reaction that fails sends nothing. Others may still fail in the same tick.
-                process.outputs.iter().for_each(|it| fifos.entry(*it).or_default().push_back(None));
-                faults.push((std::mem::replace(&mut process.clock, ticks), fault));
+                process.outputs.iter().for_each(|it| push(&mut fifos, it, None));
+                faults.push((std::mem::replace(&mut process.thread.clock, ticks), fault));
             }
         }
     }
-    assert!(!faults.is_empty() || processes.iter().all(|p| p.clock == ticks), "a deadlock");
+    assert!(!faults.is_empty() || processes.iter().all(|p| p.thread.clock == ticks), "a deadlock");
     faults.sort_unstable();
     rows.retain(|row| faults.first().is_none_or(|&(tick, _)| row.0 < tick));
     rows.sort();
     Outcome { rows, faults }
+}
+
+fn push(fifos: &mut Fifos, channel_element: &ChannelElement, token: Option<Value>) {
+    let readers = fifos.get_mut(channel_element).into_iter().flat_map(BTreeMap::values_mut);
+    readers.for_each(|fifo| fifo.push_back(token.clone()));
 }
 
 fn name(model: &Model, (channel, element): ChannelElement) -> String {
@@ -113,21 +120,18 @@ fn processes(model: &Model) -> Vec<Process<'_>> {
             let own = |&(channel, element): &ChannelElement| {
                 model.channels[channel].writer == Some(at) && (!in_team || element == id)
             };
-            let (thread, outputs) =
-                (Thread::new(model, &worker.body, id), channel_elements(model).filter(own));
-            processes.push(Process {
-                thread,
-                outputs: outputs.collect(),
-                clock: 0,
-                has_popped: false,
-            });
+            let (thread, outputs) = (
+                Thread::new(model, &worker.body, id, worker.form != Form::Inline),
+                channel_elements(model).filter(own),
+            );
+            processes.push(Process { thread, outputs: outputs.collect(), has_popped: false });
         }
     }
     processes
 }
 
 /// The initial tokens of each channel; an input of the top module has all of its tokens.
-fn fifos(model: &Model, ticks: u64) -> BTreeMap<ChannelElement, VecDeque<Option<Value>>> {
+fn fifos(model: &Model, processes: &[Process<'_>], ticks: u64) -> Fifos {
     let tokens = |channel_element: ChannelElement| {
         let channel = &model.channels[channel_element.0];
         let initially = channel.initially.iter().map(|value| Some(Thread::constant(model, value)));
@@ -136,7 +140,13 @@ fn fifos(model: &Model, ticks: u64) -> BTreeMap<ChannelElement, VecDeque<Option<
         for (tick, _, value) in model.inputs(ticks).iter().filter(|row| row.1 == channel.name) {
             tokens[*tick as usize] = Some(Value::Int(*value));
         }
-        (channel_element, tokens)
+        tokens
     };
-    channel_elements(model).map(tokens).collect()
+    let mut fifos = Fifos::new();
+    for (at, process) in processes.iter().enumerate() {
+        for &channel_element in process.thread.inlets.keys() {
+            fifos.entry(channel_element).or_default().insert(at, tokens(channel_element));
+        }
+    }
+    fifos
 }

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, VecDeque};
 use super::ChannelElement;
 use super::value::{self, Fault, Value};
 use crate::random::Model;
-use crate::random::model::{Expr, Port, Stmt, Task, WIDTH};
+use crate::random::model::{Arm, Expr, Port, Stmt, Task, WIDTH};
 
 #[derive(Clone)]
 pub(super) struct Inlet {
@@ -20,6 +20,9 @@ enum Term<'m> {
     Source(&'m Stmt),
     Set(&'m str, Value),
     Sync(u64),
+    SyncFor(&'m Expr),
+    /// Where a `break` leads.
+    EndForeach,
     /// One tick of a `sync`.
     Pause,
     /// The `checkabort`s after a `sync`.
@@ -49,6 +52,7 @@ pub(super) enum Step {
 pub(super) struct Thread<'m> {
     model: &'m Model,
     id: usize,
+    pub(super) clock: u64,
     /// What remains to be done, the next term last.
     residual: Vec<Term<'m>>,
     /// No two variables in one thread or function of a model have the same name.
@@ -78,10 +82,11 @@ fn kernel(task: &Task) -> Vec<Term<'_>> {
 }
 
 impl<'m> Thread<'m> {
-    pub(super) fn new(model: &'m Model, body: &'m [Stmt], id: usize) -> Self {
+    pub(super) fn new(model: &'m Model, body: &'m [Stmt], id: usize, has_ports: bool) -> Self {
         let mut thread = Self {
             model,
             id,
+            clock: 0,
             residual: Vec::new(),
             variables: BTreeMap::from([("ID", Value::Int(id as i64))]),
             inlets: Inlets::new(),
@@ -92,7 +97,8 @@ impl<'m> Thread<'m> {
         thread.then(terms(body));
         for channel_element in thread.mentioned(body) {
             let channel = &model.channels[channel_element.0];
-            let default = channel.port_default.as_ref().or(channel.default.as_ref());
+            let default =
+                channel.port_default.as_ref().filter(|_| has_ports).or(channel.default.as_ref());
             let value =
                 default.map_or(Value::zero(channel.ty), |value| Self::constant(model, value));
             thread.inlets.insert(channel_element, Inlet { value, fresh: false });
@@ -101,7 +107,7 @@ impl<'m> Thread<'m> {
     }
 
     pub(super) fn constant(model: &'m Model, expr: &'m Expr) -> Value {
-        Self::new(model, &[], 0).evaluate(expr).expect("a constant has no fault")
+        Self::new(model, &[], 0, false).evaluate(expr).expect("a constant has no fault")
     }
 
     /// Puts a sequence before the residual.
@@ -114,16 +120,18 @@ impl<'m> Thread<'m> {
             None | Some(Term::Pause) => return Ok(Step::Paused),
             Some(Term::Source(statement)) => return self.statement(statement),
             Some(Term::Set(name, value)) => _ = self.variables.insert(name, value),
-            Some(Term::Sync(0) | Term::EndAbort { .. }) => {}
+            Some(Term::Sync(0) | Term::EndAbort { .. } | Term::EndForeach) => {}
             Some(Term::Sync(ticks)) => {
                 if !self.check_aborts(true)? {
-                    for term in &mut self.residual {
-                        if let Term::EndAbort { armed, .. } = term {
-                            *armed = true;
-                        }
+                    self.wait(ticks as usize);
+                }
+            }
+            Some(Term::SyncFor(ticks)) => {
+                if !self.check_aborts(true)? {
+                    match self.evaluate(ticks)?.int() {
+                        ..1 => return Err("`sync`"),
+                        ticks => self.wait(ticks as usize),
                     }
-                    self.residual.push(Term::CheckStrong);
-                    self.then(vec![Term::Pause; ticks as usize]);
                 }
             }
             Some(Term::CheckStrong) => _ = self.check_aborts(false)?,
@@ -154,6 +162,16 @@ impl<'m> Thread<'m> {
             }
         }
         Ok(Step::Rewrote)
+    }
+
+    fn wait(&mut self, ticks: usize) {
+        for term in &mut self.residual {
+            if let Term::EndAbort { armed, .. } = term {
+                *armed = true;
+            }
+        }
+        self.residual.push(Term::CheckStrong);
+        self.then(vec![Term::Pause; ticks]);
     }
 
     /// Tests the weak or the strong aborts from the outermost in, and says whether one has fired.
@@ -193,8 +211,17 @@ impl<'m> Thread<'m> {
                 let branch = if self.holds(condition)? { then } else { otherwise };
                 self.then(terms(branch));
             }
-            Stmt::Foreach(counter, rounds, body) => {
-                for round in (0..*rounds as i64).rev() {
+            Stmt::Match(subject, _, arms) => {
+                let value = self.evaluate(subject)?.int();
+                let covers =
+                    |arm: &&Arm| arm.patterns.iter().any(|it| (it.0..=it.1).contains(&value));
+                self.then(terms(&arms.iter().find(covers).or(arms.last()).expect("an arm").body));
+            }
+            Stmt::Break => while !matches!(self.residual.pop(), Some(Term::EndForeach)) {},
+            Stmt::SyncFor(ticks) => self.residual.push(Term::SyncFor(ticks)),
+            Stmt::Foreach(counter, first, last, body) => {
+                self.residual.push(Term::EndForeach);
+                for round in (*first..=*last).rev() {
                     self.then(terms(body));
                     self.residual.push(Term::Set(counter, Value::Int(round)));
                 }
@@ -255,7 +282,8 @@ impl<'m> Thread<'m> {
 
     fn evaluate(&mut self, expr: &'m Expr) -> Result<Value, Fault> {
         Ok(match expr {
-            Expr::Int(n) => Value::Int(*n),
+            Expr::Int(n) | Expr::Mode(n) => Value::Int(*n),
+            Expr::Now => Value::Int(self.clock as i64),
             Expr::Float(x) => Value::Float(*x),
             Expr::Bool(b) => Value::Bool(*b),
             Expr::Name(name) => match self.model.constants.iter().find(|each| each.0 == *name) {
@@ -275,14 +303,18 @@ impl<'m> Thread<'m> {
                 value
             }
             Expr::Widen(int) => Value::Float(self.evaluate(int)?.float()),
-            Expr::Prefix(_, operand) => value::prefix(&self.evaluate(operand)?)?,
+            Expr::Conditional(parts) => {
+                let chosen = if self.holds(&parts[0])? { &parts[1] } else { &parts[2] };
+                self.evaluate(chosen)?
+            }
+            Expr::Prefix(sign, operand) => value::prefix(sign, &self.evaluate(operand)?)?,
             Expr::Infix("and", a, b) => Value::Bool(self.holds(a)? && self.holds(b)?),
             Expr::Infix("or", a, b) => Value::Bool(self.holds(a)? || self.holds(b)?),
             Expr::Infix(sign, a, b) => value::infix(sign, self.evaluate(a)?, self.evaluate(b)?)?,
             Expr::Builtin(name, arguments) => value::builtin(name, self.all(arguments)?)?,
             Expr::Call(function, arguments) => {
                 let function = &self.model.functions[*function];
-                let mut callee = Self::new(self.model, &function.body, 0);
+                let mut callee = Self::new(self.model, &function.body, 0, false);
                 let names = function.parameters.iter().map(|(name, _)| name.as_str());
                 callee.variables.extend(names.zip(self.all(arguments)?));
                 loop {
@@ -318,6 +350,7 @@ impl<'m> Thread<'m> {
                 },
                 Expr::Widen(a) | Expr::Prefix(_, a) | Expr::Field(a, _) => pending.push(a),
                 Expr::Infix(_, a, b) | Expr::Index(a, b) => pending.extend([&**a, b]),
+                Expr::Conditional(parts) => pending.extend(&**parts),
                 Expr::Builtin(_, all) | Expr::Call(_, all) | Expr::Build(_, all) => {
                     pending.extend(all)
                 }
@@ -330,12 +363,17 @@ impl<'m> Thread<'m> {
 
 fn expressions<'m>(statement: &'m Stmt, into: &mut Vec<&'m Expr>) {
     let (own, blocks): (Vec<&Expr>, Vec<&[Stmt]>) = match statement {
-        Stmt::Nothing | Stmt::Sync(_) => return,
+        Stmt::Nothing | Stmt::Sync(_) | Stmt::Break => return,
+        Stmt::Match(subject, _, arms) => {
+            (vec![subject], arms.iter().map(|arm| &arm.body[..]).collect())
+        }
         Stmt::Var { value, body, .. } => (value.iter().collect(), vec![body]),
         Stmt::Assign(target, value) => (vec![target, value], vec![]),
-        Stmt::Eval(value) | Stmt::Return(value) | Stmt::Send(_, value) => (vec![value], vec![]),
+        Stmt::Eval(value) | Stmt::Return(value) | Stmt::SyncFor(value) | Stmt::Send(_, value) => {
+            (vec![value], vec![])
+        }
         Stmt::If(condition, then, otherwise) => (vec![condition], vec![then, otherwise]),
-        Stmt::Foreach(_, _, body) | Stmt::Loop(body) | Stmt::Task(Task { body, .. }) => {
+        Stmt::Foreach(.., body) | Stmt::Loop(body) | Stmt::Task(Task { body, .. }) => {
             (vec![], vec![body])
         }
         Stmt::Abort { condition, body, .. } => (vec![condition], vec![body]),

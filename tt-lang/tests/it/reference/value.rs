@@ -19,7 +19,7 @@ use Value::{Bool, Float, Int, Parts};
 impl Value {
     pub(super) fn zero(ty: Ty) -> Self {
         match ty {
-            Ty::Int => Int(0),
+            Ty::Int | Ty::Mode => Int(0),
             Ty::Float => Float(0.0),
             Ty::Bool => Bool(false),
             _ => Parts(ty.parts().into_iter().map(Self::zero).collect()),
@@ -56,8 +56,9 @@ fn exact(wide: i128) -> Result<Value, Fault> {
     i64::try_from(wide).map(Int).map_err(|_| "integer")
 }
 
-pub(super) fn prefix(operand: &Value) -> Result<Value, Fault> {
+pub(super) fn prefix(operator: &str, operand: &Value) -> Result<Value, Fault> {
     match operand {
+        Int(n) if operator == "~" => exact(-1 - i128::from(*n)),
         Int(n) => exact(-i128::from(*n)),
         Float(x) => Ok(Float(-x)),
         _ => Ok(Bool(*operand == Bool(false))),
@@ -81,6 +82,12 @@ pub(super) fn infix(operator: &str, left: Value, right: Value) -> Result<Value, 
         ("max", ..) if right > left => right,
         ("min" | "max", ..) => left,
         ("/" | "mod", ..) if right.float() == 0.0 => return Err("division"),
+        ("&", &Int(a), &Int(b)) => Int(a & b),
+        ("|", &Int(a), &Int(b)) => Int(a | b),
+        ("^", &Int(a), &Int(b)) => Int(a ^ b),
+        ("<<" | ">>", _, Int(..0 | 64..)) => return Err("shift"),
+        ("<<", &Int(a), &Int(b)) => Int((i128::from(a) * 2_i128.pow(b as u32)) as i64),
+        (">>", &Int(a), &Int(b)) => exact(i128::from(a).div_euclid(2_i128.pow(b as u32)))?,
         (_, &Int(a), &Int(b)) => exact(arithmetic(operator, i128::from(a), i128::from(b)))?,
         _ => Float(arithmetic(operator, left.float(), right.float())),
     })
@@ -114,6 +121,8 @@ pub(super) fn builtin(name: &str, arguments: Vec<Value>) -> Result<Value, Fault>
         ("clamp", [x, a, b]) => infix("min", infix("max", x.clone(), a.clone())?, b.clone())?,
         ("abs", [Int(n)]) => exact(i128::from(*n).abs())?,
         ("abs", [x]) => Float(x.float().abs()),
+        ("wrapping_add", &[Int(a), Int(b)]) => Int((i128::from(a) + i128::from(b)) as i64),
+        ("wrapping_mul", &[Int(a), Int(b)]) => Int((i128::from(a) * i128::from(b)) as i64),
         ("int", [x]) => exact(x.float() as i128)?,
         ("float", [x]) => Float(x.float()),
         ("sqrt", [x]) => Float(x.float().sqrt()),

@@ -1,6 +1,7 @@
 //! The verifier, against every run that `Execution` can make and against cases with known answers.
 
 mod brute_force;
+mod constructs;
 mod limits;
 mod open_programs;
 mod slices;
