@@ -29,6 +29,10 @@ pub enum FaultKind {
     Diverged(NodeId),
     /// A link went down, by an event of its own or with one of its ends.
     LinkDown(LinkId),
+    /// A link left the margin after its receiver had handed over, so the firmware halted.
+    LostStability(LinkId),
+    /// This cycle of links is longer than in the target of grooming, with its margin.
+    NotGroomable(Vec<LinkId>),
     /// On FFP, a cycle of links on which every node waits for the one before.
     Deadlock(Vec<LinkId>),
 }

@@ -45,7 +45,9 @@ mod control;
 mod engine;
 mod fault;
 mod ffp;
+mod firmware;
 pub mod fluid;
+pub mod grooming;
 mod lsn;
 pub mod mapping;
 mod network;
@@ -76,7 +78,7 @@ pub use network::{Change, Drift, Event, Link, Network, Node};
 pub use observer::{Observer, Wave};
 pub use outcome::{Extent, LinkOutcome, NodeOutcome, Occupancy, Outcome, Series, Span, Stretch};
 pub use random::draw_offset;
-pub use settings::{Engine, Rules, Settings, WaveWindow};
+pub use settings::{Engine, Procedure, Quantity, Query, Rules, Settings, WaveWindow};
 pub use simulation::{SetupError, Simulation};
 pub use topologies::{Hertz, Seconds};
 pub use traffic::{

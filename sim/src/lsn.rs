@@ -85,6 +85,29 @@ impl Lsn {
         Self { origins, links }
     }
 
+    /// The same network with every latency `frames` longer.
+    pub fn lengthened(&self, frames: Frames) -> Result<Self, LsnError> {
+        let longer = |link: &LogicalLink| LogicalLink {
+            latency: Frames(link.latency.0.saturating_add(frames.0)),
+            ..*link
+        };
+        let checked = Self::new(self.node_count(), self.links.iter().map(longer).collect())?;
+        Ok(Self { origins: self.origins.clone(), ..checked })
+    }
+
+    /// Whether both have the same links, with the same latencies once each node counts from its
+    /// origin. One schedule then holds on both.
+    pub fn is_relabelling_of(&self, other: &Self) -> bool {
+        self.latencies_from_origins().eq(other.latencies_from_origins())
+    }
+
+    fn latencies_from_origins(&self) -> impl Iterator<Item = (LinkId, Frames)> {
+        let origin = |node: NodeId| self.origins[node.index()];
+        self.links
+            .iter()
+            .map(move |link| (link.id, link.latency + origin(link.from) - origin(link.to)))
+    }
+
     /// Each node's first count at which a program may start.
     pub fn origins(&self) -> &[Frames] {
         &self.origins

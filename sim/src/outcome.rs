@@ -1,5 +1,6 @@
 //! What a run found.
 
+use crate::grooming::GroomedBoot;
 use crate::{Caution, Fault, FaultKind, Frames, LinkId, NodeId, Outlook, Ppm, Seconds, Unsettled};
 
 /// The result of running a network.
@@ -12,6 +13,13 @@ pub struct Outcome {
     pub settled: Option<Seconds>,
     /// When the buffers were centred.
     pub recentered: Option<Seconds>,
+    /// Under the firmware's boot, by node: when it handed over. Otherwise empty.
+    pub hand_overs: Vec<Option<Seconds>>,
+    /// What grooming took, if the settings ask for it and the boot got that far.
+    pub groomed: Option<GroomedBoot>,
+    /// The value for each of [`Settings::queries`](crate::Settings) that the run reached; none for
+    /// a link that was down or a node that had stopped.
+    pub answers: Vec<Option<f64>>,
     /// Whether the observer ended the run early.
     pub interrupted: bool,
     /// What went wrong, in order of time.

@@ -1,6 +1,8 @@
 //! How a run is carried out, and what is recorded of it.
 
-use crate::{Moment, NodeId, Seconds};
+use std::sync::Arc;
+
+use crate::{Frames, LinkId, Lsn, Moment, NodeId, Seconds};
 
 /// How a network is run. The default boots it, centres it once it has settled, and stops.
 #[derive(Clone, Debug)]
@@ -20,6 +22,19 @@ pub struct Settings {
     pub timeout: Option<Seconds>,
     /// Which engine counts the frames.
     pub engine: Engine,
+    /// How the network boots.
+    pub procedure: Procedure,
+    /// The margin with which the boot is [groomed](crate::grooming) as its buffers are centred.
+    pub groom: Option<u32>,
+    /// The [LSN](crate::Simulation::lsn) of an earlier boot with the same margin, to which this one
+    /// is brought. Without it the boot is its own target.
+    pub groom_target: Option<Arc<Lsn>>,
+    /// The frames that a program sees on each link beyond its logical latency. The program must be
+    /// mapped on an LSN that is [lengthened](Lsn::lengthened) by as much.
+    pub latency_offset: Frames,
+    /// Values to read for [`Outcome::answers`](crate::Outcome::answers), in order of time. A run
+    /// without a duration lasts until the last.
+    pub queries: Arc<[Query]>,
     /// When the buffers are centred and a program may start.
     pub recenter: Moment,
     /// How many frames a stable counter may stray from its reference.
@@ -47,6 +62,11 @@ impl Default for Settings {
             lifetime: None,
             timeout: None,
             engine: Engine::Auto,
+            procedure: Procedure::Ideal,
+            groom: None,
+            groom_target: None,
+            latency_offset: Frames(0),
+            queries: Arc::default(),
             recenter: Moment::Settled,
             margin: 4,
             window: Seconds(2.0),
@@ -57,6 +77,38 @@ impl Default for Settings {
             work_limit: None,
         }
     }
+}
+
+/// How a network boots.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Procedure {
+    /// All links come up at once, and all buffers are centred at one instant.
+    Ideal,
+    /// That of bittide-hardware's firmware. Each node centres its buffers until its own links are
+    /// stable, and halts if one leaves the margin after that.
+    Firmware {
+        /// Each link comes up at a time of its own, drawn within this.
+        stagger: Seconds,
+    },
+}
+
+/// A request for one value at one time.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Query {
+    /// When to read it.
+    pub time: Seconds,
+    /// What to read.
+    pub quantity: Quantity,
+}
+
+/// What a [`Query`] reads.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Quantity {
+    /// A link's counter, in frames.
+    Counter(LinkId),
+    /// A node's frequency, in ppm from nominal.
+    Frequency(NodeId),
 }
 
 /// The rules for when a network has settled, and over which span it is judged.

@@ -12,11 +12,19 @@ const TESTS_PER_WINDOW: f64 = 100.0;
 pub(crate) struct StabilityDetector {
     pub(crate) margin: i64,
     pub(crate) calm_since: Instant,
+    /// By link: the reference that it may not stray from, once the firmware has brought the
+    /// network up. Otherwise empty.
+    pub(crate) held: Vec<i64>,
 }
 
 impl StabilityDetector {
     pub(crate) fn new(margin: u32) -> Self {
-        Self { margin: margin.into(), calm_since: Instant::default() }
+        Self { margin: margin.into(), calm_since: Instant::default(), held: vec![] }
+    }
+
+    /// The least and the greatest lead at which the firmware lets a link's receiver run on.
+    pub(crate) fn allowed_leads(&self, link: u32) -> Option<[i64; 2]> {
+        self.held.get(link as usize).map(|held| [held - self.margin, held + self.margin])
     }
 
     /// Judges one sample of a link against its reference, which a stray sample replaces.

@@ -51,6 +51,8 @@ pub enum Unsettled {
     NoCommonFrequency,
     /// A node's range does not reach the common frequency.
     OutOfRange,
+    /// Under the firmware, a link died before its receiver had handed over.
+    DeadLink,
 }
 
 impl fmt::Display for Unsettled {
@@ -62,6 +64,7 @@ impl fmt::Display for Unsettled {
             Self::TooSlow => "its counters are slowing down, but a run waits no longer",
             Self::Unstable => "it never will, because its control loop is unstable",
             Self::NoCommonFrequency => "it never will, because several nodes follow no other",
+            Self::DeadLink => "it never will, because a dead link stays in its receiver's sum",
             Self::OutOfRange => "it never will, because a correction is at the end of its range",
         })
     }

@@ -1,7 +1,7 @@
 //! A node's control settings.
 
 use super::law::{Form, Law, Moment};
-use crate::{Ppm, Ticks};
+use crate::{Ppm, Seconds, Ticks};
 
 /// A node's control settings. The default is the public FPGA hardware's.
 #[derive(Clone, Debug)]
@@ -21,6 +21,8 @@ pub struct Control {
     pub step: Ppm,
     /// The largest correction either way.
     pub range: Option<Ppm>,
+    /// Under the firmware's boot, the time from storing a correction until reframing to it.
+    pub reframe_wait: Seconds,
 }
 
 impl Default for Control {
@@ -33,6 +35,7 @@ impl Default for Control {
             delay: Ticks(10),
             step: Ppm(0.01),
             range: None,
+            reframe_wait: Seconds(0.0),
         }
     }
 }

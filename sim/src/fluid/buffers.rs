@@ -4,7 +4,7 @@ use super::equations::Equations;
 use crate::engine::NetworkState;
 use crate::{FaultKind, LinkId};
 
-/// The leads at which each live link's buffer is empty and full, in the order of the equations.
+/// The least and the greatest lead of each live link, in the order of the equations.
 #[derive(Default)]
 pub(super) struct Limits(Vec<(LinkId, [f64; 2])>);
 
@@ -19,18 +19,33 @@ pub(super) struct Crossing {
 
 impl Crossing {
     /// The fault, if the limit itself is crossed.
-    pub(super) fn fault(self) -> FaultKind {
-        if self.is_low { FaultKind::Underflow(self.link) } else { FaultKind::Overflow(self.link) }
+    pub(super) fn fault(self, state: &NetworkState) -> FaultKind {
+        let ([empty, full], [low, high]) = leads(state, self.link.0);
+        match self.is_low {
+            true if low <= empty => FaultKind::Underflow(self.link),
+            false if high >= full => FaultKind::Overflow(self.link),
+            _ => FaultKind::LostStability(self.link),
+        }
     }
+}
+
+/// The leads at which a centred link's buffer is empty and full, and those at which the firmware
+/// halts its receiver.
+fn leads(state: &NetworkState, id: u32) -> ([f64; 2], [f64; 2]) {
+    let link = &state.links[id as usize];
+    let empty = -link.lambda as f64;
+    let allowed = state.stability.allowed_leads(id);
+    let halts = allowed.map(|[low, high]| [low as f64 - 0.5, high as f64 + 0.5]);
+    ([empty, empty + f64::from(link.capacity)], halts.unwrap_or([f64::MIN, f64::MAX]))
 }
 
 impl Limits {
     /// The limits of the live links. There are none before the buffers are centred.
     pub(super) fn of(state: &NetworkState, equations: &Equations) -> Self {
         let limits = equations.links.iter().map(|terms| {
-            let link = Some(&state.links[terms.id as usize]).filter(|link| link.centred)?;
-            let empty = -link.lambda as f64;
-            Some((LinkId(terms.id), [empty, empty + f64::from(link.capacity)]))
+            let ([empty, full], [low, high]) = leads(state, terms.id);
+            let limits = (LinkId(terms.id), [empty.max(low), full.min(high)]);
+            state.links[terms.id as usize].centred.then_some(limits)
         });
         Self(limits.collect::<Option<_>>().unwrap_or_default())
     }

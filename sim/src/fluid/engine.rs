@@ -205,7 +205,7 @@ impl FluidEngine {
             return ControlFlow::Continue(());
         };
         self.near_limit.get_or_insert((Seconds(self.integrator.now()), spill.link));
-        ControlFlow::Break(Halt::Fault(FatalFault { time: state.now, kind: spill.fault() }))
+        ControlFlow::Break(Halt::Fault(FatalFault { time: state.now, kind: spill.fault(state) }))
     }
 
     /// The running node that is furthest from its nominal frequency, and by what fraction.

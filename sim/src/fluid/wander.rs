@@ -55,11 +55,20 @@ pub(crate) fn wander_limit(
         })?;
     }
     let limits = equations.links.iter().zip(&variances).filter_map(|(link, variances)| {
-        let deviation = state.links[link.id as usize].least_headroom()? as f64 / 3.0;
+        let deviation = least_headroom(state, link.id)? as f64 / 3.0;
         let time = time_of((deviation * PROBE.0 / widest).powi(2), &times, variances)?;
         Some((Seconds(time), LinkId(link.id)))
     });
     ControlFlow::Continue(limits.min_by(|one, other| one.0.0.total_cmp(&other.0.0)))
+}
+
+/// How near a link's recorded extremes have come to a limit of its buffer, or to the firmware's halt.
+fn least_headroom(state: &NetworkState, id: u32) -> Option<i64> {
+    let link = &state.links[id as usize];
+    let to_halt = state.stability.allowed_leads(id).zip(link.occupancies());
+    let to_halt = to_halt
+        .map(|([low, high], [min, max])| (min - link.level(low)).min(link.level(high) - max));
+    Some(link.least_headroom()?.min(to_halt.unwrap_or(i64::MAX)).max(0))
 }
 
 /// Adds `∫ S² du` up to each of `times`, for the answer `S` of each link to a step of `errors`.

@@ -97,6 +97,11 @@ impl Prediction {
         prediction.warnings = dynamics.warnings;
         match steady {
             _ if matches!(dynamics.omission, Some(Omission::Unstable | Omission::SlowSteps)) => {}
+            // Each counter starts from 0 when its link comes up.
+            Ok(_) if matches!(settings.procedure, crate::Procedure::Firmware { stagger } if stagger.0 > 0.0) =>
+            {
+                prediction.omit(Omission::History);
+            }
             Ok(steady) => prediction.accept(&model, settings, steady),
             Err(NoSteadyState(omission, warning)) => {
                 prediction.warnings.extend(warning);

@@ -167,7 +167,9 @@ impl fmt::Display for Omission {
             Self::MixedFrequencies => "the nodes' nominal frequencies differ",
             Self::CustomLaw => "a custom control law cannot be predicted",
             Self::Drift => "drifting oscillators have no steady state",
-            Self::History => "the steady state depends on when events happen and nodes start",
+            Self::History => {
+                "the steady state depends on when events happen and nodes or links start"
+            }
             Self::Clamped => "a correction reaches the end of its range",
             Self::Unstable => "an unstable loop has no steady state",
             Self::IntegratorDrift => {

@@ -18,6 +18,8 @@ pub(super) enum Action {
     /// The first frame crosses a link whose ends did not both run from the start.
     Connect(LinkId),
     Reframe(NodeId),
+    /// The firmware reframes to the correction that it has stored.
+    ReframeTo(NodeId, f64),
     Centre,
     OpenWindow,
     CloseWindow,

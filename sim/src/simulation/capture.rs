@@ -24,6 +24,11 @@ impl CapturedLsn {
         Self { origins: origins.collect(), exceptions: down.map(|(id, _)| (id, None)).collect() }
     }
 
+    /// Puts the origins where grooming has shifted them.
+    pub(super) fn set_origins(&mut self, origins: Vec<Frames>) {
+        self.origins = origins;
+    }
+
     /// Whether a link was up at the centring instant.
     pub(super) fn has(&self, link: LinkId) -> bool {
         self.exceptions.get(&link) != Some(&None)

@@ -39,8 +39,12 @@ impl Simulation<'_> {
                 self.state.nodes[node.index()].regulator.reframe();
                 self.conditions.note_reframe(self.now());
             }
+            Action::ReframeTo(node, correction) => {
+                self.state.nodes[node.index()].regulator.coefficients.bias = correction;
+            }
             Action::Centre => {
                 self.centre();
+                self.adjust_buffers()?;
                 self.choose_engine();
             }
             Action::OpenWindow => {
@@ -127,6 +131,7 @@ impl Simulation<'_> {
     }
 
     fn disconnect(&mut self, link: LinkId, payload: &mut RunningProgram<'_, '_>) {
+        self.firmware.iter_mut().for_each(|firmware| firmware.dead.push(link));
         if self.state.links[link.index()].live {
             let lead = self.state.lead_at(link.0, self.state.now);
             self.state.links[link.index()].close(lead);

@@ -26,8 +26,9 @@ impl Simulation<'_> {
     ) {
         let deadline = self.deadline().filter(|_| payload.is_none()).map(|(time, _)| time);
         let stops = [limit, self.agenda.next_time(), deadline, self.next_reading()];
+        let stops = stops.into_iter().chain([self.next_firmware_look(), self.next_query()]);
         let settlings = self.conditions.awaited().map(|awaited| self.end_of(awaited));
-        let until = stops.into_iter().flatten().chain(settlings).reduce(Instant::earliest);
+        let until = stops.flatten().chain(settlings).reduce(Instant::earliest);
         let (from, horizon) = (self.state.now, self.horizon());
         let until = until.unwrap_or(from);
 

@@ -7,14 +7,18 @@ mod changes;
 mod cost;
 mod depth;
 mod engines;
+mod firmware;
+mod grooming;
 mod lifetime;
 mod movement;
 mod outlook;
 mod program;
+mod queries;
 mod results;
 mod settling;
 mod start;
 mod stop_conditions;
+mod taps;
 mod theory;
 mod validate;
 
@@ -32,7 +36,9 @@ pub use validate::SetupError;
 pub(crate) use validate::validate;
 
 use crate::engine::{FatalFault, FrameEngine, Halt, NetworkState, PhaseEngine, look_backs};
+use crate::firmware::Firmware;
 use crate::fluid::FluidEngine;
+use crate::grooming::GroomedBoot;
 use crate::payload::Payload;
 use crate::time::{Instant, SIMULTANEOUS};
 use crate::{
@@ -88,6 +94,11 @@ pub struct Simulation<'a> {
     /// When the program is expected to end.
     program_end: Seconds,
     capture: Option<CapturedLsn>,
+    /// The nodes' firmware, unless the boot is ideal.
+    firmware: Option<Firmware>,
+    groomed: Option<GroomedBoot>,
+    /// The values that the settings' queries have read so far.
+    answers: Vec<Option<f64>>,
     faults: Vec<Fault>,
     ended: bool,
     interrupted: bool,
@@ -126,6 +137,9 @@ impl<'a> Simulation<'a> {
             window_open: false,
             program_end: Seconds(0.0),
             capture: None,
+            firmware: None,
+            groomed: None,
+            answers: vec![],
             faults: vec![],
             ended: false,
             interrupted: false,
@@ -167,6 +181,8 @@ impl<'a> Simulation<'a> {
 
     /// Does all that is due at present, and tells whether the run goes on.
     fn process_due(&mut self, payload: &mut RunningProgram<'_, '_>) -> bool {
+        self.answer_queries();
+        self.run_firmware();
         while !self.ended {
             let flow = match self.agenda.pop_due(self.state.now) {
                 Some(action) => self.apply(action, payload),
@@ -177,6 +193,7 @@ impl<'a> Simulation<'a> {
             };
             self.record_halt(flow);
         }
+        self.end_at_dead_link();
         if !self.ended && payload.is_none() {
             self.give_up_if_due();
         }

@@ -74,16 +74,24 @@ impl MovementMeter {
         Seconds(self.origin.0 + self.next_reading)
     }
 
-    /// Takes the reading that is due, and with it the ranges that the links have kept.
-    pub(super) fn read(&mut self, state: &mut NetworkState, now: Seconds) -> Reading {
+    /// Takes in the range that each link has kept since it was last taken, and gives it.
+    pub(super) fn take_ranges(&mut self, state: &mut NetworkState) -> impl Iterator<Item = Range> {
         let unread = Ranges { ever: EMPTY, still: EMPTY, quarter: EMPTY };
         self.links.resize(state.links.len(), unread);
-        let (mut still, mut quarter) = (0, 0);
-        for (ranges, link) in self.links.iter_mut().zip(&mut state.links) {
+        self.links.iter_mut().zip(&mut state.links).map(|(ranges, link)| {
             let latest = link.take_counter_range();
             for range in [&mut ranges.ever, &mut ranges.still, &mut ranges.quarter] {
                 *range = [range[0].min(latest[0]), range[1].max(latest[1])];
             }
+            latest
+        })
+    }
+
+    /// Takes the reading that is due, and with it the ranges that the links have kept.
+    pub(super) fn read(&mut self, state: &mut NetworkState, now: Seconds) -> Reading {
+        self.take_ranges(state).for_each(drop);
+        let (mut still, mut quarter) = (0, 0);
+        for ranges in &self.links {
             (still, quarter) = (still.max(width(ranges.still)), quarter.max(width(ranges.quarter)));
         }
         let is_first = self.still_since.is_none();

@@ -119,6 +119,7 @@ impl Simulation<'_> {
                 engine: Engine::Fluid,
                 timeout: None,
                 waves: None,
+                queries: Default::default(),
                 work_limit: Some(work_limit),
                 ..self.settings.clone()
             },
@@ -144,6 +145,9 @@ impl Simulation<'_> {
             window_open: false,
             program_end: self.program_end,
             capture: self.capture.clone(),
+            firmware: self.firmware.clone(),
+            groomed: None,
+            answers: vec![],
             faults: vec![],
             ended: false,
             interrupted: false,

@@ -1,5 +1,6 @@
 //! Runs a program in the frames of a centred network.
 
+use super::taps::Tapped;
 use super::{SetupError, Simulation};
 use crate::engine::{NodeState, Probe};
 use crate::payload::Payload;
@@ -22,6 +23,14 @@ impl Simulation<'_> {
             let cause = "it has no frames to carry a program";
             return Err(SetupError::Invalid { part: "the fluid model".into(), cause });
         }
+        let mut tapped;
+        let payload: &mut dyn Payload = match self.settings.latency_offset {
+            Frames(0) => payload,
+            offset => {
+                tapped = Tapped { payload, offset };
+                &mut tapped
+            }
+        };
         self.boot(observer);
         let Some(lsn) = self.lsn().filter(|_| !self.ended) else { return Ok(()) };
         let nominal_end = self.nodes_short_of(payload, |payload, node| payload.last_count(node));
@@ -69,7 +78,7 @@ impl Simulation<'_> {
         let state = &self.state;
         // Buffers that have just been centred are filled without the captured latencies, so that
         // the measurement does not depend on the figures that it checks.
-        let just_centred = self.conditions.centred == Some(self.now());
+        let just_centred = self.conditions.centred == Some(self.now()) && self.centres_on_fill();
         let probe = |id: LinkId| {
             let link = Some(&state.links[id.index()]).filter(|link| link.live)?;
             let occupancy = match just_centred {

@@ -50,6 +50,9 @@ impl Simulation<'_> {
             simulated,
             settled: self.conditions.settled,
             recentered: self.conditions.centred,
+            hand_overs: self.firmware.map(|it| it.hand_overs().to_vec()).unwrap_or_default(),
+            groomed: self.groomed,
+            answers: self.answers,
             interrupted: self.interrupted,
             faults: self.faults,
             nodes,
@@ -88,7 +91,8 @@ impl Simulation<'_> {
             if state.live {
                 let level = state.level(self.state.lead_at(id.0, self.state.now));
                 self.state.recorders.levels(id, level, level);
-                self.state.recorders.tally(id, link.fill.into(), 1);
+                let centred = if self.centres_on_fill() { link.fill.into() } else { level };
+                self.state.recorders.tally(id, centred, 1);
             }
         }
     }

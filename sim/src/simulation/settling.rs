@@ -30,6 +30,9 @@ impl Simulation<'_> {
         if self.next_reading().is_some_and(|time| self.has_reached(time)) {
             self.read_movement();
         }
+        if self.next_firmware_test().is_some() {
+            return None;
+        }
         self.conditions.awaited().find(|&awaited| {
             let disturbed = self.conditions.last_disturbance(awaited);
             self.has_reached(self.end_of(awaited))
@@ -64,13 +67,20 @@ impl Simulation<'_> {
     /// nothing about settling.
     pub(super) fn note_disturbance(&mut self, time: Seconds) {
         self.movement.restart(time);
+        self.firmware.iter_mut().for_each(|firmware| firmware.note_disturbance(self.state.now));
         (self.at_rest_since, self.reason_to_stop) = (None, None);
     }
 
     /// When the stability detector ends a wait, if no counter strays before then.
     pub(super) fn end_of(&self, awaited: Awaited) -> Instant {
         let calm_since = self.state.timebase.seconds(self.state.stability.calm_since);
-        self.instant(self.conditions.end_of(awaited, calm_since))
+        let calm = self.instant(self.conditions.end_of(awaited, calm_since));
+        match self.next_firmware_test() {
+            Some(test) => calm.latest(test),
+            // The firmware has brought the network up.
+            None if self.firmware.is_some() && awaited != Awaited::End => self.state.now,
+            None => calm,
+        }
     }
 
     /// When the counters' movement is next measured.

@@ -3,6 +3,7 @@
 use super::agenda::Action;
 use super::stop_conditions::later;
 use super::{SetupError, Simulation};
+use crate::firmware::link_up_delay;
 use crate::{LinkId, Moment, NodeId, Rules, Seconds};
 
 impl Simulation<'_> {
@@ -36,6 +37,8 @@ impl Simulation<'_> {
         let mut last_start = starts.iter().copied().fold(Seconds(0.0), later);
         for (id, link) in (0..).zip(network.links()) {
             let link_up_time = Self::link_up_time(link, |node| starts[node.index()]);
+            let delay = link_up_delay(&self.settings, LinkId(id));
+            let link_up_time = Seconds(link_up_time.0 + delay.0);
             last_start = later(last_start, link_up_time);
             if link_up_time.0 > 0.0 {
                 schedule(link_up_time, Action::Connect(LinkId(id)));
@@ -53,6 +56,7 @@ impl Simulation<'_> {
         if let Some(Moment::At(time)) = self.settings.waves.as_ref().map(|window| window.from) {
             schedule(time, Action::OpenWindow);
         }
+        self.start_firmware();
         Ok(())
     }
 

@@ -44,7 +44,8 @@ impl StopConditions {
         });
         let at = |moment| if let Moment::At(time) = moment { time.0 } else { 0.0 };
         let waves_end = settings.waves.as_ref().map_or(0.0, |it| at(it.from) + it.length.0);
-        let duration = settings.duration.unwrap_or_default().0;
+        let last_query = settings.queries.last().map(|query| query.time);
+        let duration = settings.duration.or(last_query).unwrap_or_default().0;
         let is_first_release = settings.rules == Rules::FirstRelease;
         Self {
             settled: None,

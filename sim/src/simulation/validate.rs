@@ -1,6 +1,9 @@
 //! Refuses networks and settings whose values make no sense.
 
-use crate::{Change, Control, Engine, LinkId, Moment, Network, NodeId, Seconds, Settings};
+use crate::{
+    Change, Control, Engine, LinkId, Moment, Network, NodeId, Procedure, Quantity, Seconds,
+    Settings,
+};
 
 /// Why a network cannot be simulated.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -81,6 +84,28 @@ pub(crate) fn validate(network: &Network, settings: &Settings) -> Result<(), Set
     let times = [duration, lifetime, timeout, settings.window].map(time);
     require(&times, || "the settings".into())?;
     require(&[moment(settings.recenter)], || "the settings".into())?;
+    if let Procedure::Firmware { stagger } = settings.procedure {
+        let is_free = !matches!(settings.recenter, Moment::At(_));
+        let rules = [
+            time(stagger),
+            (is_free, "it centres the buffers when they are stable, not at a given time"),
+        ];
+        require(&rules, || "the firmware's boot".into())?;
+    }
+    let fits =
+        settings.groom_target.as_ref().is_none_or(|it| it.node_count() == network.node_count());
+    require(&[(fits, "it must have the network's nodes")], || "the target of grooming".into())?;
+    latency_offset(network, settings)?;
+    let in_order =
+        (settings.queries.is_sorted_by_key(|it| it.time.0), "they must be in order of time");
+    require(&[in_order], || "the queries".into())?;
+    for query in settings.queries.iter() {
+        let known = match query.quantity {
+            Quantity::Counter(link) => has_link(link),
+            Quantity::Frequency(node) => has_node(node),
+        };
+        require(&[time(query.time), known], || "a query".into())?;
+    }
     if settings.engine == Engine::Fluid {
         let has_no_waves = (settings.waves.is_none(), "it has no frames for a waveform window");
         require(&[has_no_waves], || "the fluid model".into())?;
@@ -93,6 +118,22 @@ pub(crate) fn validate(network: &Network, settings: &Settings) -> Result<(), Set
         let known = window.nodes.iter().all(|&node| has_node(node).0);
         let rules = [moment(window.from), time(window.length), (known, KNOWN)];
         require(&rules, || "the waveform window".into())
+    })
+}
+
+/// A program that sees a link shorter must not see a frame before it is sent.
+fn latency_offset(network: &Network, settings: &Settings) -> Result<(), SetupError> {
+    let shortening = -(settings.latency_offset.0 as f64);
+    let changed = network.events().iter().filter_map(|event| match event.change {
+        Change::Latency { link, to, .. } => Some((network.link(link), to)),
+        _ => None,
+    });
+    let links = network.links().map(|link| (link, link.latency)).chain(changed);
+    links.take_while(|_| shortening > 0.0).try_for_each(|(link, latency)| {
+        let fits = (latency.0 * network.node(link.from).frequency.0).round() >= shortening;
+        let cause = "a negative latency offset must not exceed the frames in flight";
+        let ends = || format!("link {} → {}", network.name(link.from), network.name(link.to));
+        require(&[(fits, cause)], ends)
     })
 }
 
@@ -110,7 +151,7 @@ fn node(network: &Network, id: NodeId) -> Result<(), SetupError> {
     require(&[(finite, "drift must be finite"), cycle], part)
 }
 
-fn control(control: &Control) -> [Rule; 5] {
+fn control(control: &Control) -> [Rule; 6] {
     let size = |ppm: crate::Ppm| ppm.0.is_finite() && ppm.0 >= 0.0;
     [
         ((1..=1 << 40).contains(&control.period.0), "the period must be from 1 to 2^40 ticks"),
@@ -118,5 +159,6 @@ fn control(control: &Control) -> [Rule; 5] {
         (size(control.step), "the step must be finite and not negative"),
         (control.range.is_none_or(size), "the range must be finite and not negative"),
         moment(control.reframes()),
+        time(control.reframe_wait),
     ]
 }

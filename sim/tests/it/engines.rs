@@ -163,6 +163,17 @@ proptest! {
     }
 
     #[test]
+    fn both_engines_give_the_same_outcome_of_the_firmwares_boot(seed: u64) {
+        let mut dice = Dice::new(seed);
+        let (network, mut settings) = dice.scenario(|control| control.reframe_wait = Seconds(300.0 * TICK));
+        settings.procedure = sim::Procedure::Firmware { stagger: Seconds(dice.pick(&[0.0, 500.0]) * TICK) };
+        (settings.recenter, settings.timeout) = (Moment::Settled, settings.duration);
+        settings.groom = dice.pick(&[None, Some(1)]);
+        let phase = on(Engine::Phase, &network, &settings);
+        prop_assert_eq!(difference(&phase, &on(Engine::Frame, &network, &settings)), None);
+    }
+
+    #[test]
     fn both_engines_read_the_same_counters_at_every_sample(seed: u64) {
         let log = Log::default();
         let (network, settings) = Dice::new(seed).scenario(|control| {

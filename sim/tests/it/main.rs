@@ -7,6 +7,7 @@ mod engines;
 mod faults;
 mod ffp;
 mod figures;
+mod firmware;
 mod fluid;
 mod mapping;
 mod networks;
