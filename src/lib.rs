@@ -93,6 +93,7 @@ mod deploy;
 mod error;
 mod examples;
 mod findings;
+mod hardware;
 mod input;
 mod launcher;
 mod monitor;
@@ -108,6 +109,7 @@ mod sweep;
 pub use deploy::{DeployOptions, serve_as_worker};
 pub use error::Error;
 pub use examples::Example;
+pub use hardware::{Grooming, Import, ImportOptions, Insert, groom};
 pub use monitor::{Monitor, Silent};
 pub use output::{Column, Figure, Table, TableKind};
 pub use programs::{

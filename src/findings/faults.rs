@@ -1,6 +1,6 @@
 //! The network's faults as problems, its cautions as warnings, and its outlook.
 
-use sim::{Caution, Fault, FaultKind, Forecast, Outcome, Rules, Seconds};
+use sim::{Caution, Fault, FaultKind, Forecast, Outcome, Procedure, Rules, Seconds, Unsettled};
 
 use crate::report::words::{counted, listed, long_time};
 use crate::report::{LINK_DOWN, Outlook, OutlookVerdict, Problem, Range, links_of};
@@ -29,6 +29,10 @@ pub(super) fn outlook(outlook: &sim::Outlook, scenario: &Design) -> Outlook {
 }
 
 pub(super) fn warning(caution: &Caution, outcome: &Outcome, scenario: &Design) -> String {
+    let limit = match scenario.settings.procedure {
+        Procedure::Ideal => "a limit",
+        _ => "a limit or the firmware's margin",
+    };
     match caution {
         Caution::SlowBoot(time) => format!(
             "the boot takes {}, which is over a minute; `boot.timeout` would make that a failure",
@@ -42,13 +46,13 @@ pub(super) fn warning(caution: &Caution, outcome: &Outcome, scenario: &Design) -
             format!("after {span}, {}", describe(fault, outcome, scenario).1)
         }
         Caution::NearLimit(link) => format!(
-            "the buffer of link {} is predicted to come within two frames of a limit, which is \
+            "the buffer of link {} is predicted to come within two frames of {limit}, which is \
              too close for the fluid model to call; a `run.duration` would simulate it exactly",
             scenario.link_name(*link)
         ),
         Caution::RandomWalk { link, time, .. } => format!(
             "under the oscillators' random walk, three standard deviations of the buffer of link \
-             {} reach a limit at about {time:.3}",
+             {} reach {limit} at about {time:.3}",
             scenario.link_name(*link)
         ),
         Caution::RandomWalkUnknown => "the outlook leaves the oscillators' random walk out: how \
@@ -82,9 +86,11 @@ fn describe(fault: &Fault, outcome: &Outcome, scenario: &Design) -> (&'static st
         FaultKind::NotSettled(link) => {
             let model = if fault.predicted { "on the fluid model, " } else { "" };
             let why = outcome.unsettled.map(|why| format!(": {why}")).unwrap_or_default();
-            let worst = link.map(|link| {
-                format!("; the ends of link {} differ most in frequency", scenario.link_name(link))
-            });
+            let worst =
+                link.map(|link| scenario.link_name(link)).map(|link| match outcome.unsettled {
+                    Some(Unsettled::DeadLink) => format!("; link {link} is dead"),
+                    _ => format!("; the ends of link {link} differ most in frequency"),
+                });
             let worst = worst.unwrap_or_default();
             ("not_settled", format!("{model}the network had not settled by {time}{why}{worst}"))
         }
@@ -94,6 +100,29 @@ fn describe(fault: &Fault, outcome: &Outcome, scenario: &Design) -> (&'static st
         }
         FaultKind::LinkDown(link) => {
             (LINK_DOWN, format!("link {} went down at {time}", scenario.link_name(link)))
+        }
+        FaultKind::LostStability(link) => {
+            let halts = happens("halted", "halt", "its controller");
+            let has_died = outcome.faults.iter().any(|it| it.kind == FaultKind::LinkDown(link));
+            let cause = match has_died {
+                true => "stays in its sum though it is dead".to_owned(),
+                false => format!(
+                    "moves past the margin of {} after the hand-over",
+                    counted(scenario.settings.margin, "frame")
+                ),
+            };
+            let (node, link) = (network.name(network.link(link).to), scenario.link_name(link));
+            ("lost_stability", format!("node {node} {halts}: the counter of link {link} {cause}"))
+        }
+        FaultKind::NotGroomable(ref cycle) => {
+            let links = listed(cycle.iter().map(|&link| scenario.link_name(link)), 12);
+            let needs =
+                outcome.groomed.map(|it| format!("; it needs a margin of {}", it.least_margin));
+            let message = format!(
+                "the boot cannot be groomed: the cycle {links} is longer than in the first boot with its margin{}",
+                needs.unwrap_or_default()
+            );
+            ("not_groomable", message)
         }
         FaultKind::Deadlock(ref cycle) => {
             let links = listed(cycle.iter().map(|&link| scenario.link_name(link)), 12);

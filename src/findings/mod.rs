@@ -1,6 +1,7 @@
 //! Filling a [`Report`] from what the engines, the mapping and the prediction give.
 
 mod faults;
+mod hardware;
 mod network;
 mod program;
 mod program_problems;
@@ -29,6 +30,7 @@ impl Findings {
             window: None,
             prediction: None,
             program: None,
+            lsn: None,
             failed_lsn: None,
             streamed_files: None,
         };
@@ -56,7 +58,9 @@ impl Findings {
             totals: network::totals(&recording),
             ..Report::default()
         };
-        Self { report, recording }
+        let mut findings = Self { report, recording };
+        findings.add_hardware();
+        findings
     }
 
     /// Takes in a prediction and what it warns of.

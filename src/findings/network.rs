@@ -81,6 +81,7 @@ fn node_row(run: &Recording, id: NodeId) -> NodeReport {
         offset_ppm: run.has_physics().then_some(node.offset.0),
         name: node.name,
         final_ppm: seen.and_then(|seen| Some(seen.frequency?.0)),
+        stable_s: run.outcome.hand_overs.get(id.index()).and_then(|time| Some(time.as_ref()?.0)),
         ticks: seen.map(|seen| seen.ticks),
         rate_hz: seen.zip(simulated).map(|(seen, time)| seen.ticks as f64 / time),
         stalls: seen.filter(|_| is_ffp).map(|seen| seen.stalls),

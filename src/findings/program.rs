@@ -62,6 +62,8 @@ fn add_plan(report: &mut Report, scenario: &Design, program: &ProgramRecording) 
     report.highest_tick_rate_hz = plan.smallest_frames_per_tick.and_then(rate);
     report.mapping =
         Some(program.mapping().map(|(thread, node)| (thread.to_owned(), name(node))).collect());
+    let start = |node: NodeId| (name(node), plan.starts[node.index()].0);
+    report.starts = Some(program.scheduled_nodes(scenario).into_iter().map(start).collect());
     let channel = |&index: &usize| {
         let (channel, route) = (&program.workload.channels[index], plan.routes[index].as_ref());
         ChannelReport {

@@ -20,6 +20,11 @@ pub(crate) fn read_text(path: &Path) -> Result<Text, ReadError> {
     Ok(Text { text, warning: warning.map(|warning| format!("{}: {warning}", path.display())) })
 }
 
+/// The bytes of a file that is not text.
+pub(crate) fn read_binary(path: &Path) -> Result<Vec<u8>, ReadError> {
+    read_bytes(path, MAX_FILE_MEBIBYTES).map_err(|cause| ReadError { path: path.to_owned(), cause })
+}
+
 /// A text that a caller gave in place of a file, held to the same limit and tidied alike.
 pub(crate) fn given_text(name: &str, text: &str) -> Result<Text, ReadError> {
     let refuse = |cause| ReadError { path: name.into(), cause };

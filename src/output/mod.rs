@@ -3,6 +3,7 @@
 mod columns;
 mod figures;
 mod folder;
+mod schedule;
 mod spool;
 mod stream;
 mod tables;
@@ -156,6 +157,11 @@ fn write_data(report: &Report, run: &Recording, folder: &Folder) -> Result<(), E
     }
     if let Some(program) = run.program.as_ref().filter(|it| it.plan.frame_bits.is_some()) {
         folder.write("calendar.csv", |file| tables::calendar(scenario, program, file))?;
+    }
+    let loadable =
+        run.program.as_ref().filter(|it| it.plan.is_compatible() && !scenario.is_predicted());
+    if let Some((program, lsn)) = loadable.zip(run.lsn.as_ref()) {
+        folder.write("schedule.json", |file| schedule::write(run, program, lsn, file))?;
     }
     if let Some(graph) = tables::stated_graph(run) {
         folder.write_bytes("topology.dot", topologies::to_dot(&graph))?;

@@ -9,7 +9,7 @@ use super::{Detail, Goal, Request};
 use crate::error::Error;
 use crate::findings::Findings;
 use crate::monitor::{CancelOnly, Monitor};
-use crate::report::{Boots, ChannelOverBoots, Problem, Recording};
+use crate::report::{Boots, ChannelOverBoots, GroomingReport, Problem, Recording, Report};
 
 /// How many boots each thread is given between two looks at the progress.
 const BATCH: usize = 4;
@@ -19,6 +19,7 @@ struct Boot {
     seed: u64,
     problems: Vec<Problem>,
     plan: Option<Plan>,
+    grooming: Option<GroomingReport>,
 }
 
 /// Boots again with the seeds that follow the report's own, until there are `count` boots in all.
@@ -39,7 +40,8 @@ pub(crate) fn add_boots(
     let first_seed = recording.scenario.settings.seed;
     let plan = recording.program.as_ref().map(|program| program.plan.clone());
     let mut tally = Tally::default();
-    tally.add(Boot { seed: first_seed, problems: std::mem::take(&mut report.problems), plan });
+    let (problems, grooming) = (std::mem::take(&mut report.problems), report.grooming);
+    tally.add(Boot { seed: first_seed, problems, plan, grooming });
     let seeds: Vec<_> = (first_seed + 1..first_seed + count as u64).collect();
     for seeds in seeds.chunks(BATCH * rayon::current_num_threads()) {
         monitor.progress(
@@ -62,9 +64,14 @@ pub(crate) fn add_boots(
     Ok(())
 }
 
-/// The report's placement on another boot, unless that is interrupted.
+/// The report's placement on another boot, or with grooming its whole schedule, unless that is
+/// interrupted.
 fn boot(first: &Recording, seed: u64, monitor: &dyn Monitor) -> Result<Option<Boot>, Error> {
     let mut scenario = first.scenario.with_seed(seed)?;
+    let target = first.lsn.as_ref().filter(|_| first.outcome.groomed.is_some());
+    if target.is_some() {
+        (scenario.settings.groom_target, scenario.application) = (target.cloned(), None);
+    }
     if let (Some(application), Some(program)) = (&mut scenario.application, &first.program) {
         application.options.pins =
             program.mapping().map(|(thread, node)| (thread.to_owned(), node)).collect();
@@ -72,8 +79,15 @@ fn boot(first: &Recording, seed: u64, monitor: &dyn Monitor) -> Result<Option<Bo
     let request =
         Request { goal: Goal::Check, detail: Detail::Verdict, monitor: &CancelOnly(monitor) };
     let Findings { report, recording } = super::run(scenario, &request)?;
-    let plan = recording.program.map(|program| program.plan);
-    Ok((!report.interrupted).then_some(Boot { seed, problems: report.problems, plan }))
+    let plan = match target.zip(recording.lsn) {
+        Some((target, lsn)) => {
+            let schedule = first.program.as_ref().filter(|_| lsn.is_relabelling_of(target));
+            schedule.map(|program| program.plan.clone())
+        }
+        None => recording.program.map(|program| program.plan),
+    };
+    let Report { interrupted, problems, grooming, .. } = report;
+    Ok((!interrupted).then_some(Boot { seed, problems, plan, grooming }))
 }
 
 /// The boots so far, taken together.
@@ -87,11 +101,14 @@ struct Tally {
     plans: AcrossBoots,
     /// The seed of each plan.
     seeds: Vec<u64>,
+    grooming: Option<GroomingReport>,
 }
 
 impl Tally {
-    fn add(&mut self, Boot { seed, problems, plan }: Boot) {
-        self.failed_seeds.extend((!problems.is_empty()).then_some(seed));
+    fn add(&mut self, Boot { seed, problems, plan, grooming }: Boot) {
+        let fails = !problems.is_empty() || plan.as_ref().is_some_and(|plan| !plan.is_compatible());
+        self.failed_seeds.extend(fails.then_some(seed));
+        self.grooming = self.grooming.into_iter().chain(grooming).reduce(GroomingReport::with);
         for problem in problems {
             let is_new = self.seen.insert((problem.kind.clone(), problem.channel.clone()));
             if self.count == 0 {
@@ -118,8 +135,10 @@ impl Tally {
                 smallest_delay: it.smallest_delay,
             });
         }
-        report.problems = self.problems;
-        report.compatible = report.compatible.map(|first| first && self.plans.failed.is_empty());
+        (report.problems, report.grooming) = (self.problems, self.grooming);
+        let is_restored = self.grooming.is_none_or(|it| it.least_margin <= it.margin);
+        report.compatible =
+            report.compatible.map(|first| first && self.plans.failed.is_empty() && is_restored);
         report.boots = Some(Boots {
             count: self.count,
             first_seed: recording.scenario.settings.seed,

@@ -77,7 +77,7 @@ pub(crate) fn run(scenario: Design, request: &Request<'_>) -> Result<Findings, E
     let mut stages =
         Stages { scenario: &scenario, request, observer: &mut observer, write_failed, results };
     let outcome = stages.run(&settings)?;
-    let StageResults { origins, plan, failed_lsn, run, first_values } = stages.results;
+    let StageResults { origins, lsn, plan, failed_lsn, run, first_values } = stages.results;
     let window = observer.close_window()?;
     let explains = scenario.has_boots() && !matches!(request.detail, Detail::Verdict);
     drop(observer);
@@ -90,7 +90,7 @@ pub(crate) fn run(scenario: Design, request: &Request<'_>) -> Result<Findings, E
         findings.report.warnings.push("the run ended before the wave window opened".to_owned());
     }
     (findings.recording.origins, findings.recording.window) = (origins, window);
-    findings.recording.failed_lsn = failed_lsn;
+    (findings.recording.lsn, findings.recording.failed_lsn) = (lsn, failed_lsn);
     let is_cheap = findings.report.totals.nodes <= CHEAP_PREDICTION;
     let is_wanted = settings.percentiles || !findings.recording.outcome.faults.is_empty();
     if explains && (is_cheap || (is_wanted && !request.monitor.is_cancelled())) {

@@ -2,6 +2,7 @@
 
 use std::cell::Cell;
 use std::fmt::Display;
+use std::sync::Arc;
 
 use sim::mapping::Plan;
 use sim::{Ffp, Frames, Lsn, Outcome, ProgramOutcome, Settings, SetupError, Simulation, Traffic};
@@ -18,6 +19,8 @@ use crate::scenario::{Design, Platform};
 #[derive(Default)]
 pub(super) struct StageResults {
     pub(super) origins: Vec<Frames>,
+    /// The logical latencies, if a schedule or the grooming of later boots needs them.
+    pub(super) lsn: Option<Arc<Lsn>>,
     pub(super) plan: Option<Plan>,
     /// The logical latencies, if the plan is not compatible with them.
     pub(super) failed_lsn: Option<Lsn>,
@@ -51,9 +54,8 @@ impl<'a> Stages<'a, '_> {
         self.observer.stage = "booting";
         simulation.boot(self.observer);
         let exports = self.request.spool().is_some() && scenario.is_small();
-        if let Some(lsn) =
-            (exports || scenario.application.is_some()).then(|| simulation.lsn()).flatten()
-        {
+        let needs_lsn = exports || scenario.application.is_some() || settings.groom.is_some();
+        if let Some(lsn) = needs_lsn.then(|| simulation.lsn()).flatten() {
             self.results.origins = lsn.origins().to_vec();
             self.carry(&lsn, |traffic, observer| simulation.run_program(traffic, observer))?;
         }
@@ -96,7 +98,17 @@ impl<'a> Stages<'a, '_> {
         lsn: &Lsn,
         drive: impl FnOnce(&mut Traffic<'_>, &mut RunObserver<'a>) -> Result<T, SetupError>,
     ) -> Result<Option<T>, Error> {
-        let Some(application) = &self.scenario.application else { return Ok(None) };
+        let Design { application, settings, network, .. } = self.scenario;
+        let is_kept =
+            settings.groom.is_some() || (application.is_some() && self.request.spool().is_some());
+        self.results.lsn = is_kept.then(|| Arc::new(lsn.clone()));
+        let Some(application) = application else { return Ok(None) };
+        let offset = Some(settings.latency_offset).filter(|&offset| offset != Frames(0));
+        let tapped = offset.map(|offset| lsn.lengthened(offset)).transpose().map_err(|cause| {
+            self.scenario
+                .refuse(&["program", "latency_offset"], cause.describe(&|node| network.name(node)))
+        })?;
+        let lsn = tapped.as_ref().unwrap_or(lsn);
         let plan = Plan::new(lsn, &application.workload, &application.options);
         let plan = plan.map_err(|cause| self.scenario.refuse(&["program"], cause))?;
         self.results.failed_lsn = (!plan.is_compatible()).then(|| lsn.clone());

@@ -17,7 +17,7 @@ use sim::remedy::{self, Trial};
 use crate::findings::Findings;
 use crate::monitor::Monitor;
 use crate::pipeline::Goal;
-use crate::report::{LINK_DOWN, Report};
+use crate::report::{LINK_DOWN, Problem, Report};
 use search::Search;
 use variant::Variants;
 
@@ -52,11 +52,21 @@ pub(crate) fn add(findings: &mut Findings, goal: Goal, monitor: &dyn Monitor) {
 /// Says what the advice leaves out, after a check over several boots.
 pub(crate) fn note_other_boots(report: &mut Report) {
     let mut failed = report.boots.iter().flat_map(|boots| &boots.failed_seeds);
-    if let Some(seed) = failed.find(|&&seed| seed != report.seed) {
-        report.advice.push(format!(
+    let Some(seed) = failed.find(|&&seed| seed != report.seed) else { return };
+    let is_grooming = |problem: &Problem| ["not_groomable", "overflow"].contains(&&*problem.kind);
+    let grooming = report.grooming.filter(|_| report.problems.iter().any(is_grooming));
+    report.advice.push(match grooming {
+        Some(grooming) => format!(
+            "remedies are sought for the first seed only; grooming these boots needs a `boot.groom` of at least {}, \
+             and at {} a `buffer` of {} has room for the inserts",
+            grooming.least_margin,
+            grooming.least_margin.max(grooming.margin),
+            grooming.needed_depth
+        ),
+        None => format!(
             "remedies are sought for the first seed only; --set run.seed={seed} seeks them for another that fails"
-        ));
-    }
+        ),
+    });
 }
 
 /// Judges each candidate for a mapping by a whole run or, where that is beyond the budget, on the

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::hardware::{GroomingReport, Measured};
 use super::network::{LinkReport, NodeReport, PlatformKind, PredictionReport, Totals};
 use super::problem::{Outlook, Problem, Remedy};
 use super::program::{Boots, ChannelReport, Percentiles, Placement, TraceDifference};
@@ -92,10 +93,17 @@ pub struct Report {
     /// Each thread's name and its node's, in the program's order.
     #[serde(default, with = "super::ordered_map")]
     pub mapping: Option<Vec<(String, String)>>,
+    /// Each node's name, and its own count at which it runs tick 0.
+    #[serde(default, with = "super::ordered_map")]
+    pub starts: Option<Vec<(String, i64)>>,
     /// The channels from one thread to another.
     pub channels: Option<Vec<ChannelReport>>,
     /// What checking several boots found.
     pub boots: Option<Boots>,
+    /// The margin and the depth that grooming needs.
+    pub grooming: Option<GroomingReport>,
+    /// How far the run is from the scenario's measurement.
+    pub measured: Option<Measured>,
     /// Counts and extremes over all nodes and links.
     pub totals: Totals,
     /// Whether `nodes` or `links` lists only some.

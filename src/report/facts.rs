@@ -35,6 +35,8 @@ pub(super) fn facts(report: &Report) -> Vec<Fact> {
         ("tick", tick(report)),
         ("program", run(report)),
         ("boots", boots(report)),
+        ("grooming", grooming(report)),
+        ("measured", measured(report)),
     ];
     facts.into_iter().filter_map(|(subject, text)| Some((subject, text?))).collect()
 }
@@ -176,4 +178,28 @@ fn boots(report: &Report) -> Option<String> {
         text += &format!("; a tick of {} works in all", counted(frames, "frame"));
     }
     Some(text)
+}
+
+fn grooming(report: &Report) -> Option<String> {
+    let grooming = report.grooming?;
+    let margin = grooming.margin.max(grooming.least_margin);
+    let needs = report
+        .boots
+        .as_ref()
+        .map(|_| format!("these boots need a margin of {}; ", grooming.least_margin));
+    Some(format!(
+        "{}a margin of {margin} inserts up to {}, for which a depth of {} is enough",
+        needs.unwrap_or_default(),
+        counted(grooming.largest_insert, "frame"),
+        grouped(grooming.needed_depth)
+    ))
+}
+
+fn measured(report: &Report) -> Option<String> {
+    let measured = report.measured.filter(|measured| measured.compared > 0)?;
+    let counters =
+        measured.counter_rms.map(|rms| format!("counters differ by {rms:.2} frames rms"));
+    let frequencies = measured.ppm_rms.map(|rms| format!("frequencies differ by {rms:.3} ppm rms"));
+    let residuals: Vec<_> = counters.into_iter().chain(frequencies).collect();
+    Some(format!("{}, over {}", residuals.join(" and "), counted(measured.compared, "value")))
 }

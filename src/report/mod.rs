@@ -5,6 +5,7 @@
 
 mod data;
 mod facts;
+mod hardware;
 mod headline;
 pub(crate) mod html;
 mod json;
@@ -20,6 +21,7 @@ pub(crate) mod words;
 
 pub(crate) use data::Overview;
 pub use data::{Report, Verdict};
+pub use hardware::{GroomingReport, Measured};
 pub use network::{
     Counter, LinkReport, NodeReport, Occupancy, PlatformKind, PredictedCounter, PredictionReport,
     Totals,
@@ -30,5 +32,7 @@ pub use program::{
     Boots, ChannelOverBoots, ChannelReport, LatencySource, Percentiles, Placement, TraceDifference,
 };
 pub use range::Range;
-pub(crate) use recording::{FirstValues, ProgramRecording, Recording, StreamedFiles, links_of};
+pub(crate) use recording::{
+    Compared, FirstValues, ProgramRecording, Recording, StreamedFiles, links_of,
+};
 pub(crate) use thinned_series::ThinnedSeries;

@@ -55,6 +55,8 @@ pub struct NodeReport {
     pub offset_ppm: Option<f64>,
     /// Its frequency at the end, from nominal.
     pub final_ppm: Option<f64>,
+    /// Under the firmware's boot, when all its links were stable and it stopped centring them.
+    pub stable_s: Option<f64>,
     /// Its ticks, or on FFP its firings.
     pub ticks: Option<u64>,
     /// Its ticks divided by the simulated time.

@@ -13,9 +13,16 @@ pub(super) fn serialize<V: Serialize, S: Serializer>(
     serializer: S,
 ) -> Result<S::Ok, S::Error> {
     match pairs {
-        Some(pairs) => serializer.collect_map(pairs.iter().map(|(key, value)| (key, value))),
+        Some(pairs) => serialize_pairs(pairs, serializer),
         None => serializer.serialize_none(),
     }
+}
+
+pub(crate) fn serialize_pairs<V: Serialize, S: Serializer>(
+    pairs: &[(String, V)],
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
+    serializer.collect_map(pairs.iter().map(|(key, value)| (key, value)))
 }
 
 pub(crate) fn deserialize<'de, V: Deserialize<'de>, D: Deserializer<'de>>(

@@ -2,11 +2,11 @@
 
 use std::collections::{BTreeMap, BTreeSet, BinaryHeap};
 use std::fs::File;
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 
 use sim::mapping::{Plan, Workload};
 use sim::predict::Prediction;
-use sim::{Fault, FaultKind, Frames, Hertz, LinkId, Lsn, NodeId, Outcome, Seconds};
+use sim::{Fault, FaultKind, Frames, Hertz, LinkId, Lsn, NodeId, Outcome, Query, Seconds};
 
 use super::range::Range;
 use super::thinned_series::ThinnedSeries;
@@ -24,6 +24,8 @@ pub(crate) struct Recording {
     pub(crate) prediction: Option<Prediction>,
     /// The program's mapping and run, if the network got as far as that.
     pub(crate) program: Option<ProgramRecording>,
+    /// The logical latencies at centring, if a schedule or the grooming of later boots needs them.
+    pub(crate) lsn: Option<Arc<Lsn>>,
     /// The logical latencies, if the mapping is not compatible with them.
     pub(crate) failed_lsn: Option<Lsn>,
     /// The trace and the waveforms, if the run recorded what the output folder needs.
@@ -54,14 +56,29 @@ pub(crate) struct FirstValues {
     pub(crate) values: Vec<(usize, u64, u64)>,
 }
 
+/// A measured value beside the simulated one.
+#[derive(Clone, Copy)]
+pub(crate) struct Compared {
+    pub(crate) query: Query,
+    pub(crate) measured: f64,
+    pub(crate) simulated: f64,
+}
+
+impl Compared {
+    pub(crate) fn residual(&self) -> f64 {
+        self.measured - self.simulated
+    }
+}
+
 /// The links that a fault concerns.
 pub(crate) fn links_of(fault: &Fault) -> Vec<LinkId> {
     match &fault.kind {
         FaultKind::Overflow(link)
         | FaultKind::Underflow(link)
         | FaultKind::LinkDown(link)
+        | FaultKind::LostStability(link)
         | FaultKind::NotSettled(Some(link)) => vec![*link],
-        FaultKind::Deadlock(cycle) => cycle.clone(),
+        FaultKind::Deadlock(cycle) | FaultKind::NotGroomable(cycle) => cycle.clone(),
         _ => Vec::new(),
     }
 }
@@ -71,6 +88,15 @@ impl ProgramRecording {
     pub(crate) fn mapping(&self) -> impl Iterator<Item = (&str, NodeId)> {
         let names = self.workload.threads.iter().map(|thread| thread.name.as_str());
         names.zip(self.plan.placement.iter().copied())
+    }
+
+    /// The nodes whose starts are listed: all, or of very many those with a thread or on a route.
+    pub(crate) fn scheduled_nodes(&self, scenario: &Design) -> BTreeSet<NodeId> {
+        if scenario.is_small() {
+            return (0..scenario.network.node_count() as u32).map(NodeId).collect();
+        }
+        let on_routes = self.plan.routes.iter().flatten().flat_map(|route| &route.nodes);
+        self.plan.placement.iter().chain(on_routes).copied().collect()
     }
 
     /// Timetide ticks per second at so many frames per tick, by the slowest nominal frequency of
@@ -83,6 +109,14 @@ impl ProgramRecording {
 }
 
 impl Recording {
+    /// The measured values for which the run has one of its own, in order of time.
+    pub(crate) fn compared(&self) -> impl Iterator<Item = Compared> {
+        let measured = self.scenario.settings.queries.iter().zip(&self.scenario.measured);
+        measured.zip(&self.outcome.answers).filter_map(|((&query, &measured), &simulated)| {
+            Some(Compared { query, measured, simulated: simulated? })
+        })
+    }
+
     /// Whether the platform has clocks.
     pub(crate) fn has_physics(&self) -> bool {
         !matches!(self.scenario.platform, Platform::Logical(_))

@@ -1,9 +1,10 @@
 //! The design that a scenario describes: its network, settings and program, ready to run.
 
+use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::path::PathBuf;
 
-use sim::{LinkId, Network, Settings};
+use sim::{LinkId, Network, Procedure, Settings};
 use topologies::Graph;
 
 use super::application::Application;
@@ -24,6 +25,10 @@ pub(crate) struct Design {
     pub(crate) network: Network,
     pub(crate) settings: Settings,
     pub(crate) application: Option<Application>,
+    /// The port at the receiver of each link that states one.
+    pub(crate) ports: BTreeMap<LinkId, u32>,
+    /// The measured value for each of the settings' queries.
+    pub(crate) measured: Vec<f64>,
     /// What is doubtful about the design.
     pub(crate) warnings: Vec<String>,
     /// What reading the topology tidied up.
@@ -56,7 +61,11 @@ impl Design {
             return Err(scenario.refuse(resolver.errors));
         };
         let network = network(&tables, &wiring.graph, &mut resolver);
-        let settings = settings(&tables, &wiring.graph, &network, &mut resolver);
+        let mut settings = settings(&tables, &wiring.graph, &network, &mut resolver);
+        let measured = tables.measured.as_ref().map(|it| it.values(&wiring.graph, &mut resolver));
+        let measured = measured.and_then(|values| resolver.accept(values)).unwrap_or_default();
+        settings.queries = measured.iter().map(|&(query, _)| query).collect();
+        let ports = wiring.ports(&mut resolver);
         let platform = Platform::new(&tables, &wiring, &mut resolver);
         let pins = mapping::pins(&tables.mapping, &wiring.graph, &mut resolver);
         if !tables.mapping.0.is_empty() && tables.program.is_none() {
@@ -74,6 +83,8 @@ impl Design {
             network,
             settings,
             application,
+            ports,
+            measured: measured.into_iter().map(|(_, value)| value).collect(),
             warnings,
             notes,
             remarks,
@@ -140,9 +151,11 @@ impl Design {
         self.has_boots() && self.settings.engine == sim::Engine::Fluid
     }
 
-    /// Whether `[clock]` lists every offset, so that the seed draws none.
+    /// Whether `[clock]` lists every offset and all links come up at once, so that the seed draws neither.
     pub(crate) fn lists_offsets(&self) -> bool {
-        self.tables.clock.offsets_ppm.is_some()
+        let is_staggered =
+            matches!(self.settings.procedure, Procedure::Firmware { stagger } if stagger.0 > 0.0);
+        self.tables.clock.offsets_ppm.is_some() && !is_staggered
     }
 
     /// The names of a link's sender and receiver.
@@ -178,6 +191,8 @@ fn settings(
     settings.rules = tables.rules();
     tables.run.apply(&mut settings);
     tables.boot.apply(&mut settings);
+    settings.latency_offset =
+        tables.program.as_ref().map(|it| it.latency_offset.value).unwrap_or_default();
     settings.waves = tables.waves.as_ref().map(|it| waves::window(it, graph, network, resolver));
     settings
 }

@@ -1,10 +1,11 @@
 //! The platform that carries the frames, and which tables each platform can honour.
 
-use sim::{Engine, LinkId, LogicalLink, Lsn, LsnError, Moment, NodeId};
+use sim::{Engine, Frames, LinkId, LogicalLink, Lsn, LsnError, Moment, NodeId};
 
 use super::error::{Invalid, Place};
 use super::resolver::Resolver;
 use super::tables::Tables;
+use super::tables::boot::{DEFAULT_STAGGER, ProcedureKind};
 use super::tables::run::PlatformKind;
 use super::wiring::Wiring;
 
@@ -20,18 +21,28 @@ impl Platform {
     pub(super) fn new(tables: &Tables, wiring: &Wiring, resolver: &mut Resolver<'_>) -> Self {
         let waves = tables.waves.as_ref().map(|waves| waves.key_place);
         let events = (!tables.event.is_empty()).then_some(tables.event.key_place);
+        let measured = tables.measured.as_ref().map(|measured| measured.key_place);
         match tables.run.platform.value {
             PlatformKind::Bittide => {
                 check_bittide(tables, wiring, resolver);
+                check_boot(tables, resolver);
                 Self::Bittide
             }
             PlatformKind::Ffp => {
                 resolver.errors.extend(needs_bittide("waves", waves, "ffp"));
+                resolver.errors.extend(needs_bittide("measured", measured, "ffp"));
+                let offset = tables.program.as_ref().map(|program| program.latency_offset);
+                let offset = offset.filter(|offset| offset.value != Frames(0)).map(|it| it.place);
+                resolver.errors.extend(needs_bittide("latency_offset", offset, "ffp"));
+                if tables.boot.groom.is_some() {
+                    resolver.warn("`boot.groom` has no effect on the platform \"ffp\"");
+                }
                 Self::Ffp
             }
             PlatformKind::Logical => {
                 resolver.errors.extend(needs_bittide("event", events, "logical"));
                 resolver.errors.extend(needs_bittide("waves", waves, "logical"));
+                resolver.errors.extend(needs_bittide("measured", measured, "logical"));
                 resolver.accept(stated_lsn(tables, wiring)).map_or(Self::Bittide, Self::Logical)
             }
         }
@@ -70,7 +81,28 @@ fn check_bittide(tables: &Tables, wiring: &Wiring, resolver: &mut Resolver<'_>) 
     }
 }
 
-/// The LSN of the logical latencies that the scenario states.
+/// Refuses, or warns of, keys that do not go with the boot's procedure.
+fn check_boot(tables: &Tables, resolver: &mut Resolver<'_>) {
+    let boot = &tables.boot;
+    let is_firmware = boot.procedure.value == ProcedureKind::Firmware;
+    if is_firmware && matches!(boot.recenter.value, Moment::At(_)) {
+        let cause = "the firmware centres each buffer until it is stable, so `boot.recenter` cannot be a time";
+        resolver.refuse(Invalid::new(boot.recenter.place, cause));
+    }
+    if !is_firmware && resolver.has_reframe_wait {
+        let cause = "`control.reframe_wait` needs the firmware's boot";
+        let help = "set `boot.procedure` to \"firmware\", or use `control.reframe_at`";
+        resolver.refuse(Invalid::new(boot.procedure.place, cause).help(help));
+    }
+    if !is_firmware && boot.stagger != DEFAULT_STAGGER {
+        resolver.warn("`boot.stagger` has no effect unless `boot.procedure` is \"firmware\"");
+    }
+    if boot.groom.is_some() && boot.recenter.value == Moment::Never {
+        resolver.warn("`boot.groom` has no effect, since the buffers are never centred");
+    }
+}
+
+/// The LSN of the logical latencies that the scenario states, with the margin of grooming.
 fn stated_lsn(tables: &Tables, wiring: &Wiring) -> Result<Lsn, Invalid> {
     let (topology, graph) = (&tables.topology, &wiring.graph);
     let file = topology.file.as_ref().map(|file| file.place);
@@ -82,6 +114,8 @@ fn stated_lsn(tables: &Tables, wiring: &Wiring) -> Result<Lsn, Invalid> {
             Invalid::new(wiring.place_of(index).unwrap_or(general), cause)
                 .help("the logical platform needs one for each link; [topology] may give a default")
         })?;
+        let margin = tables.boot.groom.map_or(0, |margin| margin.value);
+        let latency = Frames(latency.0.saturating_add(margin.into()));
         let (from, to) = (NodeId(link.from), NodeId(link.to));
         Ok(LogicalLink { id: LinkId(index as u32), from, to, latency })
     });

@@ -24,6 +24,8 @@ pub(super) struct Resolver<'a> {
     pub(super) notes: Vec<String>,
     /// Warnings about the files, ready to print.
     pub(super) remarks: Vec<String>,
+    /// Whether any node has a `reframe_wait`, which only the firmware honours.
+    pub(super) has_reframe_wait: bool,
 }
 
 impl<'a> Resolver<'a> {
@@ -35,6 +37,7 @@ impl<'a> Resolver<'a> {
             warnings: Vec::new(),
             notes: Vec::new(),
             remarks: Vec::new(),
+            has_reframe_wait: false,
         }
     }
 

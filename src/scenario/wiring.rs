@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use sim::Link;
+use sim::{Link, LinkId};
 use topologies::Graph;
 
 use super::error::{Invalid, MAX_CANDIDATES, Place};
@@ -19,6 +19,8 @@ pub(super) struct Wiring {
     pub(super) graph: Graph,
     /// The place of the last `[[link]]` table that touched each link.
     places: BTreeMap<usize, Place>,
+    /// The port at the receiver of each link that states one.
+    ports: BTreeMap<usize, Located<u32>>,
 }
 
 impl Wiring {
@@ -30,10 +32,11 @@ impl Wiring {
         resolver.notes.extend_from_slice(graph.notes());
         resolver.warnings.extend_from_slice(graph.warnings());
         add_nodes(&mut graph, tables, resolver);
-        let mut places = BTreeMap::new();
+        let (mut places, mut ports) = (BTreeMap::new(), BTreeMap::new());
         for table in &tables.link {
             let links = resolver.accept(table.apply(&mut graph)).unwrap_or_default();
             let place = table.place_of_depth().or(table.place);
+            ports.extend(links.iter().filter_map(|&index| Some((index, table.port?))));
             places.extend(links.into_iter().map(|index| (index, place)));
         }
         if graph.node_count() == 0 {
@@ -41,7 +44,7 @@ impl Wiring {
             resolver.refuse(Invalid::new(topology.place, "the scenario has no network").help(help));
             return None;
         }
-        let wiring = Self { graph, places };
+        let wiring = Self { graph, places, ports };
         wiring.check_fills(tables, resolver);
         if topology.kind.is_none() || !tables.node.is_empty() {
             warn_of_pieces(&wiring.graph, resolver);
@@ -58,6 +61,20 @@ impl Wiring {
     pub(super) fn link_name(&self, index: usize) -> String {
         let ends = self.graph.links()[index];
         format!("{} → {}", self.graph.name(ends.from), self.graph.name(ends.to))
+    }
+
+    /// The links' ports, of which no node may have two alike.
+    pub(super) fn ports(&self, resolver: &mut Resolver<'_>) -> BTreeMap<LinkId, u32> {
+        let mut taken = BTreeMap::new();
+        for (&index, port) in &self.ports {
+            if let Some(other) = taken.insert((self.graph.links()[index].to, port.value), index) {
+                let (one, other) = (self.link_name(other), self.link_name(index));
+                let cause = format!("the links {one} and {other} both end at port {}", port.value);
+                let help = "`directed = true` gives each direction a port of its own";
+                resolver.refuse(Invalid::new(port.place, cause).help(help));
+            }
+        }
+        self.ports.iter().map(|(&index, port)| (LinkId(index as u32), port.value)).collect()
     }
 
     /// Refuses a `fill` that does not fit in its buffer, once for each place that states one.

@@ -20,7 +20,7 @@ fn round_trip(report: &Value, a: &str, b: &str) -> f64 {
 }
 
 #[test]
-fn the_rig_ends_at_the_mean_offset_with_the_measured_round_trips() {
+fn the_rig_ends_at_the_mean_offset_with_the_round_trips_that_its_latency_is_fitted_to() {
     let report = example("rig", &[], 0);
     let mean =
         list(&report["nodes"]).iter().map(|node| number(&node["offset_ppm"])).sum::<f64>() / 8.0;
@@ -66,7 +66,8 @@ fn thermal_drift_needs_the_higher_gain() {
 #[test]
 fn the_long_fibre_holds_frames_that_no_buffer_needs_to() {
     let report = example("long_fibre", &[], 0);
-    assert!((round_trip(&report, "0", "2") - 1293.0).abs() <= 2.0);
+    // The model's own figure: 68 frames, and 9.8 µs at 125 MHz. The hardware measures 1299.
+    assert!((round_trip(&report, "0", "2") - (68.0 + 1225.0)).abs() <= 2.0);
     let held = |from, to| number(&link(&report, from, to)["occupancy"]["final"]);
     assert!((held("2", "0") + held("0", "2") - (32.0 - 5.0)).abs() <= 1.0);
 }

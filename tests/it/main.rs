@@ -10,7 +10,9 @@ mod deploy;
 mod emit;
 mod examples;
 mod exec;
+mod firmware;
 mod hardware;
+mod import;
 mod imports;
 #[cfg(unix)]
 mod language;

@@ -71,6 +71,11 @@ fn the_commands_of_the_page_on_the_verdict_work() {
 }
 
 #[test]
+fn the_page_on_the_hardware_leads_from_logs_to_a_schedule() {
+    assert!(follow("docs/hardware.md") > 4);
+}
+
+#[test]
 fn the_commands_of_the_pages_on_programs_work() {
     for name in ["language-tutorial", "language", "verify", "deploy", "translation"] {
         assert!(follow(&format!("docs/{name}.md")) > 1, "{name}");
@@ -98,12 +103,14 @@ fn every_link_leads_to_a_file_and_a_heading() {
     }
 }
 
-/// The keys of every object within the value. Those of `mapping` are the user's own names.
+/// The keys of every object within the value. Those of `mapping` and `starts` are the user's own names.
 fn keys(value: &Value) -> Vec<&str> {
     match value {
         Value::Object(fields) => {
-            let inner =
-                fields.iter().filter(|(name, _)| *name != "mapping").flat_map(|(_, it)| keys(it));
+            let inner = fields
+                .iter()
+                .filter(|(name, _)| !["mapping", "starts"].contains(&name.as_str()))
+                .flat_map(|(_, it)| keys(it));
             fields.keys().map(String::as_str).chain(inner).collect()
         }
         Value::Array(items) => items.iter().flat_map(keys).collect(),
@@ -149,7 +156,13 @@ fn every_report_field_and_file_is_documented() {
 
 #[test]
 fn every_option_is_documented() {
-    let own_pages = [("verify", "verify"), ("deploy", "deploy"), ("emit", "translation")];
+    let own_pages = [
+        ("verify", "verify"),
+        ("deploy", "deploy"),
+        ("emit", "translation"),
+        ("import", "hardware"),
+        ("groom", "hardware"),
+    ];
     let shared = ["run", "check", "map", "exec", "new"].map(|command| (command, "commands"));
     for (command, name) in shared.into_iter().chain(own_pages) {
         let help = Sandbox::new().run(&[command, "--help"], 0).stdout;

@@ -46,7 +46,7 @@ fn the_squared_frequency_error_follows_the_resistance_distance() {
     let total = *total.lock().unwrap();
     let theorem = 1e-4 * 1e-4 * (2.0 / 3.0) / (2.0 * 2e-8 * 1e9);
     assert!((total / theorem - 1.0).abs() < 0.005, "{total:e} against {theorem:e}");
-    assert_eq!(format!("{total:.3e}"), "1.672e-10");
+    assert_eq!(format!("{total:.3e}"), "1.672e-10", "our own figure, as the manual gives it");
 
     (control.law, control.ki) = (Law::ProportionalIntegral, 1e-6);
     assert_eq!(run(&triangle(control), &counters_only(0.2)).links, custom.links);
@@ -67,15 +67,17 @@ fn rig(tolerance: f64, seed: u64) -> Network {
 }
 
 #[test]
-fn the_rig_has_the_measured_round_trips_and_settles_in_seconds() {
+fn the_rig_has_its_fitted_round_trip_and_misses_two_published_figures_as_the_manual_says() {
     for seed in 1..=5 {
         let outcome = run(&rig(8.0, seed), &Settings::default());
         let latency = |link: &sim::LinkOutcome| link.logical_latency.unwrap().0;
         let trips: Vec<i64> =
             outcome.links.chunks(2).map(|pair| pair.iter().map(latency).sum()).collect();
-        assert!((1292..=1294).contains(&trips[0]), "the hardware measures 1299: {trips:?}");
-        assert!(trips[1..].iter().all(|trip| (67..=70).contains(trip)), "{trips:?}");
-        assert!((2.0..10.0).contains(&outcome.settled.unwrap().0), "{:?}", outcome.settled);
+        // By the model, each direction has 18 frames in flight and 16 in its buffer.
+        assert!(trips[1..].iter().all(|trip| (trip - 2 * (18 + 16)).abs() <= 1), "{trips:?}");
+        // The hardware measures 1299 frames over the fibre, and takes 5 to 10 s to come up.
+        assert!((5..=7).contains(&(1299 - trips[0])), "{trips:?}");
+        assert!((2.3..3.7).contains(&outcome.settled.unwrap().0), "{:?}", outcome.settled);
         assert!(outcome.faults.is_empty());
     }
 }

@@ -1,6 +1,7 @@
 //! The plots of a report.
 
 mod distributions;
+mod measured;
 mod time_series;
 mod timeline;
 mod topology;
@@ -32,6 +33,12 @@ pub(super) const PLOTS: &[Plot] = &[
         name: "frequency",
         caption: "Each node's frequency: its oscillator's error plus its correction.",
         draw: time_series::frequency,
+    },
+    Plot {
+        name: "measured",
+        caption: "The measurement, and the simulation read at the same times. The residual is the first \
+                  less the second.",
+        draw: measured::measured,
     },
     Plot {
         name: "topology",
@@ -83,6 +90,7 @@ fn label(fault: &FaultKind) -> &'static str {
         FaultKind::NotSettled(_) => "not settled",
         FaultKind::Diverged(_) => "diverged",
         FaultKind::LinkDown(_) => "link down",
+        FaultKind::LostStability(_) => "lost stability",
         FaultKind::Deadlock(_) => "deadlock",
         _ => "fault",
     }

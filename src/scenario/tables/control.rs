@@ -1,8 +1,8 @@
 //! `[control]`: how a node trims its oscillator. A `[[node]]` may change any of its keys.
 
-use sim::{Control, Law, Moment, Ppm, Ticks};
+use sim::{Control, Law, Moment, Ppm, Seconds, Ticks};
 
-use super::limits::MAX_TICKS;
+use super::limits::{MAX_SPAN, MAX_TICKS};
 use crate::scenario::keys::{table, words};
 use crate::scenario::resolver::Resolver;
 
@@ -25,6 +25,8 @@ table! {
         range_ppm: Option<Ppm> => not_negative();
         /// When `reframe` latches its correction.
         reframe_at: Moment => or_words(&["settled"]), default(Moment::Settled);
+        /// Turns on the firmware's reframing, this long after a node's first link is stable.
+        reframe_wait: Option<Seconds> => not_negative(), at_most(MAX_SPAN);
     }
 }
 
@@ -43,6 +45,9 @@ impl ControlTable {
         let mut control = Control::default();
         control.law = match self.kind {
             ControlKind::None => Law::None,
+            ControlKind::Proportional if self.reframe_wait.is_some() => {
+                Law::Reframe(Moment::Settled)
+            }
             ControlKind::Proportional => Law::Proportional,
             ControlKind::ProportionalIntegral => Law::ProportionalIntegral,
             ControlKind::Reframe => Law::Reframe(self.reframe_at),
@@ -50,6 +55,14 @@ impl ControlTable {
         (control.kp, control.ki) = (self.kp, self.ki);
         (control.period, control.delay) = (self.period, self.delay);
         (control.step, control.range) = (self.step_ppm, self.range_ppm);
+        control.reframe_wait = self.reframe_wait.unwrap_or_default();
+        if self.reframe_wait.is_some() {
+            resolver.has_reframe_wait = true;
+            if !matches!(control.law, Law::Reframe(Moment::Settled)) {
+                resolver
+                    .warn("`control.reframe_wait` has no effect with this `kind` or `reframe_at`");
+            }
+        }
         self.warn_of_idle_keys(resolver);
         control
     }

@@ -92,9 +92,12 @@ fn forbid<T>(key: Option<Located<T>>, cause: &str) -> Result<(), Invalid> {
     key.map_or(Ok(()), |key| Err(Invalid::new(key.key_place, cause)))
 }
 
-fn find_link(graph: &Graph, ends: &Located<Vec<Located<Name>>>) -> Result<LinkId, Invalid> {
+pub(super) fn find_link(
+    graph: &Graph,
+    ends: &Located<Vec<Located<Name>>>,
+) -> Result<LinkId, Invalid> {
     let [from, to] = &ends[..] else {
-        let cause = "`event.link` must name two nodes: the sender and the receiver";
+        let cause = "`link` must name two nodes: the sender and the receiver";
         return Err(Invalid::new(ends.place, cause));
     };
     let index = graph.find_link(find_node(graph, from)?.0, find_node(graph, to)?.0);

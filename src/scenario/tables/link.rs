@@ -23,6 +23,8 @@ table! {
         directed: Option<bool>;
         /// Gives the default latency plus 4.9 us for each km.
         length: Option<Located<Metres>>;
+        /// The number of the port at the receiver, for `schedule.json`.
+        port: Option<Located<u32>> => within(0, MAX_FRAMES);
         /// What this link states for itself.
         own: LinkKeys => flatten(), without_defaults();
     }

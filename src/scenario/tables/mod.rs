@@ -7,6 +7,7 @@ pub(super) mod event;
 mod limits;
 pub(super) mod link;
 pub(super) mod mapping;
+pub(super) mod measured;
 pub(super) mod node;
 pub(super) mod program;
 pub(super) mod run;
@@ -52,6 +53,8 @@ table! {
         mapping: Located<mapping::MappingTable>;
         /// A window to record frame by frame, in `waves.vcd` and a plot.
         waves: Option<Located<waves::WavesTable>>;
+        /// A measurement to draw over the simulation.
+        measured: Option<Located<measured::MeasuredTable>>;
         /// The grid that `bittide-sim sweep` runs.
         sweep: Option<sweep::SweepTable>;
     }

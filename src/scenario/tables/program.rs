@@ -25,6 +25,8 @@ table! {
         align: Align => default(Options::default().align);
         /// The frames that a value spends in each node that it passes through.
         hop_frames: Frames => within(0, MAX_FRAMES), default(Options::default().hop_frames);
+        /// The frames that a processing element sees on a link beyond its logical latency; -4 on bittide-hardware.
+        latency_offset: Located<Frames> => within(-MAX_FRAMES, MAX_FRAMES), default(Frames(0));
         /// The width of a frame; as wide as needed if left out.
         frame_bits: Option<u64> => within(1, MAX_FRAMES);
         /// The most threads on one node.

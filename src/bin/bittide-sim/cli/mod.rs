@@ -9,6 +9,8 @@ mod check;
 mod deploy;
 mod emit;
 mod exec;
+mod groom;
+mod import;
 mod interrupt;
 mod map;
 mod new;
@@ -59,6 +61,10 @@ enum Command {
     Deploy(deploy::Arguments),
     /// Translate a program to C, Esterel or Lingua Franca
     Emit(emit::Arguments),
+    /// Turn the samples and logs of a boot of the hardware into scenarios
+    Import(import::Arguments),
+    /// Bring a boot's logical latencies to those that a schedule was compiled for
+    Groom(groom::Arguments),
     /// Write a commented example, ready to run
     New(new::Arguments),
     /// Print the JSON Schema of scenarios, for editors
@@ -97,6 +103,8 @@ fn run(words: Vec<OsString>) -> Result<Verdict, Error> {
         Command::Verify(arguments) => verify::run(&arguments),
         Command::Deploy(arguments) => deploy::run(&arguments),
         Command::Emit(arguments) => emit::run(&arguments),
+        Command::Import(arguments) => import::run(&arguments),
+        Command::Groom(arguments) => groom::run(&arguments),
         Command::New(arguments) => new::run(&arguments),
         Command::Schema => terminal::print(&Scenario::schema()).map(|()| Verdict::Holds),
         Command::Completions { shell } => {
