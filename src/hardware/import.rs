@@ -2,6 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
+use sim::{Frames, LinkId, LogicalLink, Lsn, NodeId};
+
 use super::config::{self, Config};
 use super::fit::{Fit, fit};
 use super::logs::{Logs, Ugns};
@@ -79,6 +81,7 @@ impl Import {
                 "the logs have no UGN for {links}, of which the first is {from} → {to}"
             ));
         }
+        notes.extend(contradiction(&ugns, wiring.node_count()));
         Ok(Self { wiring, config, nodes, ugns, inputs, notes })
     }
 
@@ -120,6 +123,18 @@ impl Import {
     pub(super) fn round_trip(&self, one: usize, other: usize) -> Option<i64> {
         Some(self.ugns.get(&(one, other))? + self.ugns.get(&(other, one))?)
     }
+}
+
+/// A note if no network can have these UGNs.
+fn contradiction(ugns: &Ugns, node_count: usize) -> Option<String> {
+    let links = (0..).map(LinkId).zip(ugns).map(|(id, (&(from, to), &ugn))| LogicalLink {
+        id,
+        from: NodeId(from as u32),
+        to: NodeId(to as u32),
+        latency: Frames(ugn),
+    });
+    let cause = Lsn::new(node_count, links.collect()).err()?;
+    Some(format!("{cause}; check the wiring, and that the logs are of one boot"))
 }
 
 /// Every node's samples with their fit, or nothing if no node has any.

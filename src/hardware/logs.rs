@@ -5,11 +5,13 @@ use std::path::Path;
 
 use super::wiring::Wiring;
 use crate::error::Error;
-use crate::input::read_binary;
+use crate::input::{read_binary, read_text};
 
 /// The greatest UGN either way, which is the limit of a scenario's logical latencies.
 const MAX_UGN: i128 = 1_000_000_000_000_000;
 
+/// What the management unit's messages start with.
+const PREFIX: &str = "[MU]";
 /// The two lines that give a UGN, with `{}` for each number.
 const CAPTURED: &str = "Capture UGN {}: local = {}, remote = {}, eb_delta = {}";
 const DISCOVERED: &str = "Port {}: src_node={}, src_port={}, dst_node={}, dst_port={}, ugn={}";
@@ -43,13 +45,13 @@ impl Logs {
         wiring: &Wiring,
         notes: &mut Vec<String>,
     ) -> Result<(), Error> {
-        let text = String::from_utf8_lossy(&read_binary(path)?).into_owned();
+        let text = text_of(path)?;
         let stem = path.file_stem().unwrap_or_default().to_string_lossy();
         let number = stem.rsplit(|it: char| !it.is_ascii_digit()).find(|part| !part.is_empty());
         let mut source =
             Source { wiring, node: number.and_then(|it| it.parse().ok()), is_outgoing: false };
         for (number, line) in (1..).zip(text.split_inclusive('\n')) {
-            let Some((_, message)) = line.split_once("[MU]") else { continue };
+            let Some((_, message)) = line.split_once(PREFIX) else { continue };
             let gave_ugn = self.add(message.trim(), &mut source);
             if gave_ugn.map_err(|cause| Error::in_file(path, &text, Some(number), cause))?
                 && !line.ends_with('\n')
@@ -141,6 +143,22 @@ impl Source<'_> {
             }
         }
     }
+}
+
+/// A log's text with plain spaces and line ends, and without a terminal's colours.
+fn text_of(path: &Path) -> Result<String, Error> {
+    // A serial line adds stray bytes, which no encoding has. So a log is decoded only if it must be.
+    let mut text = String::from_utf8_lossy(&read_binary(path)?).into_owned();
+    if !text.contains(PREFIX) {
+        text = read_text(path).map(|decoded| decoded.text).unwrap_or_default();
+    }
+    let line_end = if text.contains('\n') { " " } else { "\n" };
+    let text = text.replace('\r', line_end).replace('\u{a0}', " ");
+    let is_colour = |it: char| it.is_ascii_digit() || it == ';';
+    let parts = text.split("\u{1b}[").enumerate().map(|(index, part)| {
+        part.trim_start_matches(is_colour).strip_prefix('m').filter(|_| index > 0).unwrap_or(part)
+    });
+    Ok(parts.collect())
 }
 
 /// The numbers of a message that has this form, whatever its spaces.

@@ -54,6 +54,10 @@ pub(super) fn read(path: &Path, notes: &mut Vec<String>) -> Result<Vec<Sample>, 
     match path.extension().is_some_and(|extension| extension == "csv") {
         true => {
             let text = read_text(path)?.text;
+            notes.extend((!text.ends_with('\n')).then(|| {
+                let (path, line) = (path.display(), text.lines().count());
+                format!("{path}: line {line} has no end, so its last number may be cut off")
+            }));
             parse_csv(&text).map_err(|(line, cause)| Error::in_file(path, &text, line, cause))
         }
         false => {

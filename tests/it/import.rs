@@ -64,10 +64,10 @@ fn table(records: &[Record]) -> String {
 
 /// Nodes 0 and 1 print what the hardware captured, and node 2 what the software found.
 const LOGS: [&str; 3] = [
-    "\u{1}[BT] up\n[MU] Capture UGN 6: local = 5000, remote = 4000, eb_delta = -7\r\n[MU] Capture UGN 1: local = 10, remote = 400, eb_delta = 0\n",
+    "\u{1}[BT] up\n[MU] Capture UGN 6: local = 5000, remote = 4000, eb_delta = -7\r\n[MU] Capture UGN 1: local = 1380, remote = 400, eb_delta = 0\n",
     "[MU] Capture UGN 6: local = 4000, remote = 4930, eb_delta = 6\n",
     "[MU] Incoming Link UGNs:\n[MU]   Port 0: src_node=85492357, src_port=0, dst_node=746619973, dst_port=0, ugn=-20\n\
-     [MU]   Port 1: src_node=0, src_port=1, dst_node=2, dst_port=1, ugn=1690\n[MU]   Port 2: (not valid)\n\
+     [MU]   Port 1: src_node=0, src_port=1, dst_node=2, dst_port=1, ugn=320\n[MU]   Port 2: (not valid)\n\
      [MU] Outgoing Link UGNs:\n[MU]   Port 0: src_node=746619973, src_port=0, dst_node=85492357, dst_port=0, ugn=88\n",
 ];
 
@@ -111,17 +111,24 @@ fn the_offsets_are_recovered_and_a_wrong_gain_shows_in_the_residual() {
 fn the_logs_give_the_logical_latencies() {
     let sandbox = dump();
     assert_mentions(&sandbox.run(&IMPORT, 0).stdout, &["round trips of 68 to 1300 frames"]);
-    let rows = "from,to,logical_latency\n0,1,-924\n0,2,1690\n1,0,993\n1,2,-20\n2,0,-390\n2,1,88\n";
+    let rows = "from,to,logical_latency\n0,1,-924\n0,2,320\n1,0,993\n1,2,-20\n2,0,980\n2,1,88\n";
     assert_eq!(sandbox.read("boot/latencies.csv"), rows);
     assert_eq!(
         link(&sandbox.json(&["boot/logical.toml", "--no-output"], 0), "1", "0")["logical_latency"],
         993
     );
 
+    sandbox.write("dump/serial-1.log", LOGS[1].replace("4930", "9930"));
+    assert_mentions(&sandbox.run(&IMPORT, 0).stderr, &["negative total", "of one boot"]);
+
     let other = Sandbox::new();
-    other.write("dump/board1.txt", "[MU] Capture UGN 1: local = 9, remote = 2, eb_delta = 1\n");
-    other.run(&[&IMPORT[..], &["--wiring", "1 -0"]].concat(), 0);
-    assert_eq!(other.read("boot/latencies.csv"), "from,to,logical_latency\n0,1,8\n");
+    let log = "\u{feff}[MU] up\r\u{1b}[32m[MU] Capture\u{a0}UGN 1: local = 9, remote = 2, eb_delta = 1\u{1b}[0m\r";
+    for bytes in [log.into(), Vec::from_iter(log.encode_utf16().flat_map(u16::to_le_bytes))] {
+        other
+            .write("dump/board1.txt", bytes)
+            .run(&[&IMPORT[..], &["--wiring", "1 -0"]].concat(), 0);
+        assert_eq!(other.read("boot/latencies.csv"), "from,to,logical_latency\n0,1,8\n");
+    }
 }
 
 #[test]
