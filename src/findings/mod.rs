@@ -2,14 +2,15 @@
 
 mod faults;
 mod hardware;
+mod mapping_warnings;
 mod network;
 mod program;
 mod program_problems;
 
 use std::sync::Arc;
 
-use sim::Outcome;
 use sim::predict::Prediction;
+use sim::{FaultKind, Outcome};
 
 use crate::report::{LINK_DOWN, Overview, Problem, Range, Recording, Report, Verdict};
 use crate::scenario::Design;
@@ -49,9 +50,7 @@ impl Findings {
             predicted: scenario.is_predicted(),
             outlook: outcome.outlook.as_ref().map(|it| faults::outlook(it, scenario)),
             problems: outcome
-                .faults
-                .iter()
-                .map(|it| faults::problem(it, outcome, scenario))
+                .faults.iter().filter(|it| !matches!(it.kind, FaultKind::LinkDown(link) if scenario.expects_outage(link, it.time))).map(|it| faults::problem(it, outcome, scenario))
                 .collect(),
             warnings: scenario.warnings.iter().cloned().chain(cautions).collect(),
             notes: scenario.notes.clone(),
@@ -86,7 +85,6 @@ impl Findings {
         let mut overview: Overview = network::overview(&recording);
         if let Some(program) = &recording.program {
             overview.thread_loads = program.workload.threads.iter().map(|it| it.load).collect();
-            overview.busiest_load = Some(program.plan.busiest_load);
         }
         report.overview.0 = overview;
         network::add_rows(&mut report, &recording, lists_rows);

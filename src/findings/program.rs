@@ -1,13 +1,14 @@
 //! The report's figures for a mapping and for running the program on it.
 
-use sim::mapping::{Method, Plan};
+use sim::mapping::{Method, Plan, Route};
 use sim::{NodeId, ProgramOutcome};
 
 use super::Findings;
+use super::mapping_warnings::mapping_warnings;
 use super::program_problems::{mapping_problems, run_problems, shortfall};
 use crate::report::{
     ChannelReport, FirstValues, LatencySource, Percentiles, Placement, ProgramRecording, Range,
-    Report, TraceDifference,
+    Report, SinglePointsOfFailure, TraceDifference,
 };
 use crate::scenario::Design;
 
@@ -22,6 +23,7 @@ impl Findings {
         let (report, scenario) = (&mut self.report, &self.recording.scenario);
         let Some(application) = &scenario.application else { return };
         report.problems.extend(mapping_problems(scenario, application, &plan));
+        report.warnings.extend(mapping_warnings(scenario, &plan, run.as_ref()));
         let workload = application.workload.clone();
         let joins_threads = |&index: &usize| {
             workload.channels[index].writer.and(workload.channels[index].reader).is_some()
@@ -64,12 +66,23 @@ fn add_plan(report: &mut Report, scenario: &Design, program: &ProgramRecording) 
         Some(program.mapping().map(|(thread, node)| (thread.to_owned(), name(node))).collect());
     let start = |node: NodeId| (name(node), plan.starts[node.index()].0);
     report.starts = Some(program.scheduled_nodes(scenario).into_iter().map(start).collect());
+    report.loads = Some(plan.loads.iter().map(|&(node, load)| (name(node), load)).collect());
+    report.calendar_ticks = Some(plan.calendar_ticks);
+    let names = |nodes: &[NodeId]| nodes.iter().copied().map(name).collect::<Vec<_>>();
+    let weak = plan.single_points_of_failure();
+    report.single_points_of_failure = Some(SinglePointsOfFailure {
+        links: weak.links.iter().map(|&link| scenario.ends(link)).collect(),
+        hosts: names(&weak.hosts),
+        relays: names(&weak.relays),
+    });
     let channel = |&index: &usize| {
         let (channel, route) = (&program.workload.channels[index], plan.routes[index].as_ref());
         ChannelReport {
             name: channel.name.clone(),
             delay: channel.delay,
-            route: route.map(|route| route.nodes.iter().copied().map(name).collect()),
+            reader: channel.reader.map(|thread| program.workload.threads[thread].name.clone()),
+            route: route.map(|route| names(&route.nodes)),
+            routes: route.into_iter().flat_map(Route::all).map(|it| names(&it.nodes)).collect(),
             latency: route.map(|route| route.latency.0),
             slack: route.map(|route| route.slack.0),
             smallest_delay: route.map(|route| route.smallest_delay),

@@ -29,6 +29,7 @@ pub(super) fn run_problems(
     run: &ProgramOutcome,
 ) -> Vec<Problem> {
     let channels = application.program.channels().iter().zip(&run.channels);
+    let has_spares = application.options.routes > 1;
     let mut found = Vec::new();
     for (channel, seen) in channels {
         let name = &channel.name;
@@ -43,7 +44,7 @@ pub(super) fn run_problems(
         });
         let problems = [
             mismatch(scenario, name, seen),
-            outage(scenario, name, seen),
+            outage(scenario, name, seen, has_spares),
             lateness(name, seen),
             violated,
         ];
@@ -98,8 +99,17 @@ fn lateness(name: &str, seen: &ChannelOutcome) -> Option<(u64, Problem)> {
     Some((first.due, Problem::new("late", message)))
 }
 
-fn outage(scenario: &Design, name: &str, seen: &ChannelOutcome) -> Option<(u64, Problem)> {
+/// A cut as a problem, unless it loses nothing and was planned or provided for.
+fn outage(
+    scenario: &Design,
+    name: &str,
+    seen: &ChannelOutcome,
+    has_spares: bool,
+) -> Option<(u64, Problem)> {
     let outage = seen.outage?;
+    if seen.lost == 0 && (has_spares || scenario.expects_outage(outage.link, outage.time)) {
+        return None;
+    }
     let loss = outage.first_lost.map_or("lost no value".to_owned(), |tick| {
         format!("lost {}, the first sent at tick {tick}", counted(seen.lost, "value"))
     });

@@ -1,6 +1,6 @@
 //! `schedule.json`: what each node must be told so that it runs its part of the program.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Write};
 
 use serde::Serialize;
@@ -14,6 +14,7 @@ struct Schedule<'a> {
     format: u32,
     frames_per_tick: u64,
     frame_bits: Option<u64>,
+    calendar_ticks: u64,
     latency_offset: i64,
     nodes: Vec<NodeSchedule<'a>>,
 }
@@ -42,11 +43,13 @@ struct Transfer {
     neighbour: String,
     port: Option<u32>,
     word: usize,
-    /// The frame within the node's own tick.
+    /// The node's own tick, modulo the calendar's length.
+    tick: u64,
+    /// The frame within that tick.
     frame: u64,
 }
 
-/// A word that leaves on a link, in this frame of the sender's tick.
+/// A word that leaves on a link, in this frame of the sender's calendar.
 struct Departure {
     link: LinkId,
     frame: i128,
@@ -74,7 +77,13 @@ pub(super) fn write(
         scenario.ports.iter().map(|(&link, &port)| (ends(link), port)).collect();
 
     let mut channels: BTreeMap<NodeId, BTreeMap<usize, ChannelSchedule<'_>>> = BTreeMap::new();
+    let (frames, mut listed) = (i128::from(plan.frames_per_tick), BTreeSet::new());
     for Departure { link, frame, channel, word } in departures(plan, &crossing) {
+        // The readers of a channel are served by the same words, as far as their routes run together.
+        let channel = program.workload.channels[channel].copy_of.unwrap_or(channel);
+        if !listed.insert((link, frame, channel, word)) {
+            continue;
+        }
         let (from, to) = ends(link);
         for (node, neighbour, frame) in [(from, to, frame), (to, from, frame + crossing(link))] {
             let entry = channels.entry(node).or_default().entry(channel).or_default();
@@ -85,7 +94,8 @@ pub(super) fn write(
                 // A cable has one port at each end, for both directions.
                 port: ports.get(&(neighbour, node)).copied(),
                 word,
-                frame: frame.rem_euclid(plan.frames_per_tick.into()) as u64,
+                tick: frame.div_euclid(frames).rem_euclid(plan.calendar_ticks.into()) as u64,
+                frame: frame.rem_euclid(frames) as u64,
             });
         }
     }
@@ -101,6 +111,7 @@ pub(super) fn write(
         format: 1,
         frames_per_tick: plan.frames_per_tick,
         frame_bits: plan.frame_bits,
+        calendar_ticks: plan.calendar_ticks,
         latency_offset: offset,
         nodes: nodes.collect(),
     };
@@ -124,10 +135,12 @@ fn departures(plan: &Plan, crossing: &dyn Fn(LinkId) -> i128) -> Vec<Departure> 
     }
     let mut departures = Vec::new();
     for (channel, route) in plan.routes.iter().enumerate() {
-        let mut frame = 0;
-        for &link in route.iter().flat_map(|route| &route.links) {
-            departures.push(Departure { link, frame, channel, word: 0 });
-            frame += crossing(link) + i128::from(plan.hop_frames.0);
+        for route in route.iter().flat_map(|route| route.all()) {
+            let mut frame = 0;
+            for &link in &route.links {
+                departures.push(Departure { link, frame, channel, word: 0 });
+                frame += crossing(link) + i128::from(plan.hop_frames.0);
+            }
         }
     }
     departures

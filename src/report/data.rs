@@ -8,7 +8,9 @@ use serde::{Deserialize, Serialize};
 use super::hardware::{GroomingReport, Measured};
 use super::network::{LinkReport, NodeReport, PlatformKind, PredictionReport, Totals};
 use super::problem::{Outlook, Problem, Remedy};
-use super::program::{Boots, ChannelReport, Percentiles, Placement, TraceDifference};
+use super::program::{
+    Boots, ChannelReport, Percentiles, Placement, SinglePointsOfFailure, TraceDifference,
+};
 use super::range::Range;
 use super::recording::Recording;
 
@@ -96,6 +98,13 @@ pub struct Report {
     /// Each node's name, and its own count at which it runs tick 0.
     #[serde(default, with = "super::ordered_map")]
     pub starts: Option<Vec<(String, i64)>>,
+    /// Each node that has threads, and their total load.
+    #[serde(default, with = "super::ordered_map")]
+    pub loads: Option<Vec<(String, f64)>>,
+    /// The ticks after which the calendar repeats.
+    pub calendar_ticks: Option<u64>,
+    /// The single failures that the mapping does not survive.
+    pub single_points_of_failure: Option<SinglePointsOfFailure>,
     /// The channels from one thread to another.
     pub channels: Option<Vec<ChannelReport>>,
     /// What checking several boots found.
@@ -134,6 +143,11 @@ impl Report {
         }
     }
 
+    /// The greatest load of any node.
+    pub(crate) fn busiest_load(&self) -> Option<f64> {
+        self.loads.iter().flatten().map(|&(_, load)| load).reduce(f64::max)
+    }
+
     /// The channel with the least slack, and that slack.
     pub(crate) fn tightest_channel(&self) -> Option<(&ChannelReport, i64)> {
         let slacks = self.channels.iter().flatten().filter_map(|it| Some((it, it.slack?)));
@@ -154,7 +168,7 @@ pub(crate) struct Overview {
     pub(crate) firings: Option<(Range<f64>, Range<f64>)>,
     /// Each thread's load, in the order of the mapping.
     pub(crate) thread_loads: Vec<f64>,
-    pub(crate) busiest_load: Option<f64>,
+
     /// The positions in `links` of the worst links. If it is empty, `links` gives the order.
     pub(crate) worst_links: Vec<usize>,
 }

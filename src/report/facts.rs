@@ -32,6 +32,8 @@ pub(super) fn facts(report: &Report) -> Vec<Fact> {
         ("buffers", buffers(report)),
         ("outlook", outlook(report)),
         ("mapping", mapping(report)),
+        ("calendar", calendar(report)),
+        ("spares", spares(report)),
         ("tick", tick(report)),
         ("program", run(report)),
         ("boots", boots(report)),
@@ -137,6 +139,31 @@ fn mapping(report: &Report) -> Option<String> {
     let mut text = format!("{threads} on {nodes}, {}", report.placement?.in_words());
     if let Some((channel, slack)) = report.tightest_channel() {
         text += &format!("; least slack {}, on `{}`", counted(slack, "frame"), channel.name);
+    }
+    Some(text)
+}
+
+fn calendar(report: &Report) -> Option<String> {
+    let ticks = report.calendar_ticks.filter(|&ticks| ticks > 1)?;
+    Some(format!("repeats every {}, so that channels share slots", counted(ticks, "tick")))
+}
+
+/// With spare routes, the single failures that they do not make up for.
+fn spares(report: &Report) -> Option<String> {
+    const MOST_NAMED: usize = 8;
+    report.channels.iter().flatten().find(|channel| channel.routes.len() > 1)?;
+    let weak = report.single_points_of_failure.as_ref()?;
+    let links = weak.links.iter().map(|[from, to]| format!("{from} → {to}"));
+    let mut text = match links.len() {
+        0 => "a route is left after losing any one link".to_owned(),
+        _ => {
+            format!("no route is left after losing one of the links {}", listed(links, MOST_NAMED))
+        }
+    };
+    let nodes = |nodes: &[String]| listed(nodes.iter().cloned(), MOST_NAMED);
+    text += &format!("; indispensable nodes with threads: {}", nodes(&weak.hosts));
+    if !weak.relays.is_empty() {
+        text += &format!("; without: {}", nodes(&weak.relays));
     }
     Some(text)
 }

@@ -1,5 +1,6 @@
 //! `report.html`: one page that needs no network and no script.
 
+use std::collections::BTreeMap;
 use std::fmt::Display;
 
 use sim::{Hertz, Seconds};
@@ -171,10 +172,15 @@ fn channels(channels: &[ChannelReport]) -> String {
         remark: "Delays are in ticks; latency and slack are in frames. The tightest come first.",
         total: channels.len(),
         rows,
-        name_columns: 2,
+        name_columns: 4,
         columns: &[
             ("Channel", &|row| Some(row.name.clone())),
+            ("Reader", &|row| row.reader.clone()),
             ("Route", &|row| Some(row.route.as_ref().map_or("none".into(), |it| it.join(" → ")))),
+            ("Spare routes", &|row| {
+                let spares: Vec<_> = row.routes.iter().skip(1).map(|it| it.join(" → ")).collect();
+                (!spares.is_empty()).then(|| spares.join("; "))
+            }),
             ("Delay", &|row| Some(grouped(row.delay))),
             ("Smallest delay", &|row| row.smallest_delay.map(grouped)),
             ("Latency", &|row| row.latency.map(grouped)),
@@ -195,6 +201,8 @@ fn channels(channels: &[ChannelReport]) -> String {
 fn threads(report: &Report) -> String {
     let rows = report.mapping.as_deref().unwrap_or_default().iter().enumerate();
     let loads = &report.overview.0.thread_loads;
+    let node_loads: BTreeMap<_, _> =
+        report.loads.iter().flatten().map(|(node, load)| (node, load)).collect();
     Table {
         title: "Threads",
         remark: "The load is the sum of duration over period of a thread's tasks.",
@@ -205,6 +213,9 @@ fn threads(report: &Report) -> String {
             ("Thread", &|(_, (thread, _))| Some(thread.clone())),
             ("Node", &|(_, (_, node))| Some(node.clone())),
             ("Load", &|(index, _)| loads.get(*index).map(|load| format!("{load:.3}"))),
+            ("Node's load", &|(_, (_, node))| {
+                node_loads.get(node).map(|load| format!("{load:.3}"))
+            }),
         ],
         is_bad: &|_| false,
     }

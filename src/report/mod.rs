@@ -29,7 +29,8 @@ pub use network::{
 pub(crate) use problem::LINK_DOWN;
 pub use problem::{Outlook, OutlookVerdict, Problem, Remedy};
 pub use program::{
-    Boots, ChannelOverBoots, ChannelReport, LatencySource, Percentiles, Placement, TraceDifference,
+    Boots, ChannelOverBoots, ChannelReport, LatencySource, Percentiles, Placement,
+    SinglePointsOfFailure, TraceDifference,
 };
 pub use range::Range;
 pub(crate) use recording::{

@@ -13,7 +13,7 @@ pub enum Placement {
     Given,
     /// By a search of all placements.
     Exact,
-    /// By simulated annealing.
+    /// By growth with backtracking, or by simulated annealing.
     Annealed,
 }
 
@@ -53,7 +53,19 @@ pub struct Percentiles {
     pub max: f64,
 }
 
-/// One channel from a thread to another.
+/// The links and nodes whose loss, each on its own, would lose values or threads.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct SinglePointsOfFailure {
+    /// The sender and the receiver of each link that is on every route of some channel.
+    pub links: Vec<[String; 2]>,
+    /// The nodes that have threads.
+    pub hosts: Vec<String>,
+    /// The nodes without threads that are on every route of some channel.
+    pub relays: Vec<String>,
+}
+
+/// One channel from a thread to another. A channel with several readers has one for each.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct ChannelReport {
@@ -61,9 +73,14 @@ pub struct ChannelReport {
     pub name: String,
     /// Its delay in the program.
     pub delay: u64,
+    /// The thread that reads it.
+    pub reader: Option<String>,
     /// The nodes from the writer's to the reader's.
     pub route: Option<Vec<String>>,
-    /// The route's latency, computed from the logical latencies.
+    /// That route and then its spares.
+    #[serde(default)]
+    pub routes: Vec<Vec<String>>,
+    /// The greatest latency of any value on any route, computed from the logical latencies.
     pub latency: Option<i64>,
     /// How long before they are due its values arrive. Below 0 they are late.
     pub slack: Option<i64>,
@@ -86,10 +103,11 @@ pub struct ChannelReport {
 }
 
 impl ChannelReport {
-    /// Whether it has no route, is late in any boot, or crosses a link that went down.
+    /// Whether it has no route, is late in any boot, or was cut and no spare route made up for it.
     pub(crate) fn is_failing(&self) -> bool {
         let slack = self.boots.map(|boots| boots.worst_slack).or(self.slack);
-        slack.is_none_or(|slack| slack < 0) || self.hit_s.is_some()
+        let is_spared = self.routes.len() > 1 && self.lost == Some(0);
+        slack.is_none_or(|slack| slack < 0) || self.hit_s.is_some() && !is_spared
     }
 }
 

@@ -95,7 +95,13 @@ impl ProgramRecording {
         if scenario.is_small() {
             return (0..scenario.network.node_count() as u32).map(NodeId).collect();
         }
-        let on_routes = self.plan.routes.iter().flatten().flat_map(|route| &route.nodes);
+        let on_routes = self
+            .plan
+            .routes
+            .iter()
+            .flatten()
+            .flat_map(|route| route.all())
+            .flat_map(|route| &route.nodes);
         self.plan.placement.iter().chain(on_routes).copied().collect()
     }
 

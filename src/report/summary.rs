@@ -33,7 +33,7 @@ impl Report {
         let mapping = self.mapping.as_ref().filter(|_| self.compatible == Some(true))?;
         let threads = counted(mapping.len(), "thread");
         let mut text = format!("# {threads}, {}", self.placement?.in_words());
-        if let Some(load) = self.overview.0.busiest_load {
+        if let Some(load) = self.busiest_load() {
             text += &format!("; the busiest node's load is {load:.3}");
         }
         if let Some((channel, slack)) = self.tightest_channel() {

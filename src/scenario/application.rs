@@ -52,7 +52,8 @@ impl Application {
         let ticks = table.ticks.value;
         input::program::check_work(&program, ticks)
             .map_err(|cause| refuse(Invalid::new(table.ticks.place.or(table.place), cause)))?;
-        let (workload, options) = (Workload::of(&program), table.options(pins, tables.run.seed));
+        let (workload, options) =
+            (Workload::of(&program), table.options(pins, tables.run.seed, tables.rules()));
         check_options(&workload, &options, node_count).map_err(|cause| {
             let pin =
                 faulty_pin(&cause).and_then(|it| tables::mapping::place_of(&tables.mapping, it));

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::path::PathBuf;
 
-use sim::{LinkId, Network, Procedure, Settings};
+use sim::{Change, Event, LinkId, Network, Procedure, Seconds, Settings};
 use topologies::Graph;
 
 use super::application::Application;
@@ -18,6 +18,8 @@ use super::wiring::Wiring;
 
 /// With more nodes or links than this, outputs summarise them rather than list each one.
 pub(crate) const DETAIL_LIMIT: usize = 200_000;
+/// The share by which the time of an event and that of its effect may differ through rounding.
+const SAME_TIME: f64 = 1e-12;
 
 /// A scenario that has been checked and built, and is ready to run.
 pub(crate) struct Design {
@@ -29,6 +31,8 @@ pub(crate) struct Design {
     pub(crate) ports: BTreeMap<LinkId, u32>,
     /// The measured value for each of the settings' queries.
     pub(crate) measured: Vec<f64>,
+    /// The events that are marked `expected`.
+    expected_events: Vec<Event>,
     /// What is doubtful about the design.
     pub(crate) warnings: Vec<String>,
     /// What reading the topology tidied up.
@@ -71,6 +75,9 @@ impl Design {
         if !tables.mapping.0.is_empty() && tables.program.is_none() {
             resolver.refuse(Invalid::new(tables.mapping.place, "[mapping] needs a [program]"));
         }
+        let expected = tables.event.iter().filter(|table| table.expected == Some(true));
+        let expected_events =
+            expected.flat_map(|it| event::events(it, &wiring.graph).unwrap_or_default()).collect();
         drop(wiring);
         if !resolver.errors.is_empty() {
             return Err(scenario.refuse(resolver.errors));
@@ -85,12 +92,24 @@ impl Design {
             application,
             ports,
             measured: measured.into_iter().map(|(_, value)| value).collect(),
+            expected_events,
             warnings,
             notes,
             remarks,
             scenario: scenario.clone(),
             tables,
             normal,
+        })
+    }
+
+    /// Whether an event that is marked `expected` takes this link down at this time.
+    pub(crate) fn expects_outage(&self, link: LinkId, time: Seconds) -> bool {
+        let ends = self.network.link(link);
+        let is_now = |event: &&Event| (event.at.0 - time.0).abs() <= SAME_TIME * time.0;
+        self.expected_events.iter().filter(is_now).any(|event| match event.change {
+            Change::Down(down) => down == link,
+            Change::Stop(node) => node == ends.from || node == ends.to,
+            _ => false,
         })
     }
 

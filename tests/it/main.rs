@@ -29,6 +29,7 @@ mod programs;
 #[path = "../../tt-lang/tests/it/random.rs"]
 mod random;
 mod remedies;
+mod routes;
 mod saved_files;
 mod scenario_errors;
 mod scenario_keys;

@@ -109,7 +109,7 @@ fn keys(value: &Value) -> Vec<&str> {
         Value::Object(fields) => {
             let inner = fields
                 .iter()
-                .filter(|(name, _)| !["mapping", "starts"].contains(&name.as_str()))
+                .filter(|(name, _)| !["mapping", "starts", "loads"].contains(&name.as_str()))
                 .flat_map(|(_, it)| keys(it));
             fields.keys().map(String::as_str).chain(inner).collect()
         }

@@ -78,6 +78,7 @@ mod options;
 mod problem;
 mod program;
 mod run;
+mod sends;
 mod source;
 mod syntax;
 mod types;
@@ -93,6 +94,7 @@ pub use program::{Channel, Host, HostFunction, Program, Role, Thread};
 pub use run::{
     Actor, Execution, InputError, Inputs, Lookahead, Progress, Row, TRACE_HEADER, Tape, Violation,
 };
+pub use sends::Recurrence;
 pub use source::{Import, SourceFile};
 pub use syntax::Loader;
 pub use types::{Enum, Field, Record, Type};

@@ -1,7 +1,10 @@
 //! The channels of a placement with their routes, and the slack that they have at given starts.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
+use std::rc::Rc;
 
+use super::disjoint::DisjointRouter;
+use super::dissection;
 use super::error::{Error, FRAME_LIMIT, at_most, within_limit};
 use super::options::{Align, Options};
 use super::routes::Router;
@@ -12,9 +15,12 @@ use crate::{LinkId, LogicalLink, NodeId};
 /// The most entries in a calendar: words times hops, over all channels.
 const CALENDAR_LIMIT: u64 = 1 << 24;
 
-/// A channel that has a route.
+/// A channel on one of its routes.
+#[derive(Clone)]
 pub(super) struct Flow {
     pub(super) channel: usize,
+    /// The channel whose values these are, which the flows to several readers have in common.
+    pub(super) source: usize,
     /// The positions of the writer's and the reader's node in [`Routing::nodes`].
     pub(super) from: usize,
     pub(super) to: usize,
@@ -23,6 +29,11 @@ pub(super) struct Flow {
     pub(super) total: i64,
     pub(super) delay: u64,
     pub(super) words: u64,
+    /// The ticks of the calendar at which the channel may send, ascending.
+    pub(super) sends: Rc<[u64]>,
+    /// By hop, if there are several readers: a number that is the same for the flows that have
+    /// come the same way from the same source, and so share their slots.
+    pub(super) branches: Vec<usize>,
 }
 
 impl Flow {
@@ -35,23 +46,33 @@ impl Flow {
     pub(super) fn least_wait(&self) -> i64 {
         if self.links.is_empty() { 0 } else { self.words as i64 - 1 }
     }
+
+    /// The slots that the flow takes on each of its links, over the whole calendar.
+    pub(super) fn slots(&self) -> u64 {
+        self.words * self.sends.len() as u64
+    }
 }
 
-/// The routed channels of a placement, which do not depend on the length of a tick.
+/// The routed channels of a placement.
+#[derive(Clone)]
 pub(super) struct Routing {
     /// The nodes that have threads, ascending, and their origins.
     pub(super) nodes: Vec<NodeId>,
     pub(super) origins: Vec<i64>,
+    /// The flows in the order of their channels; those of one channel with the quickest first.
     pub(super) flows: Vec<Flow>,
-    /// The channels that need a route and have none.
-    pub(super) unrouted: Vec<usize>,
+    /// The channels that have fewer routes than they need, and how many they have.
+    pub(super) unrouted: Vec<(usize, usize)>,
     pub(super) hop_frames: i64,
-    /// With narrow frames, the words in each tick on each link that is used.
+    /// The ticks after which the calendar repeats.
+    pub(super) calendar_ticks: u64,
+    /// With narrow frames, the words in the whole calendar on each link that is used.
     pub(super) demand: BTreeMap<LinkId, (LogicalLink, u64)>,
 }
 
 impl Routing {
-    /// Routes every channel that has both a writer and a reader.
+    /// Gives every channel that has both a writer and a reader its quickest routes, and a slot in
+    /// every tick.
     pub(super) fn new(
         router: &mut Router<'_>,
         workload: &Workload,
@@ -66,30 +87,84 @@ impl Routing {
             .map(|(index, (writer, reader))| (index, (placement[writer], placement[reader])))
             .unzip();
         let (mut flows, mut unrouted, hop_frames) = (vec![], vec![], router.hop_frames);
-        for ((index, pair), route) in channels.into_iter().zip(&pairs).zip(router.routes(&pairs)) {
-            let Some(links) = route else {
-                unrouted.push(index);
-                continue;
-            };
+        let (routes, every_tick) = (quickest_routes(router, options, &pairs), Rc::from([0]));
+        for ((index, pair), routes) in channels.into_iter().zip(&pairs).zip(routes) {
             let channel = &workload.channels[index];
-            let mut total = if links.is_empty() { 0 } else { -hop_frames };
-            for link in &links {
-                total = within_limit((total + link.latency.0 + hop_frames).into(), || {
+            let is_short = pair.0 != pair.1 && routes.len() < options.routes;
+            unrouted.extend(is_short.then_some((index, routes.len())));
+            let [from, to] = [pair.0, pair.1].map(|end| nodes.partition_point(|&it| it < end));
+            for links in routes {
+                let total = within_limit(router.total(&links), || {
                     format!("the latency of `{}`", channel.name)
                 })?;
+                flows.push(Flow {
+                    channel: index,
+                    source: channel.copy_of.unwrap_or(index),
+                    from,
+                    to,
+                    links,
+                    total,
+                    delay: channel.delay,
+                    words: channel.words(options.frame_bits),
+                    sends: Rc::clone(&every_tick),
+                    branches: vec![],
+                });
             }
-            let [from, to] = [pair.0, pair.1].map(|end| nodes.partition_point(|&it| it < end));
-            let (delay, words) = (channel.delay, channel.words(options.frame_bits));
-            flows.push(Flow { channel: index, from, to, links, total, delay, words });
         }
         let origins = nodes.iter().map(|node| router.lsn.origins()[node.index()].0).collect();
-        let demand = if options.frame_bits.is_some() { demand(&flows)? } else { BTreeMap::new() };
-        Ok(Self { nodes, origins, flows, unrouted, hop_frames, demand })
+        let demand = BTreeMap::new();
+        let mut routing =
+            Self { nodes, origins, flows, unrouted, hop_frames, calendar_ticks: 1, demand };
+        if options.frame_bits.is_some() {
+            routing.count_demand()?;
+        }
+        Ok(routing)
     }
 
-    /// The most words that any link has to carry in a tick.
+    /// The slots that all flows take on all their links, before readers share any.
+    pub(super) fn entries(&self) -> u128 {
+        self.flows.iter().map(|flow| u128::from(flow.slots()) * flow.links.len() as u128).sum()
+    }
+
+    /// Works out the branches and the demand from the flows' routes and sends.
+    pub(super) fn count_demand(&mut self) -> Result<(), Error> {
+        let what = || "the calendar's size, in words times hops,".into();
+        at_most(self.entries(), CALENDAR_LIMIT, what)?;
+        let mut is_multicast = vec![false; self.flows.last().map_or(0, |last| last.channel + 1)];
+        for flow in self.flows.iter().filter(|flow| flow.source != flow.channel) {
+            is_multicast[flow.source] = true;
+        }
+        let mut tree = HashMap::new();
+        self.demand.clear();
+        for flow in &mut self.flows {
+            flow.branches.clear();
+            for &link in &flow.links {
+                let known = tree.len();
+                if is_multicast[flow.source] {
+                    let way = (flow.source, flow.branches.last().copied(), link.id.0);
+                    flow.branches.push(*tree.entry(way).or_insert(known));
+                }
+                if flow.branches.last().is_none_or(|&branch| branch == known) {
+                    self.demand.entry(link.id).or_insert((link, 0)).1 += flow.slots();
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The most words that any link has to carry in a calendar.
     pub(super) fn greatest_demand(&self) -> u64 {
         self.demand.values().map(|&(_, words)| words).max().unwrap_or(0)
+    }
+
+    /// The slots that each link offers in a calendar.
+    pub(super) fn capacity(&self, frames: u64) -> u64 {
+        frames * self.calendar_ticks
+    }
+
+    /// Whether some link is asked for more slots than it offers.
+    pub(super) fn is_overbooked(&self, frames: u64) -> bool {
+        self.greatest_demand() > self.capacity(frames)
     }
 
     /// Whether every flow would have `margin` to spare if none had to wait for another.
@@ -133,15 +208,24 @@ impl Routing {
     }
 }
 
-/// The words that each link must carry in a tick.
-fn demand(flows: &[Flow]) -> Result<BTreeMap<LinkId, (LogicalLink, u64)>, Error> {
-    let entries = flows.iter().map(|flow| u128::from(flow.words) * flow.links.len() as u128).sum();
-    at_most(entries, CALENDAR_LIMIT, || "the calendar's size, in words times hops,".into())?;
-    let mut demand = BTreeMap::new();
-    for flow in flows {
-        for &link in &flow.links {
-            demand.entry(link.id).or_insert((link, 0)).1 += flow.words;
-        }
+/// For each pair of nodes, as many routes as are wanted and exist, the quickest first.
+fn quickest_routes(
+    router: &mut Router<'_>,
+    options: &Options,
+    pairs: &[(NodeId, NodeId)],
+) -> Vec<Vec<Vec<LogicalLink>>> {
+    if options.routes > 1 {
+        let (mut disjoint, mut known) = (DisjointRouter::new(router), BTreeMap::new());
+        let routes = |&pair: &(NodeId, NodeId)| {
+            let search = || disjoint.routes(router, pair, options.routes, |_| true);
+            known.entry(pair).or_insert_with(search).clone()
+        };
+        return pairs.iter().map(routes).collect();
     }
-    Ok(demand)
+    // A placement search counts the steps of routing, so other steps could change its answer.
+    let routes = match options.first_release {
+        true => router.routes(pairs),
+        false => dissection::routes(router, pairs),
+    };
+    routes.into_iter().map(Vec::from_iter).collect()
 }

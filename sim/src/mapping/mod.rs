@@ -1,8 +1,9 @@
 //! Putting a program on a network: placement, routes, start counts, calendars and the verdict.
 //!
 //! Nothing here knows of clocks, so simulated, measured and FFP networks are judged alike.
-//! [`Plan::new`] goes through these files in order: `pins`, `placement`, `routes`, `flows`,
-//! `timing` with its `calendar`, and `plan`.
+//! [`Plan::new`] goes through these files in order: `pins`, `placement`, `flows` and `plan`.
+//! Routes come from `routes`, `dissection` and `disjoint`. `arrangement` chooses between them and
+//! `detours`, and between one tick and the `hyperperiod`; `timing` fills the `calendar`.
 //!
 //! ```
 //! use sim::mapping::{Channel, Options, Plan, Thread, Workload};
@@ -25,16 +26,23 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod arrangement;
 mod bisection;
 mod boots;
 mod calendar;
 mod describe;
+mod detours;
+mod disjoint;
+mod dissection;
 mod error;
+mod failures;
 mod flows;
+mod hyperperiod;
 mod options;
 mod pins;
 mod placement;
 mod plan;
+mod planned_route;
 mod planner;
 mod problem;
 mod repin;
@@ -44,9 +52,11 @@ mod workload;
 
 pub use boots::{AcrossBoots, ChannelAcrossBoots};
 pub use error::Error;
+pub use failures::SinglePointsOfFailure;
 pub use options::{Align, Options};
 pub use placement::Method;
-pub use plan::{Plan, Route, Slot};
+pub use plan::Plan;
+pub use planned_route::{Route, SendSlots, Slot};
 pub use problem::{Obstacle, Problem};
 pub use repin::Repinning;
 pub use workload::{Channel, Thread, Workload};

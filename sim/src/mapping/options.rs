@@ -1,7 +1,7 @@
 //! How a program is to be mapped.
 
 use super::error::{Error, at_most, require, within_limit};
-use super::workload::Workload;
+use super::workload::{Channel, Workload};
 use crate::{Frames, Lsn, NodeId};
 
 /// The most frames that a node may hold a value before passing it on.
@@ -9,8 +9,16 @@ const HOP_LIMIT: i64 = 1 << 32;
 /// The most words in one value.
 const WORD_LIMIT: u64 = 1 << 24;
 
+/// The share by which a sum of loads may exceed a limit through rounding alone.
+const LOAD_ROUNDING: f64 = 1e-9;
+
+/// Whether a load is above a limit by more than the rounding of its sum.
+pub(super) fn exceeds(load: f64, limit: f64) -> bool {
+    load > limit * (1.0 + LOAD_ROUNDING)
+}
+
 /// How a program is to be mapped. The default leaves every thread free, at one frame per tick.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Options {
     /// The frames in one Timetide tick.
@@ -28,7 +36,17 @@ pub struct Options {
     pub pins: Vec<(String, NodeId)>,
     /// The source of the annealer's random numbers.
     pub seed: u64,
+    /// The number of routes, which share no link, over which each value is sent.
+    pub routes: usize,
+    /// The greatest total load of the threads on one node.
+    pub max_load: Option<f64>,
+    /// Whether to give the placements and calendars of scenario format 1: threads are not spread,
+    /// no placement is grown by backtracking, a calendar lasts one tick, and no route is a detour.
+    pub first_release: bool,
 }
+
+// No plan is made with a `max_load` that is not a number.
+impl Eq for Options {}
 
 impl Default for Options {
     fn default() -> Self {
@@ -40,6 +58,9 @@ impl Default for Options {
             threads_per_node: None,
             pins: vec![],
             seed: 1,
+            routes: 1,
+            max_load: None,
+            first_release: false,
         }
     }
 }
@@ -55,12 +76,29 @@ pub enum Align {
 }
 
 impl Options {
+    /// The greatest value of `routes`.
+    pub const MOST_ROUTES: usize = 8;
+
     pub(super) fn validate(&self, lsn: &Lsn, workload: &Workload) -> Result<(), Error> {
         let Workload { threads, channels } = workload;
         require(self.frames_per_tick > 0, "frames_per_tick must be at least 1")?;
         require(self.hop_frames.0 >= 0, "hop_frames must not be negative")?;
         require(self.frame_bits != Some(0), "frame_bits must be at least 1")?;
         require(self.threads_per_node != Some(0), "threads_per_node must be at least 1")?;
+        require(self.routes > 0, "routes must be at least 1")?;
+        at_most(self.routes as u128, Self::MOST_ROUTES as u64, || "routes".into())?;
+        require(self.max_load.is_none_or(|it| it > 0.0), "max_load must be above 0")?;
+        let copies_sound = channels.iter().enumerate().all(|(index, copy)| {
+            let is_like = |it: &Channel| {
+                (it.writer, it.bits, &it.sends, it.copy_of)
+                    == (copy.writer, copy.bits, &copy.sends, None)
+            };
+            copy.copy_of.is_none_or(|source| source < index && is_like(&channels[source]))
+        });
+        require(
+            copies_sound,
+            "a copy must follow its channel, with the same writer, size and sends",
+        )?;
         require(lsn.node_count() > 0 || threads.is_empty(), "the network has no nodes")?;
         let pins_exist = self.pins.iter().all(|(_, node)| node.index() < lsn.node_count());
         require(pins_exist, "a thread is pinned to a node outside the network")?;

@@ -2,15 +2,17 @@
 
 use std::collections::BTreeMap;
 
+use super::arrangement::{Arrangement, Arranger};
 use super::error::{Error, require};
 use super::flows::Routing;
-use super::options::{Align, Options};
+use super::options::{Align, Options, exceeds};
 use super::placement::Method;
+use super::planned_route::{Route, Slot};
 use super::problem::Problem;
 use super::routes::Router;
 use super::timing::Timing;
 use super::workload::Workload;
-use crate::{Frames, LinkId, Lsn, NodeId};
+use crate::{Frames, Lsn, NodeId};
 
 /// Where a program runs, when, and whether its channels are on time. One that is not compatible
 /// can still be run: every thread has a node and every node a start.
@@ -29,12 +31,18 @@ pub struct Plan {
     pub hop_frames: Frames,
     /// The width of a frame, if it is limited.
     pub frame_bits: Option<u64>,
+    /// The ticks after which the calendar repeats: 1 unless channels share slots.
+    pub calendar_ticks: u64,
     /// By channel: its route. None if it lacks a writing or a reading thread, or no route exists.
     pub routes: Vec<Option<Route>>,
     /// Why the mapping is not compatible.
     pub problems: Vec<Problem>,
     /// The greatest total load of the threads on one node.
     pub busiest_load: f64,
+    /// Each node that has threads, ascending, with their total load.
+    pub loads: Vec<(NodeId, f64)>,
+    /// The greatest load that a node may have.
+    pub max_load: Option<f64>,
     /// The fewest frames per tick at which this placement's channels are on time, if any will do.
     /// A node's frequency divided by it is the highest tick rate.
     pub smallest_frames_per_tick: Option<u64>,
@@ -44,46 +52,8 @@ pub struct Plan {
     /// The steps that making the plan took, each about one look at a link or a channel. They are
     /// the same on every machine.
     pub work: u64,
-}
-
-/// The path and the timing of one channel.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Route {
-    /// The nodes from the writer's to the reader's; only one if they share it.
-    pub nodes: Vec<NodeId>,
-    /// The links between them.
-    pub links: Vec<LinkId>,
-    /// From the writer's tick until the whole value has arrived, less the reader's later start.
-    pub latency: Frames,
-    /// The delay in frames, less the latency.
-    pub slack: Frames,
-    /// The smallest delay, in ticks, that covers the latency.
-    pub smallest_delay: u64,
-    /// With `frame_bits`, by word and then by hop: a word sent at the writer's count `n` leaves
-    /// that hop's node at that node's own count `n + departure`. Otherwise, and within a node,
-    /// empty. Two words share a frame only on a link with a [`Problem::Bandwidth`].
-    pub departures: Vec<Vec<Frames>>,
-}
-
-/// A row of the calendar: in every tick, this frame of this link is kept for this word.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-#[non_exhaustive]
-pub struct Slot {
-    /// The link.
-    pub link: LinkId,
-    /// The link's sender.
-    pub from: NodeId,
-    /// The link's receiver.
-    pub to: NodeId,
-    /// The frame within the tick of the link's sender, from 0.
-    pub slot: u64,
-    /// The channel's index.
-    pub channel: usize,
-    /// The word of the value, from 0.
-    pub word: usize,
-    /// The link's position on the route, from 0.
-    pub hop: usize,
+    /// By channel: the channel whose values it carries.
+    sources: Vec<usize>,
 }
 
 impl Plan {
@@ -113,21 +83,36 @@ impl Plan {
         self.routes.iter().flatten().map(|route| route.slack).min()
     }
 
+    /// The nodes whose load is above a limit, with their loads.
+    pub fn loads_above(&self, limit: f64) -> impl Iterator<Item = (NodeId, f64)> {
+        self.loads.iter().copied().filter(move |&(_, load)| exceeds(load, limit))
+    }
+
     /// The calendar, by link and then by slot; empty without `frame_bits`.
     pub fn calendar(&self) -> Vec<Slot> {
+        let (frames, length) = (self.frames_per_tick, self.frames_per_tick * self.calendar_ticks);
+        // Each row, after the source and the frame that make it the same for several readers.
         let mut rows = vec![];
-        for (channel, route) in self.routes.iter().enumerate() {
-            let Some(Route { nodes, links, departures, .. }) = route else { continue };
-            for (word, departures) in departures.iter().enumerate() {
-                for (hop, &departure) in departures.iter().enumerate() {
-                    let (link, from, to) = (links[hop], nodes[hop], nodes[hop + 1]);
-                    let frame =
-                        self.starts[nodes[0].index()] + departure - self.starts[from.index()];
-                    let slot = frame.0.rem_euclid(self.frames_per_tick as i64) as u64;
-                    rows.push(Slot { link, from, to, slot, channel, word, hop });
+        let routes = self.routes.iter().enumerate().flat_map(|(channel, route)| {
+            route.iter().flat_map(Route::all).map(move |route| (channel, route))
+        });
+        for (channel, route @ Route { nodes, links, .. }) in routes {
+            for (tick, words) in route.departures_by_tick() {
+                let sent = self.starts[nodes[0].index()] + Frames((tick * frames) as i64);
+                for (word, departures) in words.iter().enumerate() {
+                    for (hop, &departure) in departures.iter().enumerate() {
+                        let (link, from, to) = (links[hop], nodes[hop], nodes[hop + 1]);
+                        let frame = (sent + departure - self.starts[from.index()]).0;
+                        let slot = frame.rem_euclid(length as i64) as u64;
+                        let row = Slot { link, from, to, slot, channel, word, hop };
+                        rows.push(((self.sources[channel], link, frame), row));
+                    }
                 }
             }
         }
+        rows.sort_unstable();
+        rows.dedup_by_key(|(key, _)| *key);
+        let mut rows: Vec<_> = rows.into_iter().map(|(_, row)| row).collect();
         rows.sort_unstable();
         rows
     }
@@ -139,9 +124,10 @@ impl Plan {
         options: &Options,
         placement: Vec<NodeId>,
     ) -> Result<Self, Error> {
-        let &Options { frames_per_tick, align, hop_frames, frame_bits, .. } = options;
-        let routing = Routing::new(router, workload, options, &placement)?;
-        let timing = routing.time(frames_per_tick, align)?;
+        let &Options { frames_per_tick, align, hop_frames, frame_bits, max_load, .. } = options;
+        let quickest = Routing::new(router, workload, options, &placement)?;
+        let arranger = Arranger::new(&quickest, workload, options);
+        let Arrangement { routing, timing } = arranger.arrange(router)?;
         let mut starts = router.lsn.origins().to_vec();
         for (node, &start) in routing.nodes.iter().zip(&timing.starts) {
             starts[node.index()] = Frames(start);
@@ -150,18 +136,26 @@ impl Plan {
         for (thread, &node) in placement.iter().enumerate() {
             threads_by_node.entry(node).or_default().push(thread);
         }
-        let load = |threads: &Vec<usize>| threads.iter().map(|&it| workload.threads[it].load).sum();
+        let load = |(&node, threads): (&NodeId, &Vec<usize>)| {
+            (node, threads.iter().fold(0.0, |sum, &it| sum + workload.threads[it].load))
+        };
+        let loads: Vec<_> = threads_by_node.iter().map(load).collect();
+        let overloaded = loads.iter().filter(|it| max_load.is_some_and(|most| exceeds(it.1, most)));
         let mut problems = placement_problems(workload, options, &threads_by_node);
-        problems.extend(network_problems(&routing, &timing, frames_per_tick));
+        problems.extend(overloaded.map(|&(node, _)| Problem::Overloaded { node }));
+        problems.extend(network_problems(&routing, &timing, options));
+        // Later starts can leave time for the detours that relieve a link.
         let staggered_would_work = align == Align::Together
-            && timing.least_slack < 0
-            && problems.is_empty()
-            && routing.fits(frames_per_tick, Align::Staggered);
-        let routes = routes(&routing, timing, frames_per_tick, workload.channels.len());
+            && (timing.least_slack < 0 || !problems.is_empty())
+            && problems.iter().all(|problem| problem.link().is_some())
+            && arranger.works_staggered(router);
+        let routes =
+            Route::of_channels(&routing, &timing, frames_per_tick, workload.channels.len());
         let late = |route: &Option<Route>| route.as_ref().is_some_and(|it| it.slack < Frames(0));
         let late = routes.iter().enumerate().filter(|(_, route)| late(route));
         problems.extend(late.map(|(channel, _)| Problem::Incompatible { channel }));
-        let smallest = routing.smallest_frames_per_tick(align);
+        let smallest = arranger.smallest_frames_per_tick(router);
+        let sources = workload.channels.iter().enumerate();
         let present = problems.is_empty().then_some(frames_per_tick);
         Ok(Self {
             placement,
@@ -170,33 +164,18 @@ impl Plan {
             frames_per_tick,
             hop_frames,
             frame_bits,
+            calendar_ticks: routing.calendar_ticks,
             routes,
             problems,
-            busiest_load: threads_by_node.values().map(load).fold(0.0, f64::max),
+            busiest_load: loads.iter().map(|&(_, load)| load).fold(0.0, f64::max),
+            loads,
+            max_load,
             smallest_frames_per_tick: smallest.into_iter().chain(present).min(),
             staggered_would_work,
             work: router.work,
+            sources: sources.map(|(index, it)| it.copy_of.unwrap_or(index)).collect(),
         })
     }
-}
-
-fn routes(routing: &Routing, timing: Timing, frames: u64, channels: usize) -> Vec<Option<Route>> {
-    let mut routes = vec![None; channels];
-    let mut departures = timing.calendar.departures.into_iter();
-    let slacks = routing.slacks(frames, &timing.starts, &timing.calendar.waits);
-    for (flow, slack) in routing.flows.iter().zip(slacks) {
-        let latency = flow.allowance(frames) - slack;
-        let later_nodes = flow.links.iter().map(|link| link.to);
-        routes[flow.channel] = Some(Route {
-            nodes: std::iter::once(routing.nodes[flow.from]).chain(later_nodes).collect(),
-            links: flow.links.iter().map(|link| link.id).collect(),
-            latency: Frames(latency),
-            slack: Frames(slack),
-            smallest_delay: (latency.max(0) as u64).div_ceil(frames),
-            departures: departures.next().unwrap_or_default(),
-        });
-    }
-    routes
 }
 
 fn placement_problems(
@@ -219,9 +198,13 @@ fn placement_problems(
         .collect()
 }
 
-fn network_problems(routing: &Routing, timing: &Timing, frames: u64) -> Vec<Problem> {
-    let unrouted = routing.unrouted.iter().map(|&channel| Problem::NoRoute { channel });
-    let overbooked = (routing.demand.values().filter(|(_, words)| *words > frames))
+fn network_problems(routing: &Routing, timing: &Timing, options: &Options) -> Vec<Problem> {
+    let frames = options.frames_per_tick;
+    let unrouted = routing.unrouted.iter().map(|&(channel, found)| match found {
+        0 => Problem::NoRoute { channel },
+        _ => Problem::TooFewRoutes { channel, found, wanted: options.routes },
+    });
+    let overbooked = (routing.demand.values().filter(|it| it.1 > routing.capacity(frames)))
         .map(|&(link, words)| Problem::Bandwidth { link, words });
     let cycle = timing.cycle.iter().map(|cycle| Problem::Cycle {
         channels: cycle.iter().map(|&flow| routing.flows[flow].channel).collect(),

@@ -48,8 +48,12 @@ fn improve_nearest_miss(
     options: &Options,
     pins: &[Option<NodeId>],
 ) -> Result<Plan, Error> {
-    let misplaced =
-        |it: &Problem| matches!(it, Problem::Crowded { .. } | Problem::Environment { .. });
+    let misplaced = |it: &Problem| {
+        matches!(
+            it,
+            Problem::Crowded { .. } | Problem::Environment { .. } | Problem::Overloaded { .. }
+        )
+    };
     if plan.problems.iter().any(misplaced) {
         return Ok(plan);
     }

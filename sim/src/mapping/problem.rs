@@ -23,11 +23,20 @@ pub enum Problem {
         /// The channel.
         channel: usize,
     },
-    /// A link is asked for more slots than a tick has frames.
+    /// Fewer routes that share no link lead from the channel's writer to its reader than are wanted.
+    TooFewRoutes {
+        /// The channel.
+        channel: usize,
+        /// How many such routes there are.
+        found: usize,
+        /// How many there should be.
+        wanted: usize,
+    },
+    /// A link is asked for more slots than the calendar has frames, and no detour was found.
     Bandwidth {
         /// The link.
         link: LogicalLink,
-        /// The slots asked for.
+        /// The slots asked for in the whole calendar.
         words: u64,
     },
     /// More than one node touches the environment.
@@ -43,6 +52,11 @@ pub enum Problem {
         threads: usize,
         /// How many it may have.
         limit: usize,
+    },
+    /// A node's load is above `max_load`; the plan's `loads` have the figure.
+    Overloaded {
+        /// The node.
+        node: NodeId,
     },
     /// No compatible placement was found. The other problems are those of the nearest miss.
     NoMapping(Obstacle),
@@ -62,6 +76,24 @@ pub enum Obstacle {
         /// How many of them there are.
         threads: usize,
     },
+    /// However the threads are dealt out, some node's load is above `max_load`.
+    TooMuchLoad,
+    /// Threads need more others near them than the network has room for.
+    Neighbourhood {
+        /// One such thread.
+        thread: usize,
+        /// The threads that must be near it, itself included.
+        threads: usize,
+        /// How near they must be.
+        hops: usize,
+        /// The nodes that have room for so many threads so near, which are too few.
+        nodes: usize,
+    },
+    /// An odd cycle of threads must be on neighbouring nodes, and the network has no odd cycle.
+    OddCycle {
+        /// A thread that is tied to such a cycle.
+        thread: usize,
+    },
     /// The pinned threads fail wherever the others go.
     Pins,
     /// An exhaustive search ruled out every placement.
@@ -75,7 +107,8 @@ impl Problem {
     pub fn kind(&self) -> &'static str {
         match self {
             Self::Incompatible { .. } | Self::Cycle { .. } => "incompatible",
-            Self::NoRoute { .. } => "no_route",
+            Self::NoRoute { .. } | Self::TooFewRoutes { .. } => "no_route",
+            Self::Overloaded { .. } => "overloaded",
             Self::Bandwidth { .. } => "bandwidth",
             Self::Environment { .. } => "environment",
             Self::Crowded { .. } | Self::NoMapping(_) => "no_mapping",
@@ -85,7 +118,9 @@ impl Problem {
     /// The channel at fault, if it is a single one.
     pub fn channel(&self) -> Option<usize> {
         match *self {
-            Self::Incompatible { channel } | Self::NoRoute { channel } => Some(channel),
+            Self::Incompatible { channel }
+            | Self::NoRoute { channel }
+            | Self::TooFewRoutes { channel, .. } => Some(channel),
             _ => None,
         }
     }

@@ -21,10 +21,21 @@ pub(super) enum Direction {
 /// What routes are ranked by. The hash of the links settles ties alike in either direction of search,
 /// and spreads equally good routes over the links.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-struct Rank {
+pub(super) struct Rank {
     distance: i64,
     hops: u32,
     hash: u64,
+}
+
+impl Rank {
+    /// The rank of this route followed by another.
+    pub(super) fn then(self, next: Self) -> Self {
+        Self {
+            distance: (self.distance + next.distance).min(DISTANCE_CAP),
+            hops: self.hops + next.hops,
+            hash: self.hash + next.hash,
+        }
+    }
 }
 
 /// The best route so far to a node: its rank, its last link, and the search that found it.
@@ -53,8 +64,9 @@ pub(super) struct Router<'a> {
     pub(super) potentials: Vec<i64>,
     pub(super) leaving: Adjacency,
     pub(super) entering: Adjacency,
-    labels: Vec<Label>,
-    search: u32,
+    /// By direction: each node's label, once there has been a search, and the number of searches.
+    labels: [Vec<Label>; 2],
+    searches: [u32; 2],
     /// The steps taken so far: the links looked at, and the steps of finished placement searches.
     pub(super) work: u64,
 }
@@ -71,8 +83,8 @@ impl<'a> Router<'a> {
             potentials,
             leaving: Adjacency::by_key(nodes, links.len(), |link| links[link].from.index()),
             entering: Adjacency::by_key(nodes, links.len(), |link| links[link].to.index()),
-            labels: vec![Label::default(); nodes],
-            search: 0,
+            labels: [vec![], vec![]],
+            searches: [0; 2],
             work: links.len() as u64,
         })
     }
@@ -83,14 +95,28 @@ impl<'a> Router<'a> {
         &mut self,
         root: NodeId,
         direction: Direction,
+        visit: impl FnMut(Reached) -> bool,
+    ) {
+        self.explore_where(root, direction, |_, _| true, visit);
+    }
+
+    /// Like [`explore`](Self::explore), over the links that are usable to reach the given node.
+    pub(super) fn explore_where(
+        &mut self,
+        root: NodeId,
+        direction: Direction,
+        is_usable: impl Fn(&LogicalLink, NodeId) -> bool,
         mut visit: impl FnMut(Reached) -> bool,
     ) {
-        self.search += 1;
-        self.labels[root.index()] = Label { search: self.search, ..Label::default() };
+        let side = direction as usize;
+        self.searches[side] += 1;
+        let search = self.searches[side];
+        self.labels[side].resize(self.lsn.node_count(), Label::default());
+        self.labels[side][root.index()] = Label { search, ..Label::default() };
         let mut heap = BinaryHeap::from([Reverse((0, 0, root))]);
         let links = if direction == Direction::Outward { &self.leaving } else { &self.entering };
         while let Some(Reverse((distance, hops, node))) = heap.pop() {
-            let Label { rank, via, .. } = self.labels[node.index()];
+            let Label { rank, via, .. } = self.labels[side][node.index()];
             if (distance, hops) != (rank.distance, rank.hops) {
                 continue;
             }
@@ -104,15 +130,15 @@ impl<'a> Router<'a> {
             for &via in links.of(node.index()) {
                 let link = &self.lsn.links()[via as usize];
                 let next = if direction == Direction::Outward { link.to } else { link.from };
-                let rank = Rank {
-                    distance: (distance + self.reduced(link)).min(DISTANCE_CAP),
-                    hops: hops + 1,
-                    hash: rank.hash + (scramble(link.id.0.into()) >> 32),
-                };
-                let label = &mut self.labels[next.index()];
-                let known = (label.search == self.search).then_some(label.rank);
+                if !is_usable(link, next) {
+                    continue;
+                }
+                let hash = scramble(link.id.0.into()) >> 32;
+                let rank = rank.then(Rank { distance: self.reduced(link), hops: 1, hash });
+                let label = &mut self.labels[side][next.index()];
+                let known = (label.search == search).then_some(label.rank);
                 if known.is_none_or(|known| rank < known) {
-                    *label = Label { rank, via, search: self.search };
+                    *label = Label { rank, via, search };
                     if known.is_none_or(|it| (it.distance, it.hops) != (rank.distance, rank.hops)) {
                         heap.push(Reverse((rank.distance, rank.hops, next)));
                     }
@@ -127,9 +153,33 @@ impl<'a> Router<'a> {
         link.latency.0 + self.hop_frames - rise
     }
 
-    /// The links of the best route for each pair of sender and receiver that has one. Pairs that
-    /// share an end share a search.
+    /// The latencies of a route's links, and the frames spent in the nodes between them.
+    pub(super) fn total(&self, links: &[LogicalLink]) -> i128 {
+        let stays = links.len().saturating_sub(1) as i128 * i128::from(self.hop_frames);
+        links.iter().map(|link| i128::from(link.latency.0)).sum::<i128>() + stays
+    }
+
+    /// The nodes at the other ends of a node's links, in either direction.
+    pub(super) fn neighbours(&self, node: NodeId) -> impl Iterator<Item = NodeId> {
+        let links = self.lsn.links();
+        let receivers = self.leaving.of(node.index()).iter().map(|&it| links[it as usize].to);
+        receivers.chain(self.entering.of(node.index()).iter().map(|&it| links[it as usize].from))
+    }
+
+    /// The links of the best route for each pair of sender and receiver that has one.
     pub(super) fn routes(&mut self, pairs: &[(NodeId, NodeId)]) -> Vec<Option<Vec<LogicalLink>>> {
+        let ranked = self.ranked_routes(pairs, usize::MAX, |_| true);
+        ranked.into_iter().map(|route| Some(route?.1)).collect()
+    }
+
+    /// The best route through open nodes for each pair, with its rank. Pairs that share an end
+    /// share a search, which gives up after `reach` nodes.
+    pub(super) fn ranked_routes(
+        &mut self,
+        pairs: &[(NodeId, NodeId)],
+        reach: usize,
+        is_open: impl Fn(NodeId) -> bool,
+    ) -> Vec<Option<(Rank, Vec<LogicalLink>)>> {
         let mut uses = BTreeMap::new();
         for &(from, to) in pairs {
             *uses.entry((from, Direction::Outward)).or_insert(0) += 1;
@@ -145,22 +195,54 @@ impl<'a> Router<'a> {
         let mut routes = vec![None; pairs.len()];
         for ((root, direction), ends) in searches {
             let mut missing: BTreeSet<_> = ends.iter().map(|&(_, far)| far).collect();
-            self.explore(root, direction, |reached| {
+            let mut count = 0;
+            let visit = |reached: Reached| {
                 missing.remove(&reached.node);
-                !missing.is_empty()
-            });
+                count += 1;
+                !missing.is_empty() && count < reach
+            };
+            self.explore_where(root, direction, |_, next| is_open(next), visit);
             for (index, far) in ends.into_iter().filter(|(_, far)| !missing.contains(far)) {
-                routes[index] = Some(self.trace(root, direction, far));
+                routes[index] =
+                    self.rank(direction, far).zip(Some(self.trace(root, direction, far)));
             }
         }
         routes
     }
 
-    /// The links of the route that the latest search found to a node.
-    fn trace(&self, root: NodeId, direction: Direction, mut node: NodeId) -> Vec<LogicalLink> {
+    /// The best routes over usable links to all the leaves, which form a tree; none if one has none.
+    pub(super) fn tree(
+        &mut self,
+        root: NodeId,
+        leaves: &[NodeId],
+        is_usable: impl Fn(&LogicalLink) -> bool,
+    ) -> Vec<Vec<LogicalLink>> {
+        let mut missing: BTreeSet<_> = leaves.iter().copied().collect();
+        let visit = |reached: Reached| {
+            missing.remove(&reached.node);
+            !missing.is_empty()
+        };
+        self.explore_where(root, Direction::Outward, |link, _| is_usable(link), visit);
+        let leaves = leaves.iter().filter(|_| missing.is_empty());
+        leaves.map(|&leaf| self.trace(root, Direction::Outward, leaf)).collect()
+    }
+
+    /// The rank of the route that the latest search in this direction found to a node.
+    pub(super) fn rank(&self, direction: Direction, node: NodeId) -> Option<Rank> {
+        let label = &self.labels[direction as usize][node.index()];
+        (label.search == self.searches[direction as usize]).then_some(label.rank)
+    }
+
+    /// The links of the route that the latest search in this direction found to a node.
+    pub(super) fn trace(
+        &self,
+        root: NodeId,
+        direction: Direction,
+        mut node: NodeId,
+    ) -> Vec<LogicalLink> {
         let mut links = vec![];
         while node != root {
-            let link = self.lsn.links()[self.labels[node.index()].via as usize];
+            let link = self.lsn.links()[self.labels[direction as usize][node.index()].via as usize];
             node = if direction == Direction::Outward { link.from } else { link.to };
             links.push(link);
         }

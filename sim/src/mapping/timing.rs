@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::bisection::least_passing;
-use super::calendar::Calendar;
+use super::calendar::{Calendar, Job};
 use super::error::{Error, FRAME_LIMIT, within_limit};
 use super::flows::{Flow, Routing};
 use super::options::Align;
@@ -13,7 +13,7 @@ use crate::constraints::{self, Constraint};
 const SCAN_WORK: u64 = 200_000;
 /// How many orders of the channels a calendar is tried in.
 const ORDERS: usize = 12;
-/// How many impossible cycles are each blamed on one channel before all channels share the urgency_on_cycle.
+/// How many impossible cycles are each blamed on one channel before all channels share the blame.
 const BLAMED_CYCLES: usize = 256;
 
 /// Start counts, by position in [`Routing::nodes`], and the calendar that goes with them.
@@ -27,13 +27,17 @@ pub(super) struct Timing {
 }
 
 impl Routing {
-    /// The fewest frames per tick at which every flow is on time.
+    /// The most frames per tick at which every delay is within the limit.
+    pub(super) fn longest_tick(&self) -> u64 {
+        FRAME_LIMIT as u64 / self.flows.iter().map(|flow| flow.delay).fold(1, u64::max)
+    }
+
+    /// The fewest frames per tick at which every flow is on time, in a calendar of one tick.
     pub(super) fn smallest_frames_per_tick(&self, align: Align) -> Option<u64> {
         if !self.unrouted.is_empty() {
             return None;
         }
-        let longest_delay = self.flows.iter().map(|flow| flow.delay).max().unwrap_or(0);
-        let most = FRAME_LIMIT as u64 / longest_delay.max(1);
+        let most = self.longest_tick();
         let fewest = self.greatest_demand().max(1);
         let fewest = least_passing(fewest, most, |frames| self.could_fit(frames, align, 0))?;
         if self.demand.is_empty() {
@@ -51,8 +55,8 @@ impl Routing {
     }
 
     /// Whether every flow can be given its slots and be on time.
-    pub(super) fn fits(&self, frames: u64, align: Align) -> bool {
-        self.greatest_demand() <= frames
+    fn fits(&self, frames: u64, align: Align) -> bool {
+        !self.is_overbooked(frames)
             && self.could_fit(frames, align, 0)
             && self.time(frames, align).is_ok_and(|timing| timing.least_slack >= 0)
     }
@@ -75,13 +79,14 @@ impl Routing {
         if align == Align::Staggered {
             self.relax_deadlines(frames, &mut deadlines);
         }
-        let hopeless = idle.least_slack < 0 || self.greatest_demand() > frames;
+        let hopeless = idle.least_slack < 0 || self.is_overbooked(frames);
         let mut order: Vec<_> = (0..self.flows.len()).collect();
         let mut starts = idle.starts;
         let mut best: Option<Timing> = None;
         for round in 0.. {
             order.sort_by_key(|&flow| deadlines[flow]);
-            let calendar = Calendar::fill(self, frames as i64, &starts, &order);
+            let jobs = self.jobs(frames, &order, &deadlines, round);
+            let calendar = Calendar::fill(self, frames, &starts, &jobs);
             let mut timing = self.timing(frames, starts.clone(), calendar, idle.cycle.clone());
             let mut late: Vec<_> = (self.slacks(frames, &starts, &timing.calendar.waits))
                 .map(|slack| (-slack).max(0))
@@ -91,7 +96,7 @@ impl Routing {
                 (starts, cycle) =
                     self.stagger_allowing_lateness(frames, timing.calendar.waits.clone())?;
                 late = self.urgency_on_cycle(cycle.as_deref(), &timing.calendar.waits);
-                timing = self.move_starts(frames, timing, &starts, &order, cycle);
+                timing = self.move_starts(frames, timing, &starts, &jobs, cycle);
             }
             let kept = best.take().filter(|best| best.least_slack >= timing.least_slack);
             let kept = kept.unwrap_or(timing);
@@ -102,6 +107,18 @@ impl Routing {
             deadlines.iter_mut().zip(late).for_each(|(deadline, late)| *deadline -= late);
         }
         unreachable!("the last round returns")
+    }
+
+    /// The sends of the flows in this order. In a calendar of several ticks, every other round
+    /// serves them by their own deadlines instead, which is best but for those that wrap round its end.
+    fn jobs(&self, frames: u64, order: &[usize], deadlines: &[i64], round: usize) -> Vec<Job> {
+        let sends = |&flow: &usize| (0..self.flows[flow].sends.len()).map(move |it| (flow, it));
+        let mut jobs: Vec<_> = order.iter().flat_map(sends).collect();
+        if self.calendar_ticks > 1 && round.is_multiple_of(2) {
+            let sent = |&(flow, send): &Job| (self.flows[flow].sends[send] * frames) as i64;
+            jobs.sort_by_key(|job| sent(job) + deadlines[job.0]);
+        }
+        jobs
     }
 
     /// With free starts a flow is only as urgent as the cycles that it is on. Its deadline becomes
@@ -133,36 +150,38 @@ impl Routing {
     }
 
     /// Moves to starts that allow for the waits. That shifts the slots, so the calendar is filled
-    /// anew; if it is then late, starts move by whole ticks instead, which shifts no slot.
+    /// anew; if it is then late, starts move by whole calendars instead, which shifts no slot.
     fn move_starts(
         &self,
         frames: u64,
         before: Timing,
         starts: &[i64],
-        order: &[usize],
+        order: &[Job],
         cycle: Option<Vec<usize>>,
     ) -> Timing {
-        let calendar = Calendar::fill(self, frames as i64, starts, order);
+        let calendar = Calendar::fill(self, frames, starts, order);
         let cycle = cycle.filter(|cycle| self.cycle_slack(frames, cycle, &calendar.waits) < 0);
         let moved = self.timing(frames, starts.to_vec(), calendar, cycle);
         if moved.least_slack >= 0 {
             return moved;
         }
-        self.by_whole_ticks(frames, &moved)
-            .or_else(|| self.by_whole_ticks(frames, &before))
+        self.by_whole_calendars(frames, &moved)
+            .or_else(|| self.by_whole_calendars(frames, &before))
             .unwrap_or(moved)
     }
 
-    /// The same calendar with starts moved by whole ticks, if that puts every flow on time.
-    fn by_whole_ticks(&self, frames: u64, timing: &Timing) -> Option<Timing> {
+    /// The same calendar with starts moved by whole calendars, if that puts every flow on time.
+    fn by_whole_calendars(&self, frames: u64, timing: &Timing) -> Option<Timing> {
         let slacks: Vec<_> = self.slacks(frames, &timing.starts, &timing.calendar.waits).collect();
+        let length = self.capacity(frames) as i64;
         let constraint = |index: usize| {
             let Flow { from, to, .. } = self.flows[index];
-            Constraint { from, to, weight: slacks[index].div_euclid(frames as i64).into() }
+            Constraint { from, to, weight: slacks[index].div_euclid(length).into() }
         };
-        let ticks = constraints::solve(vec![0; self.nodes.len()], slacks.len(), constraint).ok()?;
-        let starts = (timing.starts.iter().zip(ticks))
-            .map(|(&start, ticks)| i128::from(start) - ticks * i128::from(frames))
+        let rounds =
+            constraints::solve(vec![0; self.nodes.len()], slacks.len(), constraint).ok()?;
+        let starts = (timing.starts.iter().zip(rounds))
+            .map(|(&start, rounds)| i128::from(start) - rounds * i128::from(length))
             .map(|start| within_limit(start, String::new).ok())
             .collect::<Option<_>>()?;
         Some(self.timing(frames, starts, timing.calendar.clone(), None))

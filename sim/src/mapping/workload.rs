@@ -1,6 +1,6 @@
 //! What a program asks of a network.
 
-use tt_lang::Program;
+use tt_lang::{Program, Recurrence};
 
 use super::error::FRAME_LIMIT;
 
@@ -21,12 +21,15 @@ impl Workload {
             load: thread.load,
             touches_environment: thread.touches_environment,
         });
-        let channels = program.channels().iter().map(|channel| Channel {
+        let channels = program.channels().iter().zip(program.send_ticks());
+        let channels = channels.map(|(channel, sends)| Channel {
             name: channel.name.clone(),
             delay: channel.delay,
             writer: channel.writer,
             reader: channel.reader,
             bits: channel.ty.bits(),
+            sends,
+            copy_of: channel.copy_of,
         });
         Self { threads: threads.collect(), channels: channels.collect() }
     }
@@ -65,12 +68,18 @@ pub struct Channel {
     pub reader: Option<usize>,
     /// The size of a value.
     pub bits: u64,
+    /// Covers the ticks at which the writer may send. A value sent at any other may find no slot.
+    pub sends: Vec<Recurrence>,
+    /// For a further reader of a channel: the index of that channel, which comes earlier and has
+    /// the same writer, size and sends. Where their routes run together, they share their slots.
+    pub copy_of: Option<usize>,
 }
 
 impl Channel {
-    /// A channel of 64-bit values between the threads with these indices.
+    /// A channel of 64-bit values between the threads with these indices, that may send at any tick.
     pub fn new(name: impl Into<String>, writer: usize, reader: usize, delay: u64) -> Self {
-        Self { name: name.into(), delay, writer: Some(writer), reader: Some(reader), bits: 64 }
+        let (writer, reader, sends) = (Some(writer), Some(reader), vec![Recurrence::ALWAYS]);
+        Self { name: name.into(), delay, writer, reader, bits: 64, sends, copy_of: None }
     }
 
     /// The writer and the reader, if it has both.

@@ -1,5 +1,6 @@
 //! The values of one channel, from their sending until their rows of the trace are final.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use tt_lang::{Channel, Program, Row, Tape};
@@ -39,6 +40,8 @@ pub(super) struct ChannelLog {
     pub(super) tape: Tape,
     /// What has become of each value on the tape that has been dispatched.
     deliveries: Vec<Delivery>,
+    /// By serial number: the routes, as bits, that have lost a value which another may yet bring.
+    lost_routes: BTreeMap<u64, u8>,
     delay: u64,
     /// The delay in frames.
     delay_frames: i64,
@@ -68,6 +71,7 @@ impl ChannelLog {
             ends,
             tape: Tape::new(&channel.ty),
             deliveries: Vec::new(),
+            lost_routes: BTreeMap::new(),
             delay: channel.delay,
             delay_frames: channel.delay.saturating_mul(plan.frames_per_tick).min(i64::MAX as u64)
                 as i64,
@@ -128,6 +132,20 @@ impl ChannelLog {
         if let Some(index) = serial.checked_sub(self.outcome.values) {
             self.deliveries[index as usize] = Delivery::Lost;
         }
+    }
+
+    /// Notes that one of `count` routes has lost a value. True if that leaves none to bring it.
+    pub(super) fn lose_on_route(&mut self, serial: u64, route: u8, count: u8) -> bool {
+        if !self.is_pending(serial) {
+            return false;
+        }
+        let routes = self.lost_routes.entry(serial).or_default();
+        *routes |= 1 << route;
+        let is_lost = routes.count_ones() == u32::from(count);
+        if is_lost {
+            self.lose(serial);
+        }
+        is_lost
     }
 
     /// The ticks until a value is readable: its delay or, if it is late, the first tick after it.
@@ -217,6 +235,9 @@ impl ChannelLog {
         }
         self.outcome.values += count as u64;
         self.tape.discard(count);
+        if !self.lost_routes.is_empty() {
+            self.lost_routes = self.lost_routes.split_off(&self.outcome.values);
+        }
         self.deliveries.drain(..count);
         self.deliveries.len()
     }

@@ -8,6 +8,7 @@ mod centralised;
 mod channel_log;
 mod dispatch;
 mod flight;
+mod held;
 mod link_queue;
 mod outcome;
 mod packet;
@@ -224,6 +225,7 @@ impl<'a> Traffic<'a> {
     /// all that were sent before that tick.
     fn flush_trace(&mut self, end: Option<u64>) {
         self.count_losses();
+        self.scheduler.release_held();
         self.logs.iter_mut().for_each(|log| log.note_reader_progress(&self.scheduler));
         let open = self.logs.iter().filter_map(ChannelLog::first_unfinished_row);
         let before = end.unwrap_or_else(|| open.fold(self.scheduler.completed(), u64::min));

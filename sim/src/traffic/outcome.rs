@@ -44,9 +44,9 @@ pub struct ChannelOutcome {
     pub late: u64,
     /// The first late value.
     pub first_late: Option<Late>,
-    /// How many values were on a link that was down, or had no route.
+    /// How many values met a link that was down on each of their routes, or had no route or slot.
     pub lost: u64,
-    /// The first time that a link of the route went down.
+    /// The first time that a link of any route went down.
     pub outage: Option<Outage>,
     /// The first tick at which the channel carried `true`, if it is a property.
     pub violated: Option<u64>,

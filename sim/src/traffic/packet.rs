@@ -11,6 +11,10 @@ pub(super) struct Packet {
     /// The count at which the present link's sender sends the packet.
     pub(super) stamp: i64,
     channel: u32,
+    /// Which of its channel's routes the packet takes.
+    pub(super) route: u8,
+    /// Which of the route's sends in the calendar the packet belongs to.
+    pub(super) send: u16,
     /// How many links of its route the packet has crossed.
     pub(super) hop: u32,
     /// Which word of the value the packet carries.
@@ -28,6 +32,8 @@ impl Packet {
         Self {
             stamp: writer_count,
             channel: channel as u32,
+            route: 0,
+            send: 0,
             hop: 0,
             word: 0,
             serial,

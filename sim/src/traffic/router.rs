@@ -16,9 +16,11 @@ use crate::{Frames, LinkId, Lsn, NodeId};
 struct Route {
     /// The positions of its links in [`Router::links`].
     links: Vec<u32>,
-    /// The frames from the writer's count to a word's slot, by word and hop; empty without a
+    /// The frames from the writer's count to a word's slot, by send, word and hop; empty without a
     /// calendar.
-    departures: Vec<Vec<Frames>>,
+    departures: Vec<Vec<Vec<Frames>>>,
+    /// In a calendar of several ticks, the tick of each send; otherwise empty.
+    send_ticks: Vec<u64>,
 }
 
 /// Forwards packets along their routes.
@@ -29,14 +31,16 @@ pub(super) struct Router {
     positions: Vec<Option<u32>>,
     /// The positions of the links that have gone down and not returned.
     down: Vec<usize>,
-    /// The route of each channel.
-    routes: Vec<Option<Route>>,
+    /// The routes of each channel.
+    routes: Vec<Vec<Route>>,
     /// The count that each node has reached.
     counts: Vec<Frames>,
     /// The nodes that have stopped.
     halted: Vec<NodeId>,
     hop_frames: i64,
-    frames_per_tick: u64,
+    calendar_ticks: u64,
+    /// The frames after which the calendar repeats.
+    calendar_frames: u64,
 }
 
 impl Router {
@@ -45,6 +49,7 @@ impl Router {
         plan.routes
             .iter()
             .flatten()
+            .flat_map(|it| it.all())
             .flat_map(|it| &it.links)
             .for_each(|it| used[it.index()] = true);
         let mut links: Vec<_> = lsn
@@ -60,11 +65,18 @@ impl Router {
             positions[link.stated.id.index()] = Some(position);
         }
         let routes = plan.routes.iter().enumerate().map(|(channel, route)| {
-            let route = route.as_ref()?;
-            let hops: Vec<u32> =
-                route.links.iter().filter_map(|id| positions[id.index()]).collect();
-            hops.iter().for_each(|&hop| links[hop as usize].channels.push(channel));
-            Some(Route { links: hops, departures: route.departures.clone() })
+            let routes = route.iter().flat_map(|it| it.all()).map(|route| {
+                let hops: Vec<u32> =
+                    route.links.iter().filter_map(|id| positions[id.index()]).collect();
+                hops.iter().for_each(|&hop| links[hop as usize].channels.push(channel));
+                let departures = route.departures_by_tick().filter(|(_, words)| !words.is_empty());
+                Route {
+                    links: hops,
+                    departures: departures.map(|(_, words)| words.to_vec()).collect(),
+                    send_ticks: route.sends.iter().map(|send| send.tick).collect(),
+                }
+            });
+            routes.collect()
         });
         Self {
             routes: routes.collect(),
@@ -74,14 +86,37 @@ impl Router {
             counts: vec![Frames(i64::MIN); lsn.node_count()],
             halted: vec![],
             hop_frames: plan.hop_frames.0,
-            frames_per_tick: plan.frames_per_tick,
+            calendar_ticks: plan.calendar_ticks,
+            calendar_frames: plan.calendar_ticks * plan.frames_per_tick,
         }
     }
 
-    /// The number of links on a channel's route, if it has one.
+    /// The number of links on a channel's first route, if it has one.
     #[inline]
     pub(super) fn hops(&self, channel: usize) -> Option<usize> {
-        self.routes[channel].as_ref().map(|route| route.links.len())
+        self.routes[channel].first().map(|route| route.links.len())
+    }
+
+    /// The number of routes over which each of a channel's values is sent.
+    #[inline]
+    pub(super) fn route_count(&self, channel: usize) -> u8 {
+        self.routes[channel].len() as u8
+    }
+
+    /// Whether a channel's values may arrive in another order than they were sent in.
+    #[inline]
+    pub(super) fn may_reorder(&self, channel: usize) -> bool {
+        let routes = &self.routes[channel];
+        routes.len() > 1 || routes.iter().any(|route| !route.send_ticks.is_empty())
+    }
+
+    /// Which of its sends in the calendar a channel makes at a tick; none if it has no slots then.
+    #[inline]
+    pub(super) fn send_at(&self, channel: usize, tick: u64) -> Option<u16> {
+        match &self.routes[channel].first()?.send_ticks[..] {
+            [] => Some(0),
+            ticks => ticks.binary_search(&(tick % self.calendar_ticks)).ok().map(|it| it as u16),
+        }
     }
 
     pub(super) fn open(&mut self, id: LinkId, latency: Frames) {
@@ -113,9 +148,9 @@ impl Router {
 
     /// Where the latencies of the links on a channel's route come from.
     pub(super) fn latency_source(&self, channel: usize) -> LatencySource {
-        let links = self.routes[channel].as_ref().map_or(&[][..], |route| &route.links);
+        let mut links = self.routes[channel].iter().flat_map(|route| &route.links).peekable();
         let is_measured = |&link: &u32| self.links[link as usize].is_measured;
-        match !links.is_empty() && links.iter().all(is_measured) {
+        match links.peek().is_some() && links.all(is_measured) {
             true => LatencySource::Frames,
             false => LatencySource::Counted,
         }
@@ -181,7 +216,10 @@ impl Router {
     /// along it without waiting. Then so would any sent earlier, and in as many frames.
     #[inline]
     pub(super) fn latency_without_waiting(&self, channel: usize, writer_count: i64) -> Option<i64> {
-        let route = self.routes[channel].as_ref().filter(|route| route.departures.len() <= 1)?;
+        let is_one_word = |route: &&Route| route.departures.first().is_none_or(|it| it.len() == 1);
+        let route = self.routes[channel]
+            .first()
+            .filter(|route| is_one_word(route) && !self.may_reorder(channel))?;
         let is_empty = |&link: &u32| self.links[link as usize].first_stamp().is_none();
         let mut packet =
             route.links.iter().all(is_empty).then(|| Packet::new(channel, 0, writer_count))?;
@@ -235,10 +273,12 @@ impl Router {
     /// got. Gives the count of its arrival, or else the link on which it has to wait.
     #[inline]
     fn forward(&self, packet: &mut Packet, mut count: i64) -> Result<i64, usize> {
-        let Some(route) = &self.routes[packet.channel()] else { return Ok(count) };
+        let route = &self.routes[packet.channel()][usize::from(packet.route)];
+        let slots =
+            route.departures.get(usize::from(packet.send)).map(|it| &it[packet.word as usize]);
         while let Some(&position) = route.links.get(packet.hop as usize) {
             let ready = count.wrapping_add(if packet.hop == 0 { 0 } else { self.hop_frames });
-            packet.stamp = match route.departures.get(packet.word as usize) {
+            packet.stamp = match slots {
                 Some(slots) => {
                     self.slot(packet.writer_count.wrapping_add(slots[packet.hop as usize].0), ready)
                 }
@@ -254,11 +294,11 @@ impl Router {
         Ok(count)
     }
 
-    /// The planned frame, or its slot in a later tick if a link has come back with a longer latency.
+    /// The planned frame, or its slot in a later calendar if a link has come back with a longer latency.
     fn slot(&self, planned: i64, ready: i64) -> i64 {
         match ready.wrapping_sub(planned) {
             ..=0 => planned,
-            missed => planned + (missed as u64).next_multiple_of(self.frames_per_tick) as i64,
+            missed => planned + (missed as u64).next_multiple_of(self.calendar_frames) as i64,
         }
     }
 

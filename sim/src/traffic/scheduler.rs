@@ -2,6 +2,8 @@
 
 use tt_lang::{Actor, Inputs, Program, RuntimeError, Tape};
 
+use super::held::HeldValues;
+use super::packet::Packet;
 use crate::mapping::Plan;
 use crate::{Frames, NodeId};
 
@@ -38,6 +40,7 @@ struct Host {
 /// A thread on its node.
 struct Thread<'a> {
     actor: Actor<'a>,
+    held: HeldValues,
     outputs: &'a [usize],
     host: usize,
     /// The tick of the thread's next reaction.
@@ -81,7 +84,7 @@ impl<'a> Scheduler<'a> {
             let actor = Actor::new(program, thread, inputs);
             let (wake, outputs) =
                 (actor.next_tick().unwrap_or(NEVER), &program.threads()[thread].outputs);
-            threads.push(Thread { actor, outputs, host, wake });
+            threads.push(Thread { actor, held: HeldValues::default(), outputs, host, wake });
         }
         Self {
             program,
@@ -208,6 +211,7 @@ impl<'a> Scheduler<'a> {
     pub(super) fn run(&mut self, rank: usize, end: u64, tapes: &mut [impl AsMut<Tape>]) {
         let thread = &mut self.threads[rank];
         let end = end.min(self.hosts[thread.host].reached).min(self.stop);
+        thread.held.release(end, &mut thread.actor);
         let result = thread.actor.run_before(end, tapes);
         thread.wake = thread.actor.next_tick().unwrap_or(NEVER);
         self.due[rank] = thread.due(&self.hosts);
@@ -228,6 +232,19 @@ impl<'a> Scheduler<'a> {
         let thread = &mut self.threads[rank];
         let reads = due.max(thread.wake) < self.stop && !self.hosts[thread.host].halted;
         reads.then_some(&mut thread.actor)
+    }
+
+    /// Keeps a value for a thread, which is given it in the order of the ticks at which values are due.
+    pub(super) fn hold(&mut self, rank: usize, due: u64, packet: &Packet, value: &[u64]) {
+        if self.reader(rank, due).is_some() {
+            self.threads[rank].held.insert(due, packet, value);
+        }
+    }
+
+    /// Gives the threads the held values that no other can overtake any more.
+    pub(super) fn release_held(&mut self) {
+        let end = self.completed();
+        self.threads.iter_mut().for_each(|thread| thread.held.release(end, &mut thread.actor));
     }
 
     #[cold]

@@ -13,8 +13,8 @@ pub(super) struct WordCodec {
     widths: Vec<u8>,
     bits: usize,
     frame_bits: usize,
-    /// The values that lack some words, by serial number.
-    partial: BTreeMap<u64, Partial>,
+    /// The values that lack some words, by serial number and route.
+    partial: BTreeMap<(u64, u8), Partial>,
 }
 
 /// A value of which some words have arrived.
@@ -60,7 +60,7 @@ impl WordCodec {
     ) -> Option<(Vec<u64>, i64)> {
         let missing = self.bits.div_ceil(self.frame_bits);
         let fresh = || Partial { packed: zeros(self.bits), missing, arrival };
-        let partial = self.partial.entry(packet.serial).or_insert_with(fresh);
+        let partial = self.partial.entry((packet.serial, packet.route)).or_insert_with(fresh);
         let offset = packet.word as usize * self.frame_bits;
         copy_bits(
             (content, 0),
@@ -74,7 +74,9 @@ impl WordCodec {
         if partial.missing > 0 {
             return None;
         }
-        let Partial { packed, arrival, .. } = self.partial.remove(&packet.serial)?;
+        let Partial { packed, arrival, .. } =
+            self.partial.remove(&(packet.serial, packet.route))?;
+        self.forget(packet.serial);
         let scalar = |(offset, width)| {
             let mut scalar = [0];
             copy_bits((&packed, offset), (&mut scalar, 0), width);
@@ -83,9 +85,11 @@ impl WordCodec {
         Some((self.scalars().map(scalar).collect(), arrival))
     }
 
-    /// Drops what has arrived of a value that has lost a word.
+    /// Drops what has arrived of a value that is lost, or has arrived whole on another route.
     pub(super) fn forget(&mut self, serial: u64) {
-        self.partial.remove(&serial);
+        while let Some((&key, _)) = self.partial.range((serial, 0)..=(serial, u8::MAX)).next() {
+            self.partial.remove(&key);
+        }
     }
 
     /// The offset and the width of each scalar.

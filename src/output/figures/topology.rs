@@ -45,12 +45,13 @@ fn add_mapping(map: &mut NetworkMap, report: &Report, run: &Recording, program: 
         map.name(node.0, run.scenario.network.name(node)).thread(node.0, thread);
     }
     for (channel, &index) in report.channels.iter().flatten().zip(&program.channel_indices) {
-        let Some(route) = &program.plan.routes[index] else { continue };
-        let nodes = route.nodes.iter().map(|node| node.0);
-        match channel.is_failing() {
-            true => map.failing_route(&channel.name, nodes),
-            false => map.route(&channel.name, nodes),
-        };
+        for route in program.plan.routes[index].iter().flat_map(|route| route.all()) {
+            let nodes = route.nodes.iter().map(|node| node.0);
+            match channel.is_failing() {
+                true => map.failing_route(&channel.name, nodes),
+                false => map.route(&channel.name, nodes),
+            };
+        }
     }
     for link in program.plan.problems.iter().filter_map(sim::mapping::Problem::link) {
         map.failed_link(link.from.0, link.to.0, "bandwidth");

@@ -24,6 +24,8 @@ table! {
         latency: Option<Located<Seconds>>;
         /// How long the latency takes to change; at once if left out.
         over: Option<Located<Seconds>>;
+        /// Whether the outage is planned, so that it is no failure unless values are lost.
+        expected: Option<bool>;
     }
 }
 

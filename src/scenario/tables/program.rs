@@ -1,7 +1,7 @@
 //! `[program]`: the Timetide program, and how to put it on the network.
 
 use sim::mapping::{Align, Options};
-use sim::{Frames, NodeId};
+use sim::{Frames, NodeId, Rules};
 
 use super::limits::{MAX_FRAMES, MAX_TICKS};
 use crate::scenario::keys::{Constant, FileName, Located, Map, Name, table, words};
@@ -31,6 +31,10 @@ table! {
         frame_bits: Option<u64> => within(1, MAX_FRAMES);
         /// The most threads on one node.
         threads_per_node: Option<u32> => within(1, MAX_FRAMES);
+        /// The greatest load of a node: the sum of duration over period of its threads' tasks.
+        max_load: Option<f64> => positive();
+        /// The number of routes, which share no link, over which each value is sent.
+        routes: u32 => within(1, Options::MOST_ROUTES as i64), default(Options::default().routes as u32);
     }
 }
 
@@ -38,13 +42,15 @@ words! { impl Align { Together = "together", Staggered = "staggered" } }
 
 impl ProgramTable {
     /// How the program is to be mapped.
-    pub(crate) fn options(&self, pins: Vec<(String, NodeId)>, seed: u64) -> Options {
+    pub(crate) fn options(&self, pins: Vec<(String, NodeId)>, seed: u64, rules: Rules) -> Options {
         let mut options = Options::default();
         options.frames_per_tick = self.frames_per_tick;
         options.align = self.align;
         options.hop_frames = self.hop_frames;
         options.frame_bits = self.frame_bits;
         options.threads_per_node = self.threads_per_node.map(|threads| threads as usize);
+        (options.max_load, options.routes) = (self.max_load, self.routes as usize);
+        options.first_release = rules == Rules::FirstRelease;
         (options.pins, options.seed) = (pins, seed);
         options
     }

@@ -9,6 +9,7 @@ mod imports;
 mod random;
 mod reference;
 mod semantics;
+mod send_ticks;
 mod spellings;
 mod support;
 mod verify;

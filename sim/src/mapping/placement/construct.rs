@@ -28,6 +28,8 @@ pub(super) enum Leaves {
 struct Builder<'t, 's, 'a, 'b> {
     state: &'t mut State<'s, 'a, 'b>,
     style: Leaves,
+    /// Whether each group is first tried on the empty nodes alone.
+    prefers_empty: bool,
     /// By node: its position in the order from the centre.
     centre_rank: Vec<usize>,
     /// How many groups and clusters could not be placed without cost.
@@ -35,14 +37,14 @@ struct Builder<'t, 's, 'a, 'b> {
 }
 
 /// Places every group that has no node yet.
-pub(super) fn construct(state: &mut State<'_, '_, '_>, style: Leaves) {
+pub(super) fn construct(state: &mut State<'_, '_, '_>, style: Leaves, prefers_empty: bool) {
     let problem = state.problem;
     state.distances.add_landmark(problem.centre);
     let mut centre_rank = vec![0; problem.nodes()];
     for (position, &node) in state.distances.nearest_first(problem.centre).iter().enumerate() {
         centre_rank[node as usize] = position;
     }
-    let mut builder = Builder { state, style, centre_rank, misses: 0 };
+    let mut builder = Builder { state, style, prefers_empty, centre_rank, misses: 0 };
     for (group, partner) in order(problem, style) {
         if builder.state.locations[group] == UNPLACED {
             builder.place(group, partner.map_or(problem.centre, |it| builder.state.locations[it]));
@@ -82,8 +84,21 @@ fn order(problem: &PlacementProblem, style: Leaves) -> Vec<(usize, Option<usize>
 }
 
 impl Builder<'_, '_, '_, '_> {
-    /// Places a group at the nearest node to `anchor` where it, and its leaves, cost nothing.
+    /// Places a group near `anchor`, where it costs least.
     fn place(&mut self, group: usize, anchor: usize) {
+        self.state.avoids_sharing = true;
+        let is_placed = self.prefers_empty && self.place_at_no_cost(group, anchor).is_ok();
+        self.state.avoids_sharing = false;
+        if !is_placed && let Err(cheapest) = self.place_at_no_cost(group, anchor) {
+            self.misses += 1;
+            let node = cheapest.unwrap_or_else(|| self.least_full(anchor));
+            self.state.place(group, node);
+        }
+    }
+
+    /// Places a group at the nearest node to `anchor` where it, and its leaves, cost nothing.
+    /// Failing that, gives the cheapest node that has room.
+    fn place_at_no_cost(&mut self, group: usize, anchor: usize) -> Result<(), Option<usize>> {
         let leaves = if self.style == Leaves::InTurn { vec![] } else { self.leaves(group) };
         // Trying hard is worth less once the placement is known to miss its goal.
         let affordable = (1 << 20) / (leaves.len() + 4).pow(2) / (1 + self.misses * self.misses);
@@ -97,7 +112,7 @@ impl Builder<'_, '_, '_, '_> {
             let placed = leaves.iter().take_while(|&&it| own <= 0 && self.place_leaf(it, node));
             let unplaced = leaves.len() - placed.count();
             if own <= 0 && unplaced == 0 {
-                return;
+                return Ok(());
             }
             self.state.undo(checkpoint);
             best = best.min((own.max(0), unplaced * CLUSTER_TRIES + tried, node));
@@ -106,9 +121,7 @@ impl Builder<'_, '_, '_, '_> {
                 break;
             }
         }
-        self.misses += 1;
-        let node = if tried == 0 { self.least_full(anchor) } else { best.2 };
-        self.state.place(group, node);
+        Err((tried > 0).then_some(best.2))
     }
 
     /// Places a leaf of the group on `anchor` without cost, or not at all.
@@ -162,7 +175,7 @@ impl Builder<'_, '_, '_, '_> {
         let (candidates, state) = (self.candidates(anchor), &*self.state);
         let fullness = |&node: &usize| {
             let usage = &state.usage[node];
-            ((usage.threads + 1).saturating_sub(state.problem.threads_per_node), usage.load)
+            ((usage.threads + 1).saturating_sub(state.goal.threads), usage.load)
         };
         candidates.min_by_key(fullness).unwrap_or(anchor)
     }

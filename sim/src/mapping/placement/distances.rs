@@ -3,9 +3,11 @@
 //! Up to [`TABLE_LIMIT`] nodes they are exact. Beyond that they are exact between near nodes and to
 //! and from a few landmarks, and otherwise those of a detour by a landmark: never too low.
 
+use std::collections::HashMap;
 use std::rc::Rc;
 
 use crate::NodeId;
+use crate::mapping::disjoint::DisjointRouter;
 use crate::mapping::error::FRAME_LIMIT;
 use crate::mapping::routes::{Direction, Router};
 
@@ -33,12 +35,15 @@ pub(super) struct Distances<'a, 'b> {
     rows: Vec<Option<Row>>,
     /// Each landmark, and the totals to it.
     landmarks: Vec<(usize, Vec<i64>)>,
+    /// The search for several routes, once it is needed, and the slowest total of each pair so far.
+    disjoint: Option<DisjointRouter>,
+    slowest: HashMap<(usize, usize), i64>,
 }
 
 impl<'a, 'b> Distances<'a, 'b> {
     pub(super) fn new(router: &'a mut Router<'b>) -> Self {
         let rows = (0..router.lsn.node_count()).map(|_| None).collect();
-        Self { router, rows, landmarks: vec![] }
+        Self { router, rows, landmarks: vec![], disjoint: None, slowest: HashMap::new() }
     }
 
     pub(super) fn is_exact(&self) -> bool {
@@ -60,6 +65,17 @@ impl<'a, 'b> Distances<'a, 'b> {
             (inward[from].max(onward) < NO_ROUTE).then(|| inward[from] + stay + onward)
         };
         self.landmarks.iter().filter_map(detour).min().unwrap_or(NO_ROUTE)
+    }
+
+    /// The total of the slowest of `count` routes that share no link; the count never changes.
+    pub(super) fn slowest_total(&mut self, from: usize, to: usize, count: usize) -> i64 {
+        *self.slowest.entry((from, to)).or_insert_with(|| {
+            let disjoint = self.disjoint.get_or_insert_with(|| DisjointRouter::new(self.router));
+            let ends = (NodeId(from as u32), NodeId(to as u32));
+            let routes = disjoint.routes(self.router, ends, count, |_| true);
+            let total = routes.get(count - 1).map(|links| self.router.total(links));
+            total.filter(|&it| it <= FRAME_LIMIT.into()).map_or(NO_ROUTE, |it| it as i64)
+        })
     }
 
     /// The node itself and then others, nearest first.

@@ -3,6 +3,7 @@
 use super::exact::Answer;
 use super::problem::Goal;
 use super::state::State;
+use crate::mapping::arrangement::{Arrangement, Arranger};
 use crate::mapping::bisection::least_passing;
 use crate::mapping::flows::Routing;
 use crate::mapping::options::{Align, Options};
@@ -32,14 +33,16 @@ impl Evaluator<'_> {
         };
         if slack >= state.goal.slack {
             let load = state.usage.iter().map(|usage| usage.load).max().unwrap_or(0);
+            let threads = state.usage.iter().map(|usage| usage.threads).max().unwrap_or(0);
             return Answer::Found(Solution {
                 locations: state.locations.clone(),
-                score: Goal { load, slack },
+                score: Goal { load, threads, sharing: state.sharing, slack },
             });
         }
         // On single hops with fixed deadlines, serving the most urgent first is optimal.
         let direct = routing.flows.iter().all(|flow| flow.links.len() <= 1);
-        let best_calendar = direct && self.options.align == Align::Together;
+        let best_calendar =
+            direct && routing.calendar_ticks == 1 && self.options.align == Align::Together;
         if best_calendar || routing.demand.is_empty() {
             Answer::Impossible
         } else {
@@ -57,7 +60,8 @@ impl Evaluator<'_> {
             if slack < state.goal.slack
                 || timing.cycle.as_ref().is_some_and(|it| it.contains(&index))
             {
-                waits[flow.channel] = timing.calendar.waits[index] - flow.least_wait();
+                let wait = timing.calendar.waits[index] - flow.least_wait();
+                waits[flow.channel] = wait.max(waits[flow.channel]);
             }
         }
         for (index, edge) in state.problem.edges.iter().enumerate() {
@@ -74,13 +78,13 @@ impl Evaluator<'_> {
         let before = router.work;
         let routing = Routing::new(router, self.workload, self.options, &placement).ok()?;
         let words: u64 = routing.demand.values().map(|&(_, words)| words).sum();
+        let arranger = Arranger::new(&routing, self.workload, self.options);
+        let found = routing.unrouted.is_empty().then(|| arranger.arrange(router).ok()).flatten();
         state.work += 100 + 3 * (router.work - before) + 100 * (words + routing.flows.len() as u64);
         let frames = self.options.frames_per_tick;
-        if !routing.unrouted.is_empty() || routing.greatest_demand() > frames {
-            return None;
-        }
-        let timing = routing.time(frames, self.options.align).ok()?;
-        Some((routing, timing))
+        let Arrangement { routing, timing } =
+            found.filter(|it| !it.routing.is_overbooked(frames))?;
+        Some((routing.into_owned(), timing))
     }
 
     /// With free starts: the most slack that some starts give to every channel at once.

@@ -3,7 +3,7 @@
 //! and nodes.
 
 use super::distances::NO_ROUTE;
-use super::problem::PlacementProblem;
+use super::problem::{Edge, PlacementProblem, WORD_RATE};
 use super::state::{State, UNPLACED};
 
 /// The most free groups that the search takes on.
@@ -68,6 +68,9 @@ struct Search<'t, 's, 'a, 'b, J> {
     node_class: Vec<usize>,
     /// Whether a placement was passed over that a better calendar might have saved.
     is_uncertain: bool,
+    /// Whether placements that overbook the quickest routes are tried, and whether one was not.
+    tries_detours: bool,
+    has_skipped_detours: bool,
 }
 
 /// Looks for a placement that `evaluate` accepts, until the state's work reaches `until`.
@@ -88,10 +91,24 @@ pub(super) fn search<T>(
     };
     let mut choices: Choices = free.iter().map(open).collect();
     let (group_class, node_class) = (group_classes(problem, &free), node_classes(state));
-    let mut search =
-        Search { state, evaluate, until, group_class, node_class, is_uncertain: false };
+    let mut search = Search {
+        state,
+        evaluate,
+        until,
+        group_class,
+        node_class,
+        is_uncertain: false,
+        tries_detours: false,
+        has_skipped_detours: false,
+    };
     placed.into_iter().for_each(|group| search.narrow(&mut choices, group));
-    match search.descend(choices) {
+    let mut answer = search.descend(choices.clone());
+    if matches!(answer, Answer::Impossible) && search.has_skipped_detours && !problem.first_release
+    {
+        search.tries_detours = true;
+        answer = search.descend(choices);
+    }
+    match answer {
         Answer::Impossible if search.is_uncertain => Answer::Unknown,
         answer => answer,
     }
@@ -144,7 +161,9 @@ impl<T, J: FnMut(&mut State<'_, '_, '_>) -> Answer<T>> Search<'_, '_, '_, '_, J>
     /// Whether the placed groups break no rule.
     fn breaks_no_rule(&mut self) -> bool {
         let state = &mut *self.state;
-        state.overbooked == 0
+        self.has_skipped_detours |= state.overbooked > 0;
+        (state.overbooked == 0 || self.tries_detours)
+            && state.sharing <= state.goal.sharing
             && state.overfull.members.is_empty()
             && (state.late.members.is_empty()
                 || state.problem.staggered && state.feasible_starts().is_some())
@@ -174,12 +193,7 @@ impl<T, J: FnMut(&mut State<'_, '_, '_>) -> Answer<T>> Search<'_, '_, '_, '_, J>
                         false => back = back.min(state.spare(edge, there, here)),
                     }
                 }
-                let lead = problem.origins[there] - problem.origins[here];
-                if problem.staggered {
-                    forth + back >= 0
-                } else {
-                    forth + lead >= 0 && back - lead >= 0
-                }
+                problem.could_be_on_time(here, there, forth, back)
             });
         }
     }
@@ -192,6 +206,8 @@ impl<T, J: FnMut(&mut State<'_, '_, '_>) -> Answer<T>> Search<'_, '_, '_, '_, J>
             choices.iter().map(|(group, _)| problem.groups[*group].load).min().unwrap_or(0);
         let mut union = NodeSet::empty(problem.nodes());
         let (mut places, mut capacity) = (0, 0i128);
+        // Each group takes an empty node, or else some of the sharing that the goal allows.
+        let mut seats = state.goal.sharing.saturating_sub(state.sharing);
         for (count, (group, nodes)) in choices.iter().enumerate() {
             capacity -= i128::from(problem.groups[*group].load);
             for (index, (known, &word)) in union.0.iter_mut().zip(&nodes.0).enumerate() {
@@ -199,13 +215,14 @@ impl<T, J: FnMut(&mut State<'_, '_, '_>) -> Answer<T>> Search<'_, '_, '_, '_, J>
                     let usage = &state.usage[node];
                     let spare = state.goal.load - usage.load;
                     let by_load = spare.checked_div(lightest).map_or(usize::MAX, |it| it as usize);
-                    places += (problem.threads_per_node - usage.threads).min(by_load);
+                    places += (state.goal.threads - usage.threads).min(by_load);
+                    seats = seats.saturating_add(usage.groups.is_empty().into());
                     capacity += i128::from(spare);
                     state.work += 1;
                 }
                 *known |= word;
             }
-            if places <= count || capacity < 0 {
+            if places.min(seats) <= count || capacity < 0 {
                 return false;
             }
         }
@@ -216,11 +233,15 @@ impl<T, J: FnMut(&mut State<'_, '_, '_>) -> Answer<T>> Search<'_, '_, '_, '_, J>
 /// Free groups are interchangeable if they have the same load, and the same channels to the same
 /// partners.
 fn group_classes(problem: &PlacementProblem, free: &[usize]) -> Vec<usize> {
+    // A channel that shares slots does so with certain others, so it is like no other.
+    let shares_slots = |edge: &Edge| problem.slots.is_some() && edge.rate != edge.words * WORD_RATE;
+    let identity = |edge: &Edge| shares_slots(edge).then_some(edge.channel);
     let signature = |&index: &usize| {
         let group = &problem.groups[index];
         let edges = group.edges.iter().map(|&edge| &problem.edges[edge]);
-        let mut edges: Vec<_> =
-            edges.map(|it| (it.other(index), it.from == index, it.allowance, it.words)).collect();
+        let mut edges: Vec<_> = edges
+            .map(|it| (it.other(index), it.from == index, it.allowance, it.words, identity(it)))
+            .collect();
         edges.sort_unstable();
         (group.threads.len(), group.load, edges)
     };
@@ -233,10 +254,11 @@ fn group_classes(problem: &PlacementProblem, free: &[usize]) -> Vec<usize> {
     classes
 }
 
-/// Nodes are interchangeable if swapping them changes no latency. With narrow frames none are.
+/// Nodes are interchangeable if swapping them changes no latency. With narrow frames or spare routes
+/// none are.
 fn node_classes(state: &mut State<'_, '_, '_>) -> Vec<usize> {
     let (problem, count) = (state.problem, state.problem.nodes());
-    if count > SYMMETRY_LIMIT || problem.slots.is_some() {
+    if count > SYMMETRY_LIMIT || problem.slots.is_some() || problem.routes > 1 {
         return vec![];
     }
     let mut latency = |from: usize, to: usize| match state.distances.total(from, to) {

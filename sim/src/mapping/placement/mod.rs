@@ -1,20 +1,25 @@
 //! Finding a node for each thread that is not pinned.
 //!
-//! `problem` restates the request in terms of groups of threads, and `search` solves it with three
-//! methods: `construct`, `exact` and `anneal`. All three work on a `state`, whose cost estimates
-//! what `evaluate` then checks with real routes and a real calendar.
+//! `problem` restates the request in terms of groups of threads, and `search` solves it with four
+//! methods: `construct`, `grow`, `exact` and `anneal`. All work on a `state`, whose cost estimates
+//! what `evaluate` then checks with real routes and a real calendar. `structure` compares the shapes
+//! of the program and the network, which guides `grow` and can prove that no placement exists.
 
 mod anneal;
 mod construct;
 mod distances;
 mod evaluate;
 mod exact;
+mod grow;
+mod hop_graph;
 mod index_set;
 mod problem;
 mod region;
 mod search;
 mod state;
+mod structure;
 
+use super::arrangement::Arranger;
 use super::error::Error;
 use super::flows::Routing;
 use super::options::Options;
@@ -26,6 +31,10 @@ use distances::TABLE_LIMIT;
 use evaluate::Evaluator;
 use problem::PlacementProblem;
 use search::Search;
+use structure::Structure;
+
+/// Up to this many free groups, the exhaustive search needs no help from the program's shape.
+const FEW_GROUPS: usize = 16;
 
 /// How a placement was found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,7 +44,7 @@ pub enum Method {
     Given,
     /// An exhaustive search: no compatible placement is better, or none exists.
     Exact,
-    /// Seeded annealing: a better placement may exist, also where none was found.
+    /// Growth with backtracking, or seeded annealing: a better placement may exist, also where none was found.
     Annealed,
 }
 
@@ -80,7 +89,11 @@ pub(super) fn search(
     let mut inner = Router::new(&lsn, options.hop_frames)?;
     let mut found = search_all(&mut inner, evaluator, &pins, known_obstacle, aim);
     router.work += inner.work + router.lsn.links().len() as u64;
-    if found.obstacle == Obstacle::Exhausted {
+    // What fails within the region might work outside it.
+    if matches!(
+        found.obstacle,
+        Obstacle::Exhausted | Obstacle::Neighbourhood { .. } | Obstacle::OddCycle { .. }
+    ) {
         (found.method, found.obstacle) = (Method::Annealed, Obstacle::NotFound);
     }
     found.placement.iter_mut().for_each(|node| *node = nodes[node.index()]);
@@ -95,18 +108,23 @@ fn pins_fail(
 ) -> Result<bool, Error> {
     let Evaluator { workload, options } = evaluator;
     let between_pins = |(writer, reader): (usize, usize)| pins[writer].and(pins[reader]).is_some();
-    let channels = workload.channels.iter().filter(|it| it.ends().is_some_and(between_pins));
-    let pinned = Workload { threads: vec![], channels: channels.cloned().collect() };
+    let mut pinned = Workload { threads: vec![], channels: workload.channels.clone() };
+    let others = pinned.channels.iter_mut().filter(|it| !it.ends().is_some_and(between_pins));
+    others.for_each(|channel| channel.reader = None);
     let placement: Vec<_> = pins.iter().map(|pin| pin.unwrap_or(NodeId(0))).collect();
     let routing = Routing::new(router, &pinned, options, &placement)?;
     let threads = workload.threads.iter().zip(pins);
     let mut environment =
         threads.filter_map(|(thread, &pin)| pin.filter(|_| thread.touches_environment));
-    let first = environment.next();
+    let (first, frames) = (environment.next(), options.frames_per_tick);
     Ok(environment.any(|node| Some(node) != first)
         || !routing.unrouted.is_empty()
-        || routing.greatest_demand() > options.frames_per_tick
-        || !routing.could_fit(options.frames_per_tick, options.align, 0))
+        || !routing.could_fit(frames, options.align, 0)
+        || routing.is_overbooked(frames)
+            && Arranger::new(&routing, &pinned, options)
+                .arrange(router)?
+                .routing
+                .is_overbooked(frames))
 }
 
 /// Searches all of the router's network. With a known obstacle, it only looks for a near miss.
@@ -123,7 +141,14 @@ fn search_all(
     let small = problem.free_groups() <= exact::GROUP_LIMIT
         && problem.nodes() <= TABLE_LIMIT
         && known_obstacle.is_none();
-    let mut search = Search::new(&problem, router, evaluator, small);
+    let is_worth_it = !small || aim == Aim::Best && problem.free_groups() > FEW_GROUPS;
+    let structure = (is_worth_it && known_obstacle.is_none() && !problem.first_release)
+        .then(|| Structure::new(&problem, router));
+    let known_obstacle = known_obstacle.or_else(|| {
+        let structure = structure.as_ref()?;
+        structure.obstacle(&problem, &structure.program, problem.groups_per_node())
+    });
+    let mut search = Search::new(&problem, router, evaluator, structure.as_ref(), small);
     let (locations, exact) = match (&known_obstacle, aim) {
         (Some(_), _) => (search.nearest_miss(), true),
         (None, Aim::Best) => search.optimise(),

@@ -9,21 +9,19 @@ use crate::{LogicalLink, Lsn, NodeId};
 const CORNERS: usize = 6;
 const UNSEEN: u32 = u32::MAX;
 
-/// Breadth-first search along links in either direction, through nodes still marked unseen.
-fn breadth_first(
-    router: &Router<'_>,
-    seeds: Vec<NodeId>,
+/// Breadth-first search through the vertices that are still marked unseen.
+fn breadth_first<I: Iterator<Item = usize>>(
+    neighbours: impl Fn(usize) -> I,
+    seeds: Vec<usize>,
     hops: &mut [u32],
     limit: usize,
-) -> Vec<NodeId> {
-    let (links, mut order, mut done) = (router.lsn.links(), seeds, 0);
-    order.iter().for_each(|seed| hops[seed.index()] = 0);
-    while let Some(&node) = order.get(done) {
-        let receivers = router.leaving.of(node.index()).iter().map(|&it| links[it as usize].to);
-        let senders = router.entering.of(node.index()).iter().map(|&it| links[it as usize].from);
-        for next in receivers.chain(senders) {
-            if hops[next.index()] == UNSEEN && order.len() < limit {
-                hops[next.index()] = hops[node.index()] + 1;
+) -> Vec<usize> {
+    let (mut order, mut done) = (seeds, 0);
+    order.iter().for_each(|&seed| hops[seed] = 0);
+    while let Some(&vertex) = order.get(done) {
+        for next in neighbours(vertex) {
+            if hops[next] == UNSEEN && order.len() < limit {
+                hops[next] = hops[vertex] + 1;
                 order.push(next);
             }
         }
@@ -32,43 +30,60 @@ fn breadth_first(
     order
 }
 
-/// A node of the largest piece from which the farthest ones are few hops away.
-pub(super) fn centre(router: &Router<'_>) -> NodeId {
-    let count = router.lsn.node_count();
+/// The nodes that a node has a link to or from.
+fn linked(router: &Router<'_>, node: usize) -> impl Iterator<Item = usize> {
+    router.neighbours(NodeId(node as u32)).map(NodeId::index)
+}
+
+/// The network's centre; of several, one with the most links.
+pub(super) fn centre(router: &Router<'_>) -> usize {
+    let links = |node: usize| router.leaving.of(node).len();
+    centre_of(router.lsn.node_count(), |node| linked(router, node), links)
+}
+
+/// A vertex of a graph's largest piece from which the farthest ones are few hops away; of several,
+/// one of the greatest merit.
+pub(super) fn centre_of<I: Iterator<Item = usize>>(
+    count: usize,
+    neighbours: impl Fn(usize) -> I,
+    merit: impl Fn(usize) -> usize,
+) -> usize {
     let (mut nearest, mut piece) = (vec![UNSEEN; count], vec![]);
-    for node in 0..count {
-        if nearest[node] == UNSEEN {
-            let found = breadth_first(router, vec![NodeId(node as u32)], &mut nearest, count);
+    for vertex in 0..count {
+        if nearest[vertex] == UNSEEN {
+            let found = breadth_first(&neighbours, vec![vertex], &mut nearest, count);
             piece = std::cmp::max_by_key(found, piece, Vec::len);
         }
     }
     let mut farthest = vec![0; count];
     for _ in 0..CORNERS {
-        let corner = piece.iter().max_by_key(|node| nearest[node.index()]);
+        let corner = piece.iter().copied().max_by_key(|&vertex| nearest[vertex]);
         let mut hops = vec![UNSEEN; count];
-        for node in breadth_first(router, corner.copied().into_iter().collect(), &mut hops, count) {
-            nearest[node.index()] = nearest[node.index()].min(hops[node.index()]);
-            farthest[node.index()] = hops[node.index()].max(farthest[node.index()]);
+        for vertex in breadth_first(&neighbours, Vec::from_iter(corner), &mut hops, count) {
+            nearest[vertex] = nearest[vertex].min(hops[vertex]);
+            farthest[vertex] = hops[vertex].max(farthest[vertex]);
         }
     }
-    let links = |node: &NodeId| std::cmp::Reverse(router.leaving.of(node.index()).len());
-    piece.into_iter().min_by_key(|it| (farthest[it.index()], links(it), *it)).unwrap_or(NodeId(0))
+    piece
+        .into_iter()
+        .min_by_key(|&it| (farthest[it], std::cmp::Reverse(merit(it)), it))
+        .unwrap_or(0)
 }
 
 /// About `size` nodes, ascending: the pinned ones, the routes between them, and their surroundings.
 pub(super) fn choose(router: &mut Router<'_>, pins: &[Option<NodeId>], size: usize) -> Vec<NodeId> {
     let mut seeds: BTreeSet<_> = pins.iter().flatten().copied().collect();
-    let first = seeds.first().copied().unwrap_or_else(|| centre(router));
+    let first = seeds.first().copied().unwrap_or_else(|| NodeId(centre(router) as u32));
     let pairs: Vec<_> = seeds.iter().flat_map(|&pin| [(first, pin), (pin, first)]).collect();
     seeds.insert(first);
     seeds.extend(router.routes(&pairs).into_iter().flatten().flatten().map(|link| link.to));
     let (count, size) = (router.lsn.node_count(), size.max(seeds.len() + size / 2));
     let mut hops = vec![UNSEEN; count];
-    let mut nodes = breadth_first(router, seeds.into_iter().collect(), &mut hops, size);
-    let elsewhere = (0..count).filter(|&node| hops[node] == UNSEEN).take(size - nodes.len());
-    nodes.extend(elsewhere.map(|node| NodeId(node as u32)));
+    let seeds = seeds.into_iter().map(NodeId::index).collect();
+    let mut nodes = breadth_first(|node| linked(router, node), seeds, &mut hops, size);
+    nodes.extend((0..count).filter(|&node| hops[node] == UNSEEN).take(size - nodes.len()));
     nodes.sort_unstable();
-    nodes
+    nodes.into_iter().map(|node| NodeId(node as u32)).collect()
 }
 
 /// The network of these ascending nodes, numbered by their positions.

@@ -3,7 +3,7 @@
 
 use super::distances::{Distances, NO_ROUTE};
 use super::index_set::IndexSet;
-use super::problem::{Goal, PlacementProblem};
+use super::problem::{Goal, PlacementProblem, WORD_RATE};
 use crate::constraints::{self, Constraint};
 use crate::mapping::error::FRAME_LIMIT;
 
@@ -41,14 +41,18 @@ pub(super) struct State<'s, 'a, 'b> {
     pub(super) late: IndexSet,
     /// The nodes with too many threads or too much load.
     pub(super) overfull: IndexSet,
-    /// The words for which links have no slot.
+    /// The number of placed groups less that of the nodes in use.
+    pub(super) sharing: usize,
+    /// Whether only empty nodes count as having room.
+    pub(super) avoids_sharing: bool,
+    /// The words in a tick for which the links of the quickest routes have no slot.
     pub(super) overbooked: i64,
     /// The steps taken, each about one look at a channel.
     pub(super) work: u64,
     edge_costs: Vec<i64>,
     /// By edge: frames set aside for waits that a calendar has shown.
     padding: Vec<i64>,
-    link_words: Vec<i64>,
+    link_rates: Vec<i64>,
     log: Vec<Undo>,
 }
 
@@ -73,11 +77,13 @@ impl<'s, 'a, 'b> State<'s, 'a, 'b> {
             cost: 0,
             late: IndexSet::new(problem.edges.len()),
             overfull: IndexSet::new(problem.nodes()),
+            sharing: 0,
+            avoids_sharing: false,
             overbooked: 0,
             work: problem.nodes() as u64,
             edge_costs: vec![0; problem.edges.len()],
             padding: vec![0; problem.edges.len()],
-            link_words: vec![0; links],
+            link_rates: vec![0; links],
             log: vec![],
         };
         for (index, group) in problem.groups.iter().enumerate() {
@@ -89,9 +95,19 @@ impl<'s, 'a, 'b> State<'s, 'a, 'b> {
 
     /// Whether the group could join the node without overfilling it.
     pub(super) fn has_room(&self, node: usize, group: usize) -> bool {
+        let shares_already =
+            || self.usage.get(self.locations[group]).is_some_and(|it| it.groups.len() > 1);
+        let may_share =
+            || !self.avoids_sharing && (self.sharing < self.goal.sharing || shares_already());
         let (usage, group) = (&self.usage[node], &self.problem.groups[group]);
-        usage.threads + group.threads.len() <= self.problem.threads_per_node
+        usage.threads + group.threads.len() <= self.goal.threads
             && usage.load + group.load <= self.goal.load
+            && (usage.groups.is_empty() || may_share())
+    }
+
+    /// Whether real routes and a real calendar might meet the goal: detours may relieve full links.
+    pub(super) fn is_promising(&self) -> bool {
+        self.cost == if self.problem.first_release { 0 } else { VIOLATION_COST * self.overbooked }
     }
 
     /// Moves a group, and with free starts lets its new node adapt its start.
@@ -136,12 +152,17 @@ impl<'s, 'a, 'b> State<'s, 'a, 'b> {
         if from == to {
             return edge.allowance - self.goal.slack;
         }
-        match self.distances.total(from, to) {
-            NO_ROUTE => -NO_ROUTE,
-            total => {
-                edge.allowance - self.goal.slack - total - (edge.words - 1) - self.padding[index]
-            }
+        let allowed = edge.allowance - self.goal.slack - (edge.words - 1) - self.padding[index];
+        let mut total = self.distances.total(from, to);
+        // Spare routes take long to find, and cannot save an edge whose quickest route is late.
+        if self.problem.routes > 1
+            && self.problem.could_be_on_time(from, to, allowed - total, NO_ROUTE / 2)
+        {
+            let before = self.distances.router.work;
+            total = self.distances.slowest_total(from, to, self.problem.routes);
+            self.work += 4 + self.distances.router.work - before;
         }
+        if total == NO_ROUTE { -NO_ROUTE } else { allowed - total }
     }
 
     /// Sets more frames aside on an edge.
@@ -206,19 +227,24 @@ impl<'s, 'a, 'b> State<'s, 'a, 'b> {
         self.work += 2;
         self.count_words(index, -1);
         let old = std::mem::replace(&mut self.locations[index], node);
+        let too_much_sharing = self.sharing.saturating_sub(self.goal.sharing) as i64;
         if let Some(usage) = self.usage.get_mut(old) {
             self.work += usage.groups.len() as u64 / 16;
             usage.groups.retain(|&other| other != index);
+            self.sharing -= usize::from(!usage.groups.is_empty());
             (usage.threads, usage.load) =
                 (usage.threads - group.threads.len(), usage.load - group.load);
             self.refresh_node(old);
         }
         if let Some(usage) = self.usage.get_mut(node) {
+            self.sharing += usize::from(!usage.groups.is_empty());
             usage.groups.push(index);
             (usage.threads, usage.load) =
                 (usage.threads + group.threads.len(), usage.load + group.load);
             self.refresh_node(node);
         }
+        let rise = self.sharing.saturating_sub(self.goal.sharing) as i64 - too_much_sharing;
+        self.cost += VIOLATION_COST * rise;
         self.count_words(index, 1);
         group.edges.iter().for_each(|&edge| self.refresh(edge));
     }
@@ -227,13 +253,14 @@ impl<'s, 'a, 'b> State<'s, 'a, 'b> {
     fn count_words(&mut self, group: usize, sign: i64) {
         let Some(slots) = self.problem.slots else { return };
         let before = self.overbooked;
+        let excess = |rate: i64| ((rate - slots).max(0) + WORD_RATE - 1) / WORD_RATE;
         for &edge in &self.problem.groups[group].edges {
             let Some((from, to)) = self.ends(edge) else { continue };
-            let words = sign * self.problem.edges[edge].words;
+            let rate = sign * self.problem.edges[edge].rate;
             self.distances.walk(from, to, |link| {
-                self.overbooked -= (self.link_words[link] - slots).max(0);
-                self.link_words[link] += words;
-                self.overbooked += (self.link_words[link] - slots).max(0);
+                self.overbooked -= excess(self.link_rates[link]);
+                self.link_rates[link] += rate;
+                self.overbooked += excess(self.link_rates[link]);
                 self.work += 1;
             });
         }
@@ -242,8 +269,7 @@ impl<'s, 'a, 'b> State<'s, 'a, 'b> {
 
     fn refresh_node(&mut self, node: usize) {
         let usage = &mut self.usage[node];
-        let mut cost =
-            3 * VIOLATION_COST * usage.threads.saturating_sub(self.problem.threads_per_node) as i64;
+        let mut cost = 3 * VIOLATION_COST * usage.threads.saturating_sub(self.goal.threads) as i64;
         if usage.load > self.goal.load {
             let excess = (usage.load - self.goal.load) as f64 / self.goal.load.max(1) as f64;
             cost += VIOLATION_COST + (2.0 * VIOLATION_COST as f64 * excess.min(1e6)) as i64;

@@ -6,4 +6,7 @@ mod oracle;
 mod placement;
 mod requests;
 mod routes;
+mod sharing;
+mod spares;
 mod starts;
+mod structure;

@@ -1,3 +1,6 @@
+use std::cmp::Reverse;
+use std::collections::BTreeSet;
+
 use sim::mapping::{Align, Method, Obstacle, Plan, Problem};
 use sim::{Frames, NodeId};
 use topologies::Kind;
@@ -20,10 +23,12 @@ fn random_case(seed: u64) -> Case {
         }
     }
     case.options.threads_per_node = [None, Some(1), Some(2), Some(3)][dice.below(4)];
+    case.options.max_load = dice.percent(25).then(|| dice.within(4..=14) as f64 / TWELFTHS);
     case
 }
 
-/// Every placement that keeps to the pins, the limit on threads and the single environment node.
+/// Every placement that keeps to the pins, the limits on threads and load, and the single
+/// environment node.
 fn lawful_placements(case: &Case) -> impl Iterator<Item = Vec<NodeId>> {
     let (nodes, threads) = (case.lsn.node_count() as u32, &case.workload.threads);
     let count = threads.len() as u32;
@@ -37,6 +42,10 @@ fn lawful_placements(case: &Case) -> impl Iterator<Item = Vec<NodeId>> {
             |pin: &(String, NodeId)| seats().any(|it| (&it.0.name, it.1) == (&pin.0, &pin.1));
         outer.all(|node| Some(node) == first)
             && case.options.pins.iter().all(obeyed)
+            && case
+                .options
+                .max_load
+                .is_none_or(|most| busiest(case, placement) as f64 / TWELFTHS <= most)
             && placement
                 .iter()
                 .all(|node| placement.iter().filter(|it| *it == node).count() <= room)
@@ -51,13 +60,19 @@ fn busiest(case: &Case, placement: &[NodeId]) -> i64 {
     loads.into_iter().max().unwrap()
 }
 
+/// The nodes in use, and then how few threads the fullest one has.
+fn spread(placement: &[NodeId]) -> (usize, Reverse<Option<usize>>) {
+    let threads = |node: &NodeId| placement.iter().filter(|it| *it == node).count();
+    (BTreeSet::from_iter(placement).len(), Reverse(placement.iter().map(threads).max()))
+}
+
 /// Compares the search with the best of all placements, given the least slack of a compatible one.
 fn agrees_with_brute_force(adjust: fn(&mut Case), slack: fn(&Case, &[NodeId]) -> Option<i64>) {
     let (mut placed, mut refused) = (0, 0);
     for seed in 0..400 {
         let mut case = random_case(seed);
         adjust(&mut case);
-        let score = |it: &[NodeId]| Some((-busiest(&case, it), slack(&case, it)?));
+        let score = |it: &[NodeId]| Some((-busiest(&case, it), spread(it), slack(&case, it)?));
         let best = lawful_placements(&case).filter_map(|it| score(&it)).max();
         let plan = case.plan();
         if plan.method == Method::Annealed {
@@ -80,7 +95,7 @@ fn agrees_with_brute_force(adjust: fn(&mut Case), slack: fn(&Case, &[NodeId]) ->
 }
 
 #[test]
-fn exact_search_finds_the_least_load_and_then_the_most_slack() {
+fn exact_search_finds_the_least_load_then_the_widest_spread_and_then_the_most_slack() {
     agrees_with_brute_force(|_| {}, Case::margin);
 }
 
@@ -147,4 +162,15 @@ fn what_counting_rules_out_is_said_so() {
     case.workload.threads.iter_mut().for_each(|thread| thread.touches_environment = true);
     let obstacle = Obstacle::EnvironmentTooLarge { threads: 3 };
     assert_eq!(case.plan().problems[0], Problem::NoMapping(obstacle));
+}
+
+#[test]
+fn threads_without_load_are_dealt_out_evenly_but_not_in_format_1() {
+    let channels: Vec<_> = (0..96).map(|it| (it, (it + 1) % 96, 9)).collect();
+    let mut case = Case::new(uniform(Kind::Torus, &[4, 4], 1), workload(96, &channels));
+    case.workload.threads.iter_mut().for_each(|thread| thread.load = 0.0);
+    let placement = case.plan().placement;
+    assert!((0..16).all(|node| placement.iter().filter(|it| it.0 == node).count() == 6));
+    case.options.first_release = true;
+    assert_eq!(case.plan().loads.len(), 1);
 }

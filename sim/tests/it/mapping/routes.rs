@@ -88,3 +88,26 @@ fn probes_and_ports_need_no_route() {
     let plan = case.judge(&[NodeId(0), NodeId(1)]);
     assert!(plan.is_compatible() && plan.routes == [None, None]);
 }
+
+#[test]
+fn many_scattered_channels_get_the_routes_that_a_search_for_each_gives() {
+    for seed in 0..6 {
+        let dice = &mut Dice::new(seed);
+        let grid = uniform([Kind::Torus, Kind::Mesh][seed as usize % 2], &[24, 24], 0);
+        let began: Vec<_> = (0..576).map(|_| dice.within(0..=1000)).collect();
+        let ends = grid.links().iter().filter_map(|link| {
+            let latency = dice.within(3..=3 + seed as i64 / 2) + began[link.to.index()]
+                - began[link.from.index()];
+            dice.percent(100 - 6 * seed as usize).then_some((link.from.0, link.to.0, latency))
+        });
+        let lsn = Lsn::new(576, links(ends)).unwrap();
+        let channels: Vec<_> = (0..1500).map(|_| (dice.below(1500), dice.below(1500), 9)).collect();
+        let mut case = Case::new(lsn, workload(1500, &channels));
+        let placement = case.random_placement(dice);
+        let dissected = case.judge(&placement);
+        case.options.first_release = true;
+        let one_by_one = case.judge(&placement);
+        assert!(dissected.routes == one_by_one.routes, "seed {seed}");
+        assert!(dissected.work < one_by_one.work, "seed {seed}");
+    }
+}

@@ -17,6 +17,7 @@ struct Web {
     /// By channel: the writer, the reader, and whether the values are records.
     channels: Vec<(u64, u64, bool)>,
     delays: Vec<u64>,
+    broadcasts: bool,
 }
 
 impl Web {
@@ -31,7 +32,7 @@ impl Web {
         let channels: Vec<_> = (0..threads + 3).map(channel).collect();
         let delay =
             |&(writer, reader, _): &_| dice.pick(&[u64::from(writer > reader), 1, 2, 3, 5, 9]);
-        Self { tasks, delays: channels.iter().map(delay).collect(), channels }
+        Self { tasks, delays: channels.iter().map(delay).collect(), channels, broadcasts: false }
     }
 
     fn program(&self) -> Program {
@@ -57,7 +58,9 @@ impl Web {
                         "if ({c}.odd) {{ s = s - {c}.whole; }} if ({c}.even) {{ s = s + 1; }} \
                          if ({c}.part == -{c}.whole / 7.0) {{ s = s + 2; }}\n"
                     ),
-                    _ => String::new(),
+                    // The first channel has every other thread as a further reader.
+(_, _, _) if index == 0 && self.broadcasts => format!("if (fresh({c})) {{ {c}; s = s + 3; }}\n"),
+_ => String::new(),
                 };
             }
             format!(
@@ -74,7 +77,7 @@ impl Web {
 fn networks(dice: &mut Dice, seed: u64) -> (Network, Platform<'static>) {
     let count = 2 + dice.below(5) as u32;
     let mut pairs: Vec<_> = (1..count).map(|node| (dice.below(node.into()) as u32, node)).collect();
-    pairs.extend((count > 3 && !pairs.contains(&(0, count - 1))).then_some((0, count - 1)));
+    pairs.extend((count > 2 && !pairs.contains(&(0, count - 1))).then_some((0, count - 1)));
     let (latency, period) = (dice.pick(&[0.3, 4.6, 18.0, 150.5]), dice.pick(&[7, 100, 25_000]));
     let spread = dice.pick(&[1, 4, 100_000]);
     let shifts: Vec<_> = (0..count).map(|_| dice.below(spread) as i64).collect();
@@ -91,6 +94,7 @@ fn job<'a>(dice: &mut Dice, program: &'a Program, network: &Network) -> Job<'a> 
     job.options.align = dice.pick(&[Align::Together, Align::Staggered]);
     job.options.hop_frames = Frames(dice.pick(&[0, 0, 1, 9]));
     job.options.frame_bits = dice.pick(&[None, None, Some(13), Some(64), Some(100)]);
+    job.options.routes = dice.pick(&[1, 1, 2]);
     job
 }
 
@@ -107,18 +111,22 @@ fn assert_latencies_as_computed(run: &Run, seed: u64) -> usize {
     let measured =
         measured.filter_map(|(channel, route)| Some((channel.latency?, route.as_ref()?)));
     let crossings = measured.inspect(|(latency, route)| {
-        assert_eq!(*latency, (route.latency, route.latency), "seed {seed}");
+        match route.sends.len() <= 1 && route.spares.is_empty() {
+            true => assert_eq!(*latency, (route.latency, route.latency), "seed {seed}"),
+            false => assert!(latency.1 <= route.latency, "seed {seed}"),
+        }
     });
     crossings.filter(|(_, route)| !route.links.is_empty()).count()
 }
 
 #[test]
 fn any_compatible_mapping_gives_the_centralised_trace_on_every_platform() {
-    let (mut compatible, mut crossings) = ([0; 4], 0);
-    for seed in 0..120 {
+    let (mut compatible, mut crossings, mut shared, mut spared) = ([0; 4], 0, 0, 0);
+    for seed in 0..240 {
         let mut dice = Dice::new(seed);
-        let (program, (network, logical)) =
-            (Web::new(&mut dice).program(), networks(&mut dice, seed));
+        let mut web = Web::new(&mut dice);
+        (web.broadcasts, web.delays[0]) = (seed % 2 == 0, web.delays[0].max(1));
+        let (program, (network, logical)) = (web.program(), networks(&mut dice, seed));
         let job = Job { tightest: true, ..job(&mut dice, &program, &network) };
         let wanted = centralised(&program, TICKS);
         for (platform, count) in platforms(&network, logical).iter().zip(&mut compatible) {
@@ -132,12 +140,15 @@ fn any_compatible_mapping_gives_the_centralised_trace_on_every_platform() {
                 );
                 crossings += assert_latencies_as_computed(&run, seed);
                 *count += 1;
+                shared += usize::from(run.plan.calendar_ticks > 1);
+                spared +=
+                    usize::from(run.plan.routes.iter().flatten().any(|it| !it.spares.is_empty()));
             }
         }
     }
     assert!(
-        compatible.iter().all(|&count| count > 60) && crossings > 1000,
-        "{compatible:?} {crossings}"
+        compatible.iter().all(|&count| count > 60) && crossings > 1000 && shared.min(spared) > 20,
+        "{compatible:?} {crossings} {shared} {spared}"
     );
 }
 
@@ -148,7 +159,10 @@ fn a_forced_run_is_the_centralised_run_of_the_delays_that_would_do() {
         let mut dice = Dice::new(seed);
         let (mut web, (network, logical)) = (Web::new(&mut dice), networks(&mut dice, seed));
         let (program, delays) = (web.program(), web.delays.clone());
-        let (job, intended) = (job(&mut dice, &program, &network), centralised(&program, TICKS));
+        let (mut job, intended) =
+            (job(&mut dice, &program, &network), centralised(&program, TICKS));
+        // One route and a calendar of one tick give all values of a channel the same latency.
+        (job.options.routes, job.options.first_release) = (1, true);
         for platform in platforms(&network, logical) {
             let run = job.run(&platform);
             for (index, delay) in delays.iter().enumerate() {
@@ -216,4 +230,38 @@ fn the_phase_engine_gives_what_the_frame_by_frame_run_gives_also_when_links_and_
         lost += batched.outcome.channels.iter().map(|channel| channel.lost).sum::<u64>();
     }
     assert!(lost > 1000, "{lost}");
+}
+
+#[test]
+fn a_cut_loses_values_exactly_when_it_is_of_a_single_point_of_failure() {
+    let (mut survived, mut fatal) = (0, 0);
+    for seed in 0..60 {
+        let mut dice = Dice::new(seed);
+        let mut web = Web::new(&mut dice);
+        web.delays.iter_mut().for_each(|delay| *delay += 1);
+        let (program, mut network) =
+            (web.program(), wired(&[0.0; 4], &[(0, 1), (1, 2), (2, 3), (3, 0), (0, 2)], 4.6, 100));
+        let job = Job { tightest: true, ..job(&mut dice, &program, &network) };
+        let link = LinkId(dice.below(10) as u32);
+        let frames =
+            job.run(&Platform::Bittide(&network, Engine::Auto)).plan.frames_per_tick as f64;
+        network.add_event(Event {
+            at: Seconds((101.4 + 20.0 * frames) * TICK),
+            change: Change::Down(link),
+        });
+        for engine in [Engine::Auto, Engine::Frame] {
+            let run = job.run(&Platform::Bittide(&network, engine));
+            let is_weak = run.plan.single_points_of_failure().links.contains(&link);
+            assert!(
+                run.plan.is_compatible() && !(is_weak && job.options.routes > 1),
+                "seed {seed}"
+            );
+            assert_eq!(run.outcome.channels.iter().any(|it| it.lost > 0), is_weak, "seed {seed}");
+            assert_eq!(run.trace == centralised(&program, TICKS), !is_weak, "seed {seed}");
+            let is_hit = run.outcome.channels.iter().any(|it| it.outage.is_some());
+            (survived, fatal) =
+                (survived + usize::from(is_hit && !is_weak), fatal + usize::from(is_weak));
+        }
+    }
+    assert!(survived > 10 && fatal > 10, "{survived}, {fatal}");
 }
