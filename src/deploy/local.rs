@@ -4,7 +4,6 @@
 //! address of a free port, and gets the addresses of the others. Its standard input then stays
 //! open for as long as the parent lives.
 
-use std::collections::BTreeMap;
 use std::io::{self, BufRead, BufReader, Write};
 use std::net::{Ipv4Addr, TcpListener};
 use std::path::{Path, PathBuf};
@@ -13,8 +12,8 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use crossbeam_channel::Sender;
+use serde::Serialize;
 use serde::de::DeserializeOwned;
-use serde::{Deserialize, Serialize};
 use tt_lang::Inputs;
 
 use super::collector::Collector;
@@ -22,6 +21,7 @@ use super::layout::ProcessId;
 use super::options::DeployOptions;
 use super::peers::{CLOSE_TIMEOUT, Peers};
 use super::process::Process;
+use super::setup::{ProgramFile, WorkerSetup};
 use super::{Deployment, Ending, Settings, conclude, seconds};
 use crate::error::Error;
 use crate::input;
@@ -36,39 +36,6 @@ const PARENT: &str = "deploy";
 const EXIT_TIMEOUT: Duration = Duration::from_millis(100);
 /// The pause between polls of the workers.
 const POLL_PAUSE: Duration = Duration::from_millis(1);
-
-/// The whole deployment as a worker gets it, so that it needs no file that might have changed or
-/// been a pipe.
-#[derive(Serialize, Deserialize)]
-struct WorkerSetup<S> {
-    /// The program's files, the main one first.
-    files: Vec<ProgramFile>,
-    inputs: Vec<(usize, u64, Vec<u64>)>,
-    settings: S,
-}
-
-#[derive(Serialize, Deserialize)]
-struct ProgramFile {
-    name: String,
-    text: String,
-    /// The position among the files of each path that this one imports.
-    imports: BTreeMap<String, usize>,
-}
-
-impl ProgramFile {
-    fn new(file: &tt_lang::SourceFile) -> Self {
-        let imports =
-            file.imports.iter().map(|it| (file.text[it.path.clone()].to_owned(), it.file));
-        Self { name: file.name.clone(), text: file.text.clone(), imports: imports.collect() }
-    }
-
-    /// The name and the text of the file that one of the `files` imports by this path.
-    fn import(files: &[Self], importer: &str, path: &str) -> Option<(String, String)> {
-        let importer = files.iter().find(|file| file.name == importer)?;
-        let Self { name, text, .. } = files.get(*importer.imports.get(path)?)?;
-        Some((name.clone(), text.clone()))
-    }
-}
 
 /// Starts the workers, prints their trace, and ends them.
 pub(crate) fn run(

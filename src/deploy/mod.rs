@@ -17,6 +17,7 @@ mod message;
 mod options;
 mod peers;
 mod process;
+mod setup;
 mod start;
 mod threads;
 

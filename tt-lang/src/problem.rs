@@ -15,6 +15,11 @@ pub(crate) const MAX_REPORTED: usize = 30;
 /// What a bit operator wants, in a message's words.
 pub(crate) const BIT_OPERAND: &str = "an int for a bit operator";
 
+/// What follows the `in` of a `foreach` or `pareach`.
+pub(crate) const ROUNDS: &str = "a number of rounds or a range";
+/// What a port of a module is bound to.
+pub(crate) const CHANNEL_ARGUMENT: &str = "a whole channel";
+
 /// An error or a warning of the compiler, without its place.
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum Problem {
@@ -26,8 +31,8 @@ pub(crate) enum Problem {
     Unclosed(&'static str),
     #[error("this number is too large for {0}")]
     HugeNumber(&'static str),
-    #[error("Timetide has no `{word}`{}", if *.elsewhere { " in this position" } else { "" })]
-    Foreign { word: String, elsewhere: bool, help: &'static str },
+    #[error("Timetide {} `{word}`{}", if *.is_known { "does not use" } else { "has no" }, if *.is_known { " like this" } else { "" })]
+    Foreign { word: String, is_known: bool, help: &'static str },
     #[error("{0}")]
     Unimportable(String),
     #[error("imports form a cycle: {0}")]
@@ -114,6 +119,8 @@ pub(crate) enum Problem {
     UnreachableArm,
     #[error("this negates `{0}` twice, and leaves it as it is")]
     DoubleNegation(String),
+    #[error("a range includes both ends, so this one goes past the last element")]
+    RangeToLength,
 }
 
 impl Problem {
@@ -124,7 +131,8 @@ impl Problem {
             | Self::NotAProperty(_)
             | Self::CommentAsOperator(_)
             | Self::UnreachableArm
-            | Self::DoubleNegation(_) => Severity::Warning,
+            | Self::DoubleNegation(_)
+            | Self::RangeToLength => Severity::Warning,
             _ => Severity::Error,
         }
     }
@@ -162,6 +170,16 @@ impl Problem {
             }
             Self::NotConstant(what) if what.ends_with("`foreach`") => {
                 "count up to a constant, and leave early with `break`"
+            }
+            Self::RangeToLength => "leave out `0..`: `i in N` counts from 0 to N − 1",
+            Self::Unsuitable { wanted: ROUNDS, .. } => {
+                "count through an array with `foreach i in len(a) { … a[i] … }`"
+            }
+            Self::NotConstant("the period") => {
+                "for a rate that varies, write `loop … sync n; end loop`, where `n` may be any int"
+            }
+            Self::Unsuitable { wanted: CHANNEL_ARGUMENT, .. } => {
+                "an array of channels has one index: `int[2][3]` is 2 channels that each carry an `int[3]`"
             }
             Self::NoReturn(_) => "end every path with `return` and a value",
             Self::Unclosed("/*") => "add `*/`",

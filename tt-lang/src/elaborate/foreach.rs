@@ -9,7 +9,7 @@ use crate::diagnostic::Span;
 use crate::ir::{self, Expr, Stmt};
 use crate::limit::SizeLimit;
 use crate::operator::{Binary, Unary};
-use crate::problem::Problem;
+use crate::problem::{Problem, ROUNDS};
 use crate::syntax::ast::{self, Block, ExprKind, Interval, Name, StmtKind};
 use crate::types::Type;
 
@@ -59,8 +59,16 @@ impl<'a> Elaborator<'a> {
         what: &'static str,
     ) -> Option<(i64, usize)> {
         let Some(last) = &rounds.last else {
+            if let ExprKind::Name(_) | ExprKind::Array(_) = rounds.first.kind {
+                self.expression_where(&rounds.first, ROUNDS, |ty| !matches!(ty, Type::Array(..)))?;
+            }
             return Some((0, self.count(&rounds.first, what, 0)?));
         };
+        if let (ExprKind::Int(0), ExprKind::Call(Name { text: "len", .. }, _)) =
+            (&rounds.first.kind, &last.kind)
+        {
+            self.report(Some(rounds.span()), Problem::RangeToLength);
+        }
         let mut end = |source| self.integer(source, what, i64::MIN..=i64::MAX);
         let (first, last) = end(&rounds.first).zip(end(last))?;
         let count = (i128::from(last) - i128::from(first) + 1).max(0);

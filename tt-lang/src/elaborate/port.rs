@@ -6,7 +6,7 @@ use super::entity::{Binding, ChannelGroup, Entity};
 use super::operation::widens;
 use crate::diagnostic::Span;
 use crate::ir::{Expr, ExprKind};
-use crate::problem::Problem;
+use crate::problem::{CHANNEL_ARGUMENT, Problem};
 use crate::program::{Channel, Role};
 use crate::syntax::ast::{self, Direction, Name, Port};
 use crate::types::Type;
@@ -37,6 +37,14 @@ impl<'a> Elaborator<'a> {
                 }
             };
             return Some(Binding::Channels(group, source.span));
+        }
+        if let ast::ExprKind::Index(element, _) = &source.kind
+            && self.is_channel_element(element)
+            && let Binding::Channels(group, _) = self.port_argument(element)?
+            && let Type::Array(part, _) = self.value_types(&group, &Type::Int).1
+        {
+            let found = Type::clone(&part);
+            return self.fail(source.span, Problem::Unsuitable { wanted: CHANNEL_ARGUMENT, found });
         }
         self.constant(source, None, "an argument that is not a channel").map(Binding::Constant)
     }

@@ -26,6 +26,7 @@ mod lf;
 mod names;
 mod statement;
 mod text;
+mod time;
 
 use std::collections::BTreeMap;
 

@@ -1,14 +1,14 @@
-//! What was probably meant: hints for syntax errors, and comments that read as operators.
+//! Hints for syntax errors: what was probably meant.
 
 use diagnostics::nearest;
 
 use super::parser::Parser;
 use super::token::{RESERVED, Token, TokenKind};
-use crate::diagnostic::Span;
 use crate::habit;
-use crate::problem::{MAX_REPORTED, Problem};
+use crate::problem::Problem;
 
 const BLOCK: &str = "a block stands between `{` and `}`";
+const SEND: &str = "write `send c(value)`";
 const CONDITIONAL: &str = "a conditional expression is written `if c then a else b`";
 const UNITS: [&str; 10] =
     ["ns", "us", "ms", "s", "nsec", "usec", "msec", "sec", "seconds", "ticks"];
@@ -85,6 +85,14 @@ impl Parser<'_> {
                 "send a whole value, as in `send c(value)`"
             }
             (_, "(", _) if before == "." => "there are no methods: write `abs(x)` or `len(a)`",
+            (_, "=" | "(", _) if expected == "`,` or `}`" => {
+                "an enum's values are names alone; `int(…)` gives a value's position, from 0"
+            }
+            _ if expected == "`=>`" => {
+                "an arm is written `1 | 2 => { … }`, or `_ => { … }` for all other values"
+            }
+            ("struct", "{", _) => return habit::advice("struct"),
+            ("send", "(", _) => SEND,
             (_, "as", _) => "convert with `int(x)` or `float(n)`",
             (")", ..)
                 if matches!(before, "int" | "float" | "double")
@@ -121,7 +129,8 @@ impl Parser<'_> {
             (_, ";" | ")", _) if expected == "`:`" => {
                 "give it a type, as in `x : int` or `x : bool`"
             }
-            (_, "(" | ";", _) if expected == "`(`" => "give a value, as in `send c(true)`",
+            (_, ";", _) if expected == "`(`" => "give a value, as in `send c(true)`",
+            _ if expected == "`(`" && before == "send" => SEND,
             (_, "after" | ";", _) if expected == "`delay`" => {
                 "give the ticks that a value takes, as in `delay 1`"
             }
@@ -166,68 +175,9 @@ impl Parser<'_> {
         let Some(last @ (_, Problem::Syntax { .. })) = self.problems.last_mut() else {
             return false;
         };
-        let elsewhere =
+        let is_known =
             ["int", "integer", "float", "bool", "boolean", "import", "now"].contains(&first.text);
-        *last = (Some(first.span), Problem::Foreign { word: first.text.into(), elsewhere, help });
+        *last = (Some(first.span), Problem::Foreign { word: first.text.into(), is_known, help });
         true
-    }
-
-    /// Warns of a comment after the operand just taken, if its mark may be meant as an operator: `%`
-    /// as in C, or `//` as in Python.
-    pub(super) fn check_comment_after_operand(&mut self) {
-        let gap = self.gap();
-        let rest = gap.trim_start();
-        let Some(mark) = ["%", "//"].into_iter().find(|mark| rest.starts_with(mark)) else {
-            return;
-        };
-        let comment = rest.split(['\n', '\r']).next().unwrap_or_default().trim_end();
-        let space = &gap[..gap.len() - rest.len()];
-        let start = self.previous().span.end + space.len() as u32;
-        let span = Some(Span { start, end: start + comment.len() as u32 });
-        let is_known = self.warnings.last().is_some_and(|last| last.0 == span);
-        if self.in_comment || is_known || self.warnings.len() >= MAX_REPORTED {
-            return;
-        }
-        // One word is taken for an operand only where a remainder would be written.
-        let may_be_word = mark == "%" && !space.contains(['\n', '\r']);
-        if reads_as_operand(&comment[mark.len()..], may_be_word) {
-            self.warnings.push((span, Problem::CommentAsOperator(mark)));
-        }
-    }
-}
-
-/// Whether a comment's text starts with an expression, after which it ends or goes on as code would.
-fn reads_as_operand(text: &str, may_be_word: bool) -> bool {
-    // `n %= 2` is an assignment in the languages that have the operator.
-    let text = text.strip_prefix('=').unwrap_or(text);
-    let mut parser = Parser::new(text, 0);
-    parser.in_comment = true;
-    let first = parser.peek();
-    if parser.expression().is_err() {
-        let goes_on_next_line = parser.peek().kind == TokenKind::End && parser.position > 1;
-        return goes_on_next_line && parser.previous().text != ".";
-    }
-    let (next, is_last) = (parser.peek(), parser.ahead(1).kind == TokenKind::End);
-    match next.text {
-        "" => may_be_word || parser.position > 1 || first.kind != TokenKind::Word,
-        "," | "in" => is_last || text.contains([')', ']', ';']),
-        mark => [
-            ";",
-            ")",
-            "]",
-            "{",
-            "}",
-            "<>",
-            "..",
-            "then",
-            "else",
-            "end",
-            "when",
-            "initially",
-            "&&",
-            "||",
-            "?",
-        ]
-        .contains(&mark),
     }
 }

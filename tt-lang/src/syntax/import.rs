@@ -26,6 +26,9 @@ pub(crate) fn load_imports(
         let importer = &sources.files[own];
         let quoted = importer.bytes(span);
         let path = quoted.start + 1..quoted.end - 1;
+        if path.is_empty() {
+            return Err(fail(Problem::Unimportable("this `import` names no file".into())));
+        }
         let (name, text) = load(&importer.name, &importer.text[path.clone()])
             .map_err(|cause| fail(Problem::Unimportable(cause)))?;
         let known = sources.files.iter().position(|file| file.name == name);

@@ -1,6 +1,7 @@
 //! From text to the syntax tree.
 
 pub(crate) mod ast;
+mod comment;
 mod declaration;
 mod expression;
 mod file;

@@ -47,7 +47,7 @@ impl Case {
     /// Every fourth program may meet a run-time error. In the last, two threads fail at once and
     /// one of them waits for the other.
     fn all(usual: u64) -> impl Iterator<Item = Self> {
-        seeds(usual).chain([7504]).map(|seed| {
+        seeds(usual).chain([7772]).map(|seed| {
             Self::new(if seed % 4 == 0 { Model::risky(seed) } else { Model::safe(seed) })
         })
     }
