@@ -40,4 +40,5 @@ mod sweep;
 mod sweep_verdicts;
 mod verdict;
 mod verify;
+mod verify_wide;
 mod waves;

@@ -1,7 +1,7 @@
 //! The report of `verify --json`.
 
 use serde_json::{Value, json};
-use tt_lang::verify::{Bound, Chain, Event, Limit, Loss, Verdict, hyperperiod};
+use tt_lang::verify::{Bound, Chain, Event, Limit, Loss, Method, Verdict, hyperperiod};
 
 use super::verification::Verification;
 
@@ -17,10 +17,10 @@ impl Verification<'_> {
         let mut properties: Vec<_> = report
             .properties
             .iter()
-            .map(|it| self.verdict_entry(self.name(it.channel), &it.verdict))
+            .map(|it| self.verdict_entry(self.name(it.channel), &it.verdict, it.method))
             .collect();
         if properties.is_empty() && !self.runs.is_empty() {
-            properties.push(self.verdict_entry(NO_ERROR, &report.errors));
+            properties.push(self.verdict_entry(NO_ERROR, &report.errors, report.errors_method));
         }
         let loss = |loss: &Loss| {
             json!({
@@ -36,9 +36,9 @@ impl Verification<'_> {
         };
         let report = json!({
             "format": FORMAT,
-            "ok": self.runs.is_empty(),
+            "ok": self.runs.is_empty() && !(self.strict && self.bounded() > 0),
             "properties": properties,
-            "runtime_errors": self.verdict_entry(NO_ERROR, &report.errors),
+            "runtime_errors": self.verdict_entry(NO_ERROR, &report.errors, report.errors_method),
             "only_overflow_remains": report.only_overflow_remains,
             "lossy_channels": Vec::from_iter(report.losses.iter().map(|it| self.name(it.channel))),
             "losses": Vec::from_iter(report.losses.iter().map(loss)),
@@ -46,14 +46,22 @@ impl Verification<'_> {
             "hyperperiod": hyperperiod(self.program),
             "chains": Vec::from_iter(self.chains.iter().map(chain)),
             "states": report.states,
+            "solver_steps": report.solver_steps,
         });
         format!("{report:#}\n")
     }
 
-    fn verdict_entry(&self, name: &str, verdict: &Verdict) -> Value {
+    fn verdict_entry(&self, name: &str, verdict: &Verdict, method: Method) -> Value {
+        let method = match method {
+            Method::BoundedCheck => "bounded_check",
+            Method::Induction => "induction",
+            Method::Pdr => "pdr",
+            Method::Simulation => "simulation",
+            _ => "explicit",
+        };
         let mut entry = json!({
             "name": name, "verdict": "proved", "tick": null, "limit": null, "error": null,
-            "counterexample": null, "account": null,
+            "counterexample": null, "account": null, "plot": null, "method": method,
         });
         match verdict {
             Verdict::Proved => {}
@@ -71,6 +79,7 @@ impl Verification<'_> {
                 entry["error"] =
                     run.error.as_ref().map(|it| self.program.explain(it).message).into();
                 entry["counterexample"] = self.file_of(run).map(|it| it.to_string_lossy()).into();
+                entry["plot"] = self.plot_of(run).map(|it| it.to_string_lossy()).into();
                 entry["account"] = run.account.iter().map(event).collect();
             }
         }
@@ -89,6 +98,8 @@ fn bounded(bound: Bound) -> Value {
         Limit::Memory => "memory",
         Limit::Interrupted => "interrupted",
         Limit::Error => "error",
+        Limit::UnknownFunction => "unknown_function",
+        Limit::Size => "size",
         _ => "work",
     };
     json!({ "tick": bound.ticks.checked_sub(1), "limit": limit })

@@ -2,6 +2,7 @@
 
 mod json;
 mod memory;
+mod plot;
 mod search;
 mod summary;
 mod verification;

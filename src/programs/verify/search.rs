@@ -21,10 +21,12 @@ const DEFAULT_CHAINS: usize = 5;
 pub struct VerifyOptions {
     /// The most ticks to cover. By default a fixed amount of work decides.
     pub ticks: Option<u64>,
-    /// The most memory for states, 1 GB by default.
+    /// The most memory for states and formulas, 1 GB by default.
     pub memory: Option<MemorySize>,
     /// The chains of threads, by name, whose latency is wanted. By default the slowest are given.
     pub chains: Vec<Vec<String>>,
+    /// Whether the verification fails unless every property is proved.
+    pub strict: bool,
 }
 
 impl Program {
@@ -49,15 +51,24 @@ impl Program {
         monitor.begin();
         let start = Instant::now();
         let size = |states, bytes| format!("{} in {}", counted(states, "state"), MemorySize(bytes));
+        let steps = |count| counted(count, "solver step");
         let report = verify::verify(&self.compiled, &limits, &mut |now| {
-            let (tick, size) = (grouped(now.tick), size(now.states, now.bytes));
-            monitor.progress(now.share, format_args!("tick {tick}, {size}"));
+            let done = match now.solver_steps {
+                0 => size(now.states, now.bytes),
+                count => steps(count),
+            };
+            monitor.progress(now.share, format_args!("tick {}, {done}", grouped(now.tick)));
             if monitor.is_cancelled() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         });
         let report = report.map_err(Error::Verify)?;
         let (seconds, size) = (start.elapsed().as_secs_f64(), size(report.states, report.bytes));
-        monitor.notice(&format!("searched for {seconds:.2} s; the largest search had {size}"));
-        Ok(Verification::new(self, report, chains, monitor.is_cancelled()))
+        let effort = match (report.states, report.solver_steps) {
+            (_, 0) => format!("the largest search had {size}"),
+            (0, count) => format!("it took {}", steps(count)),
+            (_, count) => format!("it took {}, and the largest search had {size}", steps(count)),
+        };
+        monitor.notice(&format!("searched for {seconds:.2} s; {effort}"));
+        Ok(Verification::new(self, report, chains, options.strict, monitor.is_cancelled()))
     }
 }
 

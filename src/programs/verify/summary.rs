@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use tt_lang::Role;
-use tt_lang::verify::{Bound, Counterexample, Limit, Verdict, hyperperiod};
+use tt_lang::verify::{Bound, Counterexample, Limit, Property, Verdict, hyperperiod};
 
 use super::verification::Verification;
 use crate::report::words::{counted, grouped, plain, shell_word};
@@ -20,7 +20,7 @@ impl Verification<'_> {
         let mut rows: Vec<(&str, String)> = report
             .properties
             .iter()
-            .map(|it| (self.name(it.channel), verdict_in_words(&it.verdict)))
+            .map(|it| (self.name(it.channel), verdict_in_words(it)))
             .collect();
         if rows.is_empty() {
             rows.push(("properties", "none: no bool channel's name ends in VIOLATED".into()));
@@ -29,8 +29,8 @@ impl Verification<'_> {
             "run-time errors",
             match &report.errors {
                 Verdict::Proved => "none, ever".into(),
-                Verdict::Bounded(bound) => format!("none {}", extent(*bound)),
-                Verdict::Violated(run) => format!("one at tick {}", grouped(run.tick)),
+                Verdict::Bounded(bound) => extent("none", *bound),
+                Verdict::Violated(run) => format!("one at {}", when(run)),
             },
         ));
         if report.only_overflow_remains {
@@ -58,6 +58,9 @@ impl Verification<'_> {
         if self.runs.len() > RUNS {
             lines.push(format!("\n--json tells of {} more", self.runs.len() - RUNS));
         }
+        if self.strict && self.bounded() > 0 {
+            lines.push("\n--strict fails, because not every property is proved".into());
+        }
         lines.join("\n") + "\n"
     }
 
@@ -78,7 +81,7 @@ impl Verification<'_> {
         );
         let none = if losses.is_empty() { "none" } else { "no others" };
         match self.report.losses_bound {
-            Some(bound) => lines.push(format!("{none} {}", extent(bound))),
+            Some(bound) => lines.push(extent(none, bound)),
             None if losses.is_empty() => lines.push("none, ever".into()),
             None => {}
         }
@@ -86,17 +89,13 @@ impl Verification<'_> {
     }
 
     fn counterexample_lines(&self, run: &Arc<Counterexample>) -> Vec<String> {
-        let has_it =
-            |verdict: &Verdict| matches!(verdict, Verdict::Violated(it) if Arc::ptr_eq(it, run));
-        let property = self.report.properties.iter().find(|it| has_it(&it.verdict));
-        let mut lines = vec![match property.filter(|_| run.error.is_none()) {
-            Some(property) => format!("How {} comes about:", self.name(property.channel)),
-            None => "How the run-time error comes about:".into(),
-        }];
-        lines.extend(
-            (run.omitted > 0)
-                .then(|| format!("  ({} before these)", counted(run.omitted, "value"))),
-        );
+        let mut lines = vec![format!("How {} comes about:", self.subject(run))];
+        lines.extend((run.omitted > 0).then(|| {
+            format!(
+                "  (the first inputs and the last values, without {})",
+                counted(run.omitted, "other")
+            )
+        }));
         let width = run.tick.to_string().len();
         for event in &run.account {
             let channel = &self.program.channels()[event.channel];
@@ -113,6 +112,8 @@ impl Verification<'_> {
                 self.program.explain(error).to_string().lines().map(|it| plain(it).into_owned()),
             );
         }
+        let plot = self.plot_of(run).map(|it| it.display().to_string());
+        lines.extend(plot.map(|path| format!("It is plotted in {}", plain(&path))));
         let has_inputs = run.inputs.iter().next().is_some();
         if self.file_of(run).is_some() || !has_inputs {
             lines.push(format!("To replay it: {}", plain(&self.replay(run))));
@@ -147,27 +148,41 @@ fn labelled(label: &str, lines: Vec<String>) -> impl Iterator<Item = (&str, Stri
     std::iter::once(label).chain(std::iter::repeat("")).zip(lines)
 }
 
-fn verdict_in_words(verdict: &Verdict) -> String {
-    match verdict {
+fn verdict_in_words(property: &Property) -> String {
+    match &property.verdict {
         Verdict::Proved => "proved, for all time".into(),
-        Verdict::Bounded(bound) => format!("bounded: it holds {}", extent(*bound)),
+        Verdict::Bounded(bound) if property.only_errors_remain => {
+            format!("bounded: true is never sent; for run-time errors, {}", extent("none", *bound))
+        }
+        Verdict::Bounded(bound) => format!("bounded: {}", extent("it holds", *bound)),
         Verdict::Violated(run) => {
             let cause = if run.error.is_some() { ", by a run-time error" } else { "" };
-            format!("violated at tick {}{cause}", grouped(run.tick))
+            format!("violated at {}{cause}", when(run))
         }
     }
 }
 
-fn extent(bound: Bound) -> String {
+fn when(run: &Counterexample) -> String {
+    format!(
+        "tick {}{}",
+        grouped(run.tick),
+        if run.is_shortest { "" } else { " and perhaps sooner" }
+    )
+}
+
+/// A claim with the ticks for which it was checked. If there are none, nothing is claimed.
+fn extent(claim: &str, bound: Bound) -> String {
     let why = match bound.limit {
         Limit::Ticks => "as far as --ticks",
         Limit::Memory => "more --memory goes further",
         Limit::Interrupted => "interrupted",
         Limit::Error => "until the run-time error",
+        Limit::UnknownFunction => "then it depends on the values of a maths or host function",
+        Limit::Size => "then a reaction is too large for the solver",
         _ => "--ticks goes further",
     };
     match bound.ticks.checked_sub(1) {
-        Some(last) => format!("up to tick {} ({why})", grouped(last)),
-        None => format!("only before tick 0 ({why})"),
+        Some(last) => format!("{claim} up to tick {} ({why})", grouped(last)),
+        None => format!("no tick was checked ({why})"),
     }
 }

@@ -21,9 +21,17 @@ pub struct Verification<'p> {
     pub(super) program: &'p tt_lang::Program,
     pub(super) report: Report,
     pub(super) chains: Vec<Chain>,
-    /// The distinct counterexamples, each with its file if it was written.
-    pub(super) runs: Vec<(Arc<Counterexample>, Option<PathBuf>)>,
+    /// The distinct counterexamples, each with its files if they were written.
+    pub(super) runs: Vec<(Arc<Counterexample>, Option<Files>)>,
+    pub(super) strict: bool,
     interrupted: bool,
+}
+
+/// The files of a counterexample.
+pub(super) struct Files {
+    pub(super) inputs: PathBuf,
+    /// None if no value bears on the violation.
+    pub(super) plot: Option<PathBuf>,
 }
 
 impl<'p> Verification<'p> {
@@ -31,6 +39,7 @@ impl<'p> Verification<'p> {
         source: &'p Program,
         report: Report,
         chains: Vec<Chain>,
+        strict: bool,
         interrupted: bool,
     ) -> Self {
         let mut runs: Vec<(Arc<Counterexample>, _)> = vec![];
@@ -41,17 +50,25 @@ impl<'p> Verification<'p> {
                 runs.push((Arc::clone(run), None));
             }
         }
-        Self { source, program: &source.compiled, report, chains, runs, interrupted }
+        Self { source, program: &source.compiled, report, chains, runs, strict, interrupted }
     }
 
-    /// The program fails if there is a counterexample. It holds as far as the search went, which
-    /// the [report](Self::report) states for each property.
+    /// The program fails if there is a counterexample, and if
+    /// [strict](super::VerifyOptions::strict) also if a property is only bounded. Otherwise it holds
+    /// as far as the search went, which the [report](Self::report) states for each property.
     pub fn verdict(&self) -> Verdict {
         match self.runs.is_empty() {
             false => Verdict::Fails,
             true if self.interrupted => Verdict::Interrupted,
+            true if self.strict && self.bounded() > 0 => Verdict::Fails,
             true => Verdict::Holds,
         }
+    }
+
+    /// The number of properties that are neither proved nor violated.
+    pub(super) fn bounded(&self) -> usize {
+        let verdicts = self.report.properties.iter().map(|it| &it.verdict);
+        verdicts.filter(|it| matches!(it, verify::Verdict::Bounded(_))).count()
     }
 
     /// The verifier's result for each property.
@@ -59,7 +76,7 @@ impl<'p> Verification<'p> {
         &self.report
     }
 
-    /// Writes the inputs of each counterexample in place of those of an earlier verification, so
+    /// Writes the inputs and a plot of each counterexample in place of those of an earlier verification, so
     /// that the summary and the JSON can name them. Gives a note for each file of the user's that
     /// was in the way.
     pub fn write(
@@ -78,25 +95,51 @@ impl<'p> Verification<'p> {
             let suffix = if number == 1 { String::new() } else { format!("-{number}") };
             let name = folder.free_name(&format!("counterexample{suffix}.csv"));
             folder.write(&name, |file| self.write_inputs(run, file))?;
-            files.push(path.join(name));
+            let mut plot = None;
+            if let Some(figure) = self.plot(run) {
+                let name = folder.free_name(&format!("counterexample{suffix}.svg"));
+                folder.write_bytes(&name, figure.svg())?;
+                plot = Some(path.join(name));
+            }
+            files.push(Files { inputs: path.join(name), plot });
         }
         let notes = folder.commit()?;
         self.runs.iter_mut().zip(files).for_each(|(run, file)| run.1 = Some(file));
         Ok(notes)
     }
 
-    /// Writes a counterexample's inputs as CSV. Channels' names, ints and bools need no quotes.
+    /// Writes a counterexample's inputs as CSV.
     fn write_inputs(&self, run: &Counterexample, file: &mut dyn Write) -> io::Result<()> {
         let mut rows: Vec<_> = run.inputs.iter().collect();
         rows.sort_by_key(|&(_, tick, _)| tick);
         writeln!(file, "tick,channel,value")?;
         rows.into_iter().try_for_each(|(channel, tick, value)| {
-            writeln!(file, "{tick},{},{}", self.name(channel), self.value(channel, value))
+            // The name of an enum's value is a JSON string, whose quotes CSV doubles.
+            let text = self.value(channel, value);
+            let text = if text.starts_with('"') { format!("\"\"{text}\"\"") } else { text };
+            writeln!(file, "{tick},{},{text}", self.name(channel))
         })
     }
 
+    fn files_of(&self, run: &Arc<Counterexample>) -> Option<&Files> {
+        self.runs.iter().find(|known| Arc::ptr_eq(&known.0, run))?.1.as_ref()
+    }
+
     pub(super) fn file_of(&self, run: &Arc<Counterexample>) -> Option<&Path> {
-        self.runs.iter().find(|known| Arc::ptr_eq(&known.0, run))?.1.as_deref()
+        Some(&self.files_of(run)?.inputs)
+    }
+
+    pub(super) fn plot_of(&self, run: &Arc<Counterexample>) -> Option<&Path> {
+        self.files_of(run)?.plot.as_deref()
+    }
+
+    /// The name of what a counterexample violates.
+    pub(super) fn subject(&self, run: &Arc<Counterexample>) -> &str {
+        let has_it = |verdict: &verify::Verdict| matches!(verdict, verify::Verdict::Violated(it) if Arc::ptr_eq(it, run));
+        let property = self.report.properties.iter().find(|it| has_it(&it.verdict));
+        property
+            .filter(|_| run.error.is_none())
+            .map_or("the run-time error", |it| self.name(it.channel))
     }
 
     pub(super) fn name(&self, channel: usize) -> &str {

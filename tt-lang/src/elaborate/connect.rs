@@ -38,7 +38,7 @@ impl Elaborator<'_> {
             let channel = &mut channels[index];
             channel.rank = rank;
             channel.initial.resize(channel.ty.words(), 0);
-            channel.is_property = channel.ty == Type::Bool
+            channel.is_property |= channel.ty == Type::Bool
                 && channel.role != Role::Input
                 && self.channel_infos[index].name.ends_with("VIOLATED");
         }

@@ -102,6 +102,12 @@ impl<'a> Elaborator<'a> {
             }
             Binding::Channels(group, span) => {
                 self.check_port_type(name, is_input, (&ty, len), &group, span)?;
+                // A property stays one, whatever the name of the channel that it is bound to.
+                if !is_input && ty == Type::Bool && name.text.ends_with("VIOLATED") {
+                    self.count_size(group.range().len(), name.span)?;
+                    let channels = &mut self.program.channels[group.range()];
+                    channels.iter_mut().for_each(|channel| channel.is_property = true);
+                }
                 group
             }
         };

@@ -1,4 +1,5 @@
-//! Proving or refuting a program's properties, by exploring the states of the machine that runs it.
+//! Proving or refuting a program's properties, by exploring the states of the machine that runs it
+//! or, where the inputs are too wide for that, by giving its code to a SAT solver.
 //!
 //! ```
 //! use std::ops::ControlFlow;
@@ -23,6 +24,8 @@
 //! ```
 
 mod closed;
+mod findings;
+mod goals;
 mod open;
 mod packing;
 mod questions;
@@ -31,12 +34,14 @@ mod report;
 mod search;
 mod slice;
 mod store;
+mod symbolic;
 mod system;
 mod timing;
 mod usage;
 
 pub use questions::verify;
 pub use report::{
-    Bound, Counterexample, Error, Event, Limit, Limits, Loss, Progress, Property, Report, Verdict,
+    Bound, Counterexample, Engine, Error, Event, Limit, Limits, Loss, Method, Progress, Property,
+    Report, Verdict,
 };
 pub use timing::{Chain, hyperperiod};

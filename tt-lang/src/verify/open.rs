@@ -156,10 +156,10 @@ impl Search<'_, '_> {
 
     fn progress(&self) -> Progress {
         Progress {
-            share: 0.0,
             tick: self.tick,
             states: self.store.len(),
             bytes: self.store.bytes(),
+            ..Progress::default()
         }
     }
 

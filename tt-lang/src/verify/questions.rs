@@ -1,18 +1,17 @@
-//! The verifier's driver. It decides each question on a slice of its own, or along with another
-//! question whose slice contains that one.
+//! The verifier's driver. The explicit and the symbolic engine take turns at each question, with
+//! more effort each time, so that neither holds up an answer that the other would give soon.
 
-use std::cmp::Reverse;
-use std::collections::{BTreeMap, BTreeSet};
-use std::ops::ControlFlow;
-use std::sync::Arc;
+use std::collections::BTreeSet;
+use std::ops::{ControlFlow, Range};
 
 use diagnostics::Diagnostic;
 
-use super::report::{
-    Bound, Counterexample, Error, Limit, Limits, Loss, Progress, Property, Report, Verdict,
-};
-use super::search::{Finding, Outcome, SearchControl, Wanted, Witness};
+use super::findings::Findings;
+use super::goals::{Choice, Goal};
+use super::report::{Bound, Engine, Error, Limit, Limits, Method, Progress, Report};
+use super::search::{Finding, Outcome, SearchControl};
 use super::slice::{Cone, Dependency, ErrorClass, Question};
+use super::symbolic::{self, Answer, Effort, Model, Target};
 use super::system::{self, System};
 use super::{closed, open, replay};
 use crate::program::{Program, Role};
@@ -20,27 +19,29 @@ use crate::types::Type;
 
 /// No search goes past this tick, so that adding a delay to a tick cannot overflow.
 const LAST_TICK: u64 = 1 << 63;
+/// The work of the explicit engine in its three turns, and the most where no proof depends on it.
+const WORK: [u64; 3] = [50_000_000, 1_000_000_000, 8_000_000_000];
+const OTHER_WORK: u64 = 200_000_000;
+/// The solver's short turn has this fraction of the steps of its long one.
+const SHORT_TURN: u64 = 12;
 
-/// A question, the state that it depends on, and how far it is answered.
-struct Goal {
-    question: Question,
-    state: BTreeSet<Dependency>,
-    /// How far the question is answered; `None` once every state has been met.
-    bound: Option<Bound>,
-    /// Whether no further search would tell more.
-    settled: bool,
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Turn {
+    FirstListing,
+    ShortSolving,
+    SecondListing,
+    LongSolving,
+    LastListing,
+    /// A bounded check that goes on until [`Limits::ticks`], whatever the effort.
+    Unrolling,
 }
 
 struct Verifier<'a> {
     program: &'a Program,
     limits: &'a Limits,
-    /// The goals: properties first, and within each kind the one with the most state first.
+    report: &'a mut dyn FnMut(Progress) -> ControlFlow<()>,
     goals: Vec<Goal>,
-    violations: BTreeMap<usize, Arc<Counterexample>>,
-    /// The earliest run-time error so far.
-    error: Option<Arc<Counterexample>>,
-    losses: BTreeMap<usize, Loss>,
-    largest_search: Progress,
+    findings: Findings<'a>,
 }
 
 /// Decides each property as far as the limits allow, and looks for run-time errors and lost values.
@@ -51,23 +52,11 @@ pub fn verify(
     report: &mut dyn FnMut(Progress) -> ControlFlow<()>,
 ) -> Result<Report, Error> {
     require_ranges(program)?;
-    let mut verifier = Verifier {
-        program,
-        limits,
-        goals: goals(program),
-        violations: BTreeMap::new(),
-        error: None,
-        losses: BTreeMap::new(),
-        largest_search: Progress::default(),
-    };
-    for leader in 0..verifier.goals.len() {
-        if !verifier.goals[leader].settled
-            && verifier.search_for(leader, report) == Some(Limit::Interrupted)
-        {
-            break;
-        }
-    }
-    Ok(verifier.report())
+    let (goals, findings) = (Goal::all(program), Findings::new(program));
+    let (properties, all) = (goals.partition_point(|it| it.property().is_some()), goals.len());
+    let mut verifier = Verifier { program, limits, report, goals, findings };
+    let _ = [0..properties, properties..all].into_iter().try_for_each(|it| verifier.decide(it));
+    Ok(verifier.findings.report(&verifier.goals))
 }
 
 fn require_ranges(program: &Program) -> Result<(), Error> {
@@ -76,9 +65,8 @@ fn require_ranges(program: &Program) -> Result<(), Error> {
     let Some(input) = read.find(|input| system::range(input).is_none()) else { return Ok(()) };
     let help = match input.ty {
         Type::Int => "give the least and the greatest value, as in `int in 0..3`",
-        _ => {
-            "take a bool or an int with a range, as in `int in 0..3`, and compute the value from it"
-        }
+        Type::Float => "give the least and the greatest value, as in `float in 0.0..130.0`",
+        _ => "take each of its parts as an input with a range, as in `int in 0..3`",
     };
     let message = format!("input `{}` has no range, which verification needs", input.name);
     Err(Error::NoRange(Box::new(
@@ -86,41 +74,111 @@ fn require_ranges(program: &Program) -> Result<(), Error> {
     )))
 }
 
-fn properties(program: &Program) -> impl Iterator<Item = usize> + '_ {
-    (0..program.channels.len()).filter(|&channel| program.channels[channel].is_property)
-}
-
-fn goals(program: &Program) -> Vec<Goal> {
-    let others = [
-        Question::Errors(ErrorClass::All),
-        Question::Errors(ErrorClass::ButOverflow),
-        Question::Loss,
-    ];
-    let goal = |question| Goal {
-        question,
-        state: Cone::new(program, &[question]).state(program),
-        bound: Some(Bound { ticks: 0, limit: Limit::Interrupted }),
-        settled: false,
-    };
-    let mut all: Vec<_> =
-        properties(program).map(Question::Property).chain(others).map(goal).collect();
-    all.sort_by_key(|it| (it.property().is_none(), Reverse(it.state.len())));
-    all
-}
-
-impl Goal {
-    fn property(&self) -> Option<usize> {
-        if let Question::Property(channel) = self.question { Some(channel) } else { None }
-    }
-}
-
 impl Verifier<'_> {
-    /// Searches the slice of one question, for it and for all open ones that need no more state.
-    fn search_for(
-        &mut self,
-        leader: usize,
-        report: &mut dyn FnMut(Progress) -> ControlFlow<()>,
-    ) -> Option<Limit> {
+    /// Gives some goals all their turns. Breaks if the caller has ended the work.
+    fn decide(&mut self, goals: Range<usize>) -> ControlFlow<()> {
+        use Turn::*;
+        for turn in [FirstListing, ShortSolving, SecondListing, LongSolving, LastListing, Unrolling]
+        {
+            for goal in goals.clone() {
+                let limit = match turn {
+                    _ if self.goals[goal].settled => None,
+                    FirstListing | SecondListing | LastListing => {
+                        self.listing_work(goal, turn).and_then(|work| self.list(goal, work))
+                    }
+                    _ => self.solver_steps(goal, turn).and_then(|steps| self.solve(goal, steps)),
+                };
+                self.settle();
+                if limit == Some(Limit::Interrupted) {
+                    return ControlFlow::Break(());
+                }
+            }
+        }
+        ControlFlow::Continue(())
+    }
+
+    /// Settles the goals whose answers follow from those of others.
+    fn settle(&mut self) {
+        let is_free_of_errors = self.goals[self.goals.len() - 3..]
+            .iter()
+            .any(|it| it.question == Question::Errors(ErrorClass::All) && it.bound.is_none());
+        for goal in self.goals.iter_mut().filter(|goal| !goal.settled) {
+            goal.settled = goal.property().is_some_and(|it| self.findings.is_refuted(it));
+            if is_free_of_errors && matches!(goal.question, Question::Errors(_)) {
+                goal.record(None, goal.method);
+            }
+        }
+    }
+
+    /// Whether a property's proof depends on a goal.
+    fn bears_proof(&self, goal: &Goal) -> bool {
+        let is_proved = |it: &Goal| {
+            it.bound.is_none() && it.property().is_some_and(|it| self.findings.allows_proof(it))
+        };
+        match goal.question {
+            Question::Property(_) => true,
+            Question::Errors(ErrorClass::ButOverflow) => self.goals.iter().any(is_proved),
+            _ => false,
+        }
+    }
+
+    /// The first tick not to cover, and why. A proof is looked for past an overflow.
+    fn horizon(&self, goal: &Goal) -> (u64, Limit) {
+        match self.findings.error() {
+            Some((tick, is_overflow)) if !(is_overflow && self.bears_proof(goal)) => {
+                (tick + 1, Limit::Error)
+            }
+            _ => (self.limits.ticks.unwrap_or(LAST_TICK).min(LAST_TICK), Limit::Ticks),
+        }
+    }
+
+    fn is_covered(&self, goal: &Goal) -> bool {
+        let ticks = |bound: Bound| bound.ticks + u64::from(bound.limit == Limit::Error);
+        goal.bound.is_none_or(|bound| ticks(bound) >= self.horizon(goal).0)
+    }
+
+    /// The work that the explicit engine is given for a goal in a turn, if it takes that turn.
+    fn listing_work(&self, goal: usize, turn: Turn) -> Option<u64> {
+        let (goal, engine) = (&self.goals[goal], self.limits.engine);
+        let most = if self.bears_proof(goal) { WORK[2] } else { OTHER_WORK };
+        let goes_to_ticks = self.limits.ticks.is_some()
+            && (goal.choice <= Choice::Narrow && !self.is_covered(goal) || engine.is_some());
+        let work = match (turn, goal.choice) {
+            (_, Choice::Unlistable) => return None,
+            _ if engine == Some(Engine::Symbolic) => return None,
+            (Turn::LastListing, _) if goes_to_ticks => u64::MAX,
+            (Turn::LastListing, _) => most,
+            _ if engine.is_some() => return None,
+            (Turn::FirstListing, Choice::Narrow) => WORK[0],
+            (Turn::FirstListing, Choice::None) if self.bears_proof(goal) => WORK[0],
+            (Turn::SecondListing, Choice::Narrow) if self.bears_proof(goal) => WORK[1],
+            _ => return None,
+        };
+        (work > goal.explored).then_some(work)
+    }
+
+    /// The steps that the solver is given for a goal in a turn, if it takes that turn.
+    fn solver_steps(&self, goal: usize, turn: Turn) -> Option<u64> {
+        let (goal, Limits { engine, solver_steps, ticks, .. }) = (&self.goals[goal], *self.limits);
+        let has_inputs = goal.choice > Choice::None || engine.is_some();
+        // Errors are ruled out for all time even under a limit on ticks, since a proof waits.
+        let is_awaited = self.bears_proof(goal) && goal.property().is_none();
+        match turn {
+            _ if engine == Some(Engine::Explicit) || goal.solved => None,
+            _ if self.is_covered(goal) && !is_awaited && engine.is_none() => None,
+            Turn::ShortSolving if has_inputs || self.bears_proof(goal) => {
+                Some(solver_steps / SHORT_TURN)
+            }
+            Turn::LongSolving if has_inputs && self.bears_proof(goal) => Some(solver_steps),
+            Turn::Unrolling if has_inputs && ticks.is_some() && !self.is_covered(goal) => {
+                Some(u64::MAX)
+            }
+            _ => None,
+        }
+    }
+
+    /// Lists the states of one goal's slice, for it and for all open goals that need no more state.
+    fn list(&mut self, leader: usize, work: u64) -> Option<Limit> {
         let (program, state) = (self.program, &self.goals[leader].state);
         let joins = |it: &Goal| !it.settled && it.state.is_subset(state);
         let members: Vec<_> =
@@ -128,114 +186,75 @@ impl Verifier<'_> {
         let (size, goals) = (state.len(), members.iter().map(|&it| &self.goals[it]));
         let cone = Cone::new(program, &Vec::from_iter(goals.clone().map(|it| it.question)));
         let equals = goals.filter(|it| it.state.len() == size);
+        let is_property = self.goals[leader].property().is_some();
+        let other_work = if is_property && work < u64::MAX { work.min(OTHER_WORK) } else { work };
         let mut control = SearchControl {
-            wanted: self.wanted(&cone),
+            wanted: self.findings.wanted(&cone),
             waiting: equals.clone().filter_map(Goal::property).collect(),
             others_wait: equals.clone().any(|it| it.property().is_none()),
-            horizon: match &self.error {
-                Some(error) => (error.tick + 1, Limit::Error),
-                None => (self.limits.ticks.unwrap_or(LAST_TICK).min(LAST_TICK), Limit::Ticks),
-            },
-            limits_work: self.limits.ticks.is_none(),
+            horizon: self.horizon(&self.goals[leader]),
+            work: (work < u64::MAX).then_some((work, other_work)),
             memory: self.limits.memory,
-            report,
+            report: self.report,
             reported_at: 0,
         };
         let Outcome { findings, limit, reached } = search(program, &cone, &mut control);
-        self.largest_search = std::cmp::max_by_key(reached, self.largest_search, |it| it.states);
-        self.confirm(findings);
+        let largest = &mut self.findings.largest_search;
+        *largest = std::cmp::max_by_key(reached, *largest, |it| it.states);
+        self.findings.confirm(findings, Method::Explicit);
         for member in members {
             let goal = &mut self.goals[member];
-            let ticks = goal.bound.map_or(0, |bound| bound.ticks).max(reached.tick);
-            goal.bound = limit.map(|limit| Bound { ticks, limit });
-            goal.settled = limit.is_none() || goal.state.len() == size;
-        }
-        for goal in &mut self.goals {
-            goal.settled |= goal.property().is_some_and(|it| self.violations.contains_key(&it));
+            goal.record(limit.map(|limit| Bound { ticks: reached.tick, limit }), Method::Explicit);
+            if goal.state.len() == size {
+                let done = if goal.property().is_some() { work } else { other_work };
+                goal.explored = if limit == Some(Limit::Work) { done } else { u64::MAX };
+            }
         }
         limit
     }
 
-    /// The violations and losses that are not yet found, and that this cone's slice shows
-    /// faithfully.
-    fn wanted(&self, cone: &Cone) -> Wanted {
-        let channels = self.program.channels.iter().enumerate();
-        let violation = channels.clone().map(|(index, channel)| {
-            channel.is_property && cone.needs_values(index) && !self.violations.contains_key(&index)
-        });
-        let loss = channels.map(|(index, _)| {
-            cone.has(Dependency::Freshness(index)) && !self.losses.contains_key(&index)
-        });
-        Wanted { violation: violation.collect(), loss: loss.collect() }
-    }
-
-    /// Replays findings on the whole program, where a run-time error may come first.
-    fn confirm(&mut self, findings: Vec<(Finding, Witness)>) {
-        let program = self.program;
-        // From the latest, since its run often shows the earlier losses as well.
-        let mut shown = BTreeMap::new();
-        for (finding, witness) in findings.into_iter().rev() {
-            match finding {
-                Finding::Error => self.note_error(&witness),
-                Finding::Violation(channel) => {
-                    let cone = Cone::new(program, &[Question::Property(channel)]);
-                    let run = replay::counterexample(program, &witness, |it| {
-                        cone.has(Dependency::Arrivals(it))
-                    });
-                    match run.error {
-                        Some(_) => self.note_error(&witness),
-                        None => drop(self.violations.insert(channel, Arc::new(run))),
-                    }
-                }
-                Finding::Loss(channel) => {
-                    let first = |loss: &Loss| loss.overwritten == witness.tick;
-                    if !shown.get(&channel).is_some_and(first) {
-                        let failed;
-                        (shown, failed) = replay::losses(program, &witness);
-                        if failed {
-                            self.note_error(&witness);
-                        }
-                    }
-                    self.losses.extend(shown.remove_entry(&channel));
-                }
-            }
-        }
-    }
-
-    fn note_error(&mut self, witness: &Witness) {
-        let run = replay::counterexample(self.program, witness, |_| true);
-        debug_assert!(run.error.is_some(), "a slice fails only where the whole program does");
-        if self.error.as_ref().is_none_or(|known| run.tick < known.tick) {
-            self.error = Some(Arc::new(run));
-        }
-    }
-
-    fn report(self) -> Report {
-        let bounds: BTreeMap<_, _> = self.goals.iter().map(|it| (it.question, it.bound)).collect();
-        let verdict = |question, violation: Option<&Arc<Counterexample>>| {
-            let first = violation.into_iter().chain(&self.error).min_by_key(|run| run.tick);
-            match first {
-                Some(run) => Verdict::Violated(run.clone()),
-                None => bounds[&question].map_or(Verdict::Proved, Verdict::Bounded),
+    /// Gives one goal's slice to the solver. For losses it does so again after each that is found.
+    fn solve(&mut self, index: usize, steps: u64) -> Option<Limit> {
+        let (program, question) = (self.program, self.goals[index].question);
+        let (cone, horizon) = (Cone::new(program, &[question]), self.horizon(&self.goals[index]));
+        let tries_proofs = steps < u64::MAX && horizon.1 != Limit::Error;
+        let mut effort = Effort::new(steps, self.limits.memory, self.report);
+        let goal = &mut self.goals[index];
+        let limit = loop {
+            let wanted = self.findings.wanted(&cone).loss;
+            let lossless = BTreeSet::from_iter((0..wanted.len()).filter(|&it| wanted[it]));
+            let target = match question {
+                Question::Property(channel) => Target::Violation(channel),
+                Question::Errors(class) => Target::Errors(class),
+                Question::Loss => Target::Loss(lossless.clone()),
+            };
+            let model = Model::new(program, &cone, target);
+            let Answer { witness, bound, method } =
+                symbolic::decide(&model, horizon, tries_proofs, &mut effort);
+            goal.record(bound, method);
+            let limit = bound.map(|bound| bound.limit);
+            goal.solved = limit != Some(Limit::Work)
+                && (limit != Some(Limit::Ticks) || steps >= self.limits.solver_steps);
+            let Some(witness) = witness else { break limit };
+            let is_shortest = bound.is_some_and(|bound| bound.ticks == witness.tick);
+            let mut shown = replay::findings(program, &witness);
+            shown.retain(|finding| match *finding {
+                Finding::Error => true,
+                Finding::Violation(channel) => question == Question::Property(channel),
+                Finding::Loss(channel) => question == Question::Loss && lossless.contains(&channel),
+            });
+            debug_assert!(!shown.is_empty(), "the machine does what its encoding does");
+            let goes_on = matches!(shown.first(), Some(Finding::Loss(_)));
+            goal.settled = is_shortest && !shown.is_empty() && !goes_on;
+            let method = if is_shortest { method } else { Method::Simulation };
+            let shown = shown.into_iter().map(|finding| (finding, witness.clone()));
+            self.findings.confirm(shown.collect(), method);
+            if !goes_on || limit == Some(Limit::Interrupted) {
+                break limit;
             }
         };
-        let property = |channel| Property {
-            channel,
-            verdict: verdict(Question::Property(channel), self.violations.get(&channel)),
-        };
-        let end = self.error.as_ref().map(|error| Bound { ticks: error.tick, limit: Limit::Error });
-        let in_time = |loss: &&Loss| end.is_none_or(|end| loss.overwritten < end.ticks);
-        let errors = verdict(Question::Errors(ErrorClass::All), None);
-        let others_excluded = bounds[&Question::Errors(ErrorClass::ButOverflow)].is_none();
-        Report {
-            only_overflow_remains: others_excluded && matches!(errors, Verdict::Bounded(_)),
-            properties: properties(self.program).map(property).collect(),
-            errors,
-            losses: self.losses.values().filter(in_time).cloned().collect(),
-            losses_bound: end.into_iter().chain(bounds[&Question::Loss]).min_by_key(|it| it.ticks),
-            states: self.largest_search.states,
-            bytes: self.largest_search.bytes,
-        }
+        self.findings.solver_steps += effort.spent();
+        limit
     }
 }
 
@@ -246,8 +265,7 @@ fn search(program: &Program, cone: &Cone, control: &mut SearchControl<'_>) -> Ou
         |it| cone.has(Dependency::Thread(it)),
         |it| cone.has(Dependency::Arrivals(it)),
     );
-    let needs_values = |input: usize| program.with_copies(input).any(|it| cone.needs_values(it));
-    for port in system.ports.iter_mut().filter(|port| !needs_values(port.channel)) {
+    for port in system.ports.iter_mut().filter(|port| !cone.needs_input(program, port.channel)) {
         port.greatest = port.least;
     }
     if system.ports.is_empty() {

@@ -13,13 +13,43 @@ use crate::run::Inputs;
 pub struct Limits {
     /// How many ticks to cover. Without a number, a search ends after a fixed amount of work.
     pub ticks: Option<u64>,
-    /// The most bytes that states may take: 10⁹ by default.
+    /// The most bytes that states or formulas may take: 10⁹ by default.
     pub memory: u64,
+    /// The most steps of the SAT solver in the longest attempt at a property: 10⁸ by default.
+    pub solver_steps: u64,
+    /// The only engine to use, for comparing them. By default they take turns.
+    pub engine: Option<Engine>,
+}
+
+/// A way of covering all runs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Engine {
+    /// Lists the states.
+    Explicit,
+    /// Asks a SAT solver.
+    Symbolic,
+}
+
+/// How a verdict was reached.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Method {
+    /// By listing the states.
+    Explicit,
+    /// By asking the solver about one tick after the other.
+    BoundedCheck,
+    /// By k-induction, with an invariant that was guessed and then proved.
+    Induction,
+    /// By property-directed reachability.
+    Pdr,
+    /// By runs on random inputs, which can only find violations.
+    Simulation,
 }
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { ticks: None, memory: 1_000_000_000 }
+        Self { ticks: None, memory: 1_000_000_000, solver_steps: 100_000_000, engine: None }
     }
 }
 
@@ -33,8 +63,11 @@ pub struct Progress {
     pub tick: u64,
     /// The states that the search has met.
     pub states: u64,
-    /// The bytes that hold those states. A program without inputs needs next to none.
+    /// The bytes that hold those states, or the solver's formula. A program without inputs needs
+    /// next to none.
     pub bytes: u64,
+    /// The steps that the solver has taken, if the search is symbolic.
+    pub solver_steps: u64,
 }
 
 /// What the verifier found.
@@ -45,6 +78,8 @@ pub struct Report {
     pub properties: Vec<Property>,
     /// The verdict on "no run-time error occurs".
     pub errors: Verdict,
+    /// How that verdict was reached.
+    pub errors_method: Method,
     /// Whether, beyond a bound on that verdict, an integer overflow is the only error possible.
     pub only_overflow_remains: bool,
     /// The first value lost on each lossy channel, in the order of the channels.
@@ -55,6 +90,8 @@ pub struct Report {
     pub states: u64,
     /// The bytes that held those states.
     pub bytes: u64,
+    /// The steps of the SAT solver in all searches.
+    pub solver_steps: u64,
 }
 
 /// A channel on which `true` must never be sent.
@@ -64,8 +101,14 @@ pub struct Property {
     /// The channel.
     pub channel: usize,
     /// Whether the property holds. A run-time error violates every property that has held until
-    /// then.
+    /// then, except that an overflow in something that the property does not depend on leaves a
+    /// proof standing.
     pub verdict: Verdict,
+    /// How the verdict was reached.
+    pub method: Method,
+    /// Whether, beyond a bound, `true` is never sent and only a run-time error is left to violate
+    /// the property.
+    pub only_errors_remain: bool,
 }
 
 /// Whether something holds, whatever the inputs.
@@ -103,23 +146,32 @@ pub enum Limit {
     Interrupted,
     /// A run-time error, past which nothing is looked for.
     Error,
+    /// A run seems to fail, but only for results that a maths or host function was not seen to give.
+    UnknownFunction,
+    /// The inputs are too wide to list, and a reaction too large for the solver.
+    Size,
 }
 
-/// A shortest run that ends in a violation.
+/// A run that ends in a violation. It has been replayed on the whole program.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Counterexample {
     /// The tick of the violation.
     pub tick: u64,
+    /// Whether no shorter run ends so. Otherwise the search for one reached a limit.
+    pub is_shortest: bool,
     /// The inputs with which an [`Execution`](crate::Execution) of `tick + 1` ticks shows the
     /// violation.
     pub inputs: Inputs,
     /// The run-time error, if that is the violation.
     pub error: Option<RuntimeError>,
-    /// The last few inputs and sends that can bear on the violation, in order.
+    /// Of the inputs and sends that can bear on the violation: the first few inputs and the last
+    /// few of all, in order.
     pub account: Vec<Event>,
-    /// The number of earlier such events, which `account` leaves out.
+    /// The number of such events that `account` leaves out.
     pub omitted: u64,
+    /// The last few thousand such events, for a plot.
+    pub history: Vec<Event>,
 }
 
 /// A value that is sent, or put in by the environment.

@@ -6,10 +6,6 @@ use std::ops::ControlFlow;
 use super::report::{Limit, Progress};
 use super::system::{Stimulus, System, TickEvent};
 
-/// The work after which a search ends if no number of ticks is given: while a property waits on it,
-/// and while only losses and run-time errors do.
-const PROPERTY_WORK: u64 = 8_000_000_000;
-const OTHER_WORK: u64 = 200_000_000;
 /// The work between two reports of progress.
 const REPORT_WORK: u64 = 2_000_000;
 
@@ -51,7 +47,8 @@ pub(super) struct SearchControl<'a> {
     pub(super) others_wait: bool,
     /// The first tick not to cover, and why.
     pub(super) horizon: (u64, Limit),
-    pub(super) limits_work: bool,
+    /// The work after which the search ends, if any: while a property waits, and after that.
+    pub(super) work: Option<(u64, u64)>,
     pub(super) memory: u64,
     pub(super) report: &'a mut dyn FnMut(Progress) -> ControlFlow<()>,
     pub(super) reported_at: u64,
@@ -109,16 +106,15 @@ impl SearchControl<'_> {
         }
         self.reported_at = work;
         let mut progress = progress();
-        let allowed = if self.waiting.is_empty() { OTHER_WORK } else { PROPERTY_WORK };
-        let (done, all) =
-            if self.limits_work { (work, allowed) } else { (progress.tick, self.horizon.0) };
+        let allowed = self.work.map(|it| if self.waiting.is_empty() { it.1 } else { it.0 });
+        let (done, all) = allowed.map_or((progress.tick, self.horizon.0), |all| (work, all));
         progress.share =
             (done as f64 / all as f64).max(progress.bytes as f64 / self.memory as f64).min(1.0);
         if (self.report)(progress).is_break() {
             Err(Limit::Interrupted)
         } else if progress.bytes > self.memory {
             Err(Limit::Memory)
-        } else if self.limits_work && work > allowed {
+        } else if allowed.is_some_and(|allowed| work > allowed) {
             Err(Limit::Work)
         } else {
             Ok(())

@@ -70,9 +70,11 @@ pub(super) struct System<'p> {
     scratch: Vec<u64>,
 }
 
-/// The least and the greatest word that an input may carry.
+/// The least and the greatest word that an input may carry. Floats cannot be listed, so for them
+/// it is one word, which serves where only their arrival matters.
 pub(super) fn range(input: &Channel) -> Option<(i64, i64)> {
-    input.range.or(input.ty.listed_range())
+    let float = input.float_range.map(|(least, _)| least.to_bits() as i64);
+    input.range.or(input.ty.listed_range()).or(float.zip(float))
 }
 
 impl<'p> System<'p> {

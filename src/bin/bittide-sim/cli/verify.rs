@@ -10,7 +10,7 @@ use super::terminal;
 
 const EXAMPLES: &str = "\
 Examples:
-  bittide-sim verify trading.tt
+  bittide-sim verify trading.tt --strict
   bittide-sim verify cruise.tt --ticks 200 --memory 4GB
   bittide-sim verify cruise.tt --chain Sensor,Controller,Motor
 
@@ -24,12 +24,15 @@ pub(crate) struct Arguments {
     /// Cover ticks 0 to N-1 at most [default: as many as a fixed amount of work allows]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
     ticks: Option<u64>,
-    /// The most memory for states, as in 500MB or 4GB [default: 1GB]
+    /// The most memory for states and formulas, as in 500MB or 4GB [default: 1GB]
     #[arg(long, value_name = "SIZE")]
     memory: Option<MemorySize>,
     /// Give the latency of the tasks of these threads, with commas between [default: the slowest chains]
     #[arg(long = "chain", value_name = "THREADS")]
     chains: Vec<String>,
+    /// Exit with 1 unless every property is proved, for all time
+    #[arg(long)]
+    strict: bool,
     /// The folder for counterexamples [default: out/<the program's stem>]
     #[arg(long, value_name = "DIR", value_hint = clap::ValueHint::DirPath)]
     out: Option<PathBuf>,
@@ -48,6 +51,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<Verdict, Error> {
     };
     let mut options = VerifyOptions::default();
     (options.ticks, options.memory) = (arguments.ticks, arguments.memory);
+    options.strict = arguments.strict;
     options.chains = arguments.chains.iter().map(names).collect();
     let mut verification = program.verify(&options, &monitor)?;
     let folder = arguments.out.clone().unwrap_or_else(|| default_folder(&arguments.program.path));

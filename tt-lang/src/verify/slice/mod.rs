@@ -84,6 +84,11 @@ impl Cone {
         self.dependencies.all.range(first..=last).next().is_some()
     }
 
+    /// Whether any reader of an input needs its values.
+    pub(super) fn needs_input(&self, program: &Program, input: usize) -> bool {
+        program.with_copies(input).any(|channel| self.needs_values(channel))
+    }
+
     /// The dependencies that stand for state, which a channel without a reader has none of.
     pub(super) fn state(mut self, program: &Program) -> BTreeSet<Dependency> {
         self.dependencies.all.retain(|&dependency| match dependency {

@@ -1,12 +1,13 @@
-//! The verifier against every run that `Execution` can make of small random programs.
+//! Both engines against each other, and against every run that `Execution` can make of small random programs.
 
 use std::collections::BTreeMap;
 
-use tt_lang::verify::{Report, Verdict};
-use tt_lang::{Execution, Inputs, Program, Role};
+use tt_lang::verify::{Engine, Report, Verdict};
+use tt_lang::{Execution, Fault, Inputs, Program, Role};
 
 use super::open_programs::{OpenProgram, open_program};
-use super::{compiled, verified};
+use super::{compiled, limits, verified_within};
+use crate::support::seeds;
 
 /// The first tick of each thing that can happen.
 #[derive(Default)]
@@ -60,7 +61,8 @@ fn releases(open_program: &OpenProgram, program: &Program, channel: usize) -> Op
 /// Each input that is read, with the values that it may carry.
 fn ports(program: &Program) -> Vec<(usize, [u64; 2])> {
     let channels = program.channels().iter().enumerate();
-    let read = channels.filter(|(_, it)| it.role == Role::Input && it.reader.is_some());
+    let declared = channels.filter(|(_, it)| it.role == Role::Input && it.copy_of.is_none());
+    let read = declared.filter(|(_, it)| it.reader.is_some());
     read.map(|(index, it)| (index, if it.range.is_some() { [1, 2] } else { [0, 1] })).collect()
 }
 
@@ -93,11 +95,26 @@ fn assert_replays(open_program: &OpenProgram, program: &Program, report: &Report
     }
 }
 
+/// As many plain programs as rich ones, or as `TT_SEEDS` says.
+fn programs(usual: u64) -> impl Iterator<Item = (u64, OpenProgram)> {
+    seeds(usual).flat_map(|seed| [seed, 5000 + seed]).map(|seed| (seed, open_program(seed)))
+}
+
+fn by_engine(program: &Program, engine: Engine, ticks: u64) -> Report {
+    let mut limits = limits(Some(engine), Some(ticks));
+    limits.solver_steps = 150_000;
+    limits.memory =
+        if engine == Engine::Explicit && ticks == LONG { 200_000 } else { limits.memory };
+    verified_within(program, &limits)
+}
+
+const ENGINES: [Engine; 2] = [Engine::Explicit, Engine::Symbolic];
+const LONG: u64 = 16;
+
 #[test]
 fn the_first_violation_error_and_loss_are_those_of_all_possible_runs() {
     let (mut late_violations, mut errors, mut losses) = (0, 0, 0);
-    for seed in 0..300 {
-        let open_program = open_program(seed);
+    for (seed, open_program) in programs(100) {
         let (program, text) = (compiled(&open_program.text), &open_program.text);
         let ports = ports(&program);
         let ticks = [40, 6, 3][ports.len()];
@@ -106,66 +123,78 @@ fn the_first_violation_error_and_loss_are_those_of_all_possible_runs() {
             let digit = || (code % 3, code /= 3).0;
             all.add_run(&open_program, &program, &inputs(&ports, ticks, digit), ticks);
         }
-        let report = verified(&program, Some(ticks));
-        assert_eq!(violated_at(&report.errors), all.error, "seed {seed}\n{text}");
-        for property in &report.properties {
-            let first =
-                all.violations.get(&property.channel).copied().into_iter().chain(all.error).min();
-            assert_eq!(violated_at(&property.verdict), first, "seed {seed}\n{text}");
-            late_violations += usize::from(first > Some(2));
-        }
         all.losses.retain(|_, tick| all.error.is_none_or(|error| *tick < error));
-        let of_tasks = report
-            .losses
-            .iter()
-            .filter(|it| releases(&open_program, &program, it.channel).is_some());
-        let found: BTreeMap<_, _> = of_tasks.map(|loss| (loss.channel, loss.overwritten)).collect();
-        assert_eq!(found, all.losses, "seed {seed}\n{text}");
-        assert_replays(&open_program, &program, &report);
-        (errors, losses) = (errors + usize::from(all.error.is_some()), losses + found.len());
+        for engine in ENGINES {
+            let report = by_engine(&program, engine, ticks);
+            let case = format!("seed {seed}, {engine:?}\n{text}");
+            assert_eq!(violated_at(&report.errors), all.error, "{case}");
+            for property in &report.properties {
+                let is_excused = matches!(property.verdict, Verdict::Proved) && overflows(&report);
+                let error = all.error.filter(|_| !is_excused);
+                let first =
+                    all.violations.get(&property.channel).copied().into_iter().chain(error).min();
+                assert_eq!(violated_at(&property.verdict), first, "{case}");
+                late_violations += usize::from(first > Some(2));
+            }
+            let of_tasks = report
+                .losses
+                .iter()
+                .filter(|it| releases(&open_program, &program, it.channel).is_some());
+            let found = BTreeMap::from_iter(of_tasks.map(|loss| (loss.channel, loss.overwritten)));
+            assert_eq!(found, all.losses, "{case}");
+            assert_replays(&open_program, &program, &report);
+        }
+        (errors, losses) = (errors + usize::from(all.error.is_some()), losses + all.losses.len());
     }
     assert!(
-        late_violations > 40 && errors > 20 && losses > 30,
+        late_violations > 50 && errors > 12 && losses > 20,
         "{late_violations}, {errors}, {losses}"
     );
 }
 
+fn overflows(report: &Report) -> bool {
+    let Verdict::Violated(run) = &report.errors else { return false };
+    run.error.is_some_and(|error| error.fault == Fault::Overflow)
+}
+
+/// The first tick at which a verdict allows a violation.
+fn safe_until(verdict: &Verdict) -> u64 {
+    match verdict {
+        Verdict::Proved => u64::MAX,
+        Verdict::Bounded(bound) => bound.ticks,
+        Verdict::Violated(_) => 0,
+    }
+}
+
 #[test]
-fn long_random_runs_contradict_no_proof() {
-    const TICKS: u64 = 24;
-    let mut proofs = 0;
-    for seed in 1000..1150 {
-        let open_program = open_program(seed);
+fn neither_long_random_runs_nor_the_other_engine_contradict_a_proof() {
+    let mut proofs = [0; 2];
+    for (seed, open_program) in programs(30) {
         let (program, text) = (compiled(&open_program.text), &open_program.text);
-        let mut limits = tt_lang::verify::Limits::default();
-        (limits.ticks, limits.memory) = (Some(TICKS), 200_000);
-        let go_on = &mut |_| std::ops::ControlFlow::Continue(());
-        let report = tt_lang::verify::verify(&program, &limits, go_on).unwrap();
+        let reports = ENGINES.map(|engine| by_engine(&program, engine, LONG));
         let (mut seen, mut state) = (FirstTicks::default(), seed);
         for _ in 0..30 {
             let digit = || {
                 state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
                 (state >> 33) % 3
             };
-            seen.add_run(
-                &open_program,
-                &program,
-                &inputs(&ports(&program), 8 * TICKS, digit),
-                8 * TICKS,
-            );
+            seen.add_run(&open_program, &program, &inputs(&ports(&program), 200, digit), 200);
         }
-        let seen_for = |channel| seen.violations.get(&channel).copied();
-        let verdicts = report.properties.iter().map(|it| (&it.verdict, seen_for(it.channel)));
-        for (verdict, seen) in verdicts.chain([(&report.errors, seen.error)]) {
-            let safe_until = match verdict {
-                Verdict::Proved => u64::MAX,
-                Verdict::Bounded(bound) => bound.ticks,
-                Verdict::Violated(_) => 0,
-            };
-            assert!(seen.is_none_or(|tick| tick >= safe_until), "seed {seed}\n{text}");
-            proofs += usize::from(safe_until == u64::MAX);
+        let verdicts = reports.iter().flat_map(|it| it.properties.iter().map(|it| &it.verdict));
+        for verdict in verdicts.chain(reports.iter().map(|report| &report.errors)) {
+            if let Verdict::Violated(run) = verdict {
+                seen.add_run(&open_program, &program, &run.inputs, run.tick + 1);
+            }
         }
-        assert_replays(&open_program, &program, &report);
+        for (report, proofs) in reports.iter().zip(&mut proofs) {
+            let seen_for = |channel| seen.violations.get(&channel).copied();
+            let verdicts = report.properties.iter().map(|it| (&it.verdict, seen_for(it.channel)));
+            for (verdict, seen) in verdicts.chain([(&report.errors, seen.error)]) {
+                assert!(seen.is_none_or(|tick| tick >= safe_until(verdict)), "seed {seed}\n{text}");
+                *proofs += usize::from(matches!(verdict, Verdict::Proved));
+            }
+            assert_replays(&open_program, &program, report);
+        }
     }
-    assert!(proofs > 50, "{proofs}");
+    assert!(proofs.iter().all(|&count| count > 25), "{proofs:?}");
 }

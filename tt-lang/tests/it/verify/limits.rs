@@ -2,9 +2,9 @@
 
 use std::ops::ControlFlow;
 
-use tt_lang::verify::{Error, Limit, Limits, Verdict, verify};
+use tt_lang::verify::{Engine, Error, Limit, Limits, Verdict, verify};
 
-use super::{compiled, in_words, verdict, verified};
+use super::{compiled, in_words, limits, verdict, verified};
 
 /// Counts modulo `size`, by itself or when it is told to.
 fn counter(size: u64, forbidden: u64, open: bool) -> String {
@@ -65,7 +65,7 @@ fn memory_bounds_a_search_and_more_of_it_goes_further() {
     for (text, memory) in [(&*counter(1 << 40, 1 << 39, true), 1_000_000), (in_flight, 8_000_000)] {
         let program = compiled(text);
         let depth = |memory| {
-            let mut limits = Limits::default();
+            let mut limits = limits(Some(Engine::Explicit), None);
             limits.memory = memory;
             let report = verify(&program, &limits, &mut |_| ControlFlow::Continue(())).unwrap();
             let Verdict::Bounded(bound) = report.properties[0].verdict else {

@@ -14,14 +14,18 @@ struct Writer {
     /// Whether divisors and indices may be out of range.
     reckless: bool,
     two_inputs: bool,
+    /// Whether to use bits, floats, maths, the clock, waits that vary and shared inputs too.
+    rich: bool,
 }
 
+/// Seeds from 5000 on use more of the language.
 pub(super) fn open_program(seed: u64) -> OpenProgram {
     let mut writer = Writer {
         state: seed,
         thread: 0,
         reckless: seed.is_multiple_of(3),
         two_inputs: seed % 4 == 1,
+        rich: seed >= 5000,
     };
     let (forth, back, pair) = (writer.below(3), 1 + writer.below(2), writer.below(2));
     let primed = ["", "", " = 1", " initially (2)"][writer.below(4) as usize];
@@ -73,6 +77,11 @@ impl Writer {
                 releases = Some((period, offset));
                 task(period + 1, format!("{variables} {body} {end}"))
             }
+            4 if self.rich => format!(
+                "{variables} loop {body} sync {} + wrap({}) end loop {end}",
+                u64::from(!self.reckless),
+                self.number(1)
+            ),
             4 => format!(
                 "{variables} loop {body} sync {period}; {} sync 1 end loop {end}",
                 self.statements(1)
@@ -135,13 +144,34 @@ impl Writer {
     }
 
     fn channel(&mut self) -> String {
+        let shares_input = self.rich && self.below(4) == 0;
         match self.thread {
             0 => ["a", "a", "back"][self.below(3) as usize].into(),
+            _ if shares_input => "a".into(),
             _ => format!("forth[{}]", self.index(2)),
         }
     }
 
+    fn rich_number(&mut self, depth: u32) -> String {
+        let (left, right) = (self.number(depth - 1), self.number(0));
+        match self.below(9) {
+            0 => format!("({left} {} {right})", ["&", "|", "^"][self.below(3) as usize]),
+            1 if self.reckless => format!("({left} << ({right} - 1))"),
+            1 => format!("(~{left} >> wrap({right}))"),
+            2 => format!("(if {} then {left} else {right})", self.condition(0)),
+            3 => "(now() mod 3)".into(),
+            4 => format!("int(wrap({left}) * 0.7 + wrap({right}) / 3.0)"),
+            5 => format!("(hash(wrap({left})) mod 3)"),
+            6 => format!("int(2.5 * sin(wrap({left})))"),
+            7 => format!("max(abs({left} - 2), -{right})"),
+            _ => format!("({left} / (wrap({right}) * 2 - 3))"),
+        }
+    }
+
     fn number(&mut self, depth: u32) -> String {
+        if self.rich && depth > 0 && self.below(3) == 0 {
+            return self.rich_number(depth);
+        }
         match self.below(if depth == 0 { 9 } else { 14 }) {
             0 => self.below(3).to_string(),
             1 | 2 => ["u", "v"][self.below(2) as usize].into(),

@@ -56,9 +56,8 @@ fn each_property_has_its_own_slice() {
 }
 
 #[test]
-fn an_error_outside_the_slice_still_violates_the_property() {
+fn an_error_other_than_an_overflow_outside_the_slice_still_violates_the_property() {
     for (statement, wanted) in [
-        ("n = 2 * n", "error at 62"),
         ("n = n + 1; send shown(100 / (40 - n))", "error at 38"),
         ("n = n + 1; send shown([5, 6, 7][n - 2])", "error at 3"),
     ] {
@@ -69,6 +68,44 @@ fn an_error_outside_the_slice_still_violates_the_property() {
         );
         assert_eq!(verdict(&text, None), wanted);
     }
+}
+
+#[test]
+fn more_ticks_never_take_a_proof_back() {
+    for (statement, wanted) in [
+        ("send shown(1 / (500 - n))", ["300 ticks, then Ticks", "error at 499"]),
+        ("send shown([5, 6][n / 250])", ["300 ticks, then Ticks", "error at 499"]),
+        ("send shown([5, 6][n mod 2] / n)", ["proved", "proved"]),
+        ("send shown(n + (9223372036854775807 - 499))", ["proved", "proved"]),
+        (
+            "send P_VIOLATED(n + (9223372036854775807 - 499) < 0)",
+            ["300 ticks, then Ticks", "error at 499"],
+        ),
+    ] {
+        let text = format!(
+            "output P_VIOLATED : bool; output shown : int;
+             var n = 1 in loop send P_VIOLATED(false); {statement}; n = n + 1; sync 1 end loop end var"
+        );
+        assert_eq!([300, 1000].map(|ticks| verdict(&text, Some(ticks))), wanted, "{statement}");
+    }
+}
+
+#[test]
+fn an_overflow_that_leaves_a_proof_standing_is_still_reported() {
+    let text = "output NEVER_VIOLATED : bool; loop send NEVER_VIOLATED(false); sync 1 end loop
+        <> var n = 1 in loop n = 2 * n; sync 1 end loop end var";
+    let report = verified(&compiled(text), None);
+    let verdicts = [&report.properties[0].verdict, &report.errors].map(in_words);
+    assert_eq!(verdicts, ["proved", "error at 62"]);
+}
+
+#[test]
+fn a_property_keeps_its_meaning_on_a_channel_of_another_name() {
+    let text =
+        "module Watch: output BAD_VIOLATED : bool; sync 2; send BAD_VIOLATED(true); end module
+        module Middle: output flag : bool; run Watch(flag) end module
+        module toplevel: channel alarm : bool delay 1; run Middle(alarm) end module";
+    assert_eq!(verdict(text, None), "violated at 2");
 }
 
 #[test]
