@@ -27,26 +27,27 @@ pub(crate) struct Piece<R = f64> {
 
 /// When a node samples and when its corrections apply.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct SampleTiming {
+pub(crate) struct SampleTiming<R = f64> {
     /// Own ticks from one sample to the next.
-    pub(crate) period: f64,
+    pub(crate) period: R,
     /// Own ticks from a sample to the next change of rate, below `period`.
-    pub(crate) delay: f64,
+    pub(crate) delay: R,
     /// The nominal period in reference ticks.
-    pub(crate) nominal_period: f64,
+    pub(crate) nominal_period: R,
 }
 
-impl SampleTiming {
+impl<R: Real> SampleTiming<R> {
     /// The piece after `piece`, and the rounding error that its lag leaves for the next sum.
     #[inline(always)]
-    pub(crate) fn next<R: Real>(self, piece: Piece<R>, residue: R, rate: R) -> (Piece<R>, R) {
-        let (delay, rest) = (rate.constant(self.delay), rate.constant(self.period - self.delay));
-        let length = delay / piece.rate + rest / rate;
-        let growth = (length - rate.constant(self.nominal_period)) - residue;
+    pub(crate) fn next(self, piece: Piece<R>, residue: R, rate: R) -> (Piece<R>, R) {
+        let length = self.delay / piece.rate + (self.period - self.delay) / rate;
+        let growth = (length - self.nominal_period) - residue;
         let lag = piece.lag + growth;
         (Piece { lag, rate }, (lag - piece.lag) - growth)
     }
+}
 
+impl SampleTiming {
     /// The line of a piece, through the sample that many periods earlier.
     fn earlier(self, Piece { lag, rate }: Piece, periods: f64) -> Piece {
         Piece { lag: lag - periods * (self.period / rate - self.nominal_period), rate }
@@ -60,7 +61,9 @@ pub(crate) struct Clock {
     /// The number of the next sample, and so of the newest piece.
     upcoming: i64,
     /// The rounding error of the newest lag, which the next one makes up for.
-    residue: f64,
+    pub(crate) residue: f64,
+    /// The reference ticks into the past at which the clock can be read.
+    pub(crate) look_back: f64,
     /// A ring of the kept pieces, indexed by their numbers.
     pieces: Box<[Piece]>,
 }
@@ -77,7 +80,7 @@ impl Clock {
     /// A clock before its first sample, which can be read `look_back` reference ticks in the past.
     pub(crate) fn new(timing: SampleTiming, first: Piece, look_back: f64) -> Self {
         let kept = (Self::pieces_needed(timing, look_back) as usize).next_power_of_two();
-        Self { timing, upcoming: 0, residue: 0.0, pieces: vec![first; kept].into() }
+        Self { timing, upcoming: 0, residue: 0.0, look_back, pieces: vec![first; kept].into() }
     }
 
     /// Replaces the piece that leads up to the first sample, which has not been taken.
@@ -87,10 +90,6 @@ impl Clock {
 
     pub(crate) fn upcoming(&self) -> i64 {
         self.upcoming
-    }
-
-    pub(crate) fn residue(&self) -> f64 {
-        self.residue
     }
 
     #[inline]
@@ -144,15 +143,41 @@ impl Clock {
     pub(crate) fn resume(
         &mut self,
         upcoming: i64,
-        mut pieces: impl Iterator<Item = Piece>,
+        pieces: impl Iterator<Item = Piece>,
         residue: f64,
     ) {
+        self.replace_newest(upcoming, self.pieces.len(), pieces);
+        self.residue = residue;
+    }
+
+    /// Moves on to the later sample `upcoming`, given pieces from the newest on. Those that the clock
+    /// has already are not asked for.
+    #[inline]
+    pub(crate) fn catch_up(&mut self, upcoming: i64, pieces: impl Iterator<Item = Piece>) {
+        let missed = (upcoming - self.upcoming) as usize;
+        self.replace_newest(upcoming, missed.min(self.pieces.len()), pieces);
+    }
+
+    /// Writes the `count` pieces up to number `upcoming`; extrapolated where `pieces` runs out.
+    #[inline]
+    fn replace_newest(
+        &mut self,
+        upcoming: i64,
+        count: usize,
+        mut pieces: impl Iterator<Item = Piece>,
+    ) {
         let (mask, mut piece) = (self.pieces.len() - 1, self.newest());
-        for age in 0..=mask {
+        for age in 0..count {
             piece = pieces.next().unwrap_or_else(|| self.timing.earlier(piece, 1.0));
             self.pieces[(upcoming as usize).wrapping_sub(age) & mask] = piece;
         }
-        (self.upcoming, self.residue) = (upcoming, residue);
+        self.upcoming = upcoming;
+    }
+
+    /// The largest change of rate from one kept piece to the next.
+    pub(crate) fn largest_change(&self) -> f64 {
+        let change = |number| (self.piece(number + 1).rate - self.piece(number).rate).abs();
+        (self.oldest()..self.upcoming).map(change).fold(0.0, f64::max)
     }
 
     /// The lowest and highest rate of the kept pieces.

@@ -45,6 +45,7 @@ pub(crate) trait Payload {
 
     /// Does all that `take` and `tick` would, up to and including each node's count in `counts`,
     /// at no cost for empty frames. The counts are those of one instant, so every frame taken by
-    /// then has been sent. `time_of` tells when a node reaches a count.
+    /// then has been sent. `time_of` tells when a node reaches a count. Both hold only for nodes
+    /// that had a [`Payload::last_count`] at the start, and for the ends of the links in use.
     fn advance(&mut self, counts: &[Frames], time_of: &dyn Fn(NodeId, Frames) -> Seconds);
 }

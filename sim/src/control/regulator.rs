@@ -44,9 +44,9 @@ impl Regulator {
         }
     }
 
-    /// Whether `coefficients` and `control_state` are the whole controller, as the fast path requires.
-    pub(crate) fn fits_fast_path(&self) -> bool {
-        self.extra.is_none()
+    /// Whether `coefficients` describe the law, as the fast path requires.
+    pub(crate) fn is_linear(&self) -> bool {
+        self.extra.as_ref().is_none_or(|extra| extra.law.is_none())
     }
 
     /// The fractional correction that the latest sample led to.

@@ -1,11 +1,13 @@
 //! The two exact engines, and the state that they share with each other and the fluid model.
 
 mod frame;
+mod interval;
 mod link;
-mod lockstep;
 mod node;
 mod overflow;
 mod phase;
+mod rounds;
+mod sample_queue;
 mod state;
 mod systems;
 

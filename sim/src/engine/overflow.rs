@@ -3,86 +3,156 @@
 //! Take the floors out of the occupancy and it becomes continuous. A frame overflows if it
 //! arrives while that occupancy is above the buffer's size, and a tick underflows if it is below 0.
 //! No occupancy moves faster than the clocks differ, so while all are far from both limits nothing
-//! need be looked at; near one, the span is halved until single frames are left.
+//! need be looked at. The few that are near one are watched on their own, and for those that may
+//! have got there the span is halved until single frames are left.
 
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use super::interval::Interval;
 use super::state::{FatalFault, NetworkState};
 use crate::time::{Instant, SIMULTANEOUS};
 use crate::{FaultKind, LinkId};
 
 /// A span in which each end of a link ticks at most this often is examined frame by frame.
 const FEW_TICKS: f64 = 8.0;
+/// A buffer is watched on its own if it is within this many frames of a limit, and could get there
+/// within this many rounds.
+const NEAR: (f64, f64) = (4.0, 64.0);
+/// While any buffer is watched, all are measured afresh after about this many rounds.
+const ROUNDS_PER_SURVEY: f64 = 512.0;
 
-/// Knows for how long no buffer can reach a limit.
-#[derive(Default)]
-pub(crate) struct OverflowDetector {
-    /// The frames that any occupancy may still move without reaching a limit.
-    pub(crate) headroom: f64,
-    /// The least and the greatest recent rate of any clock.
-    slowest: f64,
-    fastest: f64,
+/// Knows for how long no buffer can reach a limit. It adds up the *movement*, which is the most that
+/// any occupancy can have moved since the last survey of all buffers.
+pub(super) struct OverflowDetector {
+    movement: f64,
+    /// The movement at which a buffer that is not watched may reach a limit.
+    next_survey: f64,
+    /// The links near a limit, each with the bits of the movement at which it may get there.
+    watched: BinaryHeap<Reverse<(u64, u32)>>,
+    /// The least of those movements.
+    safe_below: f64,
+    /// The recent rates of all clocks, and the steepest change of any latency.
+    rates: Interval,
+    steepest: f64,
+}
+
+impl Default for OverflowDetector {
+    fn default() -> Self {
+        let (watched, rates) = (BinaryHeap::new(), Interval::EMPTY);
+        Self { movement: 0.0, next_survey: 0.0, watched, safe_below: 0.0, rates, steepest: 0.0 }
+    }
 }
 
 impl OverflowDetector {
-    /// Takes account of a rate that a clock has changed to.
+    /// Forgets all that is known of the buffers.
+    pub(super) fn forget(&mut self) {
+        *self = Self::default();
+    }
+
+    /// Takes account of rates that clocks have changed to.
     #[inline]
-    pub(crate) fn note(&mut self, rate: f64) {
-        self.slowest = self.slowest.min(rate);
-        self.fastest = self.fastest.max(rate);
+    pub(super) fn note(&mut self, rates: Interval) {
+        self.rates = self.rates.join(rates);
     }
 
-    /// The frames by which an occupancy can move in `span` reference ticks at the recent rates.
-    pub(crate) fn movement(&self, span: f64) -> f64 {
-        (self.fastest - self.slowest) * span
-    }
-
-    /// Measures the rates and the headroom afresh, as they are at `time`.
-    pub(crate) fn measure(&mut self, state: &NetworkState, time: Instant) {
-        self.measure_rates(state);
-        self.headroom = match state.can_spill {
-            true => {
-                live_links(state).map(|link| headroom(state, link, time)).fold(f64::MAX, f64::min)
-            }
-            false => f64::INFINITY,
-        };
-    }
-
-    /// Measures the least and the greatest rate afresh.
-    pub(crate) fn measure_rates(&mut self, state: &NetworkState) {
-        (self.slowest, self.fastest) = (f64::INFINITY, 0.0);
-        for (_, node_state) in state.running() {
-            let (slowest, fastest) = node_state.clock.rate_range();
-            self.note(slowest);
-            self.note(fastest);
+    /// Takes account of a link whose buffer or latency is changed at the present.
+    pub(super) fn note_change(&mut self, link: u32) {
+        if self.next_survey > 0.0 {
+            self.watched.push(Reverse((0, link)));
+            self.safe_below = 0.0;
         }
     }
 
-    /// The first spill from the present until `until`, up to which all clocks are known.
-    pub(crate) fn first_spill(
+    /// Lets `span` reference ticks pass if no buffer can reach a limit in them, and tells whether so.
+    #[inline]
+    pub(super) fn is_safe_for(&mut self, span: f64) -> bool {
+        let movement = self.movement + self.speed() * span;
+        let is_safe = movement < self.safe_below;
+        if is_safe {
+            self.movement = movement;
+        }
+        is_safe
+    }
+
+    /// The first spill from the present until `until`. `update_clock` makes a node's clock known up
+    /// to then, and `round` is the time in which most nodes sample once.
+    pub(super) fn first_spill(
+        &mut self,
+        state: &mut NetworkState,
+        until: Instant,
+        round: f64,
+        update_clock: impl Fn(&mut NetworkState, usize),
+    ) -> Option<FatalFault> {
+        let span = until.since(state.now);
+        let mut due = vec![];
+        while let Some(&Reverse((limit, link))) = self.watched.peek()
+            && f64::from_bits(limit) <= self.movement + self.speed() * span
+        {
+            self.watched.pop();
+            self.steepest = self.steepest.max(state.ramp_of(link).map_or(0.0, |it| it.slope.abs()));
+            due.extend(state.links[link as usize].live.then_some(link));
+        }
+        self.movement += self.speed() * span;
+        let mut first = None;
+        if self.movement >= self.next_survey {
+            (0..state.nodes.len()).for_each(|node| update_clock(state, node));
+            first = self.survey(state, until, round);
+        } else {
+            for link in due {
+                let ends = [state.links[link as usize].from, state.links[link as usize].to];
+                ends.into_iter().for_each(|node| update_clock(state, node as usize));
+                let near = self.next_survey - self.movement;
+                self.examine(state, link, until, near, &mut first);
+            }
+        }
+        let nearest = self.watched.peek().map(|&Reverse((limit, _))| f64::from_bits(limit));
+        self.safe_below = nearest.map_or(self.next_survey, |limit| limit.min(self.next_survey));
+        first
+    }
+
+    /// The most frames by which an occupancy moves in a reference tick.
+    #[inline]
+    fn speed(&self) -> f64 {
+        self.rates.width() + self.steepest * self.rates.high
+    }
+
+    /// Measures all rates and buffers afresh at `until`, and gives the first spill before then.
+    fn survey(&mut self, state: &NetworkState, until: Instant, round: f64) -> Option<FatalFault> {
+        self.forget();
+        state.running().for_each(|(_, node_state)| self.note(node_state.clock.rate_range().into()));
+        self.steepest = state.ramps.values().map(|change| change.slope.abs()).fold(0.0, f64::max);
+        let near = NEAR.0.min(NEAR.1 * round * self.speed());
+        let (mut first, mut least) = (None, f64::MAX);
+        for link in live_links(state) {
+            let left = self.examine(state, link, until, near, &mut first);
+            least = if left > near { least.min(left) } else { least };
+        }
+        let soon = (ROUNDS_PER_SURVEY * round * self.speed()).max(f64::MIN_POSITIVE);
+        self.next_survey = if self.watched.is_empty() { least } else { least.min(soon) };
+        first
+    }
+
+    /// Gives a link's headroom at `until`, and watches the link if that is `near` or less. A spill
+    /// since the present replaces `first` if it is earlier.
+    #[inline]
+    fn examine(
         &mut self,
         state: &NetworkState,
+        link: u32,
         until: Instant,
-    ) -> Option<FatalFault> {
-        if !state.can_spill {
-            return None;
+        near: f64,
+        first: &mut Option<FatalFault>,
+    ) -> f64 {
+        let left = headroom(state, link, until);
+        if left <= self.speed() * until.since(state.now) {
+            *first = earlier(first.take(), SpillSearch::new(state, link).between(state.now, until));
         }
-        let span = until.since(state.now);
-        let steepest = state.ramps.values().map(|change| change.slope.abs()).fold(0.0, f64::max);
-        let movement = self.movement(span) + steepest * self.fastest * span;
-        self.headroom -= movement;
-        if self.headroom > 0.0 {
-            return None;
+        if left <= near {
+            // Numbers that are not negative sort like their bits.
+            self.watched.push(Reverse(((self.movement + left).max(0.0).abs().to_bits(), link)));
         }
-        self.measure_rates(state);
-        self.headroom = f64::MAX;
-        let mut first = None;
-        for link in live_links(state) {
-            let left = headroom(state, link, until);
-            self.headroom = self.headroom.min(left);
-            if left <= movement {
-                first = earlier(first, SpillSearch::new(state, link).between(state.now, until));
-            }
-        }
-        first
+        left
     }
 }
 

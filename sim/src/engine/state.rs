@@ -1,5 +1,6 @@
 //! The state that all engines share and hand to each other: clocks, controllers and links.
 
+use std::cell::OnceCell;
 use std::collections::BTreeMap;
 
 use super::link::{LatencyRamp, LinkState};
@@ -26,6 +27,8 @@ pub(crate) struct NetworkState {
     pub(crate) links: Vec<LinkState>,
     /// The ids of all links, live or not, by receiver.
     pub(crate) incoming: Adjacency,
+    /// The same by sender, once something has needed them.
+    outgoing: OnceCell<Adjacency>,
     /// The changes of latency that are under way, by link.
     pub(crate) ramps: BTreeMap<u32, LatencyRamp>,
     pub(crate) stability: StabilityDetector,
@@ -46,6 +49,7 @@ impl NetworkState {
             timebase,
             now: Instant::default(),
             incoming: Adjacency::by_key(nodes.len(), links.len(), |link| links[link].to as usize),
+            outgoing: OnceCell::new(),
             ramps: BTreeMap::new(),
             stability: StabilityDetector::new(settings.margin),
             recorders: Recorders::new(settings, nodes.len(), links.len(), shortest),
@@ -67,6 +71,7 @@ impl NetworkState {
             nodes: self.nodes.iter().map(node_state).collect(),
             links: self.links.clone(),
             incoming: self.incoming.clone(),
+            outgoing: OnceCell::new(),
             ramps: self.ramps.clone(),
             stability: self.stability.clone(),
             recorders: Recorders::default(),
@@ -83,6 +88,13 @@ impl NetworkState {
     #[inline]
     pub(crate) fn live_into(&self, node: usize) -> impl Iterator<Item = u32> {
         self.incoming.of(node).iter().copied().filter(|&link| self.links[link as usize].live)
+    }
+
+    /// A node's outgoing links, live or not.
+    pub(crate) fn outgoing(&self, node: usize) -> &[u32] {
+        let sender = |link: usize| self.links[link].from as usize;
+        let by_sender = || Adjacency::by_key(self.nodes.len(), self.links.len(), sender);
+        self.outgoing.get_or_init(by_sender).of(node)
     }
 
     /// The latency, in reference ticks, of the frame that arrives at `time`.

@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use super::agenda::Action;
 use super::capture::CapturedLsn;
 use super::{RunningProgram, Simulation};
-use crate::engine::{FatalFault, Halt, LatencyRamp};
+use crate::engine::{FatalFault, Halt, LatencyRamp, NodeState};
 use crate::fluid::FluidEngine;
 use crate::time::SIMULTANEOUS;
 use crate::{Change, FaultKind, Frames, Link, LinkId, Moment, NodeId, Seconds};
@@ -18,9 +18,11 @@ impl Simulation<'_> {
         payload: &mut RunningProgram<'_, '_>,
     ) -> ControlFlow<Halt> {
         self.frame = None;
-        self.phase.rewire();
         self.fluid.iter_mut().for_each(FluidEngine::rewire);
-        if !matches!(action, Action::Centre | Action::OpenWindow | Action::CloseWindow) {
+        if matches!(action, Action::Centre | Action::OpenWindow | Action::CloseWindow) {
+            self.write_back();
+            self.phase.invalidate();
+        } else {
             let over = match action {
                 Action::Change(Change::Latency { over, .. }) => over,
                 _ => Seconds(0.0),
@@ -36,11 +38,11 @@ impl Simulation<'_> {
             }
             Action::Connect(link) => self.connect(link, payload),
             Action::Reframe(node) => {
-                self.state.nodes[node.index()].regulator.reframe();
+                self.touch_node(node).regulator.reframe();
                 self.conditions.note_reframe(self.now());
             }
             Action::ReframeTo(node, correction) => {
-                self.state.nodes[node.index()].regulator.coefficients.bias = correction;
+                self.touch_node(node).regulator.coefficients.bias = correction;
             }
             Action::Centre => {
                 self.centre();
@@ -59,13 +61,24 @@ impl Simulation<'_> {
         ControlFlow::Continue(())
     }
 
+    /// A node as it is at the present, to be changed.
+    pub(super) fn touch_node(&mut self, node: NodeId) -> &mut NodeState {
+        self.phase.touch_node(&mut self.state, node);
+        &mut self.state.nodes[node.index()]
+    }
+
+    /// Brings a link and the clocks at its ends up to the present, for the link to be changed.
+    pub(super) fn touch_link(&mut self, link: LinkId) {
+        self.phase.touch_link(&mut self.state, link);
+    }
+
     fn change(
         &mut self,
         change: Change,
         payload: &mut RunningProgram<'_, '_>,
     ) -> ControlFlow<Halt> {
         match change {
-            Change::Offset(node, to) => self.state.nodes[node.index()].oscillator.offset = to,
+            Change::Offset(node, to) => self.touch_node(node).oscillator.offset = to,
             Change::Stop(node) => self.stop(node, payload),
             Change::Latency { link, to, over } => return self.ramp_latency(link, to, over),
             Change::Down(link) => {
@@ -84,14 +97,12 @@ impl Simulation<'_> {
         if self.state.nodes[node.index()].stopped.is_some() {
             return;
         }
-        for link in 0..self.state.links.len() {
-            let link_state = &self.state.links[link];
-            if link_state.from == node.0 || link_state.to == node.0 {
-                self.disconnect(LinkId(link as u32), payload);
-            }
-        }
-        let node_state = &mut self.state.nodes[node.index()];
-        node_state.stopped = Some(node_state.count_at(self.state.now));
+        let mut links =
+            [self.state.incoming.of(node.index()), self.state.outgoing(node.index())].concat();
+        links.sort_unstable();
+        links.into_iter().for_each(|link| self.disconnect(LinkId(link), payload));
+        let (now, node_state) = (self.state.now, self.touch_node(node));
+        node_state.stopped = Some(node_state.count_at(now));
         if let Some(payload) = payload {
             payload.halt(node, self.now());
         }
@@ -116,6 +127,7 @@ impl Simulation<'_> {
         {
             return;
         }
+        self.touch_link(id);
         let lead = self.state.lead_at(id.0, now);
         self.state.links[id.index()].open(lead);
         self.state.stability.note_stray(now);
@@ -133,6 +145,7 @@ impl Simulation<'_> {
     fn disconnect(&mut self, link: LinkId, payload: &mut RunningProgram<'_, '_>) {
         self.firmware.iter_mut().for_each(|firmware| firmware.dead.push(link));
         if self.state.links[link.index()].live {
+            self.touch_link(link);
             let lead = self.state.lead_at(link.0, self.state.now);
             self.state.links[link.index()].close(lead);
             self.record_fault(FaultKind::LinkDown(link));
@@ -153,6 +166,7 @@ impl Simulation<'_> {
     /// Starts a change of latency. Frames cannot go back, so a cable grows by at most the time
     /// that passes; one that shrinks at once delivers the frames between in a burst.
     fn ramp_latency(&mut self, link: LinkId, to: Seconds, over: Seconds) -> ControlFlow<Halt> {
+        self.touch_link(link);
         let (now, timebase) = (self.state.now, self.state.timebase);
         let latency = self.state.latency_at(link.0, now);
         let growth = timebase.ticks(to) - latency;
@@ -179,6 +193,7 @@ impl Simulation<'_> {
     }
 
     fn set_latency(&mut self, link: LinkId, latency: Seconds) {
+        self.touch_link(link);
         let link_state = &mut self.state.links[link.index()];
         (link_state.latency, link_state.is_ramping) = (self.state.timebase.ticks(latency), false);
         self.state.ramps.remove(&link.0);

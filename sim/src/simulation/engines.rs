@@ -13,11 +13,11 @@ use crate::{Engine, Observer, Rules, Seconds};
 pub(super) const BOOT_BUDGET: f64 = 1.2e10;
 /// The same, once the boot has lasted a minute.
 const SLOW_BOOT_BUDGET: f64 = 1e9;
-/// How many times dearer a sample is when the nodes are too far apart for the fast path.
-const OUT_OF_STEP_COST: f64 = 8.0;
 
 impl Simulation<'_> {
-    /// Runs an engine until something may be due, or until `limit`.
+    /// Runs an engine until something may be due, or until `limit`. The whole network state is then
+    /// that of the present, unless the stop is only for the agenda or for a program's `limit`: those
+    /// cost what they touch.
     pub(super) fn step(
         &mut self,
         limit: Option<Instant>,
@@ -25,17 +25,18 @@ impl Simulation<'_> {
         payload: &mut RunningProgram<'_, '_>,
     ) {
         let deadline = self.deadline().filter(|_| payload.is_none()).map(|(time, _)| time);
-        let stops = [limit, self.agenda.next_time(), deadline, self.next_reading()];
-        let stops = stops.into_iter().chain([self.next_firmware_look(), self.next_query()]);
+        let stops = [limit.filter(|_| payload.is_none()), deadline, self.next_reading()];
+        let stops = stops.into_iter().chain([self.next_firmware_stop(), self.next_query()]);
         let settlings = self.conditions.awaited().map(|awaited| self.end_of(awaited));
-        let until = stops.flatten().chain(settlings).reduce(Instant::earliest);
+        let whole_at = stops.flatten().chain(settlings).reduce(Instant::earliest);
         let (from, horizon) = (self.state.now, self.horizon());
-        let until = until.unwrap_or(from);
+        let until = earliest([limit, self.agenda.next_time(), whole_at]).unwrap_or(from);
 
         self.at_rest_since = None;
         self.choose_engine();
-        let until =
-            self.next_look_at_work().map_or(until, |time| until.earliest(self.instant(time)));
+        let whole_at =
+            earliest([whole_at, self.next_look_at_work().map(|time| self.instant(time))]);
+        let until = whole_at.map_or(until, |time| until.earliest(time));
         let flow = if let Some(fluid) = &mut self.fluid {
             let mut progress =
                 |now| observer.progress(now, horizon).map_break(|()| Halt::Interrupted);
@@ -43,16 +44,24 @@ impl Simulation<'_> {
             self.on_fluid_model = self.on_fluid_model.map(|[start, _]| [start, self.now()]);
             flow
         } else {
-            let flow = self.run_exactly(until, horizon, observer, payload);
+            let flow = self.run_exactly(until, whole_at, horizon, observer, payload);
             self.exact_ticks += self.state.now.since(from);
             flow
         };
         self.record_halt(flow);
+        if whole_at.is_some_and(|time| self.has_reached(time)) {
+            self.write_back();
+        }
         let now = self.state.timebase.seconds(self.state.now);
         let is_spent = self.settings.work_limit.is_some_and(|limit| self.work() >= limit);
         if !self.ended && (observer.progress(now, horizon).is_break() || is_spent) {
             self.record_halt(ControlFlow::Break(Halt::Interrupted));
         }
+    }
+
+    /// Makes the whole network state that of the present.
+    pub(super) fn write_back(&mut self) {
+        self.phase.write_back(&mut self.state);
     }
 
     /// What the run has cost so far, in samples of a link or node.
@@ -67,12 +76,13 @@ impl Simulation<'_> {
         let is_wanted = self.settings.engine == Engine::Fluid
             || self.boot_budget().is_some_and(|budget| self.work() >= budget);
         if is_wanted && self.fluid.is_none() && fluid::applies(self.network).is_ok() {
+            self.write_back();
             self.fluid = Some(FluidEngine::new(self.network, &self.state, Walk::Follow));
             self.on_fluid_model.get_or_insert([self.now(); 2]);
         } else if let Some(fluid) = self.fluid.take_if(|_| !is_wanted) {
             self.fluid_work += fluid.work();
             self.frame = None;
-            self.phase.rewire();
+            self.phase.invalidate();
         }
     }
 
@@ -86,15 +96,8 @@ impl Simulation<'_> {
         only_waits.then(|| match self.fluid {
             Some(_) => 0.0,
             None if self.now() < MINUTE => BOOT_BUDGET,
-            None => self.scaled(SLOW_BOOT_BUDGET),
+            None => SLOW_BOOT_BUDGET,
         })
-    }
-
-    /// A budget for the exact engines, reduced while the nodes are more than a sample apart.
-    pub(super) fn scaled(&self, budget: f64) -> f64 {
-        let samples = || self.state.running().map(|(_, node)| node.clock.upcoming());
-        let spread = samples().max().zip(samples().min()).map_or(0, |(most, least)| most - least);
-        if spread > 1 { budget / OUT_OF_STEP_COST } else { budget }
     }
 
     /// When the engine must stop so that the work can be compared with its budgets.
@@ -117,11 +120,13 @@ impl Simulation<'_> {
     fn run_exactly(
         &mut self,
         until: Instant,
+        whole_at: Option<Instant>,
         horizon: Seconds,
         observer: &mut dyn Observer,
         payload: &mut RunningProgram<'_, '_>,
     ) -> ControlFlow<Halt> {
         if self.window_open || self.settings.engine == Engine::Frame {
+            self.write_back();
             let window = self.settings.waves.as_ref().filter(|_| self.window_open);
             let watch = window.map_or(&[][..], |window| &window.nodes);
             let mut outputs = FrameOutputs { observer, payload: payload.as_deref_mut(), horizon };
@@ -130,7 +135,7 @@ impl Simulation<'_> {
             return self.frame.get_or_insert_with(new).run(&mut self.state, until, &mut outputs);
         }
         let mut progress = |now| observer.progress(now, horizon).map_break(|()| Halt::Interrupted);
-        let flow = self.phase.run(&mut self.state, until, &mut progress);
+        let flow = self.phase.run(&mut self.state, until, whole_at, &mut progress);
         if let Some(payload) = payload {
             self.catch_up(*payload, matches!(flow, ControlFlow::Break(Halt::Fault(_))));
         }
@@ -143,4 +148,8 @@ impl Simulation<'_> {
         let settling = settling.map(|time| self.state.timebase.seconds(time)).unwrap_or_default();
         later(later(self.program_end, settling), self.conditions.earliest_end())
     }
+}
+
+fn earliest<const N: usize>(times: [Option<Instant>; N]) -> Option<Instant> {
+    times.into_iter().flatten().reduce(Instant::earliest)
 }

@@ -28,9 +28,10 @@ impl Simulation<'_> {
         self.firmware.as_ref()?.next_test()
     }
 
-    /// When an engine must stop for the firmware.
-    pub(super) fn next_firmware_look(&self) -> Option<Instant> {
-        self.firmware.as_ref().filter(|_| !self.fluid_watches_margins())?.next_look()
+    /// When an engine must stop for the firmware, which also looks before every action.
+    pub(super) fn next_firmware_stop(&self) -> Option<Instant> {
+        let firmware = self.firmware.as_ref().filter(|_| !self.fluid_watches_margins())?;
+        firmware.next_look().into_iter().chain(self.agenda.next_time()).reduce(Instant::earliest)
     }
 
     /// Whether the fluid model itself finds a centred link that leaves its margin.
@@ -38,21 +39,21 @@ impl Simulation<'_> {
         self.fluid.is_some() && self.conditions.centred.is_some()
     }
 
-    /// Lets the firmware look at the network, and ends the run if a node halts.
-    pub(super) fn run_firmware(&mut self) {
+    /// Lets the firmware look at the network, and ends the run if a node halts. A program's many
+    /// stops are no reason to look.
+    pub(super) fn run_firmware(&mut self, has_program: bool) {
         if self.firmware.is_none() || self.ended || self.fluid_watches_margins() {
             return;
         }
+        if has_program && !self.next_firmware_stop().is_some_and(|time| self.has_reached(time)) {
+            return;
+        }
+        self.write_back();
         let ranges: Vec<_> = self.movement.take_ranges(&mut self.state).collect();
         let now = self.now();
         let most_periods = if self.fluid.is_some() { MOST_FLUID_PERIODS } else { MOST_PERIODS };
         let Some(firmware) = &mut self.firmware else { return };
-        let is_booting = firmware.next_test().is_some();
         let look = firmware.look(&mut self.state, now, &ranges, most_periods);
-        if is_booting {
-            // Links that turned stable have new references.
-            self.phase.invalidate();
-        }
         for (node, correction) in look.stored {
             let time = Seconds(now.0 + self.network.control(node).reframe_wait.0);
             self.conditions.note_reframe(time);

@@ -60,7 +60,7 @@ impl Simulation<'_> {
             None => later(self.conditions.settled.unwrap_or_default(), window).0 * 2.0,
         };
         // The fluid engine covers the span that an exact one would.
-        let affordable = self.exact_reach(self.work() + self.scaled(TRANSIENT_BUDGET));
+        let affordable = self.exact_reach(self.work() + TRANSIENT_BUDGET);
         let latest = self.lifetime_end().map_or(affordable, |end| earlier(end, affordable));
         // A network that was centred at a stated time may have yet to settle, and then to reframe.
         let patience = self.settings.timeout.unwrap_or(Seconds(start.0 + MINUTE.0));
@@ -136,8 +136,7 @@ impl Simulation<'_> {
         end: Seconds,
         observer: &mut dyn Observer,
     ) -> Result<Option<Foreseen>, String> {
-        let (allowance, centred) =
-            (self.work() + self.scaled(DECISION_BUDGET), self.conditions.centred);
+        let (allowance, centred) = (self.work() + DECISION_BUDGET, self.conditions.centred);
         while !self.ended && !self.has_reached(self.instant(end)) {
             let foreseen = match self.foresee(end, OUTLOOK_BUDGET, observer) {
                 Err(_) if !self.ended && self.work() < allowance && self.is_worth_simulating() => {

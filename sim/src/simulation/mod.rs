@@ -30,6 +30,7 @@ use agenda::Agenda;
 use capture::CapturedLsn;
 use cost::RunCost;
 use movement::MovementMeter;
+use program::ProgramNodes;
 use stop_conditions::StopConditions;
 use theory::Theory;
 pub use validate::SetupError;
@@ -93,6 +94,7 @@ pub struct Simulation<'a> {
     window_open: bool,
     /// When the program is expected to end.
     program_end: Seconds,
+    program_nodes: ProgramNodes,
     capture: Option<CapturedLsn>,
     /// The nodes' firmware, unless the boot is ideal.
     firmware: Option<Firmware>,
@@ -136,6 +138,7 @@ impl<'a> Simulation<'a> {
             latencies: BTreeMap::new(),
             window_open: false,
             program_end: Seconds(0.0),
+            program_nodes: ProgramNodes::default(),
             capture: None,
             firmware: None,
             groomed: None,
@@ -182,7 +185,7 @@ impl<'a> Simulation<'a> {
     /// Does all that is due at present, and tells whether the run goes on.
     fn process_due(&mut self, payload: &mut RunningProgram<'_, '_>) -> bool {
         self.answer_queries();
-        self.run_firmware();
+        self.run_firmware(payload.is_some());
         while !self.ended {
             let flow = match self.agenda.pop_due(self.state.now) {
                 Some(action) => self.apply(action, payload),
@@ -210,11 +213,15 @@ impl<'a> Simulation<'a> {
             }
             self.step(is_early.then_some(earliest_end), observer, &mut None);
         }
+        self.write_back();
     }
 
     /// Ends the run if an engine or an action has stopped short.
     fn record_halt(&mut self, flow: ControlFlow<Halt>) {
-        self.ended |= flow.is_break();
+        if flow.is_break() {
+            self.ended = true;
+            self.write_back();
+        }
         match flow {
             ControlFlow::Continue(()) => {}
             ControlFlow::Break(Halt::Interrupted) => self.interrupted = true,

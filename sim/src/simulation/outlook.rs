@@ -144,6 +144,7 @@ impl Simulation<'_> {
             latencies: self.latencies.clone(),
             window_open: false,
             program_end: self.program_end,
+            program_nodes: Default::default(),
             capture: self.capture.clone(),
             firmware: self.firmware.clone(),
             groomed: None,

@@ -2,7 +2,7 @@
 
 use super::taps::Tapped;
 use super::{SetupError, Simulation};
-use crate::engine::{NodeState, Probe};
+use crate::engine::{NetworkState, NodeState, Probe};
 use crate::payload::Payload;
 use crate::time::{Instant, SIMULTANEOUS};
 use crate::{Engine, Frames, LinkId, NodeId, Observer};
@@ -11,6 +11,26 @@ use crate::{Engine, Frames, LinkId, NodeId, Observer};
 const LONGEST_LAG: f64 = 65_536.0;
 /// The most frames that pass through queues to measure latencies, at each end of a program.
 const PROBE_BUDGET: i64 = 1 << 22;
+
+/// The nodes that a running program concerns: those with threads, and the ends of its links.
+#[derive(Default)]
+pub(super) struct ProgramNodes {
+    ids: Vec<NodeId>,
+    /// A count for every node of the network, which is kept up to date for these nodes.
+    counts: Vec<Frames>,
+}
+
+impl ProgramNodes {
+    fn of(state: &NetworkState, payload: &dyn Payload) -> Self {
+        let all = (0..state.nodes.len() as u32).map(NodeId);
+        let mut ids: Vec<NodeId> = all.filter(|&node| payload.last_count(node).is_some()).collect();
+        let links = payload.links_in_use().into_iter().map(|link| &state.links[link.index()]);
+        ids.extend(links.flat_map(|link_state| [link_state.from, link_state.to].map(NodeId)));
+        ids.sort_unstable();
+        ids.dedup();
+        Self { ids, counts: state.nodes.iter().map(|it| Frames(it.count_at(state.now))).collect() }
+    }
+}
 
 impl Simulation<'_> {
     /// Boots the network if need be, and drives the payload from the centring instant to its end.
@@ -33,6 +53,7 @@ impl Simulation<'_> {
         };
         self.boot(observer);
         let Some(lsn) = self.lsn().filter(|_| !self.ended) else { return Ok(()) };
+        self.program_nodes = ProgramNodes::of(&self.state, payload);
         let nominal_end = self.nodes_short_of(payload, |payload, node| payload.last_count(node));
         let nominal_end = nominal_end.map(|(node_state, count)| node_state.clock.time_of(count));
         let nominal_end =
@@ -53,9 +74,9 @@ impl Simulation<'_> {
         }
         self.measure_latencies(payload);
         // A clock remembers the times of its ticks for a period, and a payload asks for them.
-        let periods =
-            self.state.nodes.iter().map(|node_state| node_state.clock.timing.nominal_period);
-        let longest_lag = periods.fold(LONGEST_LAG, f64::min);
+        let period = |node: &NodeId| self.state.nodes[node.index()].clock.timing.nominal_period;
+        let longest_lag = self.program_nodes.ids.iter().map(period).fold(LONGEST_LAG, f64::min);
+        self.phase.follow(&self.program_nodes.ids);
         while self.process_due(&mut Some(&mut *payload)) {
             let now = self.state.now;
             let ends = self.nodes_short_of(payload, |payload, node| payload.last_count(node));
@@ -65,7 +86,9 @@ impl Simulation<'_> {
             let limit = next.latest(now).plus(longest_lag).earliest(end.latest(now)).tidied();
             self.step(Some(limit), observer, &mut Some(&mut *payload));
         }
-        self.program_end = self.now();
+        self.write_back();
+        self.phase.follow(&[]);
+        (self.program_end, self.program_nodes) = (self.now(), ProgramNodes::default());
         if !self.ended {
             self.measure_latencies(payload);
         }
@@ -108,18 +131,23 @@ impl Simulation<'_> {
         payload: &'s dyn Payload,
         count: fn(&dyn Payload, NodeId) -> Option<Frames>,
     ) -> impl Iterator<Item = (&'s NodeState, i64)> {
-        self.state.running().filter_map(move |(node, node_state)| {
-            let count = count(payload, NodeId(node as u32))?.0;
+        self.program_nodes.ids.iter().filter_map(move |&node| {
+            let node_state =
+                Some(&self.state.nodes[node.index()]).filter(|it| it.stopped.is_none())?;
+            let count = count(payload, node)?.0;
             (count > node_state.count_at(self.state.now)).then_some((node_state, count))
         })
     }
 
     /// Brings the payload up to the clocks; after a fault, only up to just before it.
-    pub(super) fn catch_up(&self, payload: &mut dyn Payload, has_fault: bool) {
+    pub(super) fn catch_up(&mut self, payload: &mut dyn Payload, has_fault: bool) {
         let state = &self.state;
         let time = state.now.plus(if has_fault { -2.0 * SIMULTANEOUS } else { 0.0 });
-        let counts: Vec<_> = state.nodes.iter().map(|s| Frames(s.count_at(time))).collect();
-        payload.advance(&counts, &|node, count| {
+        let ProgramNodes { ids, counts } = &mut self.program_nodes;
+        for node in ids.iter().map(|id| id.index()) {
+            counts[node] = Frames(state.nodes[node].count_at(time));
+        }
+        payload.advance(counts, &|node, count| {
             state.timebase.seconds(state.nodes[node.index()].clock.time_of(count.0))
         });
     }

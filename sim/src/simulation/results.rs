@@ -3,14 +3,14 @@
 use super::Simulation;
 use super::lifetime::LookAhead;
 use super::stop_conditions::MINUTE;
-use crate::engine::NodeState;
+use crate::engine::{NodeState, PhaseEngine};
 use crate::{Caution, Engine, LinkId, Moment, NodeOutcome, Outcome, Seconds};
 
 impl Simulation<'_> {
     pub(super) fn results(mut self, ahead: LookAhead) -> Outcome {
         let (now, simulated, work) = (self.state.now, self.now(), self.work());
         (self.frame, self.fluid, self.capture) = (None, None, None);
-        self.phase.rewire();
+        self.phase = PhaseEngine::new(None);
         self.stand_in_for_samples();
         self.close_links();
         let needed_depth = self.needed_depth(ahead.half_depth);

@@ -3,7 +3,10 @@
 use pulp::Arch;
 
 use super::*;
-use crate::{Control, Link, Node, Ppm, Rules, draw_offset};
+use crate::random::scramble;
+use crate::{
+    Change, Control, Drift, Event, Hertz, Law, Link, Node, Ppm, Rules, Ticks, draw_offset,
+};
 
 /// A ring with chords, whose gain is high enough for many leads to be in doubt.
 fn network() -> Network {
@@ -22,7 +25,7 @@ fn network() -> Network {
 }
 
 #[test]
-fn every_instruction_set_gives_the_results_of_the_spans() {
+fn every_instruction_set_gives_the_results_of_exact_samples() {
     let network = network();
     let settings = Settings { window: Seconds(0.01), percentiles: true, ..Settings::default() };
     let settings = Settings { duration: Some(Seconds(0.3)), ..settings };
@@ -39,6 +42,119 @@ fn every_instruction_set_gives_the_results_of_the_spans() {
     for arch in sets {
         assert!(with(Some(arch)) == expected, "{arch:?}");
     }
+}
+
+/// A seeded source of choices.
+struct Choices(u64);
+
+impl Choices {
+    fn below(&mut self, bound: u32) -> u32 {
+        self.0 = scramble(self.0);
+        (self.0 % u64::from(bound)) as u32
+    }
+
+    fn up_to(&mut self, bound: f64) -> f64 {
+        f64::from(self.below(1 << 30)) / f64::from(1 << 30) * bound
+    }
+
+    fn pick<T: Clone>(&mut self, options: &[T]) -> T {
+        options[self.below(options.len() as u32) as usize].clone()
+    }
+
+    fn control(&mut self) -> Control {
+        let reframe = Law::Reframe(Moment::At(Seconds(self.up_to(LENGTH))));
+        Control {
+            law: self.pick(&[Law::Proportional, Law::ProportionalIntegral, reframe]),
+            kp: self.pick(&[2e-8, 3e-7, 2e-6]),
+            ki: 1e-6,
+            period: Ticks(25_000),
+            delay: Ticks(self.pick(&[0, 10, 10, 12_000, 24_990, 30_000, 130_000])),
+            step: Ppm(self.pick(&[0.0, 0.01, 1.0])),
+            range: self.pick(&[None, None, Some(Ppm(30.0))]),
+        }
+    }
+
+    /// A ring with chords, in which a few, many or all nodes and links are odd in some way.
+    fn irregular_network(&mut self) -> Network {
+        let (count, rarity) = (8 + self.below(70), self.pick(&[1, 4, 30, 30]));
+        let (mut network, tolerance) = (Network::new(self.control()), self.pick(&[0.0, 2.0, 50.0]));
+        for id in (0..count).map(NodeId) {
+            let mut node = Node::new("", draw_offset(self.0, id, Ppm(tolerance)));
+            let oddity = self.below(6 * rarity);
+            match oddity {
+                0 => node.start = Seconds(self.up_to(LENGTH / 2.0)),
+                1 => node.frequency = Hertz(self.pick(&[125.0001e6, 124.99e6, 125.0001e6, 100e6])),
+                _ => {}
+            }
+            network.add_node(node);
+            let period = Ticks(self.pick(&[25_001, 24_990, 2_500, 50_000, 700_000]));
+            let (ramp, wander) = (Ppm(self.up_to(100.0)), Ppm(self.up_to(20.0)));
+            match oddity {
+                2 => network.set_control(id, Control { period, ..network.control(id) }),
+                3 => network.set_control(id, self.control()),
+                4 => network.set_drift(id, Drift { ramp, wander, ..Drift::default() }),
+                _ => {}
+            }
+        }
+        let (usual, buffer) = (self.pick(&[144e-9, 4e-9, 1e-4, 1e-3]), self.pick(&[8, 64, 4000]));
+        for (a, b) in (0..count).flat_map(|a| [(a, (a + 1) % count), (a, a * a % count)]) {
+            let latency =
+                Seconds(if self.below(4 * rarity) == 0 { self.up_to(5e-3) } else { usual });
+            let link = |from, to| Link { from, to, latency, buffer, fill: buffer / 2 };
+            network.add_links([link(NodeId(a), NodeId(b)), link(NodeId(b), NodeId(a))]);
+        }
+        for _ in 0..self.pick(&[0, 3, 40]) {
+            let (node, link) = (NodeId(self.below(count)), LinkId(self.below(12)));
+            let to = Seconds(network.link(link).latency.0 + self.up_to(3e-8));
+            let changes = [
+                Change::Offset(node, Ppm(self.up_to(20.0))),
+                Change::Offset(node, Ppm(self.up_to(2.0))),
+                Change::Stop(node),
+                Change::Latency { link, to, over: Seconds(self.pick(&[0.0, LENGTH / 4.0])) },
+                Change::Down(link),
+                Change::Up(link),
+            ];
+            network
+                .add_event(Event { at: Seconds(self.up_to(LENGTH)), change: self.pick(&changes) });
+        }
+        network
+    }
+}
+
+/// The simulated seconds of each irregular network: 300 of its usual periods.
+const LENGTH: f64 = 0.06;
+
+#[test]
+fn rounds_give_the_results_of_exact_samples_on_irregular_networks() {
+    let cases = std::env::var("PROPTEST_CASES").map_or(120, |text| text.parse().unwrap());
+    let mut spills = 0;
+    for seed in 0..cases {
+        let mut choices = Choices(seed);
+        let network = choices.irregular_network();
+        let centring = Moment::At(Seconds(choices.up_to(LENGTH)));
+        let settings = Settings {
+            duration: Some(Seconds(LENGTH)),
+            recenter: choices.pick(&[Moment::Never, centring, centring]),
+            window: Seconds(choices.pick(&[LENGTH / 8.0, 2.0])),
+            rules: choices.pick(&[Rules::FirstRelease, Rules::Lifetime]),
+            timeout: Some(Seconds(2.0 * LENGTH)),
+            percentiles: true,
+            ..Settings::default()
+        };
+        let [exact, in_rounds] = [None, Some(Arch::new())].map(|arch| {
+            let mut simulation = Simulation::new(&network, &settings).unwrap();
+            simulation.phase = PhaseEngine::new(arch);
+            simulation.finish(&mut ())
+        });
+        if exact != in_rounds {
+            let [exact, in_rounds] = [&exact, &in_rounds].map(|outcome| format!("{outcome:#?}"));
+            let mut lines = exact.lines().zip(in_rounds.lines());
+            panic!("seed {seed}: {:?}", lines.find(|(one, other)| one != other));
+        }
+        let is_spill = |kind: &_| matches!(kind, FaultKind::Overflow(_) | FaultKind::Underflow(_));
+        spills += u64::from(exact.faults.iter().any(|fault| is_spill(&fault.kind)));
+    }
+    assert!(spills > cases / 10 && spills < cases / 2, "{spills} of {cases} runs spilled");
 }
 
 #[test]

@@ -66,6 +66,21 @@ impl<S: Simd, const N: usize> F64x8<S, N> {
     }
 
     #[inline(always)]
+    pub(super) fn sum(self) -> f64 {
+        let mut all = self.1[0];
+        for i in 1..N {
+            all = self.0.add_f64s(all, self.1[i]);
+        }
+        self.0.reduce_sum_f64s(all)
+    }
+
+    /// Whether any lane is other than positive zero.
+    #[inline(always)]
+    pub(super) fn any(self) -> bool {
+        self.lanes().into_iter().fold(0, |bits, value| bits | value.to_bits()) != 0
+    }
+
+    #[inline(always)]
     pub(super) fn least(self) -> f64 {
         -(self.constant(0.0) - self).greatest()
     }

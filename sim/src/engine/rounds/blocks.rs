@@ -1,0 +1,205 @@
+//! The packed state of eight nodes and of eight links.
+
+use std::array::from_fn;
+
+use super::layout::{LANES, Lanes};
+use crate::clock::SampleTiming;
+use crate::control::{Coefficients, Regulator};
+use crate::engine::node::NodeState;
+
+/// A slot keeps leads modulo 2^32. That is exact while they stay this near to their references.
+pub(super) const LEAD_RANGE: i32 = 1 << 30;
+
+/// For each lane, −1 if something holds of it and else 0.
+pub(super) type Mask = [i32; LANES];
+
+/// The leads of the links of one slot.
+#[derive(Clone, Copy, Default)]
+#[repr(align(64))]
+pub(super) struct Slot {
+    /// The leads of the open round. They enter the other fields once that round is over.
+    pub(super) last: [i32; LANES],
+    /// The extremes of the leads since they were last taken.
+    low: [i32; LANES],
+    high: [i32; LANES],
+    /// The stability detector's references.
+    reference: [i32; LANES],
+}
+
+impl Slot {
+    /// Records the last leads of the sampled lanes, and marks those that left their references.
+    #[inline(always)]
+    pub(super) fn record(&mut self, margin: i32, sampled: &Mask, strayed: &mut Mask) {
+        let Self { last, low, high, reference } = *self;
+        let from =
+            |origin: &Mask| -> Mask { from_fn(|i| last[i].wrapping_sub(origin[i]) & sampled[i]) };
+        let (below, above, moved) = (from(&low), from(&high), from(&reference));
+        let far: Mask = from_fn(|i| -i32::from(moved[i].wrapping_abs() > margin));
+        self.low = from_fn(|i| low[i].wrapping_add(below[i].min(0)));
+        self.high = from_fn(|i| high[i].wrapping_add(above[i].max(0)));
+        self.reference = from_fn(|i| reference[i].wrapping_add(moved[i] & far[i]));
+        *strayed = from_fn(|i| strayed[i] | far[i]);
+    }
+
+    /// Gives a lane this reference, and no extremes.
+    #[inline]
+    pub(super) fn reset(&mut self, lane: usize, reference: i64) {
+        let reference = reference as i32;
+        self.reference[lane] = reference;
+        self.low[lane] = reference.wrapping_add(LEAD_RANGE);
+        self.high[lane] = reference.wrapping_sub(LEAD_RANGE);
+    }
+
+    /// Takes a lane's least and greatest lead and its reference, if it has been sampled since it was
+    /// reset to the reference `before`.
+    #[inline]
+    pub(super) fn take(&mut self, lane: usize, before: i64) -> Option<[i64; 3]> {
+        let (low, high) = (self.low[lane], self.high[lane]);
+        (high.wrapping_sub(low) >= 0).then(|| {
+            let values = [low, high, self.reference[lane]].map(|value| unwrapped(value, before));
+            self.reset(lane, values[2]);
+            values
+        })
+    }
+}
+
+/// The lead nearest to `near` that is `value` modulo 2^32.
+#[inline]
+pub(super) fn unwrapped(value: i32, near: i64) -> i64 {
+    near + i64::from(value.wrapping_sub(near as i32))
+}
+
+/// The controllers' state and the clocks' rounding residues, for eight nodes.
+#[derive(Clone, Copy, Default)]
+pub(super) struct SampleState {
+    pub(super) residue: Lanes,
+    pub(super) integral: Lanes,
+    pub(super) output: Lanes,
+}
+
+/// The packed state of eight nodes.
+#[derive(Default)]
+pub(super) struct Block {
+    /// The state before an even and before an odd round, so that a sample can be taken back.
+    pub(super) sample_state: [SampleState; 2],
+    /// The uncorrected relative rates for the coming period.
+    pub(super) free_rate: Lanes,
+    /// The sum of the leads at which the counters are 0.
+    pub(super) zero: Lanes,
+    /// The lanes for which the open round has computed a sample.
+    pub(super) sampled: Mask,
+    /// 1 for each lane that holds its node's state, and 0 where the network state does.
+    pub(super) held: [u8; LANES],
+    /// Whether any of the oscillators drifts.
+    pub(super) drifts: bool,
+    pub(super) delay_lines: Option<Box<DelayLines>>,
+}
+
+/// The corrections that wait in eight controllers, for delays of a whole period or more.
+pub(super) struct DelayLines {
+    /// The whole periods in each lane's delay.
+    periods: [usize; LANES],
+    /// A ring of corrections, indexed by the numbers of the samples that led to them.
+    ring: Box<[Lanes]>,
+}
+
+impl DelayLines {
+    /// Lines for delays of so many whole periods, unless all are 0.
+    pub(super) fn new(periods: [usize; LANES]) -> Option<Box<Self>> {
+        let longest = periods.into_iter().max().filter(|&longest| longest > 0)?;
+        let ring = vec![Lanes::default(); (longest + 1).next_power_of_two()].into();
+        Some(Box::new(Self { periods, ring }))
+    }
+
+    /// Stores the corrections of the samples with these numbers, and gives those that apply next.
+    /// Nothing that a repeat of the samples would need is overwritten.
+    #[inline(always)]
+    pub(super) fn exchange(&mut self, numbers: &[u64; LANES], new: &[f64; LANES]) -> [f64; LANES] {
+        let mask = self.ring.len() - 1;
+        from_fn(|lane| {
+            let number = numbers[lane] as usize;
+            self.ring[number & mask].0[lane] = new[lane];
+            self.ring[number.wrapping_sub(self.periods[lane]) & mask].0[lane]
+        })
+    }
+
+    /// Copies the waiting corrections of a regulator whose next sample is `upcoming`.
+    pub(super) fn load(&mut self, lane: usize, upcoming: i64, regulator: &Regulator) {
+        for age in 0..self.periods[lane] {
+            self.ring[self.position(upcoming, age)].0[lane] = regulator.earlier_correction(age);
+        }
+    }
+
+    /// The correction of `age` samples before the latest, when the next is `upcoming`.
+    pub(super) fn earlier(&self, lane: usize, upcoming: i64, age: usize) -> f64 {
+        self.ring[self.position(upcoming, age)].0[lane]
+    }
+
+    fn position(&self, upcoming: i64, age: usize) -> usize {
+        (upcoming as usize).wrapping_sub(age + 1) & (self.ring.len() - 1)
+    }
+}
+
+/// Where the slots and constants of a block are.
+#[derive(Clone, Copy)]
+pub(super) struct BlockLayout {
+    pub(super) start: u32,
+    pub(super) end: u32,
+    pub(super) constants: u32,
+    /// Whether other blocks may have the same row of constants.
+    pub(super) is_shared: bool,
+}
+
+impl BlockLayout {
+    #[inline(always)]
+    pub(super) fn slots(self) -> std::ops::Range<usize> {
+        self.start as usize..self.end as usize
+    }
+}
+
+/// The constants of one node, or of eight.
+pub(super) struct Constants<R> {
+    pub(super) coefficients: Coefficients<R>,
+    pub(super) timing: SampleTiming<R>,
+    pub(super) nominal_rate: R,
+    /// One over the period.
+    pub(super) samples_per_tick: R,
+}
+
+/// The [`Constants`] of eight nodes, field by field.
+#[derive(Clone, Default, PartialEq)]
+pub(super) struct BlockConstants([Lanes; 11]);
+
+impl BlockConstants {
+    /// The constants of the lanes that `pick` chooses.
+    #[inline(always)]
+    pub(super) fn get<R>(&self, pick: impl Fn(&Lanes) -> R) -> Constants<R> {
+        let [kp, ki, interval, step, limit, bias, period, delay, nominal, rate, share] = &self.0;
+        Constants {
+            coefficients: Coefficients {
+                kp: pick(kp),
+                ki: pick(ki),
+                interval: pick(interval),
+                step: pick(step),
+                limit: pick(limit),
+                bias: pick(bias),
+            },
+            timing: SampleTiming {
+                period: pick(period),
+                delay: pick(delay),
+                nominal_period: pick(nominal),
+            },
+            nominal_rate: pick(rate),
+            samples_per_tick: pick(share),
+        }
+    }
+
+    pub(super) fn set(&mut self, lane: usize, node_state: &NodeState) {
+        let Coefficients { kp, ki, interval, step, limit, bias } =
+            node_state.regulator.coefficients;
+        let SampleTiming { period, delay, nominal_period: nominal } = node_state.clock.timing;
+        let (rate, share) = (node_state.nominal_rate, 1.0 / period);
+        let values = [kp, ki, interval, step, limit, bias, period, delay, nominal, rate, share];
+        self.0.iter_mut().zip(values).for_each(|(lanes, value)| lanes.0[lane] = value);
+    }
+}

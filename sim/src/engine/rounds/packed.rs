@@ -1,0 +1,252 @@
+//! The network in packed arrays, and the moving of one node's state into its lane and back.
+
+use std::array::from_fn;
+use std::collections::VecDeque;
+
+use rayon::prelude::*;
+
+use super::blocks::{Block, BlockConstants, BlockLayout, DelayLines, Slot};
+use super::cadence::Cadence;
+use super::layout::{LANES, SlotBuilder, Source, Tables, reading};
+use super::pieces::Pieces;
+use crate::clock::Clock;
+use crate::control::ControlState;
+use crate::engine::node::NodeState;
+use crate::engine::state::NetworkState;
+use crate::time::{Instant, SIMULTANEOUS};
+
+/// Drift is worked out for this many blocks at a time on one thread.
+const BLOCKS_PER_TASK: usize = 64;
+
+/// A network laid out in blocks and slots. Every node has a lane, which shows its phase to the others
+/// whether or not it holds the node's state.
+pub(super) struct Packed {
+    pub(super) cadence: Cadence,
+    /// The start of the open round in reference ticks, and whether the round is even or odd.
+    pub(super) start: f64,
+    pub(super) parity: usize,
+    /// Whether any oscillator drifts.
+    drifts: bool,
+    /// The link in each lane of each slot.
+    pub(super) links: Vec<[u32; LANES]>,
+    pub(super) sources: Vec<Source>,
+    pub(super) layouts: Vec<BlockLayout>,
+    pub(super) tables: Tables,
+    pub(super) constants: Vec<BlockConstants>,
+    pub(super) blocks: Vec<Block>,
+    pub(super) slots: Vec<Slot>,
+    /// Every node's newest piece at the start of the open round, and of those before it.
+    pub(super) history: VecDeque<Pieces>,
+    /// Every node's newest piece at the end of the open round, as far as is known.
+    pub(super) next: Pieces,
+}
+
+impl Packed {
+    /// Lays out a network, with no node's state in its lane.
+    pub(super) fn new(state: &NetworkState, cadence: Cadence) -> Self {
+        let count = state.nodes.len().div_ceil(LANES);
+        let (mut builder, mut tables) = (SlotBuilder::default(), Tables::default());
+        let (mut links, mut sources, mut constants) = (vec![], vec![], vec![]);
+        let (mut layouts, mut blocks) = (Vec::with_capacity(count), Vec::with_capacity(count));
+        for (first, nodes) in (0..).step_by(LANES).zip(state.nodes.chunks(LANES)) {
+            let start = links.len();
+            links.extend(builder.slots(state, first..first + nodes.len()));
+            sources.extend(links[start..].iter().map(|slot: &[u32; LANES]| {
+                tables.source(from_fn(|lane| reading(state, &cadence, first + lane, slot[lane])))
+            }));
+            let mut row = BlockConstants::default();
+            (0..LANES).for_each(|lane| row.set(lane, &nodes[lane % nodes.len()]));
+            if constants.last() != Some(&row) {
+                constants.push(row);
+            }
+            let (start, end, row) = (start as u32, links.len() as u32, constants.len() as u32 - 1);
+            layouts.push(BlockLayout { start, end, constants: row, is_shared: true });
+            let periods = from_fn(|lane| nodes.get(lane).map_or(0, Cadence::delay_in_lane));
+            blocks.push(Block {
+                drifts: nodes.iter().any(|node_state| node_state.oscillator.drifts()),
+                delay_lines: DelayLines::new(periods),
+                ..Block::default()
+            });
+        }
+        Self {
+            cadence,
+            start: 0.0,
+            parity: 0,
+            drifts: blocks.iter().any(|block| block.drifts),
+            slots: vec![Slot::default(); links.len()],
+            links,
+            sources,
+            layouts,
+            tables,
+            constants,
+            blocks,
+            history: (0..cadence.depth).map(|_| Pieces::new(count)).collect(),
+            next: Pieces::new(count),
+        }
+    }
+
+    /// The work of a round, in slots and blocks.
+    pub(super) fn work(&self) -> usize {
+        self.slots.len() + self.blocks.len()
+    }
+
+    /// The end of the open round, in reference ticks.
+    #[inline]
+    pub(super) fn end(&self) -> f64 {
+        self.start + self.cadence.length
+    }
+
+    /// Accepts the open round, and moves on to the next.
+    #[inline]
+    pub(super) fn commit(&mut self) {
+        if let Some(oldest) = self.history.pop_back() {
+            self.history.push_front(std::mem::replace(&mut self.next, oldest));
+        }
+        (self.start, self.parity) = (self.end(), self.parity ^ 1);
+    }
+
+    /// Whether a node's state is in its lane.
+    #[inline]
+    pub(super) fn holds(&self, node: usize) -> bool {
+        self.blocks[node / LANES].held[node % LANES] != 0
+    }
+
+    /// Shows a node's past to the lanes, before the first round.
+    pub(super) fn show_history(&mut self, node: usize, clock: &Clock) {
+        for (age, pieces) in self.history.iter_mut().enumerate() {
+            let piece = (clock.upcoming() - age as i64, clock.aged(age));
+            pieces.set(node, piece, clock.timing, self.start - age as f64 * self.cadence.length);
+        }
+    }
+
+    /// Shows a node's newest piece to the next round, and tells whether its sample is beyond this one.
+    #[inline]
+    pub(super) fn show_newest(&mut self, node: usize, clock: &Clock) -> bool {
+        self.next.set(node, (clock.upcoming(), clock.newest()), clock.timing, self.end()) >= 0.0
+    }
+
+    /// Whether a lane can compute a node's samples.
+    #[inline]
+    pub(super) fn fits(&self, state: &NetworkState, node: usize) -> bool {
+        let mut links = state.live_into(node).map(|link| &state.links[link as usize]);
+        self.cadence.suits(&state.nodes[node])
+            && links.all(|it| !it.is_ramping && self.cadence.split(it.latency).is_some())
+    }
+
+    /// Makes a node's slots read its links as they are after an event.
+    pub(super) fn rewire(&mut self, state: &NetworkState, node: usize) {
+        for at in self.layouts[node / LANES].slots() {
+            let wanted = reading(state, &self.cadence, node, self.links[at][node % LANES]);
+            self.tables.redirect(&mut self.sources[at], node % LANES, wanted);
+        }
+    }
+
+    /// Moves a node's state into its lane, for a round of this parity.
+    pub(super) fn load(&mut self, state: &NetworkState, node: usize, parity: usize) {
+        let (number, lane, node_state) = (node / LANES, node % LANES, &state.nodes[node]);
+        let NodeState { clock, regulator, oscillator, .. } = node_state;
+        let (block, layout) = (&mut self.blocks[number], &mut self.layouts[number]);
+        let row = &self.constants[layout.constants as usize];
+        if row.get(|lanes| lanes.0[lane]).coefficients != regulator.coefficients {
+            if std::mem::take(&mut layout.is_shared) {
+                layout.constants = self.constants.len() as u32;
+                self.constants.push(row.clone());
+            }
+            self.constants[layout.constants as usize].set(lane, node_state);
+        }
+        let sample_state = &mut block.sample_state[parity];
+        sample_state.residue.0[lane] = clock.residue;
+        sample_state.integral.0[lane] = regulator.control_state.integral;
+        sample_state.output.0[lane] = regulator.control_state.output;
+        if let Some(lines) = &mut block.delay_lines {
+            lines.load(lane, clock.upcoming(), regulator);
+        }
+        let mut zero = 0;
+        for at in layout.slots() {
+            let live = state.links.get(self.links[at][lane] as usize).filter(|it| it.live);
+            self.slots[at].reset(lane, live.map_or(0, |link_state| link_state.reference));
+            zero += live.map_or(0, |link_state| link_state.zero);
+        }
+        (block.zero.0[lane], block.free_rate.0[lane]) =
+            (zero as f64, 1.0 + oscillator.offset.fraction());
+        (block.held[lane], block.sampled[lane]) = (1, 0);
+    }
+
+    /// Gives a node its clock and controller back as they are at the present. If it has had a sample
+    /// in the open round, gives the time of that sample, which is still to be recorded.
+    pub(super) fn store(&mut self, state: &mut NetworkState, node: usize) -> Option<Instant> {
+        let (now, NodeState { clock, regulator, .. }) = (state.now, &mut state.nodes[node]);
+        self.update_clock(node, clock, now);
+        let (taken, lane) = (self.sample_by(node, clock, now), node % LANES);
+        let block = &mut self.blocks[node / LANES];
+        let is_pending = block.sampled[lane] != 0 && taken.is_none();
+        if is_pending && clock.next_sample_count() as f64 > self.history[0].count(node) {
+            // The search that found a spill has looked beyond it.
+            clock.retract();
+        }
+        let sample_state = &block.sample_state[self.parity ^ usize::from(!is_pending)];
+        let (integral, output) = (sample_state.integral.0[lane], sample_state.output.0[lane]);
+        if let Some(lines) = &block.delay_lines {
+            regulator.resume(integral, |age| lines.earlier(lane, clock.upcoming(), age));
+        }
+        regulator.control_state = ControlState { integral, output };
+        clock.residue = sample_state.residue.0[lane];
+        (block.held[lane], block.sampled[lane]) = (0, 0);
+        taken
+    }
+
+    /// Gives a node's clock the pieces that its lane has computed up to `time`.
+    #[inline]
+    pub(super) fn update_clock(&self, node: usize, clock: &mut Clock, time: Instant) {
+        let known = clock.next_sample_count() as f64;
+        if self.next.count(node) <= known || !self.holds(node) {
+            return;
+        }
+        let open = self.sample_by(node, clock, time).map(|_| &self.next);
+        let newest = open.unwrap_or(&self.history[0]);
+        if newest.count(node) > known {
+            // A piece stays the newest for as many rounds as its node has no sample.
+            let mut later = f64::INFINITY;
+            let rounds = open.into_iter().chain(&self.history);
+            let distinct =
+                rounds.filter(|it| it.count(node) < std::mem::replace(&mut later, it.count(node)));
+            clock.catch_up(newest.sample(node, clock.timing).0, distinct.map(|it| it.piece(node)));
+        }
+    }
+
+    /// The time of the sample that the open round has computed for a node, if it is not after `time`.
+    #[inline]
+    fn sample_by(&self, node: usize, clock: &Clock, time: Instant) -> Option<Instant> {
+        let is_sampled = self.blocks[node / LANES].sampled[node % LANES] != 0;
+        let sample = is_sampled.then(|| self.history[0].sample(node, clock.timing).1);
+        sample.filter(|sample| sample.since(time) <= SIMULTANEOUS)
+    }
+
+    /// Works out the errors of the drifting oscillators that are due in the open round.
+    #[inline]
+    pub(super) fn drift(&mut self, state: &mut NetworkState, parallel: bool) {
+        if !self.drifts {
+            return;
+        }
+        let (timebase, newest, length) = (state.timebase, &self.history[0], self.cadence.length);
+        let update = |(number, (block, nodes)): (usize, (&mut Block, &mut [NodeState]))| {
+            if !block.drifts {
+                return;
+            }
+            let times = &newest.lines().time[(number + 1) * LANES..];
+            for (lane, node_state) in nodes.iter_mut().enumerate() {
+                if block.held[lane] != 0 && times[lane] < length {
+                    let (index, time) =
+                        newest.sample(number * LANES + lane, node_state.clock.timing);
+                    block.free_rate.0[lane] = node_state.free_rate(index, timebase.seconds(time));
+                }
+            }
+        };
+        if parallel {
+            let blocks = self.blocks.par_iter_mut().zip(state.nodes.par_chunks_mut(LANES));
+            blocks.enumerate().with_min_len(BLOCKS_PER_TASK).for_each(update);
+        } else {
+            self.blocks.iter_mut().zip(state.nodes.chunks_mut(LANES)).enumerate().for_each(update);
+        }
+    }
+}
