@@ -96,6 +96,7 @@ mod findings;
 mod hardware;
 mod input;
 mod launcher;
+mod memory;
 mod monitor;
 mod output;
 mod pipeline;

@@ -1,15 +1,17 @@
 //! The engines' speed against the plain heap-ordered solver: `cargo bench --bench clocks [NAME…]`.
+//! With `-- --quick` it only times the engine, on one thread.
 
 #[path = "../tests/it/networks.rs"]
 mod networks;
+mod timing;
 #[path = "../tests/it/yardstick.rs"]
 mod yardstick;
 
 use std::time::Instant;
 
 use networks::{complete, counters_only, network, offsets, run, torus};
-use rayon::prelude::*;
-use sim::{Control, Engine, Hertz, Network, NodeId, Ppm, Seconds, Ticks};
+use sim::{Control, Engine, Hertz, Network, NodeId, Ppm, Seconds, Settings, Ticks};
+use timing::{is_wanted, one_thread, processor_seconds};
 
 /// A name, the simulated seconds, and the network.
 type Workload = (&'static str, f64, fn() -> Network);
@@ -44,47 +46,53 @@ fn timed<T>(runs: usize, mut work: impl FnMut() -> T) -> (f64, T) {
     (best.min(last), result)
 }
 
-/// The nanoseconds a node that it takes all cores just to read and write as much memory as a round
-/// of a 3-dimensional torus touches: 96 bytes of leads, 18 of sources, 80 of control and 48 of phase.
-fn stream(nodes: usize) -> f64 {
-    let (mut state, rounds) = (vec![0u64; nodes * 242 / 8], 20_000_000 / nodes);
-    let share = state.len().div_ceil(rayon::current_num_threads());
-    let rewrite = |part: &mut [u64]| {
-        for _ in 0..rounds {
-            std::hint::black_box(&mut *part).iter_mut().for_each(|word| *word += 1);
-        }
+/// How many times as much work all cores do as one, when each runs a simulation of its own. No split
+/// of one simulation can gain more, but for what fits better in the caches.
+fn ceiling(network: &Network, settings: &Settings, alone: f64) -> f64 {
+    let threads = rayon::current_num_threads();
+    let pools: Vec<_> = (0..threads).map(|_| one_thread()).collect();
+    let all_at_once = || {
+        std::thread::scope(|scope| {
+            for pool in &pools {
+                scope.spawn(|| pool.install(|| run(network, settings).simulated));
+            }
+        })
     };
-    timed(3, || state.par_chunks_mut(share).for_each(rewrite)).0 * 1e9 / (rounds * nodes) as f64
+    threads as f64 * alone / timed(3, all_at_once).0
 }
 
 fn main() {
-    let names: Vec<String> =
-        std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
-    let wanted = |name: &str| names.is_empty() || names.iter().any(|word| word == name);
-    let alone = rayon::ThreadPoolBuilder::new().num_threads(1).build().expect("one thread starts");
-    for (name, duration, build) in WORKLOADS.into_iter().filter(|workload| wanted(workload.0)) {
+    let alone = one_thread();
+    for (name, duration, build) in WORKLOADS.into_iter().filter(|workload| is_wanted(workload.0)) {
         let (network, settings) = (build(), counters_only(duration));
         let rate = network.node(NodeId(0)).frequency.0 / network.control(NodeId(0)).period.0 as f64;
         let each = |seconds: f64| seconds * 1e9 / (duration * rate * network.node_count() as f64);
-        let (one, _) = timed(3, || alone.install(|| run(&network, &settings).simulated));
-        let (all, outcome) = timed(3, || run(&network, &settings));
-        let threads = rayon::current_num_threads();
-        print!(
-            "{name:8} {:6.2} ns a sample on 1 thread, {:6.2} on {threads}",
-            each(one),
-            each(all)
-        );
-        let (plain, solution) = timed(1, || yardstick::solve(&network, Seconds(duration)));
-        let apart = outcome.links.iter().zip(&solution.counters);
-        let apart = apart.map(|(link, counters)| (link.counter.last.0 - counters[2]).abs()).max();
-        let ppm = outcome.nodes[0].frequency.unwrap_or_default().0 - solution.final_ppm[0];
-        print!("; plain solver {:6.1} ({:.0} times), ", each(plain), plain / all);
-        println!("{} frames and {:.2} ppm apart", apart.unwrap_or(0), ppm.abs());
+        let once = || alone.install(|| processor_seconds(|| drop(run(&network, &settings))));
+        let one = (0..3).map(|_| once()).fold(f64::INFINITY, f64::min);
+        print!("{name:8} {:6.2} ns a sample on 1 thread", each(one));
+        if !std::env::args().any(|word| word == "--quick") {
+            let (all, outcome) = timed(3, || run(&network, &settings));
+            let (threads, most) = (rayon::current_num_threads(), ceiling(&network, &settings, one));
+            print!(
+                ", {:6.2} on {threads} ({:.2} times; separate runs {most:.2})",
+                each(all),
+                one / all
+            );
+            let mut solution = None;
+            let plain = processor_seconds(|| {
+                solution = Some(yardstick::solve(&network, Seconds(duration)))
+            });
+            let solution = solution.expect("the solver has run");
+            let apart = outcome.links.iter().zip(&solution.counters);
+            let apart =
+                apart.map(|(link, counters)| (link.counter.last.0 - counters[2]).abs()).max();
+            let ppm = outcome.nodes[0].frequency.unwrap_or_default().0 - solution.final_ppm[0];
+            print!("; plain solver {:6.1} ({:.0} times 1 thread), ", each(plain), plain / one);
+            print!("{} frames and {:.2} ppm apart", apart.unwrap_or(0), ppm.abs());
+        }
+        println!();
     }
-    for nodes in [22usize.pow(3), 1_000_000].into_iter().filter(|_| wanted("stream")) {
-        println!("stream   {:6.2} ns a node to rewrite the state of {nodes}", stream(nodes));
-    }
-    if wanted("frames") {
+    if is_wanted("frames") {
         let ring = hardware(8, (0..8).map(|node| (node, (node + 1) % 8)), 144e-9);
         let mut settings = counters_only(0.01);
         (settings.engine, settings.recenter) = (Engine::Frame, sim::Moment::At(Seconds(0.0)));

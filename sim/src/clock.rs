@@ -69,7 +69,7 @@ pub(crate) struct Clock {
 }
 
 impl Clock {
-    /// How many pieces a clock keeps if it is read `look_back` reference ticks in the past.
+    /// How many pieces a clock needs if it is read `look_back` reference ticks in the past.
     pub(crate) fn pieces_needed(timing: SampleTiming, look_back: f64) -> f64 {
         // A clock may run at up to twice its nominal rate.
         3.0 + (2.0 * (look_back / timing.nominal_period + timing.delay / timing.period))
@@ -77,9 +77,14 @@ impl Clock {
             .max(1.0)
     }
 
+    /// The size of the ring that holds those pieces.
+    pub(crate) fn pieces_kept(timing: SampleTiming, look_back: f64) -> usize {
+        (Self::pieces_needed(timing, look_back).min(u32::MAX.into()) as usize).next_power_of_two()
+    }
+
     /// A clock before its first sample, which can be read `look_back` reference ticks in the past.
     pub(crate) fn new(timing: SampleTiming, first: Piece, look_back: f64) -> Self {
-        let kept = (Self::pieces_needed(timing, look_back) as usize).next_power_of_two();
+        let kept = Self::pieces_kept(timing, look_back);
         Self { timing, upcoming: 0, residue: 0.0, look_back, pieces: vec![first; kept].into() }
     }
 

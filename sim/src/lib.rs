@@ -79,7 +79,7 @@ pub use observer::{Observer, Wave};
 pub use outcome::{Extent, LinkOutcome, NodeOutcome, Occupancy, Outcome, Series, Span, Stretch};
 pub use random::draw_offset;
 pub use settings::{Engine, Procedure, Quantity, Query, Rules, Settings, WaveWindow};
-pub use simulation::{SetupError, Simulation};
+pub use simulation::{SetupError, Simulation, check_memory};
 pub use topologies::{Hertz, Seconds};
 pub use traffic::{
     ChannelOutcome, Difference, Flight, Late, LatencyMismatch, LatencySource, Outage,

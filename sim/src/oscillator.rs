@@ -1,7 +1,10 @@
 //! An oscillator's error: offset, ramp, thermal cycle, random walk and recording.
 
-use crate::random::{Purpose, Stream};
+use crate::random::{BATCH, Purpose, Stream, sine_of_turns};
 use crate::{Drift, NodeId, Ppm, Seconds};
+
+/// Beyond this many thermal cycles the place within one is lost to rounding.
+const MOST_CYCLES: f64 = 1e15;
 
 /// The error of one oscillator as time passes.
 #[derive(Clone)]
@@ -14,16 +17,26 @@ pub(crate) struct Oscillator {
 #[derive(Clone)]
 struct DriftState {
     drift: Drift,
-    stream: Stream,
+    /// Whether there is more to the drift than its walk.
+    depends_on_time: bool,
     walked: Ppm,
     steps_taken: u64,
+    /// The batch of normal numbers that the walk is using up, and their source.
+    normals: [f64; BATCH],
+    stream: Box<Stream>,
 }
 
 impl Oscillator {
     pub(crate) fn new(offset: Ppm, drift: Option<Drift>, seed: u64, node: NodeId) -> Self {
         let drift = drift.filter(|drift| *drift != Drift::default()).map(|drift| {
-            let stream = Stream::new(seed, Purpose::Wander, node);
-            Box::new(DriftState { drift, stream, walked: Ppm(0.0), steps_taken: 0 })
+            Box::new(DriftState {
+                depends_on_time: drift != Drift { wander: drift.wander, ..Drift::default() },
+                drift,
+                walked: Ppm(0.0),
+                steps_taken: 0,
+                normals: [0.0; BATCH],
+                stream: Box::new(Stream::new(seed, Purpose::Wander, node)),
+            })
         });
         Self { offset, drift }
     }
@@ -56,6 +69,17 @@ impl Oscillator {
     /// last `interval`. `steps` may repeat but not fall.
     #[inline]
     pub(crate) fn error(&mut self, time: Seconds, steps: u64, interval: Seconds) -> f64 {
+        self.error_when(|| time, steps, interval)
+    }
+
+    /// The same as [`error`](Self::error), with the time worked out only if it matters.
+    #[inline]
+    pub(crate) fn error_when(
+        &mut self,
+        time: impl FnOnce() -> Seconds,
+        steps: u64,
+        interval: Seconds,
+    ) -> f64 {
         match &mut self.drift {
             None => self.offset.fraction(),
             Some(state) => Ppm(self.offset.0 + state.at(time, steps, interval).0).fraction(),
@@ -64,20 +88,30 @@ impl Oscillator {
 }
 
 impl DriftState {
-    fn at(&mut self, time: Seconds, steps: u64, interval: Seconds) -> Ppm {
+    #[inline]
+    fn at(&mut self, time: impl FnOnce() -> Seconds, steps: u64, interval: Seconds) -> Ppm {
         let Drift { ramp, wander, thermal, trace } = &self.drift;
         while wander.0 != 0.0 && self.steps_taken < steps {
-            self.walked.0 += wander.0 * interval.0.sqrt() * self.stream.normal();
+            let position = self.steps_taken as usize % BATCH;
+            if position == 0 {
+                self.normals = self.stream.normals();
+            }
+            self.walked.0 += wander.0 * interval.0.sqrt() * self.normals[position];
             self.steps_taken += 1;
         }
+        if !self.depends_on_time {
+            return self.walked;
+        }
+        let time = time();
         let cycle = thermal.map_or(0.0, |(amplitude, period)| {
-            amplitude.0 * libm::sin(std::f64::consts::TAU * (time.0 / period.0).fract())
+            amplitude.0 * sine_of_turns((time.0 / period.0).min(MOST_CYCLES))
         });
         Ppm(ramp.0 * time.0 + cycle + self.walked.0 + interpolate(trace, time).0)
     }
 }
 
 /// The value of a recording at `time`.
+#[inline]
 fn interpolate(trace: &[(Seconds, Ppm)], time: Seconds) -> Ppm {
     let (before, after) = trace.split_at(trace.partition_point(|(at, _)| *at <= time));
     match (before.last(), after.first()) {

@@ -51,6 +51,9 @@ pub struct Settings {
     pub bottomless: bool,
     /// The [`Outcome::work`](crate::Outcome::work) at which the run is interrupted.
     pub work_limit: Option<f64>,
+    /// Tells how many more bytes of memory the run may take, if that is known. A run that is
+    /// estimated to need more is refused before it takes any. Small runs do not ask.
+    pub available_memory: fn() -> Option<u64>,
 }
 
 impl Default for Settings {
@@ -75,6 +78,7 @@ impl Default for Settings {
             waves: None,
             bottomless: false,
             work_limit: None,
+            available_memory: || None,
         }
     }
 }

@@ -12,6 +12,7 @@ use super::document::Scenario;
 use super::error::{Invalid, Place, ScenarioError};
 use super::platform::Platform;
 use super::resolver::Resolver;
+use super::tables::run::PlatformKind;
 use super::tables::{Tables, event, mapping, node, waves};
 use super::tree::Table;
 use super::wiring::Wiring;
@@ -64,6 +65,7 @@ impl Design {
         let Some(wiring) = Wiring::new(&tables, &mut resolver) else {
             return Err(scenario.refuse(resolver.errors));
         };
+        check_memory(&tables, &wiring.graph).map_err(|error| scenario.refuse(vec![error]))?;
         let network = network(&tables, &wiring.graph, &mut resolver);
         let mut settings = settings(&tables, &wiring.graph, &network, &mut resolver);
         let measured = tables.measured.as_ref().map(|it| it.values(&wiring.graph, &mut resolver));
@@ -189,6 +191,14 @@ impl Design {
     }
 }
 
+/// Refuses a graph whose network would not fit in memory, before that is built.
+fn check_memory(tables: &Tables, graph: &Graph) -> Result<(), Invalid> {
+    let is_run = matches!(tables.run.platform.value, PlatformKind::Bittide);
+    let place = tables.topology.size.as_ref().map_or(tables.topology.place, |size| size.place);
+    sim::check_memory(graph.node_count(), graph.links().len(), is_run, crate::memory::free)
+        .map_err(|cause| Invalid::new(place, cause))
+}
+
 fn network(tables: &Tables, graph: &Graph, resolver: &mut Resolver<'_>) -> Network {
     let Tables { node, clock, control, run, topology, .. } = tables;
     let mut network = node::network(graph, node, clock, control, run.seed, resolver);
@@ -207,6 +217,7 @@ fn settings(
     resolver: &mut Resolver<'_>,
 ) -> Settings {
     let mut settings = Settings::default();
+    settings.available_memory = crate::memory::free;
     settings.rules = tables.rules();
     tables.run.apply(&mut settings);
     tables.boot.apply(&mut settings);

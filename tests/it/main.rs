@@ -20,6 +20,8 @@ mod library;
 #[cfg(unix)]
 mod manual;
 mod mapping;
+#[cfg(target_os = "linux")]
+mod memory;
 #[cfg(unix)]
 mod native;
 #[cfg(unix)]

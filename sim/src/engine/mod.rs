@@ -14,9 +14,10 @@ mod systems;
 use std::ops::ControlFlow;
 
 pub(crate) use frame::{FrameEngine, FrameOutputs, Probe};
-pub(crate) use link::LatencyRamp;
+pub(crate) use link::{LatencyRamp, LinkState};
 pub(crate) use node::NodeState;
 pub(crate) use phase::PhaseEngine;
+pub(crate) use rounds::{LANES, rounds_kept};
 pub(crate) use state::{FatalFault, NetworkState};
 pub(crate) use systems::{look_backs, timebase, timing};
 

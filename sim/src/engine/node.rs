@@ -26,11 +26,11 @@ impl NodeState {
 
     /// The uncorrected relative frequency for the period that follows sample `index` at `time`.
     #[inline]
-    pub(crate) fn free_rate(&mut self, index: i64, time: Seconds) -> f64 {
+    pub(crate) fn free_rate(&mut self, index: i64, time: impl FnOnce() -> Seconds) -> f64 {
         let (interval, timing) = (self.regulator.coefficients.interval, self.clock.timing);
         // The error half-way through a period is the best constant to hold for it.
-        let middle = Seconds(time.0 + interval * (0.5 + timing.delay / timing.period));
-        1.0 + self.oscillator.error(middle, index as u64 + 1, Seconds(interval))
+        let middle = || Seconds(time().0 + interval * (0.5 + timing.delay / timing.period));
+        1.0 + self.oscillator.error_when(middle, index as u64 + 1, Seconds(interval))
     }
 
     /// How far a rate is from this node's nominal one.

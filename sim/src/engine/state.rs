@@ -142,7 +142,7 @@ impl NetworkState {
     ) -> Result<f64, FatalFault> {
         let node_state = &mut self.nodes[node];
         let (index, time) = (node_state.clock.upcoming(), node_state.clock.next_sample());
-        let relative = node_state.free_rate(index, self.timebase.seconds(time))
+        let relative = node_state.free_rate(index, || self.timebase.seconds(time))
             + node_state.regulator.sample(index as u64, counters);
         if !(relative > 0.0 && relative < 2.0) {
             return Err(FatalFault { time, kind: FaultKind::Diverged(NodeId(node as u32)) });

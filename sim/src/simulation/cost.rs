@@ -1,8 +1,9 @@
 //! What a run costs, and the limits on that.
 
+use super::memory::Sizes;
 use super::validate::SetupError;
 use crate::clock::Clock;
-use crate::engine::{timebase, timing};
+use crate::engine::{LANES, rounds_kept, timebase, timing};
 use crate::{Engine, Network, NodeId, Seconds, Settings};
 
 /// The pieces of phase that all clocks together keep: 4 GB.
@@ -37,27 +38,44 @@ pub(crate) struct RunCost {
 }
 
 impl RunCost {
-    /// Measures a sensible network, and refuses it if its clocks would keep too much history.
-    pub(super) fn of(network: &Network, look_backs: &[f64]) -> Result<Self, SetupError> {
+    /// Measures a sensible network, and refuses it if its history or its memory would be too large.
+    pub(super) fn of(
+        network: &Network,
+        settings: &Settings,
+        look_backs: &[f64],
+    ) -> Result<Self, SetupError> {
         let (reference, mut cost) = (timebase(network).0.0, Self::default());
         let (mut history, mut rates) = (0.0, Vec::with_capacity(look_backs.len()));
+        let (mut sizes, mut rounds) = (Sizes::default(), Vec::with_capacity(look_backs.len()));
         for (id, &look_back) in (0..).map(NodeId).zip(look_backs) {
             let (frequency, control) = (network.node(id).frequency.0, network.control(id));
             let nominal_rate = frequency / reference;
-            history += Clock::pieces_needed(timing(&control, nominal_rate), look_back);
-            history += (control.delay.0 / control.period.0) as f64;
+            let timing = timing(&control, nominal_rate);
+            let waiting = (control.delay.0 / control.period.0) as f64;
+            history += Clock::pieces_needed(timing, look_back) + waiting;
+            sizes.pieces += Clock::pieces_kept(timing, look_back) as f64 + waiting;
+            let longest = (look_back / reference).max(control.delay.0 as f64 / frequency);
+            sizes.longest = Seconds(sizes.longest.0.max(longest));
+            rounds.push(((look_back / timing.nominal_period) as usize).saturating_add(2));
             rates.push((frequency, frequency / control.period.0 as f64, look_back * nominal_rate));
             cost.fastest = cost.fastest.max(frequency);
         }
         HISTORY.allow(history)?;
         cost.frame_events = rates.iter().map(|rate| rate.0).sum();
         cost.samples = rates.iter().map(|rate| rate.1).sum();
+        let mut degrees = vec![0u32; rates.len()];
         for link in network.links() {
+            degrees[link.to.index()] += 1;
             cost.frame_events += rates[link.from.index()].0;
             cost.samples += rates[link.to.index()].1;
             cost.frames += rates[link.from.index()].2 + f64::from(link.fill);
         }
-        Ok(cost)
+        let slots = degrees.chunks(LANES).filter_map(|block| block.iter().max());
+        (sizes.nodes, sizes.links) = (rates.len() as f64, network.link_count() as f64);
+        sizes.slots = slots.map(|&slots| f64::from(slots)).sum();
+        (sizes.rounds, sizes.frames) =
+            (rounds_kept(rounds) as f64 + 1.0, cost.frames.min(FRAMES.1));
+        sizes.allow_run(settings).map(|()| cost)
     }
 
     /// The longest run within the limit on ticks.

@@ -10,6 +10,7 @@ mod engines;
 mod firmware;
 mod grooming;
 mod lifetime;
+mod memory;
 mod movement;
 mod outlook;
 mod program;
@@ -29,6 +30,7 @@ use std::ops::ControlFlow;
 use agenda::Agenda;
 use capture::CapturedLsn;
 use cost::RunCost;
+pub use memory::check_memory;
 use movement::MovementMeter;
 use program::ProgramNodes;
 use stop_conditions::StopConditions;
@@ -111,7 +113,7 @@ impl<'a> Simulation<'a> {
     pub fn new(network: &'a Network, settings: &Settings) -> Result<Self, SetupError> {
         validate(network, settings)?;
         let look_backs = look_backs(network);
-        let cost = RunCost::of(network, &look_backs)?;
+        let cost = RunCost::of(network, settings, &look_backs)?;
         let state = NetworkState::pack(network, settings, &look_backs);
         let conditions = StopConditions::new(network, settings);
         let mut simulation = Self {

@@ -29,6 +29,28 @@ pub enum SetupError {
         /// How much is allowed.
         limit: f64,
     },
+    /// The run would take more memory than is available.
+    #[error(
+        "the run needs about {} of memory, mainly for {cause}, and only {} is available",
+        bytes(*needed),
+        bytes(*available)
+    )]
+    Memory {
+        /// The estimate of the bytes that are needed.
+        needed: u64,
+        /// The bytes that are available.
+        available: u64,
+        /// What takes the largest part.
+        cause: String,
+    },
+}
+
+/// An amount of memory in words.
+fn bytes(count: u64) -> String {
+    match count {
+        ..1_000_000_000 => format!("{:.0} MB", count as f64 / 1e6),
+        _ => format!("{:.1} GB", count as f64 / 1e9),
+    }
 }
 
 /// Something that must hold, and how to say so.

@@ -3,7 +3,7 @@
 use std::num::Saturating;
 use std::ops::Range;
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::graph::{Graph, Link};
 use crate::limits::{check_links, check_nodes};
 use crate::position::Layout;
@@ -24,7 +24,14 @@ impl GraphBuilder {
     pub(super) fn new(nodes: Count, pairs: Count) -> Result<Self> {
         check_nodes(nodes.0)?;
         check_links((pairs * TWO).0)?;
-        Ok(Self { nodes: nodes.0 as u32, links: Vec::with_capacity(2 * pairs.0 as usize) })
+        let (count, mut links) = (2 * pairs.0 as usize, Vec::new());
+        links.try_reserve_exact(count).map_err(|_| {
+            let megabytes = count * size_of::<Link>() / 1_000_000;
+            Error::new(format!(
+                "there is not the {megabytes} MB of memory even to list {count} links"
+            ))
+        })?;
+        Ok(Self { nodes: nodes.0 as u32, links })
     }
 
     pub(super) fn join(&mut self, a: u32, b: u32) {

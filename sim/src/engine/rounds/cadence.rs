@@ -54,7 +54,7 @@ impl Cadence {
             least_rest: rests.fold(f64::INFINITY, f64::min),
         };
         let needs = state.nodes.iter().map(|node_state| cadence.depth_for(&node_state.clock));
-        cadence.depth = shared_depth(needs.collect());
+        cadence.depth = rounds_kept(needs.collect());
         cadence
     }
 
@@ -121,8 +121,8 @@ fn best_period(state: &NetworkState) -> Option<f64> {
     best.filter(|&(gain, _)| gain > 0.0).map(|(_, period)| period)
 }
 
-/// The depth that serves nearly all of these needs, and costs at most four times their sum.
-pub(in crate::engine) fn shared_depth(mut needs: Vec<usize>) -> usize {
+/// The number of rounds that serves nearly all nodes' needs, and costs at most four times their sum.
+pub(crate) fn rounds_kept(mut needs: Vec<usize>) -> usize {
     let mean = needs.iter().map(|&need| need as f64).sum::<f64>() / needs.len() as f64;
     let (most, rank) = ((4.0 * mean).min(MOST_ROUNDS as f64), needs.len() / FAR_READ_NODES);
     needs.retain(|&need| need as f64 <= most);

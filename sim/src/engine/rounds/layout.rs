@@ -12,7 +12,7 @@ use std::ops::Range;
 use super::cadence::Cadence;
 use crate::engine::state::NetworkState;
 
-pub(super) const LANES: usize = 8;
+pub(crate) const LANES: usize = 8;
 /// Stands for the link of a lane that has none.
 pub(super) const NO_LINK: u32 = u32::MAX;
 /// A group of links looks for a slot that has room for all of it among this many.

@@ -23,6 +23,8 @@ mod sweeper;
 use blocks::LEAD_RANGE;
 pub(super) use cadence::Cadence;
 use cadence::LANE_COST;
+pub(crate) use cadence::rounds_kept;
+pub(crate) use layout::LANES;
 use packed::Packed;
 use pulp::Arch;
 use statistics::RateRanges;

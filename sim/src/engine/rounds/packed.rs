@@ -238,7 +238,8 @@ impl Packed {
                 if block.held[lane] != 0 && times[lane] < length {
                     let (index, time) =
                         newest.sample(number * LANES + lane, node_state.clock.timing);
-                    block.free_rate.0[lane] = node_state.free_rate(index, timebase.seconds(time));
+                    block.free_rate.0[lane] =
+                        node_state.free_rate(index, || timebase.seconds(time));
                 }
             }
         };

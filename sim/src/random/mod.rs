@@ -1,5 +1,8 @@
 //! Seeded random streams. Each depends only on the seed, its purpose and a node's index.
 
+mod normal;
+
+pub(crate) use normal::{BATCH, sine_of_turns};
 use rand_chacha::ChaCha8Rng;
 use rand_chacha::rand_core::{Rng, SeedableRng};
 
@@ -25,13 +28,18 @@ impl Stream {
 
     /// A number strictly between 0 and 1.
     fn uniform(&mut self) -> f64 {
-        ((self.0.next_u64() >> 12) as f64 + 0.5) / (1u64 << 52) as f64
+        normal::uniform(self.0.next_u64())
     }
 
-    /// A standard normal number, by the Box-Muller transform.
-    pub(crate) fn normal(&mut self) -> f64 {
-        let radius = (-2.0 * libm::log(self.uniform())).sqrt();
-        radius * libm::cos(std::f64::consts::TAU * self.uniform())
+    /// The next batch of standard normal numbers.
+    pub(crate) fn normals(&mut self) -> [f64; BATCH] {
+        let mut words = [[0; 2]; BATCH];
+        self.0.fill_bytes(pulp::bytemuck::cast_slice_mut(&mut words));
+        words.as_flattened_mut().iter_mut().for_each(|word| *word = u64::from_le(*word));
+        pulp::Arch::new().dispatch(
+            #[inline(always)]
+            || normal::normals(&words),
+        )
     }
 }
 
