@@ -192,15 +192,17 @@ impl Clock {
     }
 
     /// The phase at `time`, as the count of a sample and the ticks since that sample.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn phase_at(&self, time: Instant) -> (i64, f64) {
         let SampleTiming { period, delay, .. } = self.timing;
         let since = |number| self.piece(number).rate * time.since(self.sample_time(number));
-        let mut number = self.upcoming;
+        let newest = since(self.upcoming);
+        // Which of the last two pieces holds is hard to predict, so no branch decides it.
+        let mut number = self.upcoming - i64::from((newest < delay - period) & (self.upcoming > 0));
         let mut ticks = since(number);
         if ticks < delay - period {
             let oldest = self.oldest();
-            number = (number - 1 - ((delay - period - ticks) / period) as i64).max(oldest);
+            number = (self.upcoming - 1 - ((delay - period - newest) / period) as i64).max(oldest);
             ticks = since(number);
             while ticks > delay && number < self.upcoming {
                 number += 1;

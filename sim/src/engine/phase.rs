@@ -192,7 +192,8 @@ impl PhaseEngine {
             self.pause_rounds(state);
         }
         if !std::mem::replace(&mut self.is_queued, true) {
-            self.queue.fill(state);
+            self.queue.reset(cadence.length);
+            state.running().for_each(|(node, _)| self.queue.push(state, node));
         }
         false
     }
@@ -259,6 +260,7 @@ impl PhaseEngine {
         }
         let before = state.nodes[node].clock.newest().rate;
         self.sample(state, node)?;
+        self.queue.remove_first();
         match &mut self.rounds {
             Some(rounds) => {
                 rounds.follow_sample(
@@ -268,7 +270,7 @@ impl PhaseEngine {
                     &mut self.queue,
                 );
             }
-            None => self.queue.move_first(state),
+            None => self.queue.push(state, node),
         }
         Ok(())
     }

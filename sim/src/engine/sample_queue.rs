@@ -1,68 +1,92 @@
 //! Nodes in the order of their next samples.
 
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::{BinaryHeap, VecDeque};
 
 use super::state::NetworkState;
 
+/// A time and a node, as [`entry`] packs them.
+type Entry = i128;
+
 /// A queue of nodes, each under the time that its next sample had when it joined.
+///
+/// Most nodes rejoin a period later and in much the same order. So the entries of one `span` of time
+/// are sorted at once, which is quicker than a heap of them all.
 #[derive(Default)]
-pub(super) struct SampleQueue(BinaryHeap<Reverse<i128>>);
+pub(super) struct SampleQueue {
+    span: Entry,
+    /// The entries before this one are in `sorted`, or in `latecomers` if they came after the sort.
+    horizon: Entry,
+    sorted: VecDeque<Entry>,
+    latecomers: BinaryHeap<Reverse<Entry>>,
+    later: Vec<Entry>,
+}
 
 impl SampleQueue {
-    pub(super) fn clear(&mut self) {
-        self.0.clear();
-    }
-
-    /// Makes the queue that of all running nodes.
-    pub(super) fn fill(&mut self, state: &NetworkState) {
-        self.0 = state.running().map(|(node, _)| entry(state, node)).collect();
+    /// Empties the queue, for nodes that mostly sample once in `period` reference ticks.
+    pub(super) fn reset(&mut self, period: f64) {
+        (self.span, self.horizon) = (Entry::from((0.9 * period) as i64 + 1) << 64, 0);
+        self.sorted.clear();
+        self.latecomers.clear();
+        self.later.clear();
     }
 
     #[inline]
     pub(super) fn push(&mut self, state: &NetworkState, node: usize) {
-        self.0.push(entry(state, node));
+        match entry(state, node) {
+            entry if entry < self.horizon => self.latecomers.push(Reverse(entry)),
+            entry => self.later.push(entry),
+        }
     }
 
     /// The running node that samples first; of several at once, the one with the lowest index.
     #[inline]
     pub(super) fn first(&mut self, state: &NetworkState) -> Option<usize> {
         loop {
-            let node = node_of(*self.0.peek()?);
-            if state.nodes[node].stopped.is_none() {
-                return Some(node);
+            let first = self.first_latecomer().or(self.sorted.front().copied());
+            match first.map(|entry| entry as u32 as usize) {
+                Some(node) if state.nodes[node].stopped.is_none() => return Some(node),
+                Some(_) => self.remove_first(),
+                None => self.sort_next_span()?,
             }
-            self.0.pop();
         }
     }
 
-    /// Moves the first node, which has taken its sample, to the place of its next one.
-    #[inline]
-    pub(super) fn move_first(&mut self, state: &NetworkState) {
-        if let Some(mut first) = self.0.peek_mut() {
-            *first = entry(state, node_of(*first));
-        }
-    }
-
+    /// Removes the node that [`first`](Self::first) gave.
     #[inline]
     pub(super) fn remove_first(&mut self) {
-        self.0.pop();
+        match self.first_latecomer() {
+            Some(_) => drop(self.latecomers.pop()),
+            None => drop(self.sorted.pop_front()),
+        }
+    }
+
+    /// The first latecomer, if it comes before all sorted entries.
+    #[inline]
+    fn first_latecomer(&self) -> Option<Entry> {
+        let Reverse(entry) = *self.latecomers.peek()?;
+        self.sorted.front().is_none_or(|&other| entry < other).then_some(entry)
+    }
+
+    /// Moves the horizon on, unless the queue is empty.
+    #[inline]
+    fn sort_next_span(&mut self) -> Option<()> {
+        self.horizon = self.later.iter().min()?.saturating_add(self.span);
+        self.sorted.clear();
+        self.sorted.extend(self.later.extract_if(.., |entry| *entry < self.horizon));
+        self.sorted.make_contiguous().sort_unstable();
+        Some(())
     }
 }
 
 /// The whole reference ticks of a node's next sample, 32 bits of their fraction, and the node.
 #[inline]
-fn entry(state: &NetworkState, node: usize) -> Reverse<i128> {
+fn entry(state: &NetworkState, node: usize) -> Entry {
     let time = state.nodes[node].clock.next_sample();
     let whole = time.whole as i64;
     let rest = (time.whole - whole as f64) + time.part;
     let fraction = ((rest - rest as i64 as f64) * 4_294_967_296.0) as i64;
     let fraction = fraction.clamp(-1 << 32, (1 << 32) - 1);
     let ticks = i128::from(whole.saturating_add(rest as i64));
-    Reverse((ticks << 64) + (i128::from(fraction) << 32) + node as i128)
-}
-
-#[inline]
-fn node_of(Reverse(entry): Reverse<i128>) -> usize {
-    entry as u32 as usize
+    (ticks << 64) + (i128::from(fraction) << 32) + node as i128
 }

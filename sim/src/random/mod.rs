@@ -2,6 +2,7 @@
 
 mod normal;
 
+use normal::BoxMuller;
 pub(crate) use normal::{BATCH, sine_of_turns};
 use rand_chacha::ChaCha8Rng;
 use rand_chacha::rand_core::{Rng, SeedableRng};
@@ -36,10 +37,7 @@ impl Stream {
         let mut words = [[0; 2]; BATCH];
         self.0.fill_bytes(pulp::bytemuck::cast_slice_mut(&mut words));
         words.as_flattened_mut().iter_mut().for_each(|word| *word = u64::from_le(*word));
-        pulp::Arch::new().dispatch(
-            #[inline(always)]
-            || normal::normals(&words),
-        )
+        pulp::Arch::new().dispatch(BoxMuller(&words))
     }
 }
 

@@ -4,6 +4,8 @@
 
 use std::f64::consts::{FRAC_1_SQRT_2, LN_2, TAU};
 
+use pulp::{Simd, WithSimd};
+
 use crate::clock::ROUNDER;
 
 /// The numbers in one batch.
@@ -12,13 +14,22 @@ pub(crate) const BATCH: usize = 16;
 const MANTISSA: u64 = (1 << 52) - 1;
 
 /// The Box-Muller transform of pairs of random words.
-#[inline(always)]
-pub(super) fn normals(words: &[[u64; 2]; BATCH]) -> [f64; BATCH] {
-    let mut numbers = [0.0; BATCH];
-    for (number, &[radius, angle]) in numbers.iter_mut().zip(words) {
-        *number = (-2.0 * logarithm(uniform(radius))).sqrt() * sine_of_turns(0.25 + uniform(angle));
+pub(super) struct BoxMuller<'a>(pub(super) &'a [[u64; 2]; BATCH]);
+
+impl WithSimd for BoxMuller<'_> {
+    type Output = [f64; BATCH];
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, _: S) -> [f64; BATCH] {
+        let mut numbers = [0.0; BATCH];
+        for (number, &[radius, _]) in numbers.iter_mut().zip(self.0) {
+            *number = (-2.0 * logarithm(uniform(radius))).sqrt();
+        }
+        for (number, &[_, angle]) in numbers.iter_mut().zip(self.0) {
+            *number *= sine_of_turns(0.25 + uniform(angle));
+        }
+        numbers
     }
-    numbers
 }
 
 /// The number strictly between 0 and 1 that the high bits of a word stand for.
@@ -87,7 +98,8 @@ mod tests {
             assert_eq!(radius, ((word >> 12) as f64 + 0.5) / 2f64.powi(52));
             assert!((logarithm(radius) / libm::log(radius) - 1.0).abs() < 1e-15, "{radius}");
             let expected = (-2.0 * libm::log(radius)).sqrt() * libm::cos(TAU * angle);
-            let found = normals(&[[word, word.rotate_left(32)]; BATCH])[0];
+            let found =
+                pulp::Arch::new().dispatch(BoxMuller(&[[word, word.rotate_left(32)]; BATCH]))[0];
             assert!((found - expected).abs() < 2e-14, "{found} against {expected}");
         }
     }

@@ -71,6 +71,7 @@ impl Choices {
             delay: Ticks(self.pick(&[0, 10, 10, 12_000, 24_990, 30_000, 130_000])),
             step: Ppm(self.pick(&[0.0, 0.01, 1.0])),
             range: self.pick(&[None, None, Some(Ppm(30.0))]),
+            ..Control::default()
         }
     }
 
@@ -105,12 +106,14 @@ impl Choices {
         }
         for _ in 0..self.pick(&[0, 3, 40]) {
             let (node, link) = (NodeId(self.below(count)), LinkId(self.below(12)));
-            let to = Seconds(network.link(link).latency.0 + self.up_to(3e-8));
+            let to = Seconds(
+                network.link(link).latency.0 * self.pick(&[1.0, 1.0, 1.0, 0.5]) + self.up_to(3e-8),
+            );
             let changes = [
                 Change::Offset(node, Ppm(self.up_to(20.0))),
                 Change::Offset(node, Ppm(self.up_to(2.0))),
                 Change::Stop(node),
-                Change::Latency { link, to, over: Seconds(self.pick(&[0.0, LENGTH / 4.0])) },
+                Change::Latency { link, to, over: Seconds(self.pick(&[0.0, 1e-3, LENGTH / 4.0])) },
                 Change::Down(link),
                 Change::Up(link),
             ];

@@ -30,7 +30,6 @@ pub(super) struct Tolerance {
 }
 
 /// The inputs of a round, which all threads share.
-#[derive(Clone, Copy)]
 pub(super) struct RoundInputs<'a> {
     /// The round's length and its end, in reference ticks.
     pub(super) length: f64,
@@ -95,9 +94,8 @@ impl WithSimd for Sweep<'_> {
 impl Sweep<'_> {
     #[inline(always)]
     fn run<S: Simd, const N: usize>(self, zero: F64x8<S, N>) -> SweepResult {
-        let (round, part) = (*self.round, self.part);
+        let (round, part) = (self.round, self.part);
         let (newest, lags) = (round.history[0].lines(), round.history[0].lags());
-        let (older_counts, older_lags) = (round.history[1].lines().count, round.history[1].lags());
         let (one, rounder) = (zero.constant(1.0), zero.constant(ROUNDER));
         let (never, mut slots) = (zero.constant(-1.0), part.slots);
         let mut slowest = zero.constant(f64::INFINITY);
@@ -112,19 +110,30 @@ impl Sweep<'_> {
             let (own, lag) = (load_run(zero, newest, position), load(zero, lags, position));
             let own_slots;
             (own_slots, slots) = slots.split_at_mut(layout.slots().len());
-            let links = round.sources[layout.slots()].iter().zip(own_slots);
-            let (leads, doubt, strayed) = read_links(zero, &round, newest, own, block, links);
+            let (sources, mut strayed) = (&round.sources[layout.slots()], [0; LANES]);
+            if let Some(margin) = round.unrecorded {
+                let sampled = block.sampled;
+                own_slots.iter_mut().for_each(
+                    #[inline(always)]
+                    |slot| slot.record(margin, &sampled, &mut strayed),
+                );
+            }
+            let (leads, doubt) =
+                read_links(zero, round, newest, own, sources.iter().zip(own_slots));
 
             let Constants { coefficients, timing, nominal_rate, samples_per_tick } =
                 round.constants[layout.constants as usize].get(
                     #[inline(always)]
                     |lanes| zero.load(&lanes.0),
                 );
-            let stray_number =
-                (load(zero, older_counts, position) * samples_per_tick + rounder) - rounder;
-            let stray_time =
-                stray_number * timing.nominal_period + load(zero, older_lags, position);
-            latest_stray = latest_stray.max(strayed.if_below(zero, stray_time, never));
+            if strayed != [0; LANES] {
+                let older = &round.history[1];
+                let number = load(zero, older.lines().count, position) * samples_per_tick + rounder;
+                let time =
+                    (number - rounder) * timing.nominal_period + load(zero, older.lags(), position);
+                let strayed = zero.load(&from_fn(|lane| f64::from(strayed[lane])));
+                latest_stray = latest_stray.max(strayed.if_below(zero, time, never));
+            }
 
             let before = &block.sample_state[round.parity & 1];
             let (residue, integral, output) = (
@@ -154,28 +163,39 @@ impl Sweep<'_> {
             let taken = (relative - one).abs().if_below(zero.constant(0.5), taken, zero);
             let taken = zero.if_below(next_time, taken, zero);
 
+            let (mut after, mut kept) =
+                (control_state, [next_time, next.rate, next.lag, next_residue]);
+            if (one - taken).any() {
+                let unchanged =
+                    [(number * timing.nominal_period - end) + lag, own.rate, lag, residue];
+                for (new, old) in kept.iter_mut().zip(unchanged) {
+                    *new = zero.if_below(taken, *new, old);
+                }
+                after.integral = zero.if_below(taken, after.integral, integral);
+                after.output = zero.if_below(taken, after.output, output);
+                if (due - taken).any() {
+                    list(self.listed, position - LANES, &(due - taken).lanes());
+                }
+                slowest = slowest.min(zero.if_below(taken, next.rate, slowest));
+                fastest = fastest.max(zero.if_below(taken, next.rate, zero));
+            } else {
+                (slowest, fastest) = (slowest.min(next.rate), fastest.max(next.rate));
+            }
+            let [time, rate, lag, residue] = kept;
             block.sample_state[!round.parity & 1] = SampleState {
-                residue: Lanes(zero.if_below(taken, next_residue, residue).lanes()),
-                integral: Lanes(zero.if_below(taken, control_state.integral, integral).lanes()),
-                output: Lanes(zero.if_below(taken, control_state.output, output).lanes()),
+                residue: Lanes(residue.lanes()),
+                integral: Lanes(after.integral.lanes()),
+                output: Lanes(after.output.lanes()),
             };
-            let same_time = (number * timing.nominal_period - end) + lag;
-            let rate = zero.if_below(taken, next.rate, own.rate);
-            let lag = zero.if_below(taken, next.lag, lag);
-            times[index] = zero.if_below(taken, next_time, same_time).lanes();
+            (times[index], rates[index]) = (time.lanes(), rate.lanes());
             counts[index] = (own.count + taken * timing.period).lanes();
-            (rates[index], next_lags[index]) = (rate.lanes(), lag.lanes());
+            next_lags[index] = lag.lanes();
             let bits: [u64; LANES] = cast((rounder - taken).lanes());
             block.sampled = from_fn(|lane| bits[lane] as i32);
 
             samples = samples + taken;
-            slowest = slowest.min(zero.if_below(taken, rate, slowest));
-            fastest = fastest.max(taken * rate);
             change = change.max((rate - own.rate).abs());
             largest_lag = largest_lag.max(lag.abs());
-            if (due - taken).any() {
-                list(self.listed, position - LANES, &(due - taken).lanes());
-            }
         }
         SweepResult {
             samples: samples.sum(),
@@ -187,39 +207,37 @@ impl Sweep<'_> {
     }
 }
 
-/// Records a block's last leads and reads the new ones. Gives their sum, how far any of their phases
-/// may be from the nearest count, and −1 in the lanes that strayed in the round before.
+/// Reads a block's leads. Gives their sum, and how far any of their phases may be from the nearest
+/// count.
 #[inline(always)]
 fn read_links<'a, S: Simd, const N: usize>(
     zero: F64x8<S, N>,
     round: &RoundInputs<'_>,
     newest: Line<&[f64]>,
     own: Line<F64x8<S, N>>,
-    block: &Block,
     links: impl Iterator<Item = (&'a Source, &'a mut Slot)>,
-) -> (F64x8<S, N>, F64x8<S, N>, F64x8<S, N>) {
-    let ([mut leads, mut edge, mut latest, mut earliest], mut strayed) = ([zero; 4], [0; LANES]);
-    let (rounder, margin) = (zero.constant(ROUNDER), round.unrecorded.unwrap_or(0));
-    let sampled = if round.unrecorded.is_some() { block.sampled } else { [0; LANES] };
+) -> (F64x8<S, N>, F64x8<S, N>) {
+    let Tolerance { change, reach, density, .. } = round.tolerance;
+    let (rounder, half) = (zero.constant(ROUNDER), zero.constant(reach / 2.0));
+    // `furthest` is measured from the middle of the time for which every piece holds.
+    let (mut leads, mut edge, mut furthest) = (zero, zero, half);
     for (source, slot) in links {
         let sender = senders(zero, round.history, round.tables, newest, source);
         let latencies = zero.load(&round.tables.latencies[source.latencies as usize].0);
         let gap = (own.time - latencies) - sender.time;
         let phase = sender.rate * gap;
-        let shifted = phase + rounder;
-        let shifted_lead = shifted + (sender.count - own.count);
-        leads = leads + (shifted_lead - rounder);
-        edge = edge.max((phase - (shifted - rounder)).abs());
-        (earliest, latest) = (earliest.min(gap), latest.max(gap));
-        slot.record(margin, &sampled, &mut strayed);
-        let bits: [u64; LANES] = cast(shifted_lead.lanes());
+        // A tie is rounded either way, and then is in doubt.
+        let origin = rounder + (sender.count - own.count);
+        let shifted = phase + origin;
+        leads = leads + (shifted - rounder);
+        edge = edge.max((phase - (shifted - origin)).abs());
+        furthest = furthest.max((gap + half).abs());
+        let bits: [u64; LANES] = cast(shifted.lanes());
         slot.last = from_fn(|lane| bits[lane] as i32);
     }
     // Each piece that starts between a line's own and the reading bends the phase once more.
-    let Tolerance { change, reach, density, .. } = round.tolerance;
-    let beyond = latest.max(zero.constant(-reach) - earliest);
-    let error = beyond * (zero.constant(change) + zero.constant(change * density) * beyond);
-    (leads, edge + error, zero.load(&from_fn(|lane| f64::from(strayed[lane]))))
+    let beyond = furthest - half;
+    (leads, edge + beyond * (zero.constant(change) + zero.constant(change * density) * beyond))
 }
 
 /// Adds the nodes of the marked lanes of a block to `listed`.

@@ -16,6 +16,7 @@ mod kernel;
 mod layout;
 mod packed;
 mod pieces;
+mod ramps;
 mod senders;
 mod statistics;
 mod sweeper;
@@ -27,6 +28,7 @@ pub(crate) use cadence::rounds_kept;
 pub(crate) use layout::LANES;
 use packed::Packed;
 use pulp::Arch;
+use ramps::Ramps;
 use statistics::RateRanges;
 use sweeper::Sweeper;
 
@@ -46,6 +48,7 @@ const ROUNDS_PER_REVIEW: u32 = 16;
 pub(super) struct Rounds {
     packed: Packed,
     sweeper: Sweeper,
+    ramps: Ramps,
     rate_ranges: RateRanges,
     /// The start of the first round since the lanes were filled.
     first_start: f64,
@@ -68,6 +71,7 @@ impl Rounds {
         Self {
             sweeper: Sweeper::new(&packed, arch),
             packed,
+            ramps: Ramps::default(),
             rate_ranges: RateRanges::new(state),
             first_start: 0.0,
             far_read: far_read.map(|(node, _)| node as u32).collect(),
@@ -115,7 +119,7 @@ impl Rounds {
         if !self.are_leads_in_range(state) {
             return false;
         }
-        queue.clear();
+        queue.reset(self.packed.cadence.length);
         for (node, node_state) in state.nodes.iter().enumerate() {
             self.packed.show_history(node, &node_state.clock);
             if !changed[node] && self.packed.fits(state, node) {
@@ -194,8 +198,8 @@ impl Rounds {
         self.packed.update_clock(node, &mut state.nodes[node].clock, time);
     }
 
-    /// Takes account of the exact sample of the queue's first node, whose rate was `before`, and moves
-    /// the node to its lane or on in the queue. `changed` tells whether an event has touched it.
+    /// Takes account of the exact sample of a node, whose rate was `before`, and moves
+    /// the node to its lane or back to the queue. `changed` tells whether an event has touched it.
     #[inline]
     pub(super) fn follow_sample(
         &mut self,
@@ -211,11 +215,11 @@ impl Rounds {
         if self.packed.show_newest(node, clock) && self.packed.fits(state, node) {
             if std::mem::take(changed) {
                 self.packed.rewire(state, node);
+                self.ramps.note_rewiring();
             }
             self.packed.load(state, node, self.packed.parity ^ 1);
-            queue.remove_first();
         } else {
-            queue.move_first(state);
+            queue.push(state, node);
         }
         if change > self.sweeper.assumed_change {
             // The sweep did not allow for this change, so the samples that read the node are void.
@@ -235,6 +239,7 @@ impl Rounds {
         queue: &mut SampleQueue,
     ) -> bool {
         self.packed.drift(state, self.sweeper.is_parallel());
+        self.ramps.update(&mut self.packed, state);
         let result = self.sweeper.run(&mut self.packed, margin);
         if result.latest_stray >= 0.0 {
             state.stability.note_stray(Instant { whole: result.latest_stray, part: 0.0 });
@@ -254,7 +259,10 @@ impl Rounds {
     #[inline]
     fn are_leads_in_range(&self, state: &NetworkState) -> bool {
         let span = self.packed.end() - self.first_start + 2.0 * self.packed.cadence.longest_period;
-        let furthest = self.sweeper.rates.width() * span + state.stability.margin as f64;
+        let (cadence, rates) = (&self.packed.cadence, self.sweeper.rates);
+        let stretch =
+            if state.ramps.is_empty() { 0.0 } else { cadence.length * cadence.depth as f64 };
+        let furthest = rates.width() * span + rates.high * stretch + state.stability.margin as f64;
         furthest < f64::from(LEAD_RANGE / 2)
     }
 

@@ -128,9 +128,16 @@ impl Packed {
     /// Whether a lane can compute a node's samples.
     #[inline]
     pub(super) fn fits(&self, state: &NetworkState, node: usize) -> bool {
-        let mut links = state.live_into(node).map(|link| &state.links[link as usize]);
+        let is_kept = |latency: f64| self.cadence.split(latency).is_some();
         self.cadence.suits(&state.nodes[node])
-            && links.all(|it| !it.is_ramping && self.cadence.split(it.latency).is_some())
+            && state.live_into(node).all(|link| {
+                let link_state = &state.links[link as usize];
+                let longest = || state.nodes[link_state.from as usize].clock.look_back;
+                match state.ramp_of(link) {
+                    Some(ramp) => ramp.slope.abs() <= 1.0 && is_kept(longest()),
+                    None => is_kept(link_state.latency),
+                }
+            })
     }
 
     /// Makes a node's slots read its links as they are after an event.
