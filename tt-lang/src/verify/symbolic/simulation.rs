@@ -12,6 +12,9 @@ use crate::verify::search::Witness;
 /// The rounds of each run, again and again.
 const LENGTHS: [u64; 4] = [4, 12, 40, 120];
 const RUNS: u64 = 64;
+/// The styles that hold every input at an end of its range, which drives sums and filters furthest.
+const ALWAYS_LEAST: u64 = 8;
+const ALWAYS_GREATEST: u64 = 4;
 /// The most words that all samples hold together.
 const MAX_WORDS: usize = 500_000;
 
@@ -96,7 +99,12 @@ impl RandomInputs<'_> {
             (least as u64).wrapping_add(((u128::from(random) * count) >> 64) as u64)
         };
         let named = self.constants.get(random as usize % self.constants.len().max(1));
-        let chosen = match self.next() % [4, 8, 32, 3][(self.style / 4 % 4) as usize] {
+        let kind = match self.style {
+            ALWAYS_LEAST => 0,
+            ALWAYS_GREATEST => 1,
+            style => self.next() % [4, 8, 32, 3][(style / 4 % 4) as usize],
+        };
+        let chosen = match kind {
             0 if port.is_float && least == -1 => 0,
             0 => word(least),
             1 => word(greatest),

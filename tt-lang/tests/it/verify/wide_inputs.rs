@@ -103,6 +103,8 @@ fn floats_are_exact_to_the_last_bit() {
     assert_sharp(&with("send P_VIOLATED(int(x * 2.0) == LIMIT);"), ["261", "177"], 1);
     let clamped = with("v = min(v + x, 300.0); send P_VIOLATED(v > LIMIT);");
     assert_sharp(&clamped, ["300.0", "299.0"], 3);
+    let filter = with("v = 0.9 * v + 0.1 * x; send P_VIOLATED(v > LIMIT);");
+    assert_sharp(&filter, ["131.0", "65.0"], 7);
     assert_eq!(
         verdict(&with("if fresh(x) { v = 1.0 / x; } send P_VIOLATED(false);"), None),
         "error at 1"
