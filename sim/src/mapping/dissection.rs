@@ -37,6 +37,7 @@ pub(super) fn routes(
     if nodes.min(pairs.len()) < LEAST_SIZE {
         return router.routes(pairs);
     }
+    router.sorts_ties = false;
     let best = router.ranked_routes(pairs, NEAR, |_| true);
     let mut pending = vec![(0..pairs.len()).filter(|&it| best[it].is_none()).collect::<Vec<_>>()];
     let (closed, seen) = (vec![false; nodes], vec![0; nodes]);
@@ -46,6 +47,7 @@ pub(super) fn routes(
             pending.extend(dissection.serve(far_end, open));
         }
     }
+    dissection.router.sorts_ties = true;
     dissection.best.into_iter().map(|best| Some(best?.1)).collect()
 }
 

@@ -37,6 +37,7 @@ mod dissection;
 mod error;
 mod failures;
 mod flows;
+mod frontier;
 mod hyperperiod;
 mod options;
 mod pins;

@@ -1,9 +1,9 @@
 //! Routes of least logical latency: Dijkstra on latencies that potentials make non-negative.
 
-use std::cmp::Reverse;
-use std::collections::{BTreeMap, BTreeSet, BinaryHeap};
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::error::{Error, FRAME_LIMIT, within_limit};
+use super::frontier::Frontier;
 use crate::adjacency::Adjacency;
 use crate::random::scramble;
 use crate::{Frames, LogicalLink, Lsn, NodeId};
@@ -29,6 +29,7 @@ pub(super) struct Rank {
 
 impl Rank {
     /// The rank of this route followed by another.
+    #[inline]
     pub(super) fn then(self, next: Self) -> Self {
         Self {
             distance: (self.distance + next.distance).min(DISTANCE_CAP),
@@ -67,6 +68,8 @@ pub(super) struct Router<'a> {
     /// By direction: each node's label, once there has been a search, and the number of searches.
     labels: [Vec<Label>; 2],
     searches: [u32; 2],
+    /// Whether searches visit equally near nodes in the order of their ids. Routes do not depend on it.
+    pub(super) sorts_ties: bool,
     /// The steps taken so far: the links looked at, and the steps of finished placement searches.
     pub(super) work: u64,
 }
@@ -85,6 +88,7 @@ impl<'a> Router<'a> {
             entering: Adjacency::by_key(nodes, links.len(), |link| links[link].to.index()),
             labels: [vec![], vec![]],
             searches: [0; 2],
+            sorts_ties: true,
             work: links.len() as u64,
         })
     }
@@ -113,9 +117,9 @@ impl<'a> Router<'a> {
         let search = self.searches[side];
         self.labels[side].resize(self.lsn.node_count(), Label::default());
         self.labels[side][root.index()] = Label { search, ..Label::default() };
-        let mut heap = BinaryHeap::from([Reverse((0, 0, root))]);
+        let mut frontier = Frontier::new(root, self.sorts_ties);
         let links = if direction == Direction::Outward { &self.leaving } else { &self.entering };
-        while let Some(Reverse((distance, hops, node))) = heap.pop() {
+        while let Some((distance, hops, node)) = frontier.pop() {
             let Label { rank, via, .. } = self.labels[side][node.index()];
             if (distance, hops) != (rank.distance, rank.hops) {
                 continue;
@@ -140,7 +144,7 @@ impl<'a> Router<'a> {
                 if known.is_none_or(|known| rank < known) {
                     *label = Label { rank, via, search };
                     if known.is_none_or(|it| (it.distance, it.hops) != (rank.distance, rank.hops)) {
-                        heap.push(Reverse((rank.distance, rank.hops, next)));
+                        frontier.push((rank.distance, rank.hops, next));
                     }
                 }
             }
@@ -148,6 +152,7 @@ impl<'a> Router<'a> {
     }
 
     /// The cost of a link and of the node after it, made non-negative.
+    #[inline]
     pub(super) fn reduced(&self, link: &LogicalLink) -> i64 {
         let rise = self.potentials[link.to.index()] - self.potentials[link.from.index()];
         link.latency.0 + self.hop_frames - rise

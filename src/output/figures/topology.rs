@@ -45,11 +45,17 @@ fn add_mapping(map: &mut NetworkMap, report: &Report, run: &Recording, program: 
         map.name(node.0, run.scenario.network.name(node)).thread(node.0, thread);
     }
     for (channel, &index) in report.channels.iter().flatten().zip(&program.channel_indices) {
-        for route in program.plan.routes[index].iter().flat_map(|route| route.all()) {
+        let routes = program.plan.routes[index].iter().flat_map(|route| route.all());
+        for (position, route) in routes.enumerate() {
+            let name = if position == 0 {
+                channel.name.clone()
+            } else {
+                format!("{} (spare)", channel.name)
+            };
             let nodes = route.nodes.iter().map(|node| node.0);
             match channel.is_failing() {
-                true => map.failing_route(&channel.name, nodes),
-                false => map.route(&channel.name, nodes),
+                true => map.failing_route(&name, nodes),
+                false => map.route(&name, nodes),
             };
         }
     }
