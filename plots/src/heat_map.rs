@@ -7,10 +7,13 @@ use plotters::element::Rectangle;
 use crate::axis::number::rounded;
 use crate::axis::{Axis, AxisLength, Scale};
 use crate::canvas::{Canvas, MARGIN, PlotArea, Style};
+use crate::content::Subject;
 use crate::figure::{Align, Colour, Figure, Font, Rect, colour};
 
 /// The number of colours on the scale.
 const SHADES: usize = 100;
+/// The most cells that a viewer is told of.
+const MAX_REGIONS: usize = 2500;
 /// The width of the colour bar, and the gap before it.
 const BAR_WIDTH: f64 = 14.0;
 const BAR_GAP: f64 = 16.0;
@@ -102,7 +105,7 @@ impl HeatMap {
             let [left, right] = [column, column + 1].map(|x| plot.page_x(x as f64).round());
             let [bottom, top] = [row, row + 1].map(|y| plot.page_y(y as f64).round());
             let shade = ((colour_scale.fraction(value) * SHADES as f64) as usize).min(SHADES - 1);
-            Cell { value, shade, rect: Rect { left, top, right, bottom } }
+            Cell { place: [column, row], value, shade, rect: Rect { left, top, right, bottom } }
         };
         let has_area = |cell: &Cell| cell.rect.width() > 0.0 && cell.rect.height() > 0.0;
         let cells: Vec<Cell> = cells().map(cell).filter(has_area).collect();
@@ -115,13 +118,26 @@ impl HeatMap {
         });
         plot.draw_series(rectangles.collect::<Vec<_>>());
         draw_values(canvas, &cells);
+        cells.iter().take(MAX_REGIONS).for_each(|cell| self.add_region(canvas, cell));
         let bar = Rect { left: right + BAR_GAP, right: right + BAR_GAP + BAR_WIDTH, ..plot.rect };
         draw_colour_bar(canvas, bar, &colour_scale);
+    }
+
+    /// Names a cell as `across = label, up = label`.
+    fn add_region(&self, canvas: &mut Canvas, cell: &Cell) {
+        let sides = [&self.columns, &self.rows].into_iter().zip(cell.place);
+        let named = sides.filter(|((name, _), _)| !name.is_empty());
+        let settings = named.map(|((name, labels), at)| format!("{name} = {}", labels[at]));
+        let name = settings.collect::<Vec<_>>().join(", ");
+        let text = format!("{name}\n{}", self.value.words_for(cell.value));
+        canvas.region(cell.rect, vec![Subject::Other(name)], text);
     }
 }
 
 /// A cell with its place on the page.
 struct Cell {
+    /// Its column and row.
+    place: [usize; 2],
     value: f64,
     shade: usize,
     rect: Rect,

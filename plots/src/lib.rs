@@ -46,6 +46,7 @@
 mod axis;
 mod canvas;
 mod chart;
+pub mod content;
 mod figure;
 mod heat_map;
 mod legend;
@@ -55,6 +56,7 @@ mod timeline;
 
 pub use axis::Axis;
 pub use chart::{Chart, Panel, Series};
+pub use content::Subject;
 pub use figure::Figure;
 pub use heat_map::HeatMap;
 pub use network::NetworkMap;

@@ -6,7 +6,8 @@ use plotters::series::LineSeries;
 use crate::axis::number::rounded;
 use crate::axis::{Axis, AxisLength, Scale, extent};
 use crate::canvas::{Canvas, MARGIN, PlotArea, Style};
-use crate::figure::{Align, Figure, Font, colour};
+use crate::content::Subject;
+use crate::figure::{Align, Figure, Font, Rect, colour};
 
 const MAX_BARS: usize = 30;
 const ROW_HEIGHT: f64 = 22.0;
@@ -74,6 +75,15 @@ impl SlackChart {
             };
             let at = [plot.page_x(value) + offset, plot.page_y(row + 0.5)];
             canvas.text_on_background(&rounded(value, 4), at, font);
+        }
+        for ((row, value), name) in rows().zip(names) {
+            let [bottom, top] = [row, row + 1.0].map(|y| plot.page_y(y));
+            let text = format!("{name}\n{}", self.axis.words_for(value));
+            canvas.region(
+                Rect { left: MARGIN, top, right, bottom },
+                vec![Subject::Channel(name)],
+                text,
+            );
         }
         let zero = plot.y().ends().map(|y| (0.0, y));
         plot.draw_series(LineSeries::new(zero, colour::FOREGROUND.pen(1.0)));

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::axis::{Axis, AxisLength, Scale, extent};
 use crate::canvas::{Canvas, MARGIN, PlotArea, Style};
+use crate::content::{AxisContent, Curve, Form, PanelContent, Subject};
 use crate::figure::geometry::{arc, between};
 use crate::figure::{Colour, Figure, Font, Pen, Point, Rect, colour};
 use crate::legend::{Legend, Swatch};
@@ -159,6 +160,7 @@ impl Timeline {
         let (time, right) = (self.time.clone().range(start, end), canvas.plot_right());
         let x = Scale::fit(&time, [start], [0.0; 2], AxisLength::Horizontal(right - left));
         let plot = PlotArea::add(canvas, x, y, [left, right], height);
+        canvas.content.panels.push(self.content(&time, lanes, &tasks, &transfers));
         let strip = |lane: usize| {
             let middle = (lanes.len() - lane) as f64 - 0.5;
             let [top, bottom] =
@@ -183,6 +185,51 @@ impl Timeline {
                     pen,
                 );
             }
+        }
+    }
+
+    /// The tasks and the values that are drawn, as plain data. The first lane is the highest.
+    fn content(
+        &self,
+        time: &Axis,
+        lanes: &[Lane],
+        tasks: &[Vec<[f64; 2]>],
+        transfers: &[Transfer],
+    ) -> PanelContent {
+        let level = |lane: usize| (lanes.len() - 1 - lane) as f64;
+        let bars = lanes.iter().zip(tasks).enumerate().map(|(index, (lane, tasks))| {
+            let rows: Vec<_> = tasks.iter().map(|&[from, to]| [from, to, level(index)]).collect();
+            let (name, subject) = (lane.name.clone(), Some(Subject::Thread(lane.name.clone())));
+            Curve {
+                name,
+                subject,
+                is_one_of_many: true,
+                ..Curve::new(Form::Tasks, TASK.rgb, &rows)
+            }
+        });
+        let kinds = [false, true]
+            .into_iter()
+            .flat_map(|late| self.channels.iter().map(move |it| (it, late)));
+        let arrows = kinds.filter_map(|((name, &channel), late)| {
+            let sent = || transfers.iter().filter(|it| (it.channel, it.late) == (channel, late));
+            let row =
+                |it: &Transfer| [it.times[0], it.times[1], level(it.lanes[0]), level(it.lanes[1])];
+            let colour = self.pen(sent().next()?).colour.rgb;
+            Some(Curve {
+                name: if late { format!("{name}, late") } else { name.clone() },
+                subject: Some(Subject::Channel(name.clone())),
+                is_one_of_many: !late && self.channels.len() > colour::PALETTE_SIZE,
+                ..Curve::new(Form::Arrows, colour, &Vec::from_iter(sent().map(row)))
+            })
+        });
+        let words = lanes.iter().rev().map(|lane| lane.name.clone()).collect();
+        PanelContent {
+            title: String::new(),
+            x: time.content(),
+            y: AxisContent { words, ..AxisContent::default() },
+            curves: bars.chain(arrows).collect(),
+            limits: Vec::new(),
+            instants: Vec::new(),
         }
     }
 

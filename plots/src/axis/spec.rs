@@ -1,5 +1,7 @@
 //! An axis as the caller describes it.
 
+use crate::content::AxisContent;
+
 /// What an axis or a colour scale measures.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Axis {
@@ -42,6 +44,21 @@ impl Axis {
     pub fn range(self, from: f64, to: f64) -> Self {
         let usable = from < to && from.is_finite() && to.is_finite();
         Self { range: usable.then_some([from, to]), ..self }
+    }
+
+    pub(crate) fn content(&self) -> AxisContent {
+        let unit = match &self.unit {
+            Unit::Named(unit) => unit.clone(),
+            Unit::Seconds => "s".to_owned(),
+        };
+        let Self { whole, log, range, .. } = *self;
+        AxisContent { name: self.name.clone(), unit, whole, log, range, words: Vec::new() }
+    }
+
+    /// A value with the axis' name and unit, such as `Slack: 6 frames`.
+    pub(crate) fn words_for(&self, value: f64) -> String {
+        let AxisContent { name, unit, .. } = self.content();
+        format!("{name}: {} {unit}", super::number::rounded(value, 4)).trim_end().to_owned()
     }
 
     pub(crate) fn fixed_range(&self) -> Option<[f64; 2]> {

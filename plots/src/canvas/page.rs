@@ -10,6 +10,7 @@ use plotters_backend::BackendCoord;
 
 use super::backend::{Recorder, coord, infallible, units};
 use super::stroke::Stroke;
+use crate::content::{Content, Region, Subject};
 use crate::figure::{Colour, DisplayList, Figure, Font, Pen, Point, Rect, colour};
 
 /// The width of a figure's blank border. All lengths are in CSS pixels.
@@ -33,19 +34,23 @@ pub(crate) struct Canvas {
     page: DrawingArea<Recorder, Shift>,
     /// How far down the content reaches.
     bottom: f64,
+    /// The data behind what is drawn.
+    pub content: Content,
 }
 
 impl Canvas {
     /// Makes a figure of a title and whatever `draw` puts below it.
     pub(crate) fn render(title: &str, style: Style, draw: impl FnOnce(&mut Self)) -> Figure {
         let recorder = Rc::new(RefCell::new(Recorder::new(style.width)));
-        let mut canvas = Self { style, page: (&recorder).into(), bottom: MARGIN - 4.0 };
+        let content = Content { title: title.to_owned(), ..Content::default() };
+        let mut canvas = Self { style, page: (&recorder).into(), bottom: MARGIN - 4.0, content };
         let title = Font::TITLE.fit(title, style.width - 2.0 * MARGIN);
         canvas.caption(&title, Font::TITLE);
         draw(&mut canvas);
         let (height, shapes) =
             ((canvas.bottom + MARGIN).ceil(), recorder.borrow_mut().take_shapes());
-        Figure::new(DisplayList { title, width: style.width, height, shapes })
+        let content = Content { size: [style.width, height], ..canvas.content }.into();
+        Figure::new(DisplayList { title, width: style.width, height, shapes, content })
     }
 
     pub(crate) fn width(&self) -> f64 {
@@ -73,10 +78,17 @@ impl Canvas {
     /// Adds a line of text at the bottom, unless it is empty.
     pub(crate) fn caption(&mut self, text: &str, font: Font) {
         if !text.is_empty() {
+            self.content.notes.extend((font == Font::NOTE).then(|| text.to_owned()));
             let top = self.extend(font.size * 1.6);
             let text = font.fit(text, self.width() - 2.0 * MARGIN);
             self.text(&text, [MARGIN, top + font.size * 0.8], font);
         }
+    }
+
+    /// Says what a rectangle of the page stands for.
+    pub(crate) fn region(&mut self, rect: Rect, subjects: Vec<Subject>, text: String) {
+        let edges = [rect.left, rect.top, rect.right, rect.bottom];
+        self.content.regions.push(Region { edges, subjects, text });
     }
 
     /// Adds the caption of a figure that has nothing to show.

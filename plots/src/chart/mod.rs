@@ -2,6 +2,7 @@
 
 mod bands;
 mod draw;
+mod export;
 mod guides;
 mod histogram;
 mod panel;
@@ -56,6 +57,7 @@ impl Chart {
                 .caption(&format!("The first {MAX_PANELS} of {} panels", panels.len()), Font::NOTE);
             panels.truncate(MAX_PANELS);
         }
+        canvas.content.panels = panels.iter().map(|panel| panel.content()).collect();
         let scales: Vec<Scale> = panels.iter().map(|panel| panel.y_scale(height)).collect();
         let left = MARGIN + scales.iter().map(Scale::width_beside_plot).fold(0.0, f64::max);
         let mut last_legend = Legend::default();

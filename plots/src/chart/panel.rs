@@ -19,16 +19,16 @@ const MAX_HIGHLIGHTED: usize = 6;
 #[derive(Clone, Debug)]
 pub struct Panel {
     pub(super) title: String,
-    x: Axis,
-    y: Axis,
+    pub(super) x: Axis,
+    pub(super) y: Axis,
     /// How many series were added, with data or not. Colours go by that order, so they agree between panels.
     added: usize,
     /// The series that are not highlighted.
-    plain: Vec<Series>,
-    highlighted: Vec<Series>,
-    extremes: Option<Series>,
-    limits: Vec<Guide>,
-    instants: Vec<Guide>,
+    pub(super) plain: Vec<Series>,
+    pub(super) highlighted: Vec<Series>,
+    pub(super) extremes: Option<Series>,
+    pub(super) limits: Vec<Guide>,
+    pub(super) instants: Vec<Guide>,
 }
 
 impl Panel {
@@ -97,7 +97,7 @@ impl Panel {
     }
 
     /// Whether lines may share a colour.
-    fn colours_repeat(&self) -> bool {
+    pub(super) fn colours_repeat(&self) -> bool {
         self.added > colour::PALETTE_SIZE
     }
 

@@ -3,6 +3,7 @@
 use super::{draw, histogram};
 use crate::axis::extent;
 use crate::canvas::PlotArea;
+use crate::content::Subject;
 use crate::figure::{Colour, Pen, Rect};
 use crate::legend::Swatch;
 
@@ -15,13 +16,14 @@ pub struct Series {
     pub(super) highlighted: bool,
     /// The position of the series in its panel, which sets its colour.
     pub(super) index: usize,
-    kind: Kind,
+    pub(super) subject: Option<Subject>,
+    pub(super) kind: Kind,
     /// Points `[x, low, high]`, in order of x.
-    points: Vec<[f64; 3]>,
+    pub(super) points: Vec<[f64; 3]>,
 }
 
 #[derive(Clone, Debug)]
-enum Kind {
+pub(super) enum Kind {
     Line,
     Envelope,
     /// The points are intervals, which lie around this curve of `[x, y, y]`.
@@ -42,7 +44,7 @@ fn is_finite(point: &[f64; 3]) -> bool {
 
 impl Series {
     fn new(name: impl Into<String>, kind: Kind, points: Vec<[f64; 3]>) -> Self {
-        Self { name: name.into(), highlighted: false, index: 0, kind, points }
+        Self { name: name.into(), highlighted: false, index: 0, subject: None, kind, points }
     }
 
     /// A line through points `[x, y]`.
@@ -78,6 +80,11 @@ impl Series {
     /// Draws the series in red above the others, and names it however many those are.
     pub fn highlighted(self) -> Self {
         Self { highlighted: true, ..self }
+    }
+
+    /// Says what the series stands for, so that a viewer can match it with other figures.
+    pub fn about(self, subject: Subject) -> Self {
+        Self { subject: Some(subject), ..self }
     }
 
     /// The series' points, without the intervals around them.

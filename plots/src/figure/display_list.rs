@@ -1,8 +1,11 @@
 //! The shapes of a figure, in the order in which they are painted.
 
+use std::sync::Arc;
+
 use super::colour::{Colour, Pen};
 use super::geometry::Point;
 use super::text::{Font, printable};
+use crate::content::Content;
 
 /// Everything that a file format needs to write a figure. Lengths are in CSS pixels.
 #[derive(Clone, Debug)]
@@ -11,6 +14,7 @@ pub(crate) struct DisplayList {
     pub width: f64,
     pub height: f64,
     pub shapes: Vec<Shape>,
+    pub content: Arc<Content>,
 }
 
 #[derive(Clone, Debug)]

@@ -21,6 +21,11 @@ impl Figure {
         Self(list)
     }
 
+    /// The data behind the figure.
+    pub fn content(&self) -> &crate::content::Content {
+        &self.0.content
+    }
+
     /// An SVG document 800 pixels wide. It has no prolog, ids or style sheet, so it can also stand inside HTML.
     pub fn svg(&self) -> String {
         svg::Svg(&self.0).to_string()

@@ -24,7 +24,7 @@ pub(crate) enum Align {
 }
 
 /// How a text is set.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Font {
     pub size: f64,
     pub bold: bool,

@@ -1,6 +1,7 @@
 //! A network fitted to the page: dots, and edges between them.
 
 use crate::canvas::Canvas;
+use crate::content::MapContent;
 use crate::figure::geometry::{arc, direction, distance, moved, spiral_direction};
 use crate::figure::{Point, Rect, colour};
 
@@ -100,6 +101,11 @@ impl Diagram {
     pub(super) fn move_down(&mut self, by: f64) {
         self.dots.iter_mut().for_each(|dot| dot[1] += by);
         (self.area.top, self.area.bottom) = (self.area.top + by, self.area.bottom + by);
+    }
+
+    pub(super) fn into_content(self) -> MapContent {
+        let Self { dots, radius, edges, merged, .. } = self;
+        MapContent { dots, radius, edges, merged }
     }
 
     pub(super) fn dot_of(&self, node: u32) -> u32 {

@@ -41,6 +41,7 @@ impl NetworkMap {
         let routes = self.routes.draw(canvas, &diagram);
         self.draw_nodes(canvas, &diagram);
         labels::draw(canvas, self, &diagram, &routes);
+        canvas.content.map = Some(diagram.into_content());
     }
 
     fn summary(&self, diagram: &Diagram) -> String {

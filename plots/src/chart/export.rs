@@ -1,0 +1,52 @@
+//! A panel as plain data.
+
+use super::guides::Guide;
+use super::panel::Panel;
+use super::series::{Kind, Series};
+use crate::content::{Curve, Form, Mark, PanelContent};
+use crate::figure::{Colour, colour};
+
+impl Panel {
+    pub(super) fn content(&self) -> PanelContent {
+        let band = self
+            .extremes
+            .iter()
+            .map(|series| Curve { form: Form::Band, ..series.content(colour::ACCENT) });
+        let plain = self.plain.iter().map(|series| Curve {
+            is_one_of_many: self.colours_repeat(),
+            ..series.content(Colour::nth(series.index))
+        });
+        let highlighted = self.highlighted.iter().map(|series| series.content(colour::FAILURE));
+        PanelContent {
+            title: self.title.clone(),
+            x: self.x.content(),
+            y: self.y.content(),
+            curves: band.chain(plain).chain(highlighted).collect(),
+            limits: self.limits.iter().map(mark).collect(),
+            instants: self.instants.iter().map(mark).collect(),
+        }
+    }
+}
+
+impl Series {
+    fn content(&self, Colour { rgb: colour, .. }: Colour) -> Curve {
+        let curve = match &self.kind {
+            Kind::Intervals(middles) => {
+                let row =
+                    |(&[x, low, high], middle): (&[f64; 3], &[f64; 3])| [x, low, high, middle[1]];
+                let rows: Vec<_> = self.points.iter().zip(middles).map(row).collect();
+                Curve::new(Form::Intervals, colour, &rows)
+            }
+            Kind::Histogram => {
+                let bars = self.points.windows(2).map(|pair| [pair[0][0], pair[1][0], pair[0][2]]);
+                Curve::new(Form::Bars, colour, &Vec::from_iter(bars))
+            }
+            _ => Curve::new(Form::Ribbon, colour, &self.points),
+        };
+        Curve { name: self.name.clone(), subject: self.subject.clone(), ..curve }
+    }
+}
+
+fn mark(guide: &Guide) -> Mark {
+    Mark { value: guide.value, label: guide.label.clone(), is_failure: guide.failure }
+}
