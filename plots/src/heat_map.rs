@@ -64,7 +64,12 @@ impl HeatMap {
 
     /// Draws the map.
     pub fn draw(&self) -> Figure {
-        Canvas::render(&self.title, Style::default(), |canvas| self.draw_on(canvas))
+        self.draw_in(Style::default())
+    }
+
+    /// Draws the map in a style other than that for the screen.
+    pub fn draw_in(&self, style: Style) -> Figure {
+        Canvas::render(&self.title, style, |canvas| self.draw_on(canvas))
     }
 
     fn draw_on(&self, canvas: &mut Canvas) {
@@ -79,14 +84,19 @@ impl HeatMap {
             return canvas.no_data();
         }
         canvas.extend(10.0);
-        let height = (48.0 * rows as f64).clamp(200.0, 400.0);
+        let height = canvas.style().height((48.0 * rows as f64).clamp(200.0, 400.0));
         let colour_scale = Scale::fit(
             &self.value,
             cells().map(|cell| cell.1),
             [0.0; 2],
             AxisLength::Vertical(height),
         );
-        let y = Scale::categorical(&self.rows.0, &self.rows.1, AxisLength::Vertical(height));
+        let y = Scale::categorical(
+            &self.rows.0,
+            &self.rows.1,
+            AxisLength::Vertical(height),
+            canvas.width(),
+        );
         let (left, right) = (
             MARGIN + y.width_beside_plot(),
             canvas.width() - MARGIN - colour_scale.width_beside_plot() - BAR_WIDTH - BAR_GAP,
@@ -95,6 +105,7 @@ impl HeatMap {
             &self.columns.0,
             &self.columns.1,
             AxisLength::Horizontal(right - left),
+            canvas.width(),
         );
         let mut plot = PlotArea::add(canvas, x, y, [left, right], height);
         let whole_grid = [(0.0, 0.0), (columns as f64, rows as f64)];
@@ -162,7 +173,7 @@ fn draw_values(canvas: &mut Canvas, cells: &[Cell]) {
 
 /// Draws the colour scale as a plot of one column, with its axis on the right.
 fn draw_colour_bar(canvas: &mut Canvas, bar: Rect, scale: &Scale) {
-    let x = Scale::categorical("", &[], AxisLength::Horizontal(bar.width()));
+    let x = Scale::categorical("", &[], AxisLength::Horizontal(bar.width()), canvas.width());
     let outer = Rect { right: canvas.width() - MARGIN, ..bar };
     let mut plot = PlotArea::with_axes(canvas, x, scale.clone(), bar, outer);
     // Each colour reaches the top and is covered by the next, which leaves no seams.

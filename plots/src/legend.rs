@@ -20,6 +20,8 @@ const PADDING: f64 = 3.0;
 /// `plotters` guesses the height of text, and so puts a swatch this far above the middle of its name.
 const SWATCH_DROP: f64 = 0.1 * Font::SMALL.size;
 const MAX_NAME_WIDTH: f64 = 330.0;
+/// With less room than this above its plot, a legend starts at the margin.
+const NARROW: f64 = 450.0;
 
 /// The sample of a line or a fill that stands before a name.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -29,8 +31,6 @@ pub(crate) enum Swatch {
     Patch(Colour),
     Dot(Colour),
     VerticalLine(Pen),
-    /// Lines of several colours, for series too many to name.
-    ManyLines,
 }
 
 impl Swatch {
@@ -56,12 +56,6 @@ impl Swatch {
             Self::VerticalLine(pen) => {
                 (origin + PathElement::new([middle(-6.0), middle(6.0)], pen)).into_dyn()
             }
-            Self::ManyLines => {
-                let line = |index: usize, y: f64| {
-                    PathElement::new(horizontal(y), Colour::nth(index).pen(1.2))
-                };
-                (origin + line(0, -3.0) + line(1, 0.0) + line(2, 3.0)).into_dyn()
-            }
         }
     }
 }
@@ -73,17 +67,24 @@ pub(crate) struct Legend(Vec<(Swatch, String)>);
 impl Legend {
     /// Adds an entry, unless it has no name or is there already.
     pub(crate) fn add(&mut self, swatch: Swatch, name: &str) {
-        let entry = (swatch, Font::SMALL.fit(name, MAX_NAME_WIDTH));
+        let entry = (swatch, name.to_owned());
         if !name.is_empty() && !self.0.contains(&entry) {
             self.0.push(entry);
         }
     }
 
     /// Adds the legend at the bottom of the page. A `plotters` legend is one column, so several stand side by side.
-    pub(crate) fn draw(&self, canvas: &mut Canvas, mut left: f64) {
-        if self.0.is_empty() {
-            return;
+    pub(crate) fn draw(&self, canvas: &mut Canvas, left: f64) {
+        let left = if canvas.width() - left < NARROW { MARGIN } else { left };
+        let (swatches, names): (Vec<Swatch>, Vec<String>) = self.0.iter().cloned().unzip();
+        let width = MAX_NAME_WIDTH.min(canvas.width() - MARGIN - left - NAME_INDENT);
+        if !names.is_empty() {
+            let names = Font::SMALL.fit_names(&names, width);
+            Self(swatches.into_iter().zip(names).collect()).draw_columns(canvas, left);
         }
+    }
+
+    fn draw_columns(&self, canvas: &mut Canvas, mut left: f64) {
         let widths = self.column_widths(canvas.width() - MARGIN - left);
         let height = ROW_HEIGHT * self.0.len().div_ceil(widths.len()) as f64;
         let top = canvas.extend(PADDING + height) + PADDING;

@@ -1,6 +1,7 @@
-//! Series and graphs in, SVG and PNG out.
+//! Series and graphs in, SVG, PNG and PDF out.
 //!
-//! Describe a plot with one of the builders, and `draw` it to get a [`Figure`].
+//! Describe a plot with one of the builders, and `draw` it to get a [`Figure`]. For print, give `draw_in` a
+//! [`Style`].
 //!
 //! | Builder | Shows |
 //! |---|---|
@@ -37,7 +38,7 @@
 //! # How a figure is made
 //!
 //! ```text
-//! builder → plotters → canvas::Recorder → figure::DisplayList → SVG, PNG
+//! builder → plotters → canvas::Recorder → figure::DisplayList → SVG, PNG, PDF
 //! ```
 //!
 //! `plotters` draws the axes, series, bands, bars, cells and legends. The network map and the timeline are laid out
@@ -45,6 +46,7 @@
 
 mod axis;
 mod canvas;
+mod channel_colours;
 mod chart;
 pub mod content;
 mod figure;
@@ -55,6 +57,7 @@ mod slack;
 mod timeline;
 
 pub use axis::Axis;
+pub use canvas::Style;
 pub use chart::{Chart, Panel, Series};
 pub use content::Subject;
 pub use figure::Figure;
@@ -62,3 +65,6 @@ pub use heat_map::HeatMap;
 pub use network::NetworkMap;
 pub use slack::SlackChart;
 pub use timeline::Timeline;
+
+/// How many series, routes or channels can be told apart by colour.
+pub const COLOURS: usize = figure::colour::PALETTE_SIZE;

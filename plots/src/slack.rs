@@ -36,7 +36,12 @@ impl SlackChart {
 
     /// Draws the chart.
     pub fn draw(&self) -> Figure {
-        Canvas::render(&self.title, Style::default(), |canvas| self.draw_on(canvas))
+        self.draw_in(Style::default())
+    }
+
+    /// Draws the chart in a style other than that for the screen.
+    pub fn draw_in(&self, style: Style) -> Figure {
+        Canvas::render(&self.title, style, |canvas| self.draw_on(canvas))
     }
 
     fn draw_on(&self, canvas: &mut Canvas) {
@@ -50,11 +55,11 @@ impl SlackChart {
         };
         if self.bars.len() > MAX_BARS {
             let count = rounded(self.bars.len() as f64, 1);
-            canvas.caption(&format!("The least {MAX_BARS} of {count}"), Font::NOTE);
+            canvas.caption(&format!("The {MAX_BARS} least of {count} values"), Font::NOTE);
         }
         canvas.extend(6.0);
-        let height = ROW_HEIGHT * values.len() as f64;
-        let y = Scale::categorical("", &names, AxisLength::Vertical(height));
+        let height = canvas.style().height(ROW_HEIGHT).max(15.0) * values.len() as f64;
+        let y = Scale::categorical("", &names, AxisLength::Vertical(height), canvas.width());
         let (left, right) = (MARGIN + y.width_beside_plot(), canvas.plot_right());
         let width = right - left;
         let label_share = |value: f64| 1.4 * (Font::SMALL.width(&rounded(value, 4)) + 8.0) / width;

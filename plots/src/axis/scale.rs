@@ -44,7 +44,7 @@ impl Scale {
         let [low, high] = range.map_or([0.0, 1.0], |range| range.map(|end| scale.linearised(end)));
         let magnitude = low.abs().max(high.abs());
         let resolution = (magnitude * 1e-13).max(if axis.log { 1e-9 } else { 1e-290 });
-        let linear_ends = if high - low <= resolution {
+        let mut linear_ends = if high - low <= resolution {
             let plain = axis.log || magnitude < 1e-280;
             let room = if plain { 1.0 } else { (magnitude / 10.0).max(f64::from(axis.whole)) };
             [low - room, high + room]
@@ -56,23 +56,32 @@ impl Scale {
             let [below, above] = padding.map(|share| (share * (high - low)).max(least(share)));
             [low - below, high + above]
         };
-        let Ticks { marks, unit } = ticks::choose(axis, linear_ends, length);
+        let data = fixed.is_none().then_some([low, high]);
+        let Ticks { marks, unit } = ticks::choose(axis, linear_ends, data, length);
+        if axis.log && fixed.is_none() {
+            let ticks = marks.iter().map(|mark| scale.linearised(mark.0));
+            linear_ends = extent(ticks.chain(linear_ends)).unwrap_or(linear_ends);
+        }
         let label =
             if unit.is_empty() { axis.name.clone() } else { format!("{} ({unit})", axis.name) };
-        let label = Font::BODY.fit(&label, length.pixels() + 40.0);
-        Self { label, ticks: marks, linear_ends, ..scale }
+        let label = Font::BODY.fit_names(&[label], length.pixels() + 40.0).concat();
+        let scale = Self { label, ticks: marks, linear_ends, ..scale };
+        if !axis.log && low >= 0.0 { scale.without_negative_ticks() } else { scale }
     }
 
     /// A scale on which name `i` takes the values from `i` to `i + 1`. Crowded names are not all shown.
-    pub(crate) fn categorical(label: &str, names: &[String], length: AxisLength) -> Self {
+    pub(crate) fn categorical(
+        label: &str,
+        names: &[String],
+        length: AxisLength,
+        page_width: f64,
+    ) -> Self {
         let count = names.len().max(1) as f64;
         let longest = match length {
             AxisLength::Horizontal(_) => 120.0,
-            AxisLength::Vertical(_) => 260.0,
+            AxisLength::Vertical(_) => (0.36 * page_width).min(260.0),
         };
-        let names: Vec<String> = names.iter().map(|name| Font::SMALL.fit(name, longest)).collect();
-        let step = (length.label_room(names.iter()) * count / length.pixels()).ceil().max(1.0);
-        let ticks = names.into_iter().enumerate().step_by(step as usize);
+        let ticks = ticks::named(names, longest, length);
         Self {
             label: Font::BODY.fit(label, length.pixels() + 40.0),
             ticks: ticks.map(|(index, name)| (index as f64 + 0.5, name)).collect(),
@@ -80,6 +89,12 @@ impl Scale {
             log: false,
             categorical: true,
         }
+    }
+
+    /// Drops the ticks below 0, so that the padding of a depth or a share does not suggest that it can be negative.
+    pub(crate) fn without_negative_ticks(mut self) -> Self {
+        self.ticks.retain(|tick| tick.0 >= 0.0);
+        self
     }
 
     /// Whether the scale lists names, which need no grid lines.

@@ -9,6 +9,8 @@ pub struct Axis {
     pub(super) unit: Unit,
     pub(super) whole: bool,
     pub(super) log: bool,
+    /// The names of the values 0, 1, …, if the axis shows those in place of numbers.
+    pub(crate) words: Vec<String>,
     range: Option<[f64; 2]>,
 }
 
@@ -22,7 +24,7 @@ impl Axis {
     /// An axis labelled `name (unit)`, or `name` if the unit is empty.
     pub fn new(name: impl Into<String>, unit: impl Into<String>) -> Self {
         let unit = Unit::Named(unit.into());
-        Self { name: name.into(), unit, whole: false, log: false, range: None }
+        Self { name: name.into(), unit, whole: false, log: false, words: Vec::new(), range: None }
     }
 
     /// An axis for values in seconds, shown in the unit that suits them. A narrow window counts from a round time.
@@ -33,6 +35,13 @@ impl Axis {
     /// Puts ticks only at whole numbers.
     pub fn whole(self) -> Self {
         Self { whole: true, ..self }
+    }
+
+    /// Labels the values 0, 1, … with these words, such as the names of an enum's values.
+    pub fn words(self, words: impl IntoIterator<Item: Into<String>>) -> Self {
+        let words: Vec<String> = words.into_iter().map(Into::into).collect();
+        let last = words.len() as f64 - 1.0;
+        Self { words, ..self.whole().range(-0.4, last + 0.4) }
     }
 
     /// Makes the axis logarithmic. Values that are not positive stand at its lower end.
@@ -52,7 +61,7 @@ impl Axis {
             Unit::Seconds => "s".to_owned(),
         };
         let Self { whole, log, range, .. } = *self;
-        AxisContent { name: self.name.clone(), unit, whole, log, range, words: Vec::new() }
+        AxisContent { name: self.name.clone(), unit, whole, log, range, words: self.words.clone() }
     }
 
     /// A value with the axis' name and unit, such as `Slack: 6 frames`.

@@ -7,6 +7,8 @@ use crate::figure::Font;
 /// The units of time, each with its power of ten.
 const SECONDS: [(i32, &str); 5] = [(0, "s"), (-3, "ms"), (-6, "µs"), (-9, "ns"), (-12, "ps")];
 
+const MAX_WORD_WIDTH: f64 = 90.0;
+
 /// The direction of an axis on the page, and its length in pixels.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum AxisLength {
@@ -36,20 +38,43 @@ pub(super) struct Ticks {
 }
 
 /// Chooses as many ticks as read comfortably. The ends of a logarithmic axis are logarithms.
-pub(super) fn choose(axis: &Axis, ends: [f64; 2], length: AxisLength) -> Ticks {
+///
+/// Between the ticks of a logarithmic axis values are hard to guess, so they reach beyond the `data` if that is given.
+pub(super) fn choose(
+    axis: &Axis,
+    ends: [f64; 2],
+    data: Option<[f64; 2]>,
+    length: AxisLength,
+) -> Ticks {
+    if !axis.words.is_empty() {
+        let marks = named(&axis.words, MAX_WORD_WIDTH, length).map(|(at, word)| (at as f64, word));
+        return Ticks { marks: marks.collect(), unit: unit_for(axis, 1.0).1.to_owned() };
+    }
     let comfortable = match length {
         AxisLength::Horizontal(pixels) => pixels / 62.0,
         AxisLength::Vertical(pixels) => pixels / 26.0,
     };
     let mut most = comfortable.max(3.0);
     loop {
-        let ticks = if axis.log { logarithmic(axis, ends, most) } else { linear(axis, ends, most) };
+        let ticks =
+            if axis.log { logarithmic(axis, ends, data, most) } else { linear(axis, ends, most) };
         let room = length.label_room(ticks.marks.iter().map(|mark| &mark.1));
         if room * ticks.marks.len() as f64 <= length.pixels() || most < 3.0 {
             return ticks;
         }
         most *= 0.8;
     }
+}
+
+/// As many of the names as have room along an axis, with their positions, each shortened to `width`.
+pub(super) fn named(
+    names: &[String],
+    width: f64,
+    length: AxisLength,
+) -> impl Iterator<Item = (usize, String)> {
+    let names = Font::SMALL.fit_names(names, width);
+    let step = (length.label_room(names.iter()) * names.len() as f64 / length.pixels()).ceil();
+    names.into_iter().enumerate().step_by(step.max(1.0) as usize)
 }
 
 /// The least of 1, 2 and 5 times a power of ten that is at least `least`.
@@ -79,7 +104,10 @@ fn unit_for(axis: &Axis, magnitude: f64) -> (i32, &str) {
 }
 
 fn linear(axis: &Axis, [low, high]: [f64; 2], most: f64) -> Ticks {
-    let step = round_step((high - low) / most).max(f64::from(axis.whole));
+    linear_by(axis, [low, high], round_step((high - low) / most).max(f64::from(axis.whole)))
+}
+
+fn linear_by(axis: &Axis, [low, high]: [f64; 2], step: f64) -> Ticks {
     // Labels that would share most of their digits count from a round origin.
     let shared_digits = exponent(low.abs().max(high.abs())) - exponent(step);
     let most_shared = match axis.unit {
@@ -117,19 +145,44 @@ fn linear(axis: &Axis, [low, high]: [f64; 2], most: f64) -> Ticks {
     }
 }
 
-fn logarithmic(axis: &Axis, [low, high]: [f64; 2], most: f64) -> Ticks {
-    let ends = [low, high].map(|end| libm::exp10(end.clamp(-301.0, 301.0)));
+fn logarithmic(axis: &Axis, [low, high]: [f64; 2], data: Option<[f64; 2]>, most: f64) -> Ticks {
+    let value_at = |end: f64| libm::exp10(end.clamp(-301.0, 301.0));
+    let mut ends = [low, high].map(value_at);
+    let data = data.map(|data| data.map(value_at));
     if high - low < 1.0 {
-        return linear(axis, ends, most * 0.7);
+        let step = round_step((ends[1] - ends[0]) / (most * 0.7)).max(f64::from(axis.whole));
+        if let Some([least, greatest]) = data {
+            let below = (least / step + 1e-6).floor() * step;
+            let below = if below > 0.0 { below } else { round_step(least / 2.5).min(least) };
+            ends = [ends[0].min(below), ends[1].max((greatest / step - 1e-6).ceil() * step)];
+            let mut ticks = linear_by(axis, ends, step);
+            ticks.marks.retain(|mark| mark.0 > 0.0);
+            if below < step {
+                let power = unit_for(axis, ends[1]).0;
+                ticks.marks.insert(0, (below, rounded(below / power_of_ten(power), 1)));
+            }
+            return ticks;
+        }
+        return linear_by(axis, ends, step);
     }
     let factors: &[f64] = if 3.0 * (high - low) <= most { &[1.0, 2.0, 5.0] } else { &[1.0] };
     let decades_per_tick = round_step((high - low) / most).max(1.0);
-    let values = multiples(decades_per_tick, [low.floor(), high])
-        .flat_map(|decade| factors.iter().map(move |factor| factor * power_of_ten(decade as i32)))
-        .filter(|value| (ends[0] * 0.999_999..=ends[1] * 1.000_001).contains(value));
+    let values =
+        multiples(decades_per_tick, [low.floor() - decades_per_tick, high + decades_per_tick])
+            .flat_map(|decade| {
+                factors.iter().map(move |factor| factor * power_of_ten(decade as i32))
+            })
+            .filter(|value| (1e-300..=1e300).contains(value));
+    let mut values: Vec<f64> = values.collect();
+    if let Some([least, greatest]) = data {
+        let below = values.iter().rfind(|&&value| value <= least * 1.000_001);
+        let above = values.iter().find(|&&value| value >= greatest * 0.999_999);
+        ends = [ends[0].min(*below.unwrap_or(&least)), ends[1].max(*above.unwrap_or(&greatest))];
+    }
+    values.retain(|value| (ends[0] * 0.999_999..=ends[1] * 1.000_001).contains(value));
     let (power, unit) = unit_for(axis, ends[1]);
     let plain = low - f64::from(power) > -4.0 && high - f64::from(power) < 6.0;
     let label = |value: f64| if plain { rounded(value, 1) } else { scientific(value, 1) };
-    let marks = values.map(|value| (value, label(value / power_of_ten(power))));
+    let marks = values.into_iter().map(|value| (value, label(value / power_of_ten(power))));
     Ticks { marks: marks.collect(), unit: unit.to_owned() }
 }

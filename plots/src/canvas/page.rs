@@ -10,23 +10,12 @@ use plotters_backend::BackendCoord;
 
 use super::backend::{Recorder, coord, infallible, units};
 use super::stroke::Stroke;
+use super::style::Style;
 use crate::content::{Content, Region, Subject};
 use crate::figure::{Colour, DisplayList, Figure, Font, Pen, Point, Rect, colour};
 
 /// The width of a figure's blank border. All lengths are in CSS pixels.
 pub(crate) const MARGIN: f64 = 14.0;
-
-/// The choices about a figure's look that do not depend on its data.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Style {
-    pub width: f64,
-}
-
-impl Default for Style {
-    fn default() -> Self {
-        Self { width: 800.0 }
-    }
-}
 
 /// A `plotters` drawing area that grows downwards as parts are added. Its methods take points on the page.
 pub(crate) struct Canvas {
@@ -41,20 +30,26 @@ pub(crate) struct Canvas {
 impl Canvas {
     /// Makes a figure of a title and whatever `draw` puts below it.
     pub(crate) fn render(title: &str, style: Style, draw: impl FnOnce(&mut Self)) -> Figure {
-        let recorder = Rc::new(RefCell::new(Recorder::new(style.width)));
+        let (width, printed_width) = (style.layout_width(), style.printed_width());
+        let recorder = Rc::new(RefCell::new(Recorder::new(width)));
         let content = Content { title: title.to_owned(), ..Content::default() };
         let mut canvas = Self { style, page: (&recorder).into(), bottom: MARGIN - 4.0, content };
-        let title = Font::TITLE.fit(title, style.width - 2.0 * MARGIN);
-        canvas.caption(&title, Font::TITLE);
+        let title = if style.has_titles() { title } else { "" };
+        canvas.caption(title, Font::TITLE);
         draw(&mut canvas);
         let (height, shapes) =
             ((canvas.bottom + MARGIN).ceil(), recorder.borrow_mut().take_shapes());
-        let content = Content { size: [style.width, height], ..canvas.content }.into();
-        Figure::new(DisplayList { title, width: style.width, height, shapes, content })
+        let title = Font::TITLE.wrap(title, width - 2.0 * MARGIN).join(" ");
+        let content = Content { size: [width, height], ..canvas.content }.into();
+        Figure::new(DisplayList { title, width, height, printed_width, shapes, content })
+    }
+
+    pub(crate) fn style(&self) -> Style {
+        self.style
     }
 
     pub(crate) fn width(&self) -> f64 {
-        self.style.width
+        self.style.layout_width()
     }
 
     /// The right edge of a plot, which leaves room for half of a tick's label.
@@ -75,13 +70,14 @@ impl Canvas {
         top
     }
 
-    /// Adds a line of text at the bottom, unless it is empty.
+    /// Adds text at the bottom, in as many lines as it needs.
     pub(crate) fn caption(&mut self, text: &str, font: Font) {
-        if !text.is_empty() {
-            self.content.notes.extend((font == Font::NOTE).then(|| text.to_owned()));
+        self.content
+            .notes
+            .extend((font == Font::NOTE && !text.is_empty()).then(|| text.to_owned()));
+        for line in font.wrap(text, self.width() - 2.0 * MARGIN) {
             let top = self.extend(font.size * 1.6);
-            let text = font.fit(text, self.width() - 2.0 * MARGIN);
-            self.text(&text, [MARGIN, top + font.size * 0.8], font);
+            self.text(&line, [MARGIN, top + font.size * 0.8], font);
         }
     }
 

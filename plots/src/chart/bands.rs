@@ -2,9 +2,9 @@
 
 use super::series::Series;
 use super::{draw, thin};
-use crate::axis::number::rounded;
+use crate::axis::number::counted;
 use crate::canvas::PlotArea;
-use crate::figure::colour::ACCENT;
+use crate::figure::colour::MUTED;
 use crate::figure::{Colour, Pen};
 use crate::legend::{Legend, Swatch};
 
@@ -12,17 +12,23 @@ use crate::legend::{Legend, Swatch};
 const COLUMN_WIDTH: f64 = 2.0;
 /// Each band's share of the series left out on either side, its tint and its name.
 const BANDS: [(f64, f64, &str); 3] =
-    [(0.0, 0.16, "range"), (0.05, 0.34, "5–95 %"), (0.25, 0.58, "25–75 %")];
-const MEDIAN: Pen = Colour::hex(0x08306b).pen(1.4);
+    [(0.0, 0.14, "range"), (0.05, 0.28, "5–95 %"), (0.25, 0.45, "25–75 %")];
+const MEDIAN: Pen = Colour::hex(0x3d454d).pen(1.2);
 
-pub(super) fn add_to_legend(legend: &mut Legend, count: usize, extremes: Option<&Series>) {
-    let count = rounded(count as f64, 1);
-    let whole = extremes.map_or(format!("{count} series"), |series| series.name.clone());
-    legend.add(Swatch::Patch(ACCENT.tint(BANDS[0].1)), &format!("{} of {whole}", BANDS[0].2));
+/// Adds the entries for the bands of `count` series, each of which is a `noun`.
+pub(super) fn add_to_legend(
+    legend: &mut Legend,
+    count: usize,
+    noun: &str,
+    extremes: Option<&Series>,
+) {
+    let count = counted(count, noun);
+    let whole = extremes.map_or(count.clone(), |series| series.name.clone());
+    legend.add(Swatch::Patch(MUTED.tint(BANDS[0].1)), &format!("{} of {whole}", BANDS[0].2));
     for (_, tint, name) in &BANDS[1..] {
-        legend.add(Swatch::Patch(ACCENT.tint(*tint)), name);
+        legend.add(Swatch::Patch(MUTED.tint(*tint)), name);
     }
-    legend.add(Swatch::Line(MEDIAN), &format!("median of {count}"));
+    legend.add(Swatch::Line(MEDIAN), &format!("median ({count})"));
 }
 
 pub(super) fn draw(plot: &mut PlotArea, series: &[Series], extremes: Option<&Series>) {
@@ -40,11 +46,11 @@ pub(super) fn draw(plot: &mut PlotArea, series: &[Series], extremes: Option<&Ser
         column.bottoms.sort_unstable_by(f64::total_cmp);
     }
     if let Some(extremes) = extremes {
-        draw::band(plot, extremes.curve(), ACCENT.tint(BANDS[0].1));
+        draw::band(plot, extremes.curve(), MUTED.tint(BANDS[0].1));
     }
     for (share, tint, _) in BANDS {
         let points = points(plot, &columns, |column| column.band(share));
-        draw::band(plot, &points, ACCENT.tint(tint));
+        draw::band(plot, &points, MUTED.tint(tint));
     }
     let middle = |[top, bottom]: [f64; 2]| [top.midpoint(bottom); 2];
     let medians = points(plot, &columns, |column| column.band(0.5).map(middle));

@@ -3,7 +3,7 @@
 use plotters::element::{Circle, EmptyElement, IntoDynElement, PathElement, Polygon, Rectangle};
 use plotters::series::LineSeries;
 
-use super::thin::{self, Segment};
+use super::thin::{self, Segment, Vertex};
 use crate::canvas::{PlotArea, Recorder, coord, units};
 use crate::figure::{Colour, Pen, colour};
 
@@ -12,8 +12,12 @@ const MAX_ERROR_BARS: usize = 60;
 /// The least height of a histogram's bar, so that a value shows however rare it is.
 const MIN_BAR_HEIGHT: f64 = 1.5;
 
+/// Draws a line, or the band that it fills if it is too dense to follow.
 pub(super) fn line(plot: &mut PlotArea, points: &[[f64; 3]], pen: Pen) {
     let segments = thin::segments(plot, points);
+    if thin::is_dense(plot, &segments) {
+        return outlined(plot, &segments, thin::hull, pen.colour.pen(pen.width.min(1.0)));
+    }
     plot.draw_series(segments.iter().flat_map(|segment| LineSeries::new(thin::line(segment), pen)));
     lone_points(plot, &segments, pen);
 }
@@ -27,11 +31,20 @@ pub(super) fn band(plot: &mut PlotArea, points: &[[f64; 3]], fill: Colour) {
 /// Draws a translucent band with an outline.
 pub(super) fn envelope(plot: &mut PlotArea, points: &[[f64; 3]], pen: Pen) {
     let segments = thin::segments(plot, points);
-    let outlines: Vec<_> = segments.iter().map(|segment| thin::outline(segment)).collect();
+    outlined(plot, &segments, thin::outline, pen);
+}
+
+fn outlined(
+    plot: &mut PlotArea,
+    segments: &[Segment],
+    outline: impl Fn(&[[Vertex; 2]]) -> Vec<(f64, f64)>,
+    pen: Pen,
+) {
+    let outlines: Vec<_> = segments.iter().map(|segment| outline(segment)).collect();
     let fill = pen.colour.faded(0.3);
     plot.draw_series(outlines.iter().map(|outline| Polygon::new(outline.clone(), fill)));
     plot.draw_series(outlines.into_iter().flat_map(|outline| LineSeries::new(outline, pen)));
-    lone_points(plot, &segments, pen);
+    lone_points(plot, segments, pen);
 }
 
 /// Draws a curve with its intervals: as error bars, or as a band if they are many.

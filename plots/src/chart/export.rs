@@ -1,6 +1,7 @@
 //! A panel as plain data.
 
 use super::guides::Guide;
+use super::naming::UNNAMED;
 use super::panel::Panel;
 use super::series::{Kind, Series};
 use crate::content::{Curve, Form, Mark, PanelContent};
@@ -11,11 +12,12 @@ impl Panel {
         let band = self
             .extremes
             .iter()
-            .map(|series| Curve { form: Form::Band, ..series.content(colour::ACCENT) });
-        let plain = self.plain.iter().map(|series| Curve {
-            is_one_of_many: self.colours_repeat(),
-            ..series.content(Colour::nth(series.index))
-        });
+            .map(|series| Curve { form: Form::Band, ..series.content(colour::MUTED) });
+        let named: Vec<_> = self.coloured(self.singled_out()).collect();
+        let others =
+            self.plain.iter().filter(|it| named.iter().all(|named| named.0.index != it.index));
+        let others = others.map(|series| Curve { is_one_of_many: true, ..series.content(UNNAMED) });
+        let plain = others.chain(named.iter().map(|&(series, colour)| series.content(colour)));
         let highlighted = self.highlighted.iter().map(|series| series.content(colour::FAILURE));
         PanelContent {
             title: self.title.clone(),
@@ -47,6 +49,6 @@ impl Series {
     }
 }
 
-fn mark(guide: &Guide) -> Mark {
+pub(crate) fn mark(guide: &Guide) -> Mark {
     Mark { value: guide.value, label: guide.label.clone(), is_failure: guide.failure }
 }

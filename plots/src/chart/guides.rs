@@ -9,7 +9,7 @@ const MAX_ROWS: usize = 3;
 const MAX_LABEL_WIDTH: f64 = 260.0;
 
 #[derive(Clone, Debug)]
-pub(super) struct Guide {
+pub(crate) struct Guide {
     pub value: f64,
     pub label: String,
     pub failure: bool,
@@ -25,7 +25,10 @@ fn visible(guides: &[Guide], scale: &Scale, length: f64) -> Vec<Guide> {
     let merge = |group: &[&Guide]| {
         let mut labels: Vec<&str> = group.iter().map(|guide| guide.label.as_str()).collect();
         labels.dedup();
-        Guide { label: Font::SMALL.fit(&labels.join(", "), MAX_LABEL_WIDTH), ..*group[0] }
+        Guide {
+            label: Font::SMALL.fit(&labels.join(", "), MAX_LABEL_WIDTH.min(length.max(170.0))),
+            ..*group[0]
+        }
     };
     shown.chunk_by(|a, b| key(a) == key(b)).map(merge).collect()
 }
@@ -61,7 +64,7 @@ pub(super) fn draw_limits(
 }
 
 /// A panel's instants, with their labels arranged in rows above it.
-pub(super) struct Instants(Vec<Instant>);
+pub(crate) struct Instants(Vec<Instant>);
 
 struct Instant {
     guide: Guide,
@@ -71,7 +74,7 @@ struct Instant {
 
 impl Instants {
     /// Arranges the labels for a plot whose left edge is at `left`.
-    pub(super) fn arrange(canvas: &Canvas, instants: &[Guide], scale: &Scale, left: f64) -> Self {
+    pub(crate) fn arrange(canvas: &Canvas, instants: &[Guide], scale: &Scale, left: f64) -> Self {
         let length = canvas.plot_right() - left;
         let mut rows: [Vec<Rect>; MAX_ROWS] = Default::default();
         let place = |guide: Guide| {
@@ -88,12 +91,12 @@ impl Instants {
     }
 
     /// The height of the rows of labels.
-    pub(super) fn height(&self) -> f64 {
+    pub(crate) fn height(&self) -> f64 {
         let places = self.0.iter().filter_map(|instant| instant.label_place);
         places.map(|(row, _)| row + 1).max().unwrap_or(0) as f64 * ROW_HEIGHT
     }
 
-    pub(super) fn draw(&self, canvas: &mut Canvas, plot: &mut PlotArea) {
+    pub(crate) fn draw(&self, canvas: &mut Canvas, plot: &mut PlotArea) {
         for Instant { guide, label_place } in self.0.iter().rev() {
             let pen = if guide.failure {
                 colour::FAILURE.pen(1.2)

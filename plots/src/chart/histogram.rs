@@ -26,12 +26,13 @@ pub(super) fn bins(values: impl IntoIterator<Item = [f64; 2]>) -> Vec<[f64; 3]> 
         start => start,
     };
     let index = |value: f64| ((value - start) / width + 1e-9) as usize;
-    // Empty bins on both sides keep a few bars from filling the plot.
+    // Empty bins on both sides keep a few bars from filling the plot. Values that are not negative get none below 0.
     let spare = 8_usize.saturating_sub(index(high)) / 2;
-    let edge = |bin: usize| [start + (bin as f64 - spare as f64) * width, 0.0, 0.0];
-    let mut bins: Vec<[f64; 3]> = (0..=index(high) + 1 + 2 * spare).map(edge).collect();
+    let before = if low < 0.0 { spare } else { spare.min((start / width + 0.5) as usize) };
+    let edge = |bin: usize| [start + (bin as f64 - before as f64) * width, 0.0, 0.0];
+    let mut bins: Vec<[f64; 3]> = (0..=index(high) + 1 + before + spare).map(edge).collect();
     for [value, weight] in values {
-        let total = &mut bins[spare + index(value)][2];
+        let total = &mut bins[before + index(value)][2];
         *total = (*total + weight).min(f64::MAX);
     }
     bins

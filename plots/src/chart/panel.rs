@@ -5,8 +5,7 @@ use super::guides::{self, Guide, Instants};
 use super::series::Series;
 use crate::axis::{Axis, AxisLength, Scale};
 use crate::canvas::{Canvas, PlotArea};
-use crate::figure::{Colour, colour};
-use crate::legend::{Legend, Swatch};
+use crate::figure::{Font, colour};
 
 /// The most series that are drawn one by one. More become percentile bands.
 const MAX_LINES: usize = 64;
@@ -15,10 +14,15 @@ const MAX_HIGHLIGHTED: usize = 6;
 
 /// Series on one pair of axes.
 ///
-/// Up to 12 series are named in a legend, up to 64 are drawn one by one, and more become percentile bands.
+/// Up to 12 series are named in a legend. Of more, only the [named](Series::named) ones are, or else those that reach
+/// highest and lowest. The others are grey lines, and with more than 64 they become percentile bands.
 #[derive(Clone, Debug)]
 pub struct Panel {
     pub(super) title: String,
+    /// Whether the title says what is shown, so that it stays in a figure without titles.
+    needs_title: bool,
+    /// What each series is, such as a link.
+    pub(super) noun: String,
     pub(super) x: Axis,
     pub(super) y: Axis,
     /// How many series were added, with data or not. Colours go by that order, so they agree between panels.
@@ -35,6 +39,8 @@ impl Panel {
     pub(super) fn new(x: Axis, y: Axis) -> Self {
         Self {
             title: String::new(),
+            needs_title: false,
+            noun: "curve".to_owned(),
             x,
             y,
             added: 0,
@@ -49,6 +55,18 @@ impl Panel {
     /// Gives the panel a heading.
     pub fn title(&mut self, title: impl Into<String>) -> &mut Self {
         self.title = title.into();
+        self
+    }
+
+    /// Gives the panel a heading without which it could not be read, and which no [`Style`](crate::Style) leaves out.
+    pub fn subject(&mut self, subject: impl Into<String>) -> &mut Self {
+        self.needs_title = true;
+        self.title(subject)
+    }
+
+    /// Says what each series is, such as `link`, for the legend to count those that it does not name.
+    pub fn population(&mut self, noun: impl Into<String>) -> &mut Self {
+        self.noun = noun.into();
         self
     }
 
@@ -92,13 +110,38 @@ impl Panel {
     }
 
     /// Whether the plain series are drawn as percentile bands.
-    fn banded(&self) -> bool {
+    pub(super) fn banded(&self) -> bool {
         self.plain.len() > MAX_LINES
     }
 
-    /// Whether lines may share a colour.
-    pub(super) fn colours_repeat(&self) -> bool {
+    /// Whether there are too many series for each to have a colour.
+    pub(super) fn is_crowded(&self) -> bool {
         self.added > colour::PALETTE_SIZE
+    }
+
+    pub(super) fn x_range(&self) -> [f64; 2] {
+        self.x.fixed_range().unwrap_or([f64::MIN, f64::MAX])
+    }
+
+    /// Whether the two panels' axes across are the same, so that one label serves both.
+    pub(super) fn shares_x_with(&self, other: &Self) -> bool {
+        self.x == other.x && self.x.fixed_range().is_some()
+    }
+
+    /// The height that the panel takes, if one with numbers up its side takes `usual`.
+    pub(super) fn height(&self, usual: f64) -> f64 {
+        match self.y.words.len() {
+            0 => usual,
+            words => (20.0 * words as f64).clamp(44.0, usual.max(200.0)),
+        }
+    }
+
+    pub(super) fn draw_title(&self, canvas: &mut Canvas) {
+        match canvas.style().has_titles() {
+            true => canvas.caption(&self.title, Font::HEADING),
+            false if self.needs_title => canvas.caption(&self.title, Font::BODY),
+            false => {}
+        }
     }
 
     fn all_series(&self) -> impl Iterator<Item = &Series> {
@@ -109,11 +152,12 @@ impl Panel {
     }
 
     pub(super) fn has_data(&self) -> bool {
-        self.all_series().next().is_some()
+        let [from, to] = self.x_range();
+        self.all_series().any(|series| series.y_values(from, to).any(f64::is_finite))
     }
 
     pub(super) fn y_scale(&self, height: f64) -> Scale {
-        let [from, to] = self.x.fixed_range().unwrap_or([f64::MIN, f64::MAX]);
+        let [from, to] = self.x_range();
         let values = self.all_series().flat_map(|series| series.y_values(from, to));
         let starts_at_zero = self.all_series().all(Series::stands_on_zero);
         let limits = self.limits.iter().map(|limit| limit.value);
@@ -130,46 +174,29 @@ impl Panel {
         let padding =
             if self.all_series().all(Series::is_continuous) { [0.0, 0.01] } else { [0.04; 2] };
         let instants = self.instants.iter().map(|instant| instant.value);
-        Scale::fit(&self.x, values.chain(instants), padding, AxisLength::Horizontal(width))
-    }
-
-    /// Each series that is drawn by itself, with its colour and the width of its line.
-    fn styled(&self) -> impl Iterator<Item = (&Series, Colour, f64)> {
-        let colours_repeat = self.colours_repeat();
-        let strength = if self.highlighted.is_empty() { 1.0 } else { 0.8 };
-        let plain = self.plain.iter().filter(|_| !self.banded());
-        plain
-            .map(move |series| {
-                (
-                    series,
-                    Colour::nth(series.index).tint(strength),
-                    if colours_repeat { 0.8 } else { 1.4 },
-                )
-            })
-            .chain(self.highlighted.iter().map(|series| (series, colour::FAILURE, 1.8)))
-    }
-
-    pub(super) fn legend(&self) -> Legend {
-        let mut legend = Legend::default();
-        if self.banded() {
-            bands::add_to_legend(&mut legend, self.plain.len(), self.extremes.as_ref());
+        let scale =
+            Scale::fit(&self.x, values.chain(instants), padding, AxisLength::Horizontal(width));
+        if self.all_series().all(Series::counts_no_negatives) {
+            scale.without_negative_ticks()
+        } else {
+            scale
         }
-        let unnamed = if self.banded() || !self.colours_repeat() { 0 } else { self.plain.len() };
-        for (series, colour, _) in self.styled().skip(unnamed) {
-            legend.add(series.swatch(colour), &series.name);
-        }
-        if let Some(first) = self.plain[..unnamed].first().filter(|first| !first.name.is_empty()) {
-            let others =
-                if unnamed > 1 { format!(" and {} others", unnamed - 1) } else { String::new() };
-            legend.add(Swatch::ManyLines, &format!("{}{others}", first.name));
-        }
-        legend
     }
 
     /// Adds the panel's plot at the bottom of the page, with the scale that `y_scale` gave.
-    pub(super) fn draw(&self, canvas: &mut Canvas, y: Scale, left: f64, height: f64) {
+    pub(super) fn draw(
+        &self,
+        canvas: &mut Canvas,
+        y: Scale,
+        left: f64,
+        height: f64,
+        labels_x: bool,
+    ) {
         let right = canvas.plot_right();
-        let x = self.x_scale(right - left);
+        let mut x = self.x_scale(right - left);
+        if !labels_x {
+            x.label.clear();
+        }
         let instants = Instants::arrange(canvas, &self.instants, &x, left);
         canvas.extend(instants.height() + 6.0);
         let mut plot = PlotArea::add(canvas, x, y, [left, right], height);

@@ -14,8 +14,12 @@ use crate::legend::Swatch;
 pub struct Series {
     pub(super) name: String,
     pub(super) highlighted: bool,
-    /// The position of the series in its panel, which sets its colour.
+    /// Whether the series keeps its name and a colour in a crowded panel.
+    pub(super) named: bool,
+    /// The position of the series in its panel.
     pub(super) index: usize,
+    /// The position of its colour in the palette, if the caller has chosen one.
+    pub(super) colour: Option<usize>,
     pub(super) subject: Option<Subject>,
     pub(super) kind: Kind,
     /// Points `[x, low, high]`, in order of x.
@@ -44,7 +48,16 @@ fn is_finite(point: &[f64; 3]) -> bool {
 
 impl Series {
     fn new(name: impl Into<String>, kind: Kind, points: Vec<[f64; 3]>) -> Self {
-        Self { name: name.into(), highlighted: false, index: 0, subject: None, kind, points }
+        Self {
+            name: name.into(),
+            highlighted: false,
+            named: false,
+            index: 0,
+            colour: None,
+            subject: None,
+            kind,
+            points,
+        }
     }
 
     /// A line through points `[x, y]`.
@@ -87,6 +100,16 @@ impl Series {
         Self { subject: Some(subject), ..self }
     }
 
+    /// Keeps the series' name and a colour of its own when there are too many series to name them all.
+    pub fn named(self) -> Self {
+        Self { named: true, ..self }
+    }
+
+    /// Chooses one of the [twelve colours](crate::COLOURS), so that a thing has the same in every plot.
+    pub fn colour(self, index: usize) -> Self {
+        Self { colour: Some(index), ..self }
+    }
+
     /// The series' points, without the intervals around them.
     pub(super) fn curve(&self) -> &[[f64; 3]] {
         match &self.kind {
@@ -103,6 +126,12 @@ impl Series {
         matches!(self.kind, Kind::Line | Kind::Envelope)
     }
 
+    /// Whether the series is a histogram of values that are not negative.
+    pub(super) fn counts_no_negatives(&self) -> bool {
+        let is_empty_below = |bins: &[[f64; 3]]| bins[0][2] == 0.0 || bins[1][0] > 0.0;
+        self.stands_on_zero() && self.points.windows(2).all(is_empty_below)
+    }
+
     pub(super) fn stands_on_zero(&self) -> bool {
         matches!(self.kind, Kind::Histogram)
     }
@@ -116,8 +145,14 @@ impl Series {
     /// Every y between two values of x.
     pub(super) fn y_values(&self, from: f64, to: f64) -> impl Iterator<Item = f64> {
         let curve = if let Kind::Intervals(curve) = &self.kind { &curve[..] } else { &[] };
+        // A line that crosses the range without a point in it has the values on either side.
+        let first = self.points.partition_point(|point| point[0] < from);
+        let end = self.points.partition_point(|point| point[0] <= to);
+        let crosses = first == end && (1..self.points.len()).contains(&first);
         let points =
-            self.points.iter().chain(curve).filter(move |point| (from..=to).contains(&point[0]));
+            if crosses { &self.points[first - 1..=first] } else { &self.points[first..end] };
+        let points =
+            points.iter().chain(curve.iter().filter(move |point| (from..=to).contains(&point[0])));
         points.flat_map(|&[_, low, high]| [low, high])
     }
 

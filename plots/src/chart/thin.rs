@@ -6,6 +6,11 @@ use crate::figure::Point;
 /// How far a simplified line may stray from the true one, in pixels.
 const TOLERANCE: f64 = 0.12;
 
+/// A line is dense if its rises and falls of more than `SWING` pixels are on average closer than the pitch.
+const SWING: f64 = 4.0;
+const LEAST_STROKE_PITCH: f64 = 2.5;
+const HULL_STEP: f64 = 6.0;
+
 /// A point of a series, with its place on the page.
 #[derive(Clone, Copy)]
 pub(super) struct Vertex {
@@ -19,12 +24,15 @@ pub(super) type Segment = Vec<[Vertex; 2]>;
 /// The points `[x, low, high]` that are in the plot, split at the gaps that are wide enough to see.
 pub(super) fn segments(plot: &PlotArea, points: &[[f64; 3]]) -> Vec<Segment> {
     // One point beyond each edge carries the line to it.
-    let first = points.iter().position(|point| plot.x().contains(point[0]));
-    let last = points.iter().rposition(|point| plot.x().contains(point[0]));
-    let (Some(first), Some(last)) = (first, last) else { return Vec::new() };
+    let [from, to] = plot.x().ends();
+    let first = points.partition_point(|point| point[0] < from && !plot.x().contains(point[0]));
+    let end = points.partition_point(|point| point[0] <= to || plot.x().contains(point[0]));
+    if end == 0 || first == points.len() {
+        return Vec::new();
+    }
     let mut segments: Vec<Segment> = Vec::new();
     let (mut gap, mut previous_x) = (true, f64::MIN);
-    for &[x, low, high] in &points[first.saturating_sub(1)..points.len().min(last + 2)] {
+    for &[x, low, high] in &points[first.saturating_sub(1)..points.len().min(end + 1)] {
         if !(low.is_finite() && high.is_finite()) {
             gap = true;
             continue;
@@ -62,6 +70,40 @@ pub(super) fn line(segment: &[[Vertex; 2]]) -> Vec<(f64, f64)> {
         let [top, bottom] = extremes(column);
         [0, top.min(bottom), top.max(bottom), column.len() - 1].map(|index| column[index][0])
     }))
+}
+
+/// Whether a line turns so often that its strokes would run together into a solid block.
+pub(super) fn is_dense(plot: &PlotArea, segments: &[Segment]) -> bool {
+    let turns = |segment: &Segment| {
+        let rises = segment.windows(2).map(|pair| pair[1][0].page[1] - pair[0][0].page[1]);
+        let mut upwards: Vec<bool> =
+            rises.filter(|it| it.abs() > SWING).map(|it| it < 0.0).collect();
+        upwards.dedup();
+        upwards.len()
+    };
+    segments.iter().map(turns).sum::<usize>() as f64 > plot.rect.width() / LEAST_STROKE_PITCH
+}
+
+/// The outline of the band that a dense line fills, in steps that are wide enough to hide its beat.
+pub(super) fn hull(segment: &[[Vertex; 2]]) -> Vec<(f64, f64)> {
+    let step = |span: &[Vertex; 2]| (span[0].page[0] / HULL_STEP) as i32;
+    let mut start = 0;
+    let mut band: Segment = Vec::new();
+    for part in segment.chunk_by(|a, b| step(a) == step(b)) {
+        // The line goes on to the first point of the next step.
+        let part = &segment[start..segment.len().min(start + part.len() + 1)];
+        start += part.len() - 1;
+        let [top, bottom] = extremes(part);
+        for edge in [part[0][0], part[part.len() - 1][0]] {
+            let at_edge = |it: Vertex| Vertex {
+                value: (edge.value.0, it.value.1),
+                page: [edge.page[0], it.page[1]],
+            };
+            band.push([at_edge(part[top][0]), at_edge(part[bottom][1])]);
+        }
+    }
+    let edge = |side: usize| simplified(band.iter().map(|span| span[side]));
+    edge(0).into_iter().chain(edge(1).into_iter().rev()).collect()
 }
 
 /// The outline of a band: along its top, and back along its bottom.

@@ -13,6 +13,8 @@ pub(crate) struct DisplayList {
     pub title: String,
     pub width: f64,
     pub height: f64,
+    /// The width in millimetres to which the figure is scaled, if it is for print.
+    pub printed_width: Option<f64>,
     pub shapes: Vec<Shape>,
     pub content: Arc<Content>,
 }

@@ -4,21 +4,28 @@ use tiny_skia::{
     Color, FillRule, LineJoin, Paint, Path, PathBuilder, Pixmap, Stroke, StrokeDash, Transform,
 };
 
+use super::MILLIMETRES_PER_PIXEL;
 use super::colour::{Colour, Pen};
 use super::display_list::{DisplayList, Shape};
 use super::geometry::Point;
 use super::text::Font;
 
-/// Pixels of the image per pixel of the figure.
-const DENSITY: f64 = 2.0;
-const TO_IMAGE: Transform =
-    Transform { sx: DENSITY as f32, kx: 0.0, ky: 0.0, sy: DENSITY as f32, tx: 0.0, ty: 0.0 };
-/// 192 dots an inch, so that a document gives the image the size of the SVG.
-const PIXELS_PER_METRE: u32 = 7559;
+/// An image has twice the figure's pixels each way, and that of a narrow figure up to this many times.
+const MAX_DENSITY: f64 = 5.0;
+const WANTED_WIDTH: f64 = 1600.0;
+
+/// The image, and the scale from the figure to it.
+struct Image {
+    pixels: Pixmap,
+    scale: Transform,
+}
 
 pub(super) fn png(figure: &DisplayList) -> Option<Vec<u8>> {
-    let mut image = Pixmap::new((figure.width * DENSITY) as u32, (figure.height * DENSITY) as u32)?;
-    image.fill(Color::WHITE);
+    let density = (WANTED_WIDTH / figure.width).clamp(2.0, MAX_DENSITY);
+    let [width, height] = [figure.width, figure.height].map(|it| (it * density).round());
+    let scale = Transform::from_scale(density as f32, density as f32);
+    let mut image = Image { pixels: Pixmap::new(width as u32, height as u32)?, scale };
+    image.pixels.fill(Color::WHITE);
     for shape in &figure.shapes {
         match shape {
             Shape::Lines(lines, pen) => stroke(&mut image, lines, *pen),
@@ -34,16 +41,18 @@ pub(super) fn png(figure: &DisplayList) -> Option<Vec<u8>> {
             }
         }
     }
-    encode(image).ok()
+    // With its resolution stated, a document gives the image the size of the SVG.
+    let millimetres = figure.printed_width.unwrap_or(figure.width * MILLIMETRES_PER_PIXEL);
+    encode(image.pixels, (1e3 * width / millimetres).round() as u32).ok()
 }
 
-fn encode(image: Pixmap) -> Result<Vec<u8>, png::EncodingError> {
+fn encode(image: Pixmap, pixels_per_metre: u32) -> Result<Vec<u8>, png::EncodingError> {
     let mut file = Vec::new();
     let mut encoder = png::Encoder::new(&mut file, image.width(), image.height());
     encoder.set_color(png::ColorType::Rgb);
     encoder.set_deflate_compression(png::DeflateCompression::Level(1));
     encoder.set_filter(png::Filter::Up);
-    let (xppu, yppu) = (PIXELS_PER_METRE, PIXELS_PER_METRE);
+    let (xppu, yppu) = (pixels_per_metre, pixels_per_metre);
     encoder.set_pixel_dims(Some(png::PixelDimensions { xppu, yppu, unit: png::Unit::Meter }));
     let mut writer = encoder.write_header()?;
     // Every pixel is opaque, so the premultiplied values are the plain ones.
@@ -71,20 +80,20 @@ fn path(lines: &[Vec<Point>]) -> Option<Path> {
     builder.finish()
 }
 
-fn fill(image: &mut Pixmap, path: Option<Path>, colour: Colour) {
+fn fill(image: &mut Image, path: Option<Path>, colour: Colour) {
     if let Some(path) = path {
-        image.fill_path(&path, &paint(colour), FillRule::Winding, TO_IMAGE, None);
+        image.pixels.fill_path(&path, &paint(colour), FillRule::Winding, image.scale, None);
     }
 }
 
-fn stroke(image: &mut Pixmap, lines: &[Vec<Point>], pen: Pen) {
+fn stroke(image: &mut Image, lines: &[Vec<Point>], pen: Pen) {
     let dash = pen
         .dashes
         .and_then(|dashes| StrokeDash::new(dashes.map(|length| length as f32).into(), 0.0));
     let stroke =
         Stroke { width: pen.width as f32, line_join: LineJoin::Bevel, dash, ..Stroke::default() };
     if let Some(path) = path(lines) {
-        image.stroke_path(&path, &paint(pen.colour), &stroke, TO_IMAGE, None);
+        image.pixels.stroke_path(&path, &paint(pen.colour), &stroke, image.scale, None);
     }
 }
 

@@ -15,9 +15,17 @@ pub(super) struct Svg<'a>(pub &'a DisplayList);
 impl Display for Svg<'_> {
     fn fmt(&self, out: &mut Formatter<'_>) -> Result {
         let DisplayList { width, height, .. } = self.0;
+        let size = match self.0.printed_width {
+            None => format!(r#"width="{width}" height="{height}""#),
+            Some(printed) => {
+                let [across, down] =
+                    [printed, printed * height / width].map(|it| (it * 1e3).round() / 1e3);
+                format!(r#"width="{across}mm" height="{down}mm""#)
+            }
+        };
         writeln!(
             out,
-            r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}" role="img" font-family="{FAMILIES}" stroke-linejoin="round">"#
+            r#"<svg xmlns="http://www.w3.org/2000/svg" {size} viewBox="0 0 {width} {height}" role="img" font-family="{FAMILIES}" stroke-linejoin="round">"#
         )?;
         writeln!(out, "<title>{}</title>", Escaped(&self.0.title))?;
         writeln!(out, r##"<rect width="{width}" height="{height}" fill="#fff"/>"##)?;

@@ -12,9 +12,6 @@ static FACES: LazyLock<[Face<'static>; 2]> = LazyLock::new(|| {
         .map(|bytes| Face::parse(bytes, 0).expect("the built-in font is valid"))
 });
 
-/// The most characters in a text, even if they have no width.
-const MAX_CHARACTERS: usize = 200;
-
 /// Which part of a text stands at its point.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Align {
@@ -90,23 +87,6 @@ impl Font {
     pub(crate) fn bounds(self, text: &str, [x, y]: Point) -> Rect {
         let width = self.width(text);
         Rect::around([x - self.anchor_offset(text) + width / 2.0, y], width + 4.0, self.size + 3.0)
-    }
-
-    /// The text, with its middle left out if it is too wide: names often differ only at their ends.
-    pub(crate) fn fit(self, text: &str, width: f64) -> String {
-        if text.chars().nth(MAX_CHARACTERS).is_none() && self.width(text) <= width {
-            return text.chars().map(printable).collect();
-        }
-        let take = |characters: &mut dyn Iterator<Item = char>| -> Vec<char> {
-            let mut room = (width - self.width("…")) / 2.0;
-            let fits = |&character: &char| {
-                room -= self.glyph(character).1;
-                room >= 0.0
-            };
-            characters.take(MAX_CHARACTERS / 2 - 1).map(printable).take_while(fits).collect()
-        };
-        let (head, tail) = (take(&mut text.chars()), take(&mut text.chars().rev()));
-        head.into_iter().chain(['…']).chain(tail.into_iter().rev()).collect()
     }
 }
 

@@ -151,7 +151,7 @@ fn fit(points: &mut [Point], width: f64, [across, down]: [f64; 2]) -> Rect {
     let most = 150.0 * (points.len() as f64).sqrt();
     let scale = |room: f64, extent: f64| room / extent.max(1e-100);
     let scale = scale((width - 2.0 * across).min(1.6 * most), bounds.width())
-        .min(scale(MAX_HEIGHT.min(most), bounds.height()));
+        .min(scale(MAX_HEIGHT.min(most).min(0.8 * width), bounds.height()));
     let height = bounds.height() * scale + 2.0 * down;
     let [x, y] = bounds.centre();
     points.iter_mut().for_each(|point| {

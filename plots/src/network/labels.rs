@@ -1,10 +1,10 @@
 //! The names of nodes and threads, each put where it hides least.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::diagram::Diagram;
 use super::map::{MAX_NAMED, NetworkMap};
-use crate::canvas::Canvas;
+use crate::canvas::{Canvas, Style};
 use crate::figure::geometry::{between, direction, distance, shortened};
 use crate::figure::{Align, Font, Point, Rect, colour};
 
@@ -20,9 +20,8 @@ const THREAD_FONT: Font =
     Font { bold: true, colour: colour::ACCENT, align: Align::Middle, ..Font::SMALL };
 
 /// The room that labels need around the drawing, across and down.
-pub(super) fn margins(map: &NetworkMap) -> [f64; 2] {
-    let hosts = map.threads.keys().filter(|_| map.threads.len() <= MAX_HOSTS);
-    let threads: Vec<Vec<String>> = hosts.map(|&node| thread_lines(map, node)).collect();
+pub(super) fn margins(map: &NetworkMap, page_width: f64) -> [f64; 2] {
+    let threads: Vec<Vec<String>> = thread_lines(map).into_values().collect();
     let names =
         map.names.values().take(MAX_NAMED).map(|name| Font::SMALL.fit(name, MAX_LABEL_WIDTH));
     let widest = names
@@ -30,28 +29,31 @@ pub(super) fn margins(map: &NetworkMap) -> [f64; 2] {
         .map(|text| THREAD_FONT.width(&text))
         .fold(0.0, f64::max);
     let lines = threads.iter().map(Vec::len).max().unwrap_or(0);
-    [40.0 + 0.6 * widest, 40.0 + 11.0 * lines as f64]
+    let blank = (0.05 * page_width).clamp(20.0, 40.0);
+    [(blank + 0.6 * widest).min(page_width / 4.0), blank + 11.0 * lines as f64]
 }
 
 /// The font size at which every node's name fits inside a dot, if that is legible.
-pub(super) fn font_size_inside_dots(map: &NetworkMap, radius: f64) -> Option<f64> {
+pub(super) fn font_size_inside_dots(map: &NetworkMap, radius: f64, style: Style) -> Option<f64> {
     let count = Some(map.positions.len()).filter(|&count| count <= MAX_NAMED)?;
     let widths = (0..count as u32)
         .map(|node| Font::SMALL.width(&Font::SMALL.fit(&map.name_of(node), MAX_LABEL_WIDTH)));
     let shrink = (1.45 * radius / widths.fold(Font::SMALL.size, f64::max)).min(1.0);
-    Some(Font::SMALL.size * shrink).filter(|&size| size >= 7.5)
+    Some(Font::SMALL.size * shrink).filter(|&size| size >= style.least_font_size())
 }
 
-/// The lines of a node's label that name its threads.
-fn thread_lines(map: &NetworkMap, node: u32) -> Vec<String> {
-    let threads = map
-        .threads
-        .get(&node)
-        .filter(|_| map.threads.len() <= MAX_HOSTS)
-        .map_or(&[][..], Vec::as_slice);
-    let shown = if threads.len() > MAX_THREAD_LINES { MAX_THREAD_LINES - 1 } else { threads.len() };
-    let rest = (shown < threads.len()).then(|| format!("and {} more", threads.len() - shown));
-    threads[..shown].iter().map(|name| THREAD_FONT.fit(name, MAX_LABEL_WIDTH)).chain(rest).collect()
+/// For each node with threads, the lines of its label that name them.
+fn thread_lines(map: &NetworkMap) -> BTreeMap<u32, Vec<String>> {
+    let hosts = || map.threads.iter().filter(|_| map.threads.len() <= MAX_HOSTS);
+    let shown = |count: usize| if count > MAX_THREAD_LINES { MAX_THREAD_LINES - 1 } else { count };
+    let names: Vec<&String> = hosts().flat_map(|(_, all)| &all[..shown(all.len())]).collect();
+    let mut names = THREAD_FONT.fit_names(&names, MAX_LABEL_WIDTH).into_iter();
+    let lines = |(&node, all): (&u32, &Vec<String>)| {
+        let shown = shown(all.len());
+        let rest = (shown < all.len()).then(|| format!("and {} more", all.len() - shown));
+        (node, names.by_ref().take(shown).chain(rest).collect())
+    };
+    hosts().map(lines).collect()
 }
 
 pub(super) fn draw(
@@ -66,21 +68,20 @@ pub(super) fn draw(
         hosts.chain(map.failed_nodes.keys().take(MAX_HOSTS)).copied().collect();
     let others = (0..if count <= MAX_NAMED { count as u32 } else { 0 })
         .filter(|node| !notable.contains(node));
-    let names: Vec<(u32, String)> = notable
-        .iter()
-        .copied()
-        .chain(others)
-        .map(|node| (node, Font::SMALL.fit(&map.name_of(node), MAX_LABEL_WIDTH)))
-        .collect();
+    let nodes: Vec<u32> = notable.iter().copied().chain(others).collect();
+    let names: Vec<String> = nodes.iter().map(|&node| map.name_of(node)).collect();
+    let names = Font::SMALL.fit_names(&names, MAX_LABEL_WIDTH);
+    let mut threads = thread_lines(map);
 
-    let inner_size = font_size_inside_dots(map, diagram.radius);
-    let outer =
-        Font { size: if count > 60 { 9.0 } else { 11.0 }, ..Font::SMALL.aligned(Align::Middle) };
+    let inner_size = font_size_inside_dots(map, diagram.radius, canvas.style());
+    let size =
+        if count > 60 { canvas.style().least_font_size().max(9.0) } else { Font::SMALL.size };
+    let outer = Font { size, ..Font::SMALL.aligned(Align::Middle) };
     let mut placer = LabelPlacer::new(diagram, routes);
-    for (node, name) in names {
+    for (node, name) in nodes.into_iter().zip(names) {
         let dot = diagram.dots[diagram.dot_of(node) as usize];
         let mut lines: Vec<(String, Font)> =
-            thread_lines(map, node).into_iter().map(|line| (line, THREAD_FONT)).collect();
+            threads.remove(&node).into_iter().flatten().map(|line| (line, THREAD_FONT)).collect();
         if let Some(size) = inner_size {
             canvas.text(&name, dot, Font { size, colour: map.fill(node).contrasting(), ..outer });
         } else {

@@ -69,14 +69,34 @@ impl NetworkMap {
         self
     }
 
-    /// Adds a route through these nodes. Up to 12 routes get a colour and a name each.
+    /// Gives routes of these names the colours in this order, as [`Timeline::colours`](crate::Timeline::colours)
+    /// does. Otherwise colours go by the order of the routes.
+    pub fn colours(&mut self, names: impl IntoIterator<Item: AsRef<str>>) -> &mut Self {
+        names.into_iter().for_each(|name| self.routes.colours.add(name.as_ref()));
+        self
+    }
+
+    /// Adds a route through these nodes. Up to 12 names get a colour each, and an entry in the legend.
     pub fn route(
         &mut self,
         name: impl Into<String>,
         nodes: impl IntoIterator<Item = u32>,
     ) -> &mut Self {
         let route = self.valid_route(name.into(), nodes);
+        self.colours(route.iter().map(|route| &route.name));
         self.routes.working.extend(route);
+        self
+    }
+
+    /// Adds a dotted route, which backs up the one of the same name.
+    pub fn spare_route(
+        &mut self,
+        name: impl Into<String>,
+        nodes: impl IntoIterator<Item = u32>,
+    ) -> &mut Self {
+        let route = self.valid_route(name.into(), nodes);
+        self.colours(route.iter().map(|route| &route.name));
+        self.routes.spare.extend(route);
         self
     }
 

@@ -22,7 +22,12 @@ use map::IDLE;
 impl NetworkMap {
     /// Draws the network.
     pub fn draw(&self) -> Figure {
-        Canvas::render(&self.title, Style::default(), |canvas| self.draw_on(canvas))
+        self.draw_in(Style::default())
+    }
+
+    /// Draws the network in a style other than that for the screen.
+    pub fn draw_in(&self, style: Style) -> Figure {
+        Canvas::render(&self.title, style, |canvas| self.draw_on(canvas))
     }
 
     fn draw_on(&self, canvas: &mut Canvas) {
@@ -30,8 +35,13 @@ impl NetworkMap {
             return canvas.no_data();
         }
         let points = layout::complete_positions(&self.positions, &self.links);
-        let mut diagram = Diagram::new(points, &self.links, canvas.width(), labels::margins(self));
-        if labels::font_size_inside_dots(self, diagram.radius).is_none() {
+        let mut diagram = Diagram::new(
+            points,
+            &self.links,
+            canvas.width(),
+            labels::margins(self, canvas.width()),
+        );
+        if labels::font_size_inside_dots(self, diagram.radius, canvas.style()).is_none() {
             diagram.radius = diagram.radius.min(7.5);
         }
         canvas.caption(&self.summary(&diagram), Font::NOTE);

@@ -5,8 +5,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::diagram::Diagram;
 use crate::axis::number::counted;
 use crate::canvas::Canvas;
+use crate::channel_colours::ChannelColours;
 use crate::figure::geometry::shortened;
-use crate::figure::{Colour, Pen, Point, colour};
+use crate::figure::{Pen, Point, colour};
 use crate::legend::{Legend, Swatch};
 
 /// Failures of one kind are named one by one up to this many.
@@ -26,7 +27,10 @@ pub(super) struct Route {
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Routes {
+    pub colours: ChannelColours,
     pub working: Vec<Route>,
+    /// The routes that carry copies of what a working one does.
+    pub spare: Vec<Route>,
     pub failing: Vec<Route>,
     /// Routes of one hop, each named by the cause of its failure.
     pub failed_links: Vec<Route>,
@@ -34,17 +38,20 @@ pub(super) struct Routes {
 
 impl Routes {
     /// The routes that share each pen, those on top last.
-    fn groups(&self) -> Vec<(Pen, &[Route])> {
-        let mut groups: Vec<_> = if self.working.len() <= colour::PALETTE_SIZE {
-            self.working
-                .chunks(1)
-                .enumerate()
-                .map(|(index, route)| (Colour::nth(index).pen(1.9), route))
-                .collect()
-        } else {
-            vec![(SHARED, &self.working[..])]
-        };
-        groups.extend([(FAILING, &self.failing[..]), (FAILED_LINK, &self.failed_links[..])]);
+    fn groups(&self) -> Vec<(Pen, Vec<&Route>)> {
+        let mut groups = Vec::new();
+        for (name, colour) in self.colours.all() {
+            let pen = colour.pen(1.9);
+            for (pen, routes) in [(pen, &self.working), (pen.dashed(2.5, 2.0), &self.spare)] {
+                groups.push((pen, routes.iter().filter(|route| route.name == name).collect()));
+            }
+        }
+        if !self.colours.suffice() {
+            groups.push((SHARED, self.working.iter().chain(&self.spare).collect()));
+        }
+        groups.push((FAILING, self.failing.iter().collect()));
+        groups.push((FAILED_LINK, self.failed_links.iter().collect()));
+        groups.retain(|(_, routes): &(Pen, Vec<&Route>)| !routes.is_empty());
         groups
     }
 
@@ -57,7 +64,11 @@ impl Routes {
                 let noun = if pen == FAILING { "failing route" } else { "failed link" };
                 legend.add(Swatch::Arrow(pen), &counted(routes.len(), noun));
             } else {
-                let suffix = if pen == FAILING { " (fails)" } else { "" };
+                let suffix = match pen {
+                    FAILING => " (fails)",
+                    FAILED_LINK | Pen { dashes: None, .. } => "",
+                    _ => " (spare)",
+                };
                 names
                     .into_iter()
                     .for_each(|name| legend.add(Swatch::Arrow(pen), &format!("{name}{suffix}")));
@@ -68,7 +79,7 @@ impl Routes {
     /// Draws the routes, and returns their lines for labels to keep clear of.
     pub(super) fn draw(&self, canvas: &mut Canvas, diagram: &Diagram) -> Vec<Vec<Point>> {
         let groups: Vec<(Pen, BTreeSet<[u32; 2]>)> =
-            self.groups().into_iter().map(|(pen, routes)| (pen, hops(routes, diagram))).collect();
+            self.groups().into_iter().map(|(pen, routes)| (pen, hops(&routes, diagram))).collect();
         // Each edge's number of tracks, and how many are taken so far.
         let mut tracks: BTreeMap<[u32; 2], [u32; 2]> = BTreeMap::new();
         for &[from, to] in groups.iter().flat_map(|group| &group.1) {
@@ -102,7 +113,7 @@ impl Routes {
 }
 
 /// The distinct hops of the routes as pairs of dots, or an even sample if they are too many.
-fn hops(routes: &[Route], diagram: &Diagram) -> BTreeSet<[u32; 2]> {
+fn hops(routes: &[&Route], diagram: &Diagram) -> BTreeSet<[u32; 2]> {
     let hops = routes.iter().flat_map(|route| route.nodes.windows(2));
     let hops: BTreeSet<[u32; 2]> = hops
         .map(|hop| [diagram.dot_of(hop[0]), diagram.dot_of(hop[1])])

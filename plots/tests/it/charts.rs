@@ -164,6 +164,6 @@ fn percentiles_stand_at_their_values_on_a_logarithmic_axis() {
         panel.series(Series::line("", [[0.0, value], [0.5, value]]));
     }
     let picture = Picture::of(&chart.draw());
-    let median = picture.paths("#08306b")[1];
+    let median = picture.paths("#3d454d")[1];
     assert_near(extent(median.iter().map(|point| point[1])), [picture.at("100")[1]; 2], 0.2);
 }

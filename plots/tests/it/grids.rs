@@ -9,7 +9,7 @@ fn the_least_slack_comes_first_and_is_never_left_out() {
     let mut chart = SlackChart::new("", Axis::new("Slack", "frames"));
     (0..100).for_each(|index| _ = chart.bar(format!("c{index}"), f64::from(92 - index) + 0.5));
     let picture = Picture::of(&chart.draw());
-    assert!(picture.has("The least 30 of 100") && picture.has("c70") && !picture.has("c69"));
+    assert!(picture.has("The 30 least of 100 values") && picture.has("c70") && !picture.has("c69"));
     assert!(picture.at("c99")[1] < picture.at("c98")[1]);
     let (bars, x) = (picture.paths("#db3033"), picture.ruler(0, ["0", "20"]));
     assert_eq!(bars.len(), 7);

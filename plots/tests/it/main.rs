@@ -3,6 +3,8 @@
 mod axes;
 mod charts;
 mod grids;
+mod legibility;
 mod networks;
 mod picture;
+mod print;
 mod robustness;
