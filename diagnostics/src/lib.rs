@@ -1,5 +1,5 @@
-//! Messages about a user's text: errors and warnings that show their source, and suggestions for
-//! misspelt names.
+//! Messages about a user's text: errors and warnings that show their source, suggestions for
+//! misspelt names, and patterns of names.
 //!
 //! A [`Diagnostic`] is plain data, and `Display` lays it out. Each [`Place`] holds its own line of
 //! source, so a diagnostic outlives the text and may point into several files.
@@ -30,11 +30,13 @@
 //!   text are shown as `�`.
 
 mod diagnostic;
+mod pattern;
 mod place;
 mod suggest;
 mod text;
 
 pub use diagnostic::{Diagnostic, Severity, render_all};
+pub use pattern::matches_pattern;
 pub use place::{Place, column_after};
 pub use suggest::{did_you_mean, nearest, suggestion_suffix};
 pub use text::excerpt;

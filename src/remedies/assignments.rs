@@ -1,12 +1,11 @@
 //! An [`Adjustment`] as `--set` values for one scenario, with every table that overrides its keys.
 
-use std::cell::LazyCell;
 use std::collections::BTreeMap;
 
 use sim::remedy::Adjustment;
 use sim::{Control, Link, LinkId, NodeId, Ppm};
 
-use crate::scenario::{Design, Item, Table, quoted, toml_text};
+use crate::scenario::{DepthTable, Design, Item, Table, quoted, toml_text};
 
 /// The most `[[link]]` tables that a remedy adds, so that a shell still takes it.
 const MOST_NEW_LINKS: usize = 1000;
@@ -52,7 +51,7 @@ fn control(table: &Table, adjustment: &Adjustment) -> impl Iterator<Item = Strin
 /// New defaults in `[topology]`, and new values for each link that would still be too shallow
 /// because it states its own.
 fn buffers(design: &Design, adjustment: &Adjustment) -> Option<Vec<String>> {
-    let (values, graph) = (design.values(), design.graph());
+    let (values, (graph, table_of)) = (design.values(), design.graph_and_depth_tables());
     let deepened = |link: Link| {
         let mut changed = link;
         adjustment.apply_to_link(&mut changed);
@@ -73,18 +72,16 @@ fn buffers(design: &Design, adjustment: &Adjustment) -> Option<Vec<String>> {
         set.extend(depth_of("topology", default.buffer));
     }
 
-    let table_of = LazyCell::new(|| last_link_tables(values));
     let (mut changed, mut added) = (BTreeMap::new(), Vec::new());
     for (index, link) in design.network.links().enumerate() {
         let stated = graph.properties(index);
         let link = with_depth(link, stated.buffer.unwrap_or(buffer), stated.fill.or(fill));
         let Some(Link { buffer, fill, .. }) = deepened(link) else { continue };
-        let [from, to] = design.ends(LinkId(index as u32));
-        if let Some(&table) = table_of.get(&(from.as_str(), to.as_str())) {
+        if let Some(&table) = table_of.get(&index) {
             let deepest = changed.entry(table).or_insert(buffer);
             *deepest = buffer.max(*deepest);
         } else {
-            let (from, to) = (quoted(&from), quoted(&to));
+            let [from, to] = design.ends(LinkId(index as u32)).map(|name| quoted(&name));
             added
                 .push(format!("{{from={from},to={to},directed=true,buffer={buffer},fill={fill}}}"));
         }
@@ -98,26 +95,14 @@ fn buffers(design: &Design, adjustment: &Adjustment) -> Option<Vec<String>> {
         let all: Vec<_> = written.map(toml_text).chain(added).collect();
         set.push(format!("link=[{}]", all.join(",")));
     }
-    set.extend(
-        changed.into_iter().flat_map(|(it, buffer)| depth_of(&format!("link[{it}]"), buffer)),
-    );
+    set.extend(changed.into_iter().flat_map(|(table, buffer)| match table {
+        DepthTable::Trunk => depth_of("topology.trunk", buffer),
+        DepthTable::Link(position) => depth_of(&format!("link[{position}]"), buffer),
+    }));
     Some(set)
 }
 
 /// A depth and its fill, for the table at this path.
 fn depth_of(path: &str, buffer: u32) -> [String; 2] {
     [format!("{path}.buffer={buffer}"), format!("{path}.fill={}", buffer / 2)]
-}
-
-/// By sender and receiver: the position of the last `[[link]]` table for that link.
-fn last_link_tables(values: &Table) -> BTreeMap<(&str, &str), usize> {
-    let mut last = BTreeMap::new();
-    for (index, table) in tables(values, "link").enumerate() {
-        let end = |key| table.get(key).and_then(Item::text).unwrap_or_default();
-        last.insert((end("from"), end("to")), index);
-        if table.get("directed").is_none_or(|directed| toml_text(directed) != "true") {
-            last.insert((end("to"), end("from")), index);
-        }
-    }
-    last
 }

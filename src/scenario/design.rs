@@ -15,7 +15,7 @@ use super::resolver::Resolver;
 use super::tables::run::PlatformKind;
 use super::tables::{Tables, event, mapping, node, waves};
 use super::tree::Table;
-use super::wiring::Wiring;
+use super::wiring::{DepthTable, Wiring};
 
 /// With more nodes or links than this, outputs summarise them rather than list each one.
 pub(crate) const DETAIL_LIMIT: usize = 200_000;
@@ -128,8 +128,14 @@ impl Design {
     /// The network as a graph whose indices are its ids, for drawing and exporting. It is built
     /// anew, so that a large one takes no memory during the run.
     pub(crate) fn graph(&self) -> Graph {
+        self.graph_and_depth_tables().0
+    }
+
+    /// The graph, and the table that holds the depth of each link for which `[topology]` does not.
+    pub(crate) fn graph_and_depth_tables(&self) -> (Graph, BTreeMap<usize, DepthTable>) {
         let wiring = Wiring::new(&self.tables, &mut Resolver::new(self.scenario.files()));
-        wiring.expect("the same tables have given a graph before").graph
+        let wiring = wiring.expect("the same tables have given a graph before");
+        (wiring.graph, wiring.depth_tables)
     }
 
     /// Whether the network is within the [`DETAIL_LIMIT`].

@@ -8,8 +8,10 @@ use topologies::Graph;
 use super::error::{Invalid, MAX_CANDIDATES, Place};
 use super::keys::{Located, Name};
 use super::lookup::node_names;
+use super::patterns::{LinkMatcher, find_patterns};
 use super::resolver::Resolver;
 use super::tables::Tables;
+use super::tables::link::LinkTable;
 
 /// The most new nodes that are each checked for being a misspelt name.
 const MAX_QUESTIONED: usize = 20;
@@ -17,10 +19,20 @@ const MAX_QUESTIONED: usize = 20;
 /// A scenario's graph, and where its links were written.
 pub(super) struct Wiring {
     pub(super) graph: Graph,
-    /// The place of the last `[[link]]` table that touched each link.
+    /// The place of the last `[[link]]` table, or else the `trunk`, that touched each link.
     places: BTreeMap<usize, Place>,
+    /// The table in which each link's depth is to be changed, unless that is `[topology]`.
+    pub(super) depth_tables: BTreeMap<usize, DepthTable>,
     /// The port at the receiver of each link that states one.
     ports: BTreeMap<usize, Located<u32>>,
+}
+
+/// A table that overrides the depth that `[topology]` gives to a link.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum DepthTable {
+    Trunk,
+    /// The `[[link]]` at this position.
+    Link(usize),
 }
 
 impl Wiring {
@@ -29,27 +41,59 @@ impl Wiring {
         let topology = &tables.topology;
         let graph = topology.graph(tables.run.seed, resolver);
         let mut graph = resolver.accept(graph)?;
+        if topology.links.length.is_some() {
+            graph.accept_missing_lengths();
+        }
         resolver.notes.extend_from_slice(graph.notes());
         resolver.warnings.extend_from_slice(graph.warnings());
-        add_nodes(&mut graph, tables, resolver);
-        let (mut places, mut ports) = (BTreeMap::new(), BTreeMap::new());
-        for table in &tables.link {
-            let links = resolver.accept(table.apply(&mut graph)).unwrap_or_default();
-            let place = table.place_of_depth().or(table.place);
-            ports.extend(links.iter().filter_map(|&index| Some((index, table.port?))));
-            places.extend(links.into_iter().map(|index| (index, place)));
-        }
+        let trunks = resolver.accept(topology.apply_trunk(&mut graph)).unwrap_or_default();
+        let patterns = find_patterns(tables, &graph, resolver);
+        add_nodes(&mut graph, tables, &resolver.accept(patterns)?, resolver);
         if graph.node_count() == 0 {
             let help = "give [topology] a `kind` and a `size`, or a `file`; or add [[link]] tables";
             resolver.refuse(Invalid::new(topology.place, "the scenario has no network").help(help));
             return None;
         }
-        let wiring = Self { graph, places, ports };
+        let (places, depth_tables, ports) = Default::default();
+        let mut wiring = Self { graph, places, depth_tables, ports };
+        if let Some(trunk) = &topology.trunk {
+            let depth_table = trunk.buffer.map(|_| DepthTable::Trunk);
+            wiring.note(&trunks, trunk.place_of_depth().or(trunk.place), depth_table);
+        }
+        wiring.apply_link_tables(&tables.link, resolver);
         wiring.check_fills(tables, resolver);
         if topology.kind.is_none() || !tables.node.is_empty() {
             warn_of_pieces(&wiring.graph, resolver);
         }
         Some(wiring)
+    }
+
+    /// Adds the links that tables name exactly, so that patterns see them all, and then applies the
+    /// tables: those with two patterns, with one and with none, each in the order of writing.
+    fn apply_link_tables(&mut self, tables: &[Located<LinkTable>], resolver: &mut Resolver<'_>) {
+        let (mut named, mut matcher) = (Vec::new(), LinkMatcher::default());
+        for (position, table) in tables.iter().enumerate() {
+            let [from, to] = [&table.from, &table.to].map(|name| self.graph.find_node(name));
+            let links = from.zip(to).map(|(from, to)| table.add(&mut self.graph, from, to));
+            named.push((from.iter().chain(&to).count(), position, links));
+        }
+        named.sort_by_key(|&(exact_ends, ..)| exact_ends);
+        for (exact_ends, position, links) in named {
+            let table = &tables[position];
+            let links = links.unwrap_or_else(|| matcher.links(table, &mut self.graph));
+            let links = resolver.accept(links).unwrap_or_default();
+            resolver.accept(table.own.apply(&mut self.graph, &links));
+            let has_depth = exact_ends == 2 || table.own.buffer.is_some();
+            let depth_table = has_depth.then_some(DepthTable::Link(position));
+            self.note(&links, table.own.place_of_depth().or(table.place), depth_table);
+            self.ports.extend(links.iter().filter_map(|&index| Some((index, table.port?))));
+        }
+    }
+
+    /// Notes the table that has changed these links.
+    fn note(&mut self, links: &[usize], place: Place, depth_table: Option<DepthTable>) {
+        self.places.extend(links.iter().map(|&index| (index, place)));
+        self.depth_tables.extend(links.iter().filter_map(|&index| Some((index, depth_table?))));
     }
 
     /// Where the link with this index was last changed by a `[[link]]` table.
@@ -106,9 +150,16 @@ impl Wiring {
 
 /// New nodes come in the order of `[[node]]` if that lists them all, and otherwise in the order
 /// of `[[link]]`, so that giving one node its own settings does not renumber the others.
-fn add_nodes(graph: &mut Graph, tables: &Tables, resolver: &mut Resolver<'_>) {
-    let declared: Vec<_> = tables.node.iter().map(|node| &node.name).collect();
-    let ends: Vec<_> = tables.link.iter().flat_map(|link| [&link.from, &link.to]).collect();
+fn add_nodes(
+    graph: &mut Graph,
+    tables: &Tables,
+    patterns: &BTreeSet<&str>,
+    resolver: &mut Resolver<'_>,
+) {
+    let is_name = |name: &&Located<Name>| !patterns.contains(&*name.value);
+    let declared: Vec<_> = tables.node.iter().map(|node| &node.name).filter(is_name).collect();
+    let ends = tables.link.iter().flat_map(|link| [&link.from, &link.to]);
+    let ends: Vec<_> = ends.filter(is_name).collect();
     let mut seen: BTreeSet<&str> = declared.iter().map(|name| &*name.value).collect();
     let is_new = |end: &&Located<Name>| graph.find_node(end).is_none();
     let new_ends = ends.iter().copied().filter(is_new).filter(|&end| seen.insert(end));

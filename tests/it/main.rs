@@ -28,6 +28,7 @@ mod native;
 mod nothing_lost;
 mod outputs;
 mod programs;
+mod racks;
 #[path = "../../tt-lang/tests/it/random.rs"]
 mod random;
 mod remedies;

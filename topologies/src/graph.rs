@@ -8,6 +8,9 @@ use crate::limits::{check_links, check_nodes};
 use crate::position::{Layout, Position};
 use crate::quantity::{Hertz, Metres, Seconds};
 
+/// How the warning of edges without a length starts.
+pub(crate) const NO_LENGTH: &str = "no latency, length or coordinates";
+
 /// One direction of a connection, between two nodes given by their indices.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Link {
@@ -170,6 +173,11 @@ impl Graph {
     /// Being in several pieces is not among them, as links may yet be added: see [`pieces`](Self::pieces).
     pub fn warnings(&self) -> &[String] {
         &self.warnings
+    }
+
+    /// Drops the warning of edges without a length, for a caller that has a default for them.
+    pub fn accept_missing_lengths(&mut self) {
+        self.warnings.retain(|warning| !warning.starts_with(NO_LENGTH));
     }
 
     /// The connected components, whatever the links' directions, in the order of their first nodes.

@@ -39,7 +39,7 @@ mod table;
 mod write;
 
 pub use error::Error;
-pub use generate::{Kind, generate};
+pub use generate::{Kind, generate, trunks};
 pub use graph::{Graph, Link, LinkProperties};
 pub use quantity::{Hertz, Metres, Seconds};
 pub use read::{Format, read};

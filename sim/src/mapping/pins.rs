@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use diagnostics::matches_pattern;
+
 use super::error::Error;
 use super::workload::Thread;
 use crate::NodeId;
@@ -21,7 +23,7 @@ pub(super) fn resolve(
             None => by_name.get(&**pattern).copied().into_iter().collect(),
             Some((prefix, _)) => (by_name.range(prefix..))
                 .take_while(|(name, _)| name.starts_with(prefix))
-                .filter_map(|(name, &index)| matches(pattern, name).then_some(index))
+                .filter_map(|(name, &index)| matches_pattern(pattern, name).then_some(index))
                 .collect(),
         };
         if matched.is_empty() {
@@ -46,14 +48,6 @@ pub(super) fn resolve(
 fn specificity(pattern: &str) -> (bool, usize, std::cmp::Reverse<usize>) {
     let stars = pattern.matches('*').count();
     (stars == 0, pattern.chars().count() - stars, std::cmp::Reverse(stars))
-}
-
-fn matches(pattern: &str, name: &str) -> bool {
-    let mut pieces = pattern.split('*');
-    let inner = (name.strip_prefix(pieces.next().unwrap_or_default()))
-        .and_then(|rest| rest.strip_suffix(pieces.next_back().unwrap_or_default()));
-    let after = |rest, piece| str::split_once(rest, piece).map(|(_, after)| after);
-    inner.and_then(|inner| pieces.try_fold(inner, after)).is_some()
 }
 
 /// The thread that a pin may have meant. A pattern is compared without its stars, and also with

@@ -15,14 +15,14 @@ const FIBRE_PER_KILOMETRE: Seconds = Seconds(4.9e-6);
 table! {
     /// The keys of one `[[link]]`.
     pub(crate) struct LinkTable {
-        /// The sender.
+        /// The sender; `*` matches any text.
         from: Located<Name>;
-        /// The receiver.
+        /// The receiver; `*` matches any text.
         to: Located<Name>;
         /// Whether only the direction from `from` to `to` is meant, rather than both.
         directed: Option<bool>;
-        /// Gives the default latency plus 4.9 us for each km.
-        length: Option<Located<Metres>>;
+        /// Whether patterns join every sender to every receiver; if left out, only where they match no link yet.
+        join: Option<bool>;
         /// The number of the port at the receiver, for `schedule.json`.
         port: Option<Located<u32>> => within(0, MAX_FRAMES);
         /// What this link states for itself.
@@ -31,10 +31,12 @@ table! {
 }
 
 table! {
-    /// The keys that `[topology]` gives to every link, and a `[[link]]` to one.
+    /// The keys that `[topology]` gives to every link, and its `trunk` or a `[[link]]` to some.
     pub(crate) struct LinkKeys {
         /// The time that a frame takes.
         latency: Option<Located<Seconds>> => default(hardware_link().latency);
+        /// Gives `topology.latency` plus 4.9 us for each km.
+        length: Option<Located<Metres>>;
         /// The logical latency in frames, on the `logical` platform.
         logical_latency: Option<Located<Frames>> =>
             within(-MAX_LOGICAL_LATENCY, MAX_LOGICAL_LATENCY);
@@ -60,7 +62,8 @@ impl LinkKeys {
         let (ends, stated) = (graph.links()[index], graph.properties(index));
         let mut link = Link::new(NodeId(ends.from), NodeId(ends.to));
         let base = value(self.latency).unwrap_or(link.latency);
-        let fibre = stated.length.map_or(0.0, |length| length.0 / 1e3 * FIBRE_PER_KILOMETRE.0);
+        let length = stated.length.or(value(self.length));
+        let fibre = length.map_or(0.0, |length| length.0 / 1e3 * FIBRE_PER_KILOMETRE.0);
         link.latency = stated.latency.unwrap_or(Seconds(base.0 + fibre));
         link.buffer = stated.buffer.or(value(self.buffer)).unwrap_or(link.buffer);
         link.fill = stated.fill.or(value(self.fill)).unwrap_or(link.buffer / 2);
@@ -71,40 +74,44 @@ impl LinkKeys {
     pub(crate) fn logical_latency(&self, graph: &Graph, index: usize) -> Option<Frames> {
         graph.properties(index).logical_latency.map(Frames).or(value(self.logical_latency))
     }
-}
 
-impl LinkTable {
-    /// Adds or changes the links that the table names, and gives their indices.
-    pub(crate) fn apply(&self, graph: &mut Graph) -> Result<Vec<usize>, Invalid> {
-        if let (Some(latency), Some(length)) = (self.own.latency, self.length) {
+    /// States these keys for the links with these indices.
+    pub(crate) fn apply(&self, graph: &mut Graph, links: &[usize]) -> Result<(), Invalid> {
+        if let (Some(latency), Some(length)) = (self.latency, self.length) {
             let cause = "a link has both a `latency` and a `length`; keep one";
             return Err(Invalid::new(latency.place.max(length.place), cause));
         }
-        let Some((from, to)) = graph.find_node(&self.from).zip(graph.find_node(&self.to)) else {
-            return Ok(Vec::new());
-        };
-        let directions = if self.directed == Some(true) { 1 } else { 2 };
-        let add = |(from, to)| {
-            let index = graph.add_link(from, to).map_err(|it| Invalid::new(self.to.place, it))?;
-            self.change(graph.properties_mut(index));
-            Ok(index)
-        };
-        [(from, to), (to, from)].into_iter().take(directions).map(add).collect()
+        links.iter().for_each(|&index| self.change(graph.properties_mut(index)));
+        Ok(())
     }
 
     /// Where the table's `fill`, or else its `buffer`, was written.
     pub(crate) fn place_of_depth(&self) -> Place {
-        self.own.fill.or(self.own.buffer).map(|key| key.place).unwrap_or_default()
+        self.fill.or(self.buffer).map(|key| key.place).unwrap_or_default()
     }
 
     fn change(&self, link: &mut LinkProperties) {
         if let Some(length) = value(self.length) {
             (link.latency, link.length) = (None, Some(length));
         }
-        let own = &self.own;
-        link.latency = value(own.latency).or(link.latency);
-        link.logical_latency = value(own.logical_latency).map(|it| it.0).or(link.logical_latency);
-        link.buffer = value(own.buffer).or(link.buffer);
-        link.fill = value(own.fill).or(link.fill);
+        link.latency = value(self.latency).or(link.latency);
+        link.logical_latency = value(self.logical_latency).map(|it| it.0).or(link.logical_latency);
+        link.buffer = value(self.buffer).or(link.buffer);
+        link.fill = value(self.fill).or(link.fill);
+    }
+}
+
+impl LinkTable {
+    /// Whether the table is also about the direction from `to` to `from`.
+    pub(crate) fn is_two_way(&self) -> bool {
+        self.directed != Some(true)
+    }
+
+    /// The indices of the table's directions between two nodes, which are added if they are new.
+    pub(crate) fn add(&self, graph: &mut Graph, from: u32, to: u32) -> Result<Vec<usize>, Invalid> {
+        let add =
+            |(from, to)| graph.add_link(from, to).map_err(|it| Invalid::new(self.to.place, it));
+        let directions = if self.is_two_way() { 2 } else { 1 };
+        [(from, to), (to, from)].into_iter().take(directions).map(add).collect()
     }
 }

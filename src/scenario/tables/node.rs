@@ -8,12 +8,13 @@ use topologies::Graph;
 use super::clock::{ClockTable, OscillatorKeys};
 use super::control::ControlTable;
 use crate::scenario::keys::{Changes, Located, Name, table};
+use crate::scenario::lookup::matching_nodes;
 use crate::scenario::resolver::Resolver;
 
 table! {
     /// The keys of one `[[node]]`.
     pub(crate) struct NodeTable {
-        /// The node to change, or the name of a new one.
+        /// The node to change, or the name of a new one; `*` matches any text.
         name: Located<Name>;
         /// The oscillator's constant error.
         offset_ppm: Option<Ppm>;
@@ -26,7 +27,8 @@ table! {
     }
 }
 
-/// A network with the graph's nodes and no links yet. Of several tables for one node, the later wins.
+/// A network with the graph's nodes and no links yet. Of several tables for one node, one with its
+/// exact name wins over a pattern, and otherwise the later.
 pub(in crate::scenario) fn network(
     graph: &Graph,
     tables: &[NodeTable],
@@ -36,8 +38,10 @@ pub(in crate::scenario) fn network(
     resolver: &mut Resolver<'_>,
 ) -> Network {
     let mut tables_of: BTreeMap<u32, Vec<&NodeTable>> = BTreeMap::new();
-    for table in tables {
-        if let Some(node) = graph.find_node(&table.name) {
+    let (exact, patterns): (Vec<_>, Vec<_>) =
+        tables.iter().partition(|table| graph.find_node(&table.name).is_some());
+    for table in patterns.into_iter().chain(exact) {
+        for node in resolver.accept(matching_nodes(graph, &table.name)).unwrap_or_default() {
             tables_of.entry(node).or_default().push(table);
         }
     }

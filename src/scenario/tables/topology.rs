@@ -20,6 +20,8 @@ table! {
         file: Option<Located<FileName>>;
         /// The defaults for every link that states nothing of its own.
         links: LinkKeys => flatten();
+        /// The keys that differ for the upper tier of `dragonfly`, `fat_tree`, `dumbbell` or `hourglass`.
+        trunk: Option<Located<LinkKeys>> => without_defaults();
     }
 }
 
@@ -30,6 +32,24 @@ impl Words for topologies::Kind {
 }
 
 impl TopologyTable {
+    /// Gives the upper tier of a freshly generated graph the keys of `trunk`, and gives its links.
+    pub(in crate::scenario) fn apply_trunk(
+        &self,
+        graph: &mut Graph,
+    ) -> Result<Vec<usize>, Invalid> {
+        let Some(trunk) = &self.trunk else { return Ok(Vec::new()) };
+        let shape = self.kind.zip(self.size.as_ref());
+        let links = shape.and_then(|(kind, size)| topologies::trunks(graph, kind.value, &size.0));
+        let links = links.ok_or_else(|| {
+            let cause =
+                "`topology.trunk` needs the `kind` dragonfly, fat_tree, dumbbell or hourglass";
+            Invalid::new(trunk.key_place, cause).help(
+                "a [[link]] changes other links, and `*` in its `from` and `to` matches any text",
+            )
+        })?;
+        trunk.apply(graph, &links).map(|()| links)
+    }
+
     /// The generated or read graph, before `[[node]]` and `[[link]]` tables change it.
     pub(in crate::scenario) fn graph(
         &self,

@@ -3,11 +3,13 @@
 mod builder;
 mod kind;
 mod random;
+mod trunk;
 
 use std::num::Saturating;
 
 use builder::{Count, GraphBuilder, ONE, TWO};
 pub use kind::Kind;
+pub use trunk::trunks;
 
 use crate::error::Result;
 use crate::graph::{Graph, Link};

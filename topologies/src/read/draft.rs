@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::attributes::{NodeAttributes, set_on_edge};
 use crate::error::{Error, Result, backticked};
-use crate::graph::{Graph, Link, LinkProperties};
+use crate::graph::{Graph, Link, LinkProperties, NO_LENGTH};
 use crate::limits::{check_file_edges, check_name, check_nodes};
 use crate::position::{Coordinates, Position};
 
@@ -268,7 +268,7 @@ fn set_link_properties(graph: &mut Graph, links: &[(Link, LinkProperties)]) {
     if let Some(&first) = unmeasured.first() {
         let (count, first) = (counted(unmeasured.len(), "edge"), describe(graph, first));
         graph.warnings.push(format!(
-            "no latency, length or coordinates for {count} (the first is {first}): \
+            "{NO_LENGTH} for {count} (the first is {first}): \
              the length is taken as 0, which leaves the default latency"
         ));
     }
