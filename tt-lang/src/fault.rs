@@ -38,6 +38,17 @@ pub enum Fault {
     },
 }
 
+impl Fault {
+    /// The word as an index into an array of `len` elements, or the fault that it raises.
+    #[inline(always)]
+    pub(crate) fn checked_index(word: u64, len: u32) -> Result<u32, Self> {
+        match word < len.into() {
+            true => Ok(word as u32),
+            false => Err(Self::IndexOutOfRange { index: word as i64, len }),
+        }
+    }
+}
+
 /// A fault and the expression that raised it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct LocatedFault {

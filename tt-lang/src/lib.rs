@@ -27,7 +27,7 @@
 //! ```
 //!
 //! To distribute a program, carry the values yourself: drive an [`Actor`] for each thread if you
-//! keep the time, or a [`Lookahead`] if nobody does.
+//! keep the time, or a [`Lookahead`] if nobody does. To call one pure function, compile a [`Function`].
 //!
 //! [`verify`] proves a program's properties, and [`emit`] translates it to C, Esterel or Lingua
 //! Franca. Inside, a text passes through `syntax` (tokens and the syntax tree), `elaborate` (names,
@@ -67,6 +67,7 @@ mod diagnostic;
 mod elaborate;
 pub mod emit;
 mod fault;
+mod function;
 mod habit;
 mod ir;
 mod json;
@@ -87,6 +88,7 @@ pub mod verify;
 pub use diagnostic::{Diagnostics, Span};
 pub use diagnostics::{Diagnostic, Place, Severity};
 pub use fault::{Fault, RuntimeError};
+pub use function::{CallError, Calls, Function};
 pub use ir::Timing;
 pub use json::ValueError;
 pub use options::Options;
@@ -138,15 +140,24 @@ fn build(
     sources: &mut source::Sources,
     problems: &mut Vec<problem::LocatedProblem>,
 ) -> Option<Program> {
-    let fits = text.len() <= limit::SizeLimit::Text.maximum();
-    sources.add(options.file.clone(), if fits { text.into() } else { String::new() });
-    if !fits {
-        problems.push((None, problem::Problem::Limit(limit::SizeLimit::Text)));
-        return None;
-    }
-    syntax::load_imports(sources, &mut Vec::new(), load).map_err(|it| problems.push(it)).ok()?;
+    load_files(text, options, load, sources).map_err(|it| problems.push(it)).ok()?;
     let file = syntax::parse(sources, problems)?;
     let mut program = elaborate::elaborate(&file, options, problems)?;
     codegen::generate(&mut program).map_err(|it| problems.push(it)).ok()?;
     Some(program)
+}
+
+/// Adds the main file and all that it imports to the `sources`.
+fn load_files(
+    text: &str,
+    options: &Options,
+    load: &mut Loader<'_>,
+    sources: &mut source::Sources,
+) -> Result<(), problem::LocatedProblem> {
+    let fits = text.len() <= limit::SizeLimit::Text.maximum();
+    sources.add(options.file.clone(), if fits { text.into() } else { String::new() });
+    if !fits {
+        return Err((None, problem::Problem::Limit(limit::SizeLimit::Text)));
+    }
+    syntax::load_imports(sources, &mut Vec::new(), load)
 }

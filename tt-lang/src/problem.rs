@@ -58,6 +58,8 @@ pub(crate) enum Problem {
     AmbiguousTop(String),
     #[error("the file holds no program")]
     Empty,
+    #[error("the file has no function `{name}`")]
+    NoFunction { name: String, help: Option<String> },
     #[error("the value given for the constant `{0}` is wrong: {1}")]
     BadConstant(String, ValueError),
     #[error("the host function `{0}` has no implementation")]
@@ -141,6 +143,7 @@ impl Problem {
         let fixed = match self {
             Self::Syntax { help, .. }
             | Self::Unknown { help, .. }
+            | Self::NoFunction { help, .. }
             | Self::NoMember { help, .. } => return help.clone(),
             Self::WrongEnd { open, .. } => return Some(format!("add `end {open}` before it")),
             Self::UnboundPort { port, .. } => {

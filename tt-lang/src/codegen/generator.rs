@@ -17,8 +17,8 @@ pub(super) struct ProgramSize {
 
 /// A function's entry and the slots of its return address and result. Its parameters follow its
 /// result.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Frame {
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Frame {
     pub entry: Label,
     pub return_slot: Slot,
     pub result: Slot,

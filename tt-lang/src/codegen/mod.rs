@@ -5,11 +5,13 @@ mod generator;
 mod statement;
 mod time;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
+pub(crate) use generator::Frame;
 use generator::{Generator, ProgramSize};
 
 use crate::bytecode::{Code, Inlet, Slot};
+use crate::diagnostic::Span;
 use crate::ir::{self, Expr, ExprKind};
 use crate::limit::SizeLimit;
 use crate::problem::{LocatedProblem, Problem};
@@ -21,7 +23,7 @@ pub(crate) fn generate(program: &mut Program) -> Result<(), LocatedProblem> {
     let mut inlets = vec![Inlet::default(); program.channels.len()];
     let mut codes = Vec::with_capacity(program.threads.len());
     for (thread, body) in program.threads.iter().zip(&program.bodies) {
-        let (code, _) = assemble(program, thread, body, &size)
+        let (code, ..) = assemble(program, thread, body, &size)
             .map_err(|limit| (Some(thread.span), Problem::Limit(limit)))?;
         size.ops += code.ops.len();
         size.words += code.memory.len();
@@ -42,18 +44,38 @@ pub(crate) fn generate_constant(
     let variables = vec![ir::Variable { name: String::new(), ty: expr.ty.clone() }];
     let statements = vec![ir::Stmt::Let { variable: 0, value: expr.clone() }];
     let body = ir::Body { variables, statements };
-    let (code, variables) = assemble(program, &Thread::default(), &body, &ProgramSize::default())?;
+    let (code, variables, _) =
+        assemble(program, &Thread::default(), &body, &ProgramSize::default())?;
     Ok((code, variables[0] as usize))
 }
 
-/// The code of a body, and the slots of its variables. It takes two passes, since the constants go
-/// after a stack whose size the first pass finds.
+/// Code that ends when a function returns, and that function's frame.
+pub(crate) fn generate_function(
+    program: &Program,
+    function: usize,
+) -> Result<(Code, Frame), SizeLimit> {
+    // The call never runs: it only has the function and its callees generated.
+    let (kind, ty) = (ExprKind::Call(function, vec![]), program.functions[function].result.clone());
+    let statements = vec![ir::Stmt::Eval(Expr { kind, ty, span: Span::default() })];
+    let body = ir::Body { variables: vec![], statements };
+    let (mut code, _, frames) =
+        assemble(program, &Thread::default(), &body, &ProgramSize::default())?;
+    let frame = frames[&function];
+    code.memory[frame.return_slot as usize] = code.ops.len() as u64 - 1;
+    Ok((code, frame))
+}
+
+/// The code of a body, the slots of its variables, and the frames of the functions that it calls.
+type Assembled = (Code, Vec<Slot>, BTreeMap<usize, Frame>);
+
+/// Generates a body in two passes, since the constants go after a stack whose size the first pass
+/// finds.
 fn assemble(
     program: &Program,
     thread: &Thread,
     body: &ir::Body,
     earlier: &ProgramSize,
-) -> Result<(Code, Vec<Slot>), SizeLimit> {
+) -> Result<Assembled, SizeLimit> {
     let functions = called_functions(program, body);
     let pass = |constants_start| {
         let mut generator = Generator::new(program, thread, earlier, constants_start);
@@ -66,7 +88,7 @@ fn assemble(
     code.memory.resize(*peak as usize, 0);
     code.memory.append(constants);
     code.ops.shrink_to_fit();
-    Ok((generator.code, generator.variables))
+    Ok((generator.code, generator.variables, generator.frames))
 }
 
 /// The functions that a body calls, directly or not. Callees come before their callers.

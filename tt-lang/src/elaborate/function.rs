@@ -24,7 +24,47 @@ fn always_returns(statements: &[Stmt]) -> bool {
     })
 }
 
+/// A function that a host has asked for.
+pub(crate) struct NamedFunction {
+    /// The function's position among the program's.
+    pub index: usize,
+    /// The function's name in its declaration.
+    pub span: Span,
+    /// A bound on the steps of one call.
+    pub steps: usize,
+}
+
 impl<'a> Elaborator<'a> {
+    /// Checks a file's declarations, of which the first `given` are not the user's, and finds a
+    /// function among them.
+    pub(super) fn named_function(
+        &mut self,
+        file: &'a ast::File<'a>,
+        given: usize,
+        wanted: &str,
+    ) -> Option<NamedFunction> {
+        self.with_new_scope(None, |this| {
+            let (own, overrides) = (&file.globals[given..], this.overrides.clone());
+            this.check_overrides(own.iter());
+            (this.failures == 0).then_some(())?;
+            this.overrides = overrides;
+            this.declare(&file.globals, Vec::new());
+            let names = || own.iter().map(|declaration| declaration.name);
+            let Some(name) = names().find(|name| name.text == wanted) else {
+                let help = diagnostics::did_you_mean(wanted, names().map(|name| name.text));
+                this.report(None, Problem::NoFunction { name: wanted.into(), help });
+                return None;
+            };
+            match this.lookup(name, "function")? {
+                Entity::Function(index) => {
+                    let steps = this.function_infos[index].steps;
+                    Some(NamedFunction { index, span: name.span, steps })
+                }
+                other => this.wrong_kind(name, &other, "a function with a body"),
+            }
+        })
+    }
+
     pub(super) fn function(
         &mut self,
         name: Name<'a>,

@@ -69,7 +69,10 @@ impl<'a> Elaborator<'a> {
         None
     }
 
-    fn check_overrides(&mut self, declarations: impl Iterator<Item = &'a ast::Declaration<'a>>) {
+    pub(super) fn check_overrides(
+        &mut self,
+        declarations: impl Iterator<Item = &'a ast::Declaration<'a>>,
+    ) {
         let constants = declarations.filter(|declaration| match &declaration.kind {
             Declared::Port(port) => port.direction == Direction::Constant,
             kind => matches!(kind, Declared::Constant { .. }),

@@ -183,10 +183,7 @@ impl Memory<'_> {
 
     #[inline(always)]
     fn index(&self, slot: Slot, len: u32) -> Result<u32, Fault> {
-        match self.get(slot) {
-            index if index < len.into() => Ok(index as u32),
-            index => Err(Fault::IndexOutOfRange { index: index as i64, len }),
-        }
+        Fault::checked_index(self.get(slot), len)
     }
 
     #[inline(always)]

@@ -1,9 +1,11 @@
 //! A compiled thread as a state machine: values in, one reaction, values out.
 
+mod batch;
 mod interpreter;
 
 use std::ops::Range;
 
+pub(crate) use batch::run_lanes;
 use interpreter::run;
 pub(crate) use interpreter::{Driver, Stop};
 

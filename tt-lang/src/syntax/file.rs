@@ -21,13 +21,33 @@ pub(crate) fn parse<'a>(
     sources: &'a Sources,
     problems: &mut Vec<LocatedProblem>,
 ) -> Option<File<'a>> {
-    let mut files = Vec::new();
-    for source in &sources.files {
-        files.push(parse_items(source, problems));
-    }
-    let mut files = files.into_iter().collect::<Option<Vec<_>>>()?.into_iter();
-    let joined = main_file(files.next()?).and_then(|main| files.try_fold(main, add_imported));
+    let mut files = parse_each(sources, problems)?.into_iter();
+    let add =
+        |file, items| add_declarations(file, items, "outside the modules of an imported file");
+    let joined = main_file(files.next()?).and_then(|main| files.try_fold(main, add));
     joined.and_then(check_hidden_imports).map_err(|problem| problems.push(problem)).ok()
+}
+
+/// Parses files that hold no program, unless they have errors. The declarations of the last file
+/// come first, and their number is given.
+pub(crate) fn parse_declarations<'a>(
+    sources: &'a Sources,
+    problems: &mut Vec<LocatedProblem>,
+) -> Option<(File<'a>, usize)> {
+    let mut files = parse_each(sources, problems)?;
+    files.rotate_right(1);
+    let given = files.first()?.loose.declarations.len();
+    let add = |file, items| add_declarations(file, items, "in a file of functions");
+    let joined = files.into_iter().try_fold(File::default(), add);
+    Some((joined.map_err(|problem| problems.push(problem)).ok()?, given))
+}
+
+fn parse_each<'a>(
+    sources: &'a Sources,
+    problems: &mut Vec<LocatedProblem>,
+) -> Option<Vec<Items<'a>>> {
+    let files: Vec<_> = sources.files.iter().map(|source| parse_items(source, problems)).collect();
+    files.into_iter().collect()
 }
 
 fn parse_items<'a>(
@@ -72,13 +92,14 @@ fn main_file(Items { mut modules, mut loose }: Items<'_>) -> Result<File<'_>, Lo
     Ok(File { globals, own_modules: modules.len(), modules })
 }
 
-fn add_imported<'a>(
+/// Adds a file that may hold only declarations and modules; `place` describes it in an error.
+fn add_declarations<'a>(
     mut file: File<'a>,
     Items { modules, mut loose }: Items<'a>,
+    place: &'static str,
 ) -> Result<File<'a>, LocatedProblem> {
     file.globals.extend(loose.declarations.extract_if(.., |it| !is_wiring(it)));
     file.modules.extend(modules);
-    let place = "outside the modules of an imported file";
     match beginning(&loose) {
         Some(span) => {
             Err((Some(span), Problem::Misplaced { what: "a statement, port or channel", place }))

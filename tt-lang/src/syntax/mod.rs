@@ -11,6 +11,6 @@ mod parser;
 mod statement;
 mod token;
 
-pub(crate) use file::parse;
+pub(crate) use file::{parse, parse_declarations};
 pub use import::Loader;
 pub(crate) use import::load_imports;

@@ -4,6 +4,7 @@ mod constructs;
 mod damage;
 mod determinism;
 mod diagnostics;
+mod functions;
 mod habits;
 mod imports;
 mod random;
