@@ -53,6 +53,17 @@ pub enum Error {
         /// What went wrong.
         cause: String,
     },
+    /// The law of [`Scenario::set_law`](crate::Scenario::set_law) has failed.
+    #[error("error: the control law of node {node} failed at sample {sample}: {cause}")]
+    #[non_exhaustive]
+    Law {
+        /// The node's name.
+        node: String,
+        /// The number of its sample, from 0.
+        sample: u64,
+        /// The law's message.
+        cause: String,
+    },
     /// The options contradict each other or the input, or pass a limit.
     #[error("error: {0}")]
     Options(String),

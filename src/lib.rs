@@ -121,6 +121,7 @@ pub use report::words::plain as printable;
 pub use report::{Report, Verdict};
 pub use run::{Detail, Goal, MAX_BOOTS, RunOptions, Written, check, map, run, run_into, run_with};
 pub use scenario::{Scenario, ScenarioError};
+pub use sim::{LinkReading, Sample};
 pub use sweep::{Share, SweepOptions, SweepOutcome, SweepReport, SweepRow, sweep, sweep_with};
 pub use tt_lang::emit::Target;
 pub use tt_lang::{Diagnostic, Inputs};

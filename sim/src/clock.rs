@@ -230,8 +230,13 @@ impl Clock {
 
     /// When the clock reaches `count`; extrapolated outside the kept pieces.
     pub(crate) fn time_of(&self, count: i64) -> Instant {
+        self.time_before(count, 0.5)
+    }
+
+    /// When the clock is `early` ticks, at most one, short of the half tick that follows `count`.
+    pub(crate) fn time_before(&self, count: i64, early: f64) -> Instant {
         let number = self.number_of(count);
-        let ticks = (count - number * self.timing.period as i64) as f64 - 0.5;
+        let ticks = (count - number * self.timing.period as i64) as f64 - early;
         self.sample_time(number).plus(ticks / self.piece(number).rate)
     }
 

@@ -1,6 +1,6 @@
 //! What can go wrong with a network.
 
-use crate::{LinkId, NodeId, Seconds};
+use crate::{LawFailure, LinkId, NodeId, Seconds};
 
 /// Something that went wrong with the network.
 #[derive(Clone, Debug, PartialEq)]
@@ -27,6 +27,8 @@ pub enum FaultKind {
     NotSettled(Option<LinkId>),
     /// A node's frequency left the range from 0 to twice its nominal one.
     Diverged(NodeId),
+    /// A node's control law had a run-time error, or wanted a correction that is not finite.
+    LawFailed(Box<LawFailure>),
     /// A link went down, by an event of its own or with one of its ends.
     LinkDown(LinkId),
     /// A link left the margin after its receiver had handed over, so the firmware halted.

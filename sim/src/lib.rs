@@ -25,7 +25,7 @@
 //!
 //! The [`Lsn`] that a boot captures is a plain value, on which [`mapping`] places and judges a
 //! program. [`Ffp`] builds one from blocking queues instead, [`predict`] gives the steady state
-//! without a run, and [`Controller`] takes a control law of your own.
+//! without a run, and [`Controller`] or [`CompiledLaw`] takes a control law of your own.
 //!
 //! # Guarantees
 //!
@@ -47,6 +47,7 @@ mod fault;
 mod ffp;
 mod firmware;
 pub mod fluid;
+mod gear;
 pub mod grooming;
 mod lsn;
 pub mod mapping;
@@ -70,7 +71,10 @@ mod verdict;
 mod words;
 
 pub use advice::{Advice, advise, needed_depth};
-pub use control::{Control, Controller, Law, Moment, Sample};
+pub use control::{
+    CompiledLaw, Control, Controller, FallibleController, Law, LawFailure, LinkReading, Moment,
+    Sample,
+};
 pub use fault::{Fault, FaultKind};
 pub use ffp::Ffp;
 pub use lsn::{LogicalLink, Lsn, LsnError};

@@ -98,6 +98,9 @@ fn describe(fault: &Fault, outcome: &Outcome, scenario: &Design) -> (&'static st
             let leaves = happens("left", "leave", "the range from 0 to twice its nominal one");
             ("diverged", format!("the frequency of node {} {leaves}", network.name(node)))
         }
+        FaultKind::LawFailed(ref failure) => {
+            ("runtime_error", super::laws::describe(failure, time, scenario))
+        }
         FaultKind::LinkDown(link) => {
             (LINK_DOWN, format!("link {} went down at {time}", scenario.link_name(link)))
         }

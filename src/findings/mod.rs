@@ -2,6 +2,7 @@
 
 mod faults;
 mod hardware;
+mod laws;
 mod mapping_warnings;
 mod network;
 mod program;
@@ -14,6 +15,7 @@ use sim::{FaultKind, Outcome};
 
 use crate::report::{LINK_DOWN, Overview, Problem, Range, Recording, Report, Verdict};
 use crate::scenario::Design;
+pub(crate) use laws::callers_failure;
 
 /// A report that is being filled, and the recording that it is filled from.
 pub(crate) struct Findings {

@@ -1,7 +1,5 @@
 //! The problems that follow from a mapping and from running the program on it.
 
-use std::path::Path;
-
 use sim::mapping::Plan;
 use sim::{ChannelOutcome, ProgramOutcome};
 
@@ -139,7 +137,6 @@ pub(super) fn shortfall(application: &Application, run: &ProgramOutcome) -> Opti
 
 /// A run-time error on one line, which stays the same wherever the program's file is.
 fn error_in_brief(program: &tt_lang::Program, error: &tt_lang::RuntimeError) -> String {
-    let place = program.place(error.span);
-    let file = Path::new(&place.file).file_name().unwrap_or_default().to_string_lossy();
-    format!("{} ({file}:{}:{})", program.explain(error).message, place.line, place.column)
+    let place = super::laws::brief_place(&program.place(error.span));
+    format!("{} ({place})", program.explain(error).message)
 }

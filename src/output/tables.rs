@@ -113,13 +113,16 @@ pub(super) fn calendar(
 /// large one is not exported.
 pub(super) fn stated_graph(run: &Recording) -> Option<topologies::Graph> {
     let mut graph = run.scenario.is_small().then(|| run.scenario.graph())?;
+    // A node whose links differ in rate has no one count to start from.
+    let has_starts = run.scenario.network.counting_rates().is_ok() || !run.scenario.has_boots();
     for (index, link) in run.scenario.network.links().enumerate() {
         let stated = graph.properties_mut(index);
         if run.has_physics() {
             (stated.latency, stated.buffer, stated.fill) =
                 (Some(link.latency), Some(link.buffer), Some(link.fill));
         }
-        stated.logical_latency = run.latency_from_start(LinkId(index as u32)).map(|it| it.0);
+        let latency = run.latency_from_start(LinkId(index as u32)).filter(|_| has_starts);
+        stated.logical_latency = latency.map(|it| it.0);
     }
     Some(graph)
 }

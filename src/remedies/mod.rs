@@ -11,6 +11,7 @@ mod variant;
 
 use std::fmt;
 
+use sim::FaultKind;
 use sim::mapping::Plan;
 use sim::remedy::{self, Trial};
 
@@ -30,7 +31,9 @@ pub(crate) fn add(findings: &mut Findings, goal: Goal, monitor: &dyn Monitor) {
     monitor.progress(0.0, format_args!("looking for remedies"));
     let variants = Variants { design, goal, monitor: &SearchMonitor(monitor) };
     let budget = remedy::budget(variant::work(findings));
-    let search = if design.has_boots() && !findings.recording.outcome.holds() {
+    let outcome = &findings.recording.outcome;
+    let has_law_failed = outcome.faults.iter().any(|it| matches!(it.kind, FaultKind::LawFailed(_)));
+    let search = if design.has_boots() && !outcome.holds() && !has_law_failed {
         network::search(&variants, findings, budget)
     } else if findings.recording.failed_lsn.is_some() {
         mend_mapping(&variants, findings, budget)

@@ -105,11 +105,11 @@ impl ProgramRecording {
         self.plan.placement.iter().chain(on_routes).copied().collect()
     }
 
-    /// Timetide ticks per second at so many frames per tick, by the slowest nominal frequency of
+    /// Timetide ticks per second at so many frames per tick, by the slowest nominal rate of frames at
     /// the nodes in use.
     pub(crate) fn tick_rate(&self, scenario: &Design, frames_per_tick: u64) -> Option<Hertz> {
-        let frequencies =
-            self.plan.placement.iter().map(|&it| scenario.network.node(it).frequency.0);
+        let rates = scenario.network.counting_rates().ok()?;
+        let frequencies = self.plan.placement.iter().map(|node| rates[node.index()].0);
         Range::of(frequencies).map(|range| Hertz(range.min / frames_per_tick as f64))
     }
 }

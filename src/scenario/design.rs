@@ -10,6 +10,8 @@ use topologies::Graph;
 use super::application::Application;
 use super::document::Scenario;
 use super::error::{Invalid, Place, ScenarioError};
+use super::gears;
+use super::laws::Laws;
 use super::platform::Platform;
 use super::resolver::Resolver;
 use super::tables::run::PlatformKind;
@@ -40,6 +42,7 @@ pub(crate) struct Design {
     pub(crate) notes: Vec<String>,
     /// Warnings about the files rather than the design. They hold paths, so no report has them.
     pub(crate) remarks: Vec<String>,
+    pub(super) laws: Laws,
     scenario: Scenario,
     pub(super) tables: Tables,
     /// The scenario's values in their normal form, with the defaults, as a replay writes them.
@@ -66,6 +69,8 @@ impl Design {
             return Err(scenario.refuse(resolver.errors));
         };
         check_memory(&tables, &wiring.graph).map_err(|error| scenario.refuse(vec![error]))?;
+        let given = scenario.law().map(|law| (law, tables.control.kind.place));
+        resolver.laws = Laws::new(&wiring.graph, given);
         let network = network(&tables, &wiring.graph, &mut resolver);
         let mut settings = settings(&tables, &wiring.graph, &network, &mut resolver);
         let measured = tables.measured.as_ref().map(|it| it.values(&wiring.graph, &mut resolver));
@@ -86,7 +91,7 @@ impl Design {
         }
         let application =
             Application::new(scenario, &tables, pins, network.node_count(), &mut resolver)?;
-        let Resolver { warnings, notes, remarks, .. } = resolver;
+        let Resolver { warnings, notes, remarks, laws, .. } = resolver;
         Ok(Self {
             platform,
             network,
@@ -98,6 +103,7 @@ impl Design {
             warnings,
             notes,
             remarks,
+            laws,
             scenario: scenario.clone(),
             tables,
             normal,
@@ -209,6 +215,9 @@ fn network(tables: &Tables, graph: &Graph, resolver: &mut Resolver<'_>) -> Netwo
     let Tables { node, clock, control, run, topology, .. } = tables;
     let mut network = node::network(graph, node, clock, control, run.seed, resolver);
     network.add_links((0..graph.links().len()).map(|index| topology.links.link(graph, index)));
+    control.warn_of_unread_keys(&network, resolver);
+    gears::apply(tables, graph, &mut network);
+    gears::check(tables, &network, resolver);
     for table in tables.event.iter() {
         let events = resolver.accept(event::events(table, graph)).unwrap_or_default();
         events.into_iter().for_each(|event| network.add_event(event));

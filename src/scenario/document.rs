@@ -4,6 +4,8 @@ use std::fmt::{self, Display};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use sim::{Law, NodeId, Ppm, Sample};
+
 use super::assign::{assign, split_outside_quotes};
 use super::error::{Invalid, Place, ScenarioError};
 use super::keys;
@@ -40,6 +42,8 @@ pub struct Scenario {
     /// How errors name each override, by the index in [`Place::Override`].
     overrides: Vec<Arc<str>>,
     native_libraries: Vec<PathBuf>,
+    /// The caller's law, in the place of that of `[control]`.
+    law: Option<Law>,
 }
 
 /// The part of a scenario that its clones share.
@@ -70,6 +74,7 @@ impl Scenario {
             root: Table::default(),
             overrides: Vec::new(),
             native_libraries: Vec::new(),
+            law: None,
         };
         let parsed = Table::parse(&scenario.source.text.text);
         scenario.root = parsed.map_err(|error| scenario.refuse(vec![error]))?;
@@ -103,6 +108,29 @@ impl Scenario {
     /// running the scenario loads them, and so runs their code; no scenario file can name one.
     pub fn set_native_libraries(&mut self, libraries: Vec<PathBuf>) {
         self.native_libraries = libraries;
+    }
+
+    /// Replaces the law of `[control]` for every node that has no `kind` of its own. `make` gives
+    /// each node, by its index, a function from a sample to the wanted correction in ppm. It is
+    /// called afresh for each run, and for a reboot.
+    ///
+    /// An error, or a correction that is not finite, stops the run with [`Error::Law`](crate::Error).
+    /// No replay can hold such a law.
+    ///
+    /// ```
+    /// let mut scenario = bittide_sim::Scenario::parse("topology = { kind = \"line\", size = 2 }")?;
+    /// scenario.set_law(|_node| |sample: bittide_sim::Sample<'_>| Ok(0.02 * sample.sum));
+    /// assert!(bittide_sim::run(&scenario)?.summary().starts_with("HOLDS"));
+    /// # Ok::<(), bittide_sim::Error>(())
+    /// ```
+    pub fn set_law<L>(&mut self, make: impl Fn(u32) -> L + Send + Sync + 'static)
+    where
+        L: FnMut(Sample<'_>) -> Result<f64, String> + Send + 'static,
+    {
+        self.law = Some(Law::Fallible(Arc::new(move |NodeId(node)| {
+            let mut law = make(node);
+            Box::new(move |sample| law(sample).map(Ppm))
+        })));
     }
 
     /// The scenario's file, or `<scenario>` if it was parsed from a text.
@@ -153,6 +181,11 @@ impl Scenario {
     /// The keys and values, before validation.
     pub(crate) fn root(&self) -> &Table {
         &self.root
+    }
+
+    /// The law that [`set_law`](Self::set_law) has given.
+    pub(crate) fn law(&self) -> Option<Law> {
+        self.law.clone()
     }
 
     pub(super) fn native_libraries(&self) -> &[PathBuf] {

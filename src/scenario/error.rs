@@ -104,6 +104,11 @@ impl Invalid {
         Self { place, diagnostic: Box::new(Diagnostic::error(message)) }
     }
 
+    /// A compiler's error in the file whose name was written at `place`.
+    pub(crate) fn of(place: Place, diagnostic: Diagnostic) -> Self {
+        Self { place, diagnostic: Box::new(diagnostic) }
+    }
+
     /// An error in a file that the scenario names, on a line counted from 1 if that is known.
     pub(crate) fn in_file(
         path: &Path,

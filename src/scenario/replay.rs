@@ -31,11 +31,16 @@ impl Design {
                 .expect("the normal form has a table on the way to each derived value");
         }
         let originals = self.scenario().files();
-        let program = self.application.as_ref().map_or(&[][..], |it| it.program.files());
+        let program = self.application.as_ref().map(|it| it.program.files());
+        let programs = program.into_iter().chain(self.laws.files()).collect();
         let mut copier =
-            Copier { originals, program, free_name, names: Vec::new(), files: BTreeMap::new() };
+            Copier { originals, programs, free_name, names: Vec::new(), files: BTreeMap::new() };
         copier.redirect_table(&mut root, Tables::kind());
-        Replay { text: root.entries.iter().map(top_level_text).collect(), files: copier.files }
+        let mut text: String = root.entries.iter().map(top_level_text).collect();
+        if self.laws.given.is_some() {
+            text += "\n# The run had a law from its caller instead of that of [control], so this is no exact replay.\n";
+        }
+        Replay { text, files: copier.files }
     }
 
     /// The values that were drawn or derived. In a very large network the seed stands for them.
@@ -81,8 +86,8 @@ fn top_level_text(Entry { key, item, .. }: &Entry) -> String {
 /// Takes copies of the files that a scenario names.
 struct Copier<'a> {
     originals: &'a Files,
-    /// The files of the scenario's program, the main one first.
-    program: &'a [SourceFile],
+    /// The files of the scenario's program and of each of its laws, the main one first.
+    programs: Vec<&'a [SourceFile]>,
     free_name: &'a dyn Fn(&str) -> String,
     /// The name of each original's copy.
     names: Vec<(PathBuf, String)>,
@@ -123,17 +128,18 @@ impl Copier<'_> {
             return name.clone();
         }
         let name = self.add(&path, text);
-        if self.program.first().is_some_and(|main| main.name == path.display().to_string()) {
-            self.copy_imports(&name);
+        let is_main = |files: &&[SourceFile]| files[0].name == path.display().to_string();
+        if let Some(program) = self.programs.iter().copied().find(is_main) {
+            self.copy_imports(program, &name);
         }
         self.names.push((path, name.clone()));
         name
     }
 
-    /// Takes copies of what the program imports, beside that of its `main` file, and makes every
+    /// Takes copies of what a program imports, beside that of its `main` file, and makes every
     /// `import` lead to a copy.
-    fn copy_imports(&mut self, main: &str) {
-        let (program, mut names) = (self.program, vec![main.to_owned()]);
+    fn copy_imports(&mut self, program: &[SourceFile], main: &str) {
+        let mut names = vec![main.to_owned()];
         let reserved = Arc::new(Text { text: String::new(), warning: None });
         names.extend(
             program[1..].iter().map(|it| self.add(Path::new(&it.name), Arc::clone(&reserved))),

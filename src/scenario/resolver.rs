@@ -8,6 +8,7 @@ use sim::{Ppm, Seconds};
 
 use super::error::Invalid;
 use super::keys::{FileName, Located};
+use super::laws::Laws;
 use crate::input::{self, Files, Text};
 
 /// A recorded drift, in order of time.
@@ -26,6 +27,7 @@ pub(super) struct Resolver<'a> {
     pub(super) remarks: Vec<String>,
     /// Whether any node has a `reframe_wait`, which only the firmware honours.
     pub(super) has_reframe_wait: bool,
+    pub(super) laws: Laws,
 }
 
 impl<'a> Resolver<'a> {
@@ -38,6 +40,7 @@ impl<'a> Resolver<'a> {
             notes: Vec::new(),
             remarks: Vec::new(),
             has_reframe_wait: false,
+            laws: Laws::default(),
         }
     }
 
@@ -74,7 +77,7 @@ impl<'a> Resolver<'a> {
         Ok((path, text))
     }
 
-    /// The text of a file that the scenario's program imports.
+    /// The text of a file that a program or a law imports.
     pub(super) fn imported(&mut self, path: &Path) -> Result<String, input::ReadError> {
         let file = self.files.read_at(path)?;
         self.warn_of_encoding(file.warning.as_deref());

@@ -5,12 +5,14 @@
 mod applications;
 mod command_line;
 #[cfg(unix)]
+mod controllers;
 mod deploy;
 #[cfg(unix)]
 mod emit;
 mod examples;
 mod exec;
 mod firmware;
+mod gears;
 mod hardware;
 mod import;
 mod imports;

@@ -66,6 +66,11 @@ fn the_advice_is_as_its_page_shows() {
 }
 
 #[test]
+fn the_laws_on_the_page_on_controllers_work() {
+    assert!(follow("docs/controllers.md") > 2);
+}
+
+#[test]
 fn the_commands_of_the_page_on_the_verdict_work() {
     assert!(follow("docs/verdict.md") > 2);
 }

@@ -40,6 +40,10 @@ pub struct LinkProperties {
     pub buffer: Option<u32>,
     /// The occupancy that the buffer is centred on, in frames.
     pub fill: Option<u32>,
+    /// The share of the link's counter in its receiver's sum. No file format holds it.
+    pub weight: Option<f64>,
+    /// The nominal rate of the frames, if the link has gears. No file format holds it.
+    pub rate: Option<Hertz>,
 }
 
 /// Named nodes and directed links, with no self-loops and no parallel links.

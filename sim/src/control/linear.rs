@@ -45,7 +45,7 @@ impl<R: Real> Coefficients<R> {
 
     /// The output after a sample that wants this correction: one step nearer, and within the range.
     #[inline(always)]
-    pub(super) fn approach(self, output: R, wanted: R) -> R {
+    pub(crate) fn approach(self, output: R, wanted: R) -> R {
         let (zero, one) = (output.constant(0.0), output.constant(1.0));
         let gap = wanted - output * self.step;
         let sign = zero.if_below(gap, one, gap.if_below(zero, zero - one, zero));

@@ -1,13 +1,21 @@
 //! Clock control: what a node does with its counters.
 
+mod compiled;
 mod controller;
+mod inputs;
 mod law;
 mod linear;
+mod noise;
+mod own_law;
 mod regulator;
 mod settings;
+mod tree;
 
-pub use controller::{Controller, Sample};
+pub use compiled::CompiledLaw;
+pub use controller::{Controller, FallibleController, LawFailure, LinkReading, Sample};
+pub(crate) use inputs::{ControlInputs, LaneSamples};
 pub use law::{Law, Moment};
 pub(crate) use linear::{Coefficients, ControlState};
+pub(crate) use noise::step_lag;
 pub(crate) use regulator::Regulator;
 pub use settings::Control;

@@ -1,12 +1,16 @@
 //! One node's controller at work: the law, then the steps and the range, then the delay.
 
 use std::collections::VecDeque;
+use std::sync::Arc;
 
-use super::controller::{Controller, Sample};
+use super::compiled::CompiledLaw;
+use super::controller::LawFailure;
+use super::inputs::LaneSamples;
 use super::law::Form;
 use super::linear::{Coefficients, ControlState};
+use super::own_law::{OwnLaw, Readings};
 use super::settings::Control;
-use crate::{Frames, Hertz, NodeId, Ppm, Seconds};
+use crate::{Hertz, NodeId};
 
 /// The controller of one node.
 pub(crate) struct Regulator {
@@ -18,16 +22,21 @@ pub(crate) struct Regulator {
 
 /// The state that only a sampled law, or a delay of a whole period or more, needs.
 struct ExtraState {
-    law: Option<Box<dyn Controller>>,
+    law: Option<OwnLaw>,
     /// Corrections that wait, one for each whole period in the delay.
     waiting: VecDeque<f64>,
 }
 
 impl Regulator {
     pub(crate) fn new(control: &Control, frequency: Hertz, node: NodeId) -> Self {
-        let (kp, ki, law) = match control.form() {
-            Form::Linear { kp, ki, .. } => (kp, ki, None),
-            Form::Sampled(make) => (0.0, 0.0, Some(make(node))),
+        let [kp, ki] = control.gains().unwrap_or_default();
+        let law = match control.form() {
+            Form::Linear { .. } => None,
+            Form::Sampled(make) => Some(OwnLaw::Sampled(make(node), Readings::default())),
+            Form::Fallible(make) => Some(OwnLaw::Fallible(make(node), Readings::default())),
+            Form::Compiled(law) => {
+                Some(OwnLaw::Compiled(Arc::clone(law), vec![0; law.state_words()].into()))
+            }
         };
         let step = control.step.fraction();
         let limit = control.range.map_or(f64::INFINITY, |range| match step > 0.0 {
@@ -86,23 +95,50 @@ impl Regulator {
         self.coefficients.bias = self.correction();
     }
 
-    /// Takes sample `index`, and gives the correction that applies within this period.
+    /// The node's law, if it is written in Timetide.
     #[inline]
-    pub(crate) fn sample(&mut self, index: u64, counters: &[Frames]) -> f64 {
-        let (coefficients, before) = (self.coefficients, self.control_state);
-        let sum: i64 = counters.iter().map(|counter| counter.0).sum();
-        self.control_state = coefficients.update(before, sum as f64);
-        let Some(extra) = &mut self.extra else {
-            return self.correction();
-        };
-        if let Some(law) = &mut extra.law {
-            let correction = Ppm::from_fraction(coefficients.correction(before.output));
-            let sample =
-                Sample { index, counters, interval: Seconds(coefficients.interval), correction };
-            self.control_state.output =
-                coefficients.approach(before.output, law.wanted(sample).fraction());
+    pub(crate) fn compiled(&self) -> Option<&Arc<CompiledLaw>> {
+        match &self.extra.as_ref()?.law {
+            Some(OwnLaw::Compiled(law, _)) => Some(law),
+            _ => None,
         }
-        extra.waiting.push_back(coefficients.correction(self.control_state.output));
+    }
+
+    /// The words of the state of a law that is written in Timetide; any other has none.
+    #[allow(dead_code)]
+    pub(crate) fn law_state_mut(&mut self) -> &mut [u64] {
+        match self.extra.as_mut().and_then(|extra| extra.law.as_mut()) {
+            Some(OwnLaw::Compiled(_, state)) => state,
+            _ => &mut [],
+        }
+    }
+
+    /// Takes a sample with this sum under a linear law, and gives the correction that applies within
+    /// this period.
+    #[inline]
+    pub(crate) fn sample(&mut self, sum: f64) -> f64 {
+        self.control_state = self.coefficients.update(self.control_state, sum);
+        self.delayed()
+    }
+
+    /// The same under any law.
+    pub(crate) fn ask(&mut self, sample: &LaneSamples<'_, 1>) -> Result<f64, Box<LawFailure>> {
+        let Some(law) = self.extra.as_mut().and_then(|extra| extra.law.as_mut()) else {
+            return Ok(self.sample(sample.sum[0]));
+        };
+        let wanted = law.wanted(sample)?;
+        self.control_state.output = self.coefficients.approach(self.control_state.output, wanted);
+        Ok(self.delayed())
+    }
+
+    /// Lets the latest correction wait, and gives the one whose delay has passed.
+    #[inline]
+    fn delayed(&mut self) -> f64 {
+        let latest = self.correction();
+        let Some(extra) = self.extra.as_mut().filter(|extra| !extra.waiting.is_empty()) else {
+            return latest;
+        };
+        extra.waiting.push_back(latest);
         extra.waiting.pop_front().unwrap_or_default()
     }
 }

@@ -1,5 +1,6 @@
 //! A node's control settings.
 
+use super::compiled::CompiledLaw;
 use super::law::{Form, Law, Moment};
 use crate::{Ppm, Seconds, Ticks};
 
@@ -23,6 +24,8 @@ pub struct Control {
     pub range: Option<Ppm>,
     /// Under the firmware's boot, the time from storing a correction until reframing to it.
     pub reframe_wait: Seconds,
+    /// The standard deviation, in frames, of the normal noise on each reading of a counter.
+    pub noise: f64,
 }
 
 impl Default for Control {
@@ -36,19 +39,25 @@ impl Default for Control {
             step: Ppm(0.01),
             range: None,
             reframe_wait: Seconds(0.0),
+            noise: 0.0,
         }
     }
 }
 
 impl Control {
     /// What the law is to the engines and to the theory, with these gains.
-    pub(crate) fn form(&self) -> Form {
+    pub(crate) fn form(&self) -> Form<'_> {
         self.law.definition(self.kp, self.ki).1
     }
 
     /// The proportional and the integral gain that the law uses, if it is linear.
     pub(crate) fn gains(&self) -> Option<[f64; 2]> {
         if let Form::Linear { kp, ki, .. } = self.form() { Some([kp, ki]) } else { None }
+    }
+
+    /// The law, if it is written in Timetide.
+    pub(crate) fn compiled(&self) -> Option<&CompiledLaw> {
+        if let Form::Compiled(law) = self.form() { Some(law) } else { None }
     }
 
     /// When the law latches its correction.

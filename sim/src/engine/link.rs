@@ -1,7 +1,8 @@
 //! A link as the engines see it.
 //!
 //! Everything about a link follows from its *lead*, `⌊θ_from(t − l)⌋ − ⌊θ_to(t)⌋`: the counter is
-//! the lead less its value when the link came up, and the occupancy is the lead plus λ.
+//! the lead less its value when the link came up, and the occupancy is the lead plus λ. With
+//! gears, each phase is first multiplied by its end's.
 
 use crate::time::Instant;
 use crate::{Extent, Frames, Link, LinkOutcome, Occupancy, Seconds};
@@ -25,6 +26,8 @@ pub(crate) struct LinkState {
     pub(crate) centred: bool,
     /// Whether the latency is changing.
     pub(crate) is_ramping: bool,
+    /// Whether an end counts other than one frame for each tick.
+    pub(crate) is_geared: bool,
     counter_range: [i64; 2],
     occupancy_range: [i32; 2],
 }
@@ -51,6 +54,7 @@ impl LinkState {
             live: false,
             centred: false,
             is_ramping: false,
+            is_geared: false,
             counter_range: [0, 0],
             occupancy_range: [i32::MAX, i32::MIN],
         }

@@ -2,8 +2,9 @@
 
 use crate::clock::{Clock, Piece};
 use crate::control::Regulator;
+use crate::gear::Gear;
 use crate::oscillator::Oscillator;
-use crate::time::Instant;
+use crate::time::{Instant, SIMULTANEOUS};
 use crate::{Ppm, Seconds};
 
 /// The state of one node.
@@ -13,6 +14,11 @@ pub(crate) struct NodeState {
     pub(crate) oscillator: Oscillator,
     /// The node's nominal frequency over the reference frequency.
     pub(crate) nominal_rate: f64,
+    /// The factor that makes the rates of linked nodes comparable: 1, or in a network with gears the
+    /// inverse of `nominal_rate`.
+    pub(crate) rate_scale: f64,
+    /// The gear that a program counts by: that of the node's links, if each node's links share one.
+    pub(crate) gear: Gear,
     /// The node's last count, once it has stopped.
     pub(crate) stopped: Option<i64>,
 }
@@ -41,5 +47,22 @@ impl NodeState {
     /// How often the node has ticked by `time`.
     pub(crate) fn count_at(&self, time: Instant) -> i64 {
         self.stopped.unwrap_or_else(|| self.clock.count_at(time).max(0))
+    }
+
+    /// How many frames the node has counted by `time` through a gear.
+    pub(crate) fn geared_count_at(&self, gear: Gear, time: Instant) -> i64 {
+        let at_half_tick = |count| gear.frames(count, SIMULTANEOUS * self.nominal_rate);
+        let running = || gear.count_before(&self.clock, time, 0.0).max(at_half_tick(0));
+        self.stopped.map_or_else(running, at_half_tick)
+    }
+
+    /// How many frames a program on the node has counted by `time`.
+    pub(crate) fn frames_at(&self, time: Instant) -> i64 {
+        self.geared_count_at(self.gear, time)
+    }
+
+    /// When a program on the node counts a frame; extrapolated where that is not known yet.
+    pub(crate) fn time_of_frame(&self, frame: i64) -> Instant {
+        self.gear.time_of(&self.clock, frame)
     }
 }

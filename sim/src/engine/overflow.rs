@@ -32,15 +32,28 @@ pub(super) struct OverflowDetector {
     watched: BinaryHeap<Reverse<(u64, u32)>>,
     /// The least of those movements.
     safe_below: f64,
-    /// The recent rates of all clocks, and the steepest change of any latency.
+    /// The recent rates of all clocks, each times its node's `rate_scale`, and the steepest change
+    /// of any latency.
     rates: Interval,
     steepest: f64,
+    /// The most frames that an end of a link counts at a scaled rate of 1, and the most by which the
+    /// two ends of one differ in that.
+    most_frames: f64,
+    mismatch: f64,
 }
 
 impl Default for OverflowDetector {
     fn default() -> Self {
-        let (watched, rates) = (BinaryHeap::new(), Interval::EMPTY);
-        Self { movement: 0.0, next_survey: 0.0, watched, safe_below: 0.0, rates, steepest: 0.0 }
+        Self {
+            movement: 0.0,
+            next_survey: 0.0,
+            watched: BinaryHeap::new(),
+            safe_below: 0.0,
+            rates: Interval::EMPTY,
+            steepest: 0.0,
+            most_frames: 1.0,
+            mismatch: 0.0,
+        }
     }
 }
 
@@ -50,7 +63,7 @@ impl OverflowDetector {
         *self = Self::default();
     }
 
-    /// Takes account of rates that clocks have changed to.
+    /// Takes account of scaled rates that clocks have changed to.
     #[inline]
     pub(super) fn note(&mut self, rates: Interval) {
         self.rates = self.rates.join(rates);
@@ -114,13 +127,27 @@ impl OverflowDetector {
     /// The most frames by which an occupancy moves in a reference tick.
     #[inline]
     fn speed(&self) -> f64 {
-        self.rates.width() + self.steepest * self.rates.high
+        let Self { rates, steepest, most_frames, mismatch, .. } = *self;
+        most_frames * (rates.width() + steepest * rates.high) + mismatch * rates.high
     }
 
     /// Measures all rates and buffers afresh at `until`, and gives the first spill before then.
     fn survey(&mut self, state: &NetworkState, until: Instant, round: f64) -> Option<FatalFault> {
         self.forget();
-        state.running().for_each(|(_, node_state)| self.note(node_state.clock.rate_range().into()));
+        for (_, node_state) in state.running() {
+            let ((low, high), scale) = (node_state.clock.rate_range(), node_state.rate_scale);
+            self.note((low * scale, high * scale).into());
+        }
+        if state.is_geared() {
+            self.most_frames = 0.0;
+            for (link, link_state) in (0..).zip(&state.links) {
+                let (ends, gears) = ([link_state.from, link_state.to], state.gears(link));
+                let [sent, taken] = [0, 1]
+                    .map(|end| gears[end].ratio() / state.nodes[ends[end] as usize].rate_scale);
+                self.most_frames = self.most_frames.max(sent).max(taken);
+                self.mismatch = self.mismatch.max((sent - taken).abs());
+            }
+        }
         self.steepest = state.ramps.values().map(|change| change.slope.abs()).fold(0.0, f64::max);
         let near = NEAR.0.min(NEAR.1 * round * self.speed());
         let (mut first, mut least) = (None, f64::MAX);
@@ -181,9 +208,8 @@ fn live_links(state: &NetworkState) -> impl Iterator<Item = u32> {
 fn headroom(state: &NetworkState, link: u32, time: Instant) -> f64 {
     let link_state = &state.links[link as usize];
     let sent = time.plus(-state.latency_at(link, time));
-    let (sender_base, sender) = state.nodes[link_state.from as usize].clock.phase_at(sent);
-    let (receiver_base, receiver) = state.nodes[link_state.to as usize].clock.phase_at(time);
-    let occupancy = (sender_base - receiver_base + link_state.lambda) as f64 + (sender - receiver);
+    let (whole, rest) = state.continuous_lead(link, sent, time);
+    let occupancy = (whole + link_state.lambda) as f64 + rest;
     occupancy.min(f64::from(link_state.capacity) - occupancy)
 }
 
@@ -201,9 +227,12 @@ impl<'a> SpillSearch<'a> {
     fn new(state: &'a NetworkState, link: u32) -> Self {
         let link_state = &state.links[link as usize];
         let arrival_factor = 1.0 - state.ramp_of(link).map_or(0.0, |change| change.slope);
-        let (low, high) = state.nodes[link_state.from as usize].clock.rate_range();
+        let (ends, gears) = ([link_state.from, link_state.to], state.gears(link));
+        let [(low, high), reads] = [0, 1].map(|end| {
+            let (low, high) = state.nodes[ends[end] as usize].clock.rate_range();
+            (low * gears[end].ratio(), high * gears[end].ratio())
+        });
         let arrivals = (low * arrival_factor, high * arrival_factor);
-        let reads = state.nodes[link_state.to as usize].clock.rate_range();
         let speed = (arrivals.1 - reads.0).max(reads.1 - arrivals.0);
         Self { state, link, speed, rates: (low.min(reads.0), arrivals.1.max(reads.1)) }
     }
@@ -226,10 +255,9 @@ impl<'a> SpillSearch<'a> {
     fn overflow(&self, from: Instant, to: Instant) -> Option<FatalFault> {
         let (state, link) = (self.state, self.link);
         let link_state = &state.links[link as usize];
-        let receiver = &state.nodes[link_state.to as usize].clock;
         (state.arrived(link, from) + 1..=state.arrived(link, to)).find_map(|stamp| {
             let time = state.arrival_of(link, stamp);
-            (stamp - receiver.count_at(time) + link_state.lambda > link_state.capacity.into())
+            (stamp - state.reads(link, time) + link_state.lambda > link_state.capacity.into())
                 .then_some(FatalFault { time, kind: FaultKind::Overflow(LinkId(link)) })
         })
     }
@@ -237,9 +265,8 @@ impl<'a> SpillSearch<'a> {
     fn underflow(&self, from: Instant, to: Instant) -> Option<FatalFault> {
         let (state, link) = (self.state, self.link);
         let link_state = &state.links[link as usize];
-        let receiver = &state.nodes[link_state.to as usize].clock;
-        (receiver.count_at(from) + 1..=receiver.count_at(to)).find_map(|count| {
-            let time = receiver.time_of(count);
+        (state.reads(link, from) + 1..=state.reads(link, to)).find_map(|count| {
+            let time = state.time_of_read(link, count);
             (state.arrived(link, time) - count + link_state.lambda < 0)
                 .then_some(FatalFault { time, kind: FaultKind::Underflow(LinkId(link)) })
         })

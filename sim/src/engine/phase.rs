@@ -18,10 +18,12 @@ use super::sample_queue::SampleQueue;
 use super::state::{FatalFault, NetworkState};
 use super::{Halt, Progress};
 use crate::time::{Instant, SIMULTANEOUS};
-use crate::{FaultKind, Frames, LinkId, NodeId};
+use crate::{FaultKind, LinkId, NodeId};
 
 /// How many exact samples of a link, or slots of a round, pass between two reports of progress.
 const WORK_PER_REPORT: usize = 1 << 20;
+/// How many steps of a law in Timetide take as long as one of those.
+const STEPS_PER_WORK: usize = 16;
 /// Filling and emptying the lanes only pays for this many rounds, and one for each round kept.
 const FEWEST_ROUNDS: usize = 2;
 /// The most rounds' time for which the lanes stay empty after they have failed to pay.
@@ -49,9 +51,8 @@ pub(crate) struct PhaseEngine {
     detector: OverflowDetector,
     /// The work since the last report of progress.
     work: usize,
-    /// The id and lead, and the counter, of each link in the latest exact sample.
+    /// The id and lead of each link in the latest exact sample.
     leads: Vec<(u32, i64)>,
-    counters: Vec<Frames>,
 }
 
 impl PhaseEngine {
@@ -281,15 +282,14 @@ impl PhaseEngine {
         let clock = &state.nodes[node].clock;
         let (time, count) = (clock.next_sample(), clock.next_sample_count());
         self.leads.clear();
-        self.counters.clear();
         for link in state.live_into(node) {
-            let lead = state.arrived(link, time) - count;
-            self.leads.push((link, lead));
-            self.counters.push(Frames(lead - state.links[link as usize].zero));
+            self.leads.push((link, state.lead_at_sample(link, time, count)));
         }
-        self.detector.note(Interval::of(state.take_sample(node, &self.counters)?));
+        let rate = state.take_sample(node, &self.leads)?;
+        self.detector.note(Interval::of(rate * state.nodes[node].rate_scale));
         state.record(node, time, &self.leads);
-        self.work += 1 + self.leads.len();
+        let steps = state.nodes[node].regulator.compiled().map_or(0, |law| law.steps());
+        self.work += 1 + self.leads.len() + steps / STEPS_PER_WORK;
         Ok(())
     }
 
@@ -298,13 +298,18 @@ impl PhaseEngine {
     fn end_at(&mut self, state: &mut NetworkState, fault: FatalFault) -> FatalFault {
         state.now = fault.time;
         self.write_back(state);
+        let culprit = match &fault.kind {
+            FaultKind::Diverged(node) => Some(node.index()),
+            FaultKind::LawFailed(failure) => Some(failure.node.index()),
+            _ => None,
+        };
         for node in 0..state.nodes.len() {
             let node_state = &state.nodes[node];
             if node_state.stopped.is_none()
                 && node_state.clock.next_sample().since(fault.time) <= SIMULTANEOUS
-                && fault.kind != FaultKind::Diverged(NodeId(node as u32))
+                && culprit != Some(node)
             {
-                // A second node that diverges at this instant is not reported.
+                // A second node that diverges or fails at this instant is not reported.
                 self.sample(state, node).ok();
             }
         }

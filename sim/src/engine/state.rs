@@ -5,12 +5,14 @@ use std::collections::BTreeMap;
 
 use super::link::{LatencyRamp, LinkState};
 use super::node::NodeState;
-use super::systems::{pack_links, pack_nodes, timebase};
+use super::systems::{apply_rates, pack_links, pack_nodes, timebase};
 use crate::adjacency::Adjacency;
+use crate::control::{ControlInputs, LaneSamples, LawFailure};
+use crate::gear::Gear;
 use crate::record::Recorders;
 use crate::stability::StabilityDetector;
-use crate::time::{Instant, Timebase};
-use crate::{FaultKind, Frames, LinkId, Network, NodeId, Seconds, Settings};
+use crate::time::{Instant, SIMULTANEOUS, Timebase};
+use crate::{FaultKind, LinkId, Network, NodeId, Seconds, Settings};
 
 /// A fault that ends the run.
 #[derive(Clone, Debug)]
@@ -29,6 +31,11 @@ pub(crate) struct NetworkState {
     pub(crate) incoming: Adjacency,
     /// The same by sender, once something has needed them.
     outgoing: OnceCell<Adjacency>,
+    /// By link, the gears of its sender and its receiver; empty if all are direct.
+    gears: Vec<[Gear; 2]>,
+    pub(crate) inputs: ControlInputs,
+    /// The counters that a law of the user's own was last shown.
+    shown: Vec<[f64; 1]>,
     /// The changes of latency that are under way, by link.
     pub(crate) ramps: BTreeMap<u32, LatencyRamp>,
     pub(crate) stability: StabilityDetector,
@@ -41,14 +48,19 @@ impl NetworkState {
     /// Packs a checked network at time 0, with every link still down.
     pub(crate) fn pack(network: &Network, settings: &Settings, look_backs: &[f64]) -> Self {
         let timebase = timebase(network);
-        let nodes = pack_nodes(network, settings.seed, look_backs);
-        let links = pack_links(network, timebase);
+        let mut nodes = pack_nodes(network, settings.seed, look_backs);
+        let mut links = pack_links(network, timebase);
+        let gears = apply_rates(network, &mut nodes, &mut links);
+        let incoming = Adjacency::by_key(nodes.len(), links.len(), |link| links[link].to as usize);
         let shortest = nodes.iter().map(|node_state| node_state.regulator.coefficients.interval);
         let shortest = Seconds(shortest.fold(f64::INFINITY, f64::min));
         Self {
             timebase,
             now: Instant::default(),
-            incoming: Adjacency::by_key(nodes.len(), links.len(), |link| links[link].to as usize),
+            inputs: ControlInputs::of(network, settings.seed, &incoming),
+            shown: Vec::new(),
+            incoming,
+            gears,
             outgoing: OnceCell::new(),
             ramps: BTreeMap::new(),
             stability: StabilityDetector::new(settings.margin),
@@ -72,6 +84,9 @@ impl NetworkState {
             links: self.links.clone(),
             incoming: self.incoming.clone(),
             outgoing: OnceCell::new(),
+            gears: self.gears.clone(),
+            inputs: self.inputs.clone(),
+            shown: Vec::new(),
             ramps: self.ramps.clone(),
             stability: self.stability.clone(),
             recorders: Recorders::default(),
@@ -97,6 +112,28 @@ impl NetworkState {
         self.outgoing.get_or_init(by_sender).of(node)
     }
 
+    /// Whether any link has gears.
+    #[inline]
+    pub(crate) fn is_geared(&self) -> bool {
+        !self.gears.is_empty()
+    }
+
+    /// The gears of a link's sender and receiver.
+    #[inline(always)]
+    pub(crate) fn gears(&self, link: u32) -> [Gear; 2] {
+        let is_geared = self.links[link as usize].is_geared;
+        if is_geared { self.gears[link as usize] } else { [Gear::DIRECT; 2] }
+    }
+
+    /// Whether a node's sum is that of its counters as they are, in a network without gears.
+    #[inline]
+    pub(crate) fn is_plain(&self, node: usize) -> bool {
+        let is_weighted = |&link: &u32| self.inputs.weight(link) != 1.0;
+        !self.is_geared()
+            && self.inputs.noise(node) == 0.0
+            && !(self.inputs.has_weights() && self.incoming.of(node).iter().any(is_weighted))
+    }
+
     /// The latency, in reference ticks, of the frame that arrives at `time`.
     #[inline]
     pub(crate) fn latency_at(&self, link: u32, time: Instant) -> f64 {
@@ -111,14 +148,66 @@ impl NetworkState {
     #[inline]
     pub(crate) fn arrived(&self, link: u32, time: Instant) -> i64 {
         let sender = &self.nodes[self.links[link as usize].from as usize];
-        sender.clock.count_before(time, self.latency_at(link, time))
+        match self.links[link as usize].is_geared {
+            false => sender.clock.count_before(time, self.latency_at(link, time)),
+            true => {
+                self.gears(link)[0].count_before(&sender.clock, time, self.latency_at(link, time))
+            }
+        }
+    }
+
+    /// The number of frames that a link's sender has sent by `time`.
+    pub(crate) fn sent(&self, link: u32, time: Instant) -> i64 {
+        let sender = &self.nodes[self.links[link as usize].from as usize];
+        sender.geared_count_at(self.gears(link)[0], time)
+    }
+
+    /// When the frame with a stamp is sent.
+    pub(crate) fn departure_of(&self, link: u32, stamp: i64) -> Instant {
+        let sender = &self.nodes[self.links[link as usize].from as usize];
+        self.gears(link)[0].time_of(&sender.clock, stamp)
+    }
+
+    /// The count of a link's receiver at `time`, in the link's frames.
+    pub(crate) fn reads(&self, link: u32, time: Instant) -> i64 {
+        let receiver = &self.nodes[self.links[link as usize].to as usize];
+        self.gears(link)[1].count_before(&receiver.clock, time, 0.0)
+    }
+
+    /// When a link's receiver reaches such a count.
+    pub(crate) fn time_of_read(&self, link: u32, count: i64) -> Instant {
+        let receiver = &self.nodes[self.links[link as usize].to as usize];
+        self.gears(link)[1].time_of(&receiver.clock, count)
+    }
+
+    /// A link's lead without its floors, as whole frames and a rest, with the sender's phase taken
+    /// at `sent` and the receiver's at `time`.
+    #[inline]
+    pub(crate) fn continuous_lead(&self, link: u32, sent: Instant, time: Instant) -> (i64, f64) {
+        let (LinkState { from, to, .. }, gears) = (&self.links[link as usize], self.gears(link));
+        let sender = gears[0].phase(self.nodes[*from as usize].clock.phase_at(sent));
+        let receiver = gears[1].phase(self.nodes[*to as usize].clock.phase_at(time));
+        (sender.0 - receiver.0, sender.1 - receiver.1)
+    }
+
+    /// What a sample adds to a link's continuous lead before rounding it.
+    pub(crate) fn sampling_bias(&self, link: u32) -> f64 {
+        let link_state = &self.links[link as usize];
+        let period = || self.nodes[link_state.to as usize].clock.timing.period;
+        if link_state.is_geared { self.gears(link)[1].sampling_bias(period()) } else { 0.0 }
+    }
+
+    /// The frames in a reference tick that a link's sender sends and its receiver takes at present.
+    pub(crate) fn frame_rates(&self, link: u32) -> [f64; 2] {
+        let (LinkState { from, to, .. }, gears) = (&self.links[link as usize], self.gears(link));
+        let rate = |node: u32| self.nodes[node as usize].clock.newest().rate;
+        [gears[0].ratio() * rate(*from), gears[1].ratio() * rate(*to)]
     }
 
     /// When the frame with a stamp arrives.
     pub(crate) fn arrival_of(&self, link: u32, stamp: i64) -> Instant {
         let link_state = &self.links[link as usize];
-        let unchanged =
-            self.nodes[link_state.from as usize].clock.time_of(stamp).plus(link_state.latency);
+        let unchanged = self.departure_of(link, stamp).plus(link_state.latency);
         match self.ramp_of(link) {
             Some(LatencyRamp { since, slope }) if slope < 1.0 => {
                 unchanged.plus(unchanged.since(since) * slope / (1.0 - slope))
@@ -129,26 +218,71 @@ impl NetworkState {
 
     /// A link's lead at `time`.
     pub(crate) fn lead_at(&self, link: u32, time: Instant) -> i64 {
-        let receiver = &self.nodes[self.links[link as usize].to as usize];
-        self.arrived(link, time) - receiver.clock.count_at(time)
+        self.arrived(link, time) - self.reads(link, time)
     }
 
-    /// Takes a node's next sample, given its live counters, and gives its new rate.
+    /// A link's lead at its receiver's next sample, which is at `time` and the tick `count`.
+    #[inline]
+    pub(crate) fn lead_at_sample(&self, link: u32, time: Instant, count: i64) -> i64 {
+        let link_state = &self.links[link as usize];
+        let tie = || SIMULTANEOUS * self.nodes[link_state.to as usize].nominal_rate;
+        let reads =
+            if link_state.is_geared { self.gears(link)[1].frames(count, tie()) } else { count };
+        self.arrived(link, time) - reads
+    }
+
+    /// Takes a node's next sample, given the lead of each live link in order of ids, and gives its new rate.
     #[inline]
     pub(crate) fn take_sample(
         &mut self,
         node: usize,
-        counters: &[Frames],
+        leads: &[(u32, i64)],
     ) -> Result<f64, FatalFault> {
+        let clock = &self.nodes[node].clock;
+        let (index, time) = (clock.upcoming(), clock.next_sample());
+        let counter = |&(link, lead): &(u32, i64)| (link, lead - self.links[link as usize].zero);
+        let sum = self.inputs.sum(node, index as u64, leads.iter().map(counter));
+        let correction = match self.nodes[node].regulator.is_linear() {
+            true => self.nodes[node].regulator.sample(sum),
+            false => (self.ask_own_law(node, sum, leads))
+                .map_err(|failure| FatalFault { time, kind: FaultKind::LawFailed(failure) })?,
+        };
         let node_state = &mut self.nodes[node];
-        let (index, time) = (node_state.clock.upcoming(), node_state.clock.next_sample());
-        let relative = node_state.free_rate(index, || self.timebase.seconds(time))
-            + node_state.regulator.sample(index as u64, counters);
+        let relative = node_state.free_rate(index, || self.timebase.seconds(time)) + correction;
         if !(relative > 0.0 && relative < 2.0) {
             return Err(FatalFault { time, kind: FaultKind::Diverged(NodeId(node as u32)) });
         }
         node_state.clock.push(node_state.nominal_rate * relative);
         Ok(node_state.nominal_rate * relative)
+    }
+
+    /// Shows a node's next sample to its own law, and gives the correction that then applies.
+    fn ask_own_law(
+        &mut self,
+        node: usize,
+        sum: f64,
+        leads: &[(u32, i64)],
+    ) -> Result<f64, Box<LawFailure>> {
+        let NodeState { clock, regulator, .. } = &mut self.nodes[node];
+        self.shown.clear();
+        if regulator.compiled().is_none_or(|law| law.reads_links()) {
+            let mut leads = leads.iter().peekable();
+            self.shown.extend(self.incoming.of(node).iter().map(|&link| {
+                let lead = leads.next_if(|it| it.0 == link);
+                [lead.map_or(f64::NAN, |it| (it.1 - self.links[link as usize].zero) as f64)]
+            }));
+        }
+        regulator.ask(&LaneSamples {
+            inputs: &self.inputs,
+            first_node: node,
+            active: 1,
+            index: [clock.upcoming() as f64],
+            time: [self.timebase.seconds(clock.next_sample()).0],
+            interval: [regulator.coefficients.interval],
+            sum: [sum],
+            correction: [regulator.correction()],
+            counters: &self.shown,
+        })
     }
 
     /// Records the sample that a node last took, at `time`, with the lead of each live link.

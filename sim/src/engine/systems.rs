@@ -7,6 +7,7 @@ use super::link::LinkState;
 use super::node::NodeState;
 use crate::clock::{Clock, Piece, SampleTiming};
 use crate::control::Regulator;
+use crate::gear::Gear;
 use crate::network::{ChangingLatency, Crystal, LateStart};
 use crate::oscillator::Oscillator;
 use crate::time::Timebase;
@@ -69,6 +70,8 @@ fn pack_controlled_clocks(
             regulator: Regulator::new(control, crystal.frequency, id),
             oscillator: Oscillator::steady(crystal.offset),
             nominal_rate,
+            rate_scale: 1.0,
+            gear: Gear::DIRECT,
             stopped: None,
         }
     })
@@ -89,4 +92,25 @@ fn apply_late_starts(network: &Network, timebase: Timebase, nodes: &mut [NodeSta
     for (id, &LateStart(start)) in network.query::<(&NodeId, &LateStart)>().iter() {
         nodes[id.index()].start_at(start, timebase.ticks(start));
     }
+}
+
+/// Marks the links that have gears, and gives the gears of all links unless none has any.
+pub(super) fn apply_rates(
+    network: &Network,
+    nodes: &mut [NodeState],
+    links: &mut [LinkState],
+) -> Vec<[Gear; 2]> {
+    let gears = network.gears();
+    if gears.is_empty() {
+        return gears;
+    }
+    for (link_state, &ends) in links.iter_mut().zip(&gears) {
+        link_state.is_geared = ends != [Gear::DIRECT; 2];
+    }
+    let rates = network.counting_rates().unwrap_or_default();
+    for (id, node_state) in (0..).map(NodeId).zip(nodes) {
+        node_state.rate_scale = 1.0 / node_state.nominal_rate;
+        node_state.gear = Gear::new(rates.get(id.index()).copied(), network.frequency(id));
+    }
+    gears
 }

@@ -161,6 +161,12 @@ fn check(network: &Network, settings: &Settings) -> Result<(), SetupError> {
         let part = format!("link {} → {}", network.name(link.from), network.name(link.to));
         return refuse(part, "the buffer must be below 2^31 frames");
     }
+    if !network.gears().is_empty() {
+        return refuse(
+            "the network".into(),
+            "FFP has no gears, so no link may have another `rate`",
+        );
+    }
     let is_outage = |it: &&Event| !matches!(it.change, Change::Offset(..) | Change::Latency { .. });
     network.events().iter().find(is_outage).map_or(Ok(()), |event| {
         refuse(

@@ -177,9 +177,9 @@ impl Firmware {
         let is_stable = |&link: &u32| self.links[link as usize].is_some_and(|it| it.is_stable);
         if self.reframes[node] && links.iter().any(is_stable) {
             let counter = |id| sampled_lead(state, LinkId(id)) - state.links[id as usize].zero;
-            let sum: i64 = state.live_into(node).map(counter).sum();
-            look.stored
-                .push((NodeId(node as u32), node_state.regulator.coefficients.kp * sum as f64));
+            let counters = state.live_into(node).map(|id| (id, counter(id)));
+            let sum = state.inputs.sum(node, node_state.clock.upcoming() as u64, counters);
+            look.stored.push((NodeId(node as u32), node_state.regulator.coefficients.kp * sum));
             self.reframes[node] = false;
         }
         let has_started = node_state.clock.upcoming() > 0;
@@ -199,11 +199,9 @@ impl Firmware {
 
 /// A link's lead without its floors, as whole frames and a rest.
 fn continuous_lead(state: &NetworkState, id: LinkId) -> (i64, f64) {
-    let link = &state.links[id.index()];
     let sent = state.now.plus(SIMULTANEOUS - state.latency_at(id.0, state.now));
-    let (sender_base, sender) = state.nodes[link.from as usize].clock.phase_at(sent);
-    let (receiver_base, receiver) = state.nodes[link.to as usize].clock.phase_at(state.now);
-    (sender_base - receiver_base, sender - receiver)
+    let (whole, rest) = state.continuous_lead(id.0, sent, state.now);
+    (whole, rest + state.sampling_bias(id.0))
 }
 
 /// The lead that a control sample would read at present. The lead itself changes twice in each tick.
@@ -216,7 +214,7 @@ pub(crate) fn sampled_lead(state: &NetworkState, link: LinkId) -> i64 {
 fn time_to_margin(state: &NetworkState, id: LinkId) -> f64 {
     let (link, (whole, rest)) = (&state.links[id.index()], continuous_lead(state, id));
     let room = state.stability.margin as f64 + 0.5 - ((whole - link.reference) as f64 + rest).abs();
-    let rate = |node: u32| state.nodes[node as usize].clock.newest().rate;
-    let arrivals = rate(link.from) * (1.0 - state.ramp_of(id.0).map_or(0.0, |ramp| ramp.slope));
-    room.max(0.0) / (arrivals - rate(link.to)).abs().max(f64::MIN_POSITIVE)
+    let [sent, taken] = state.frame_rates(id.0);
+    let arrivals = sent * (1.0 - state.ramp_of(id.0).map_or(0.0, |ramp| ramp.slope));
+    room.max(0.0) / (arrivals - taken).abs().max(f64::MIN_POSITIVE)
 }

@@ -1,5 +1,6 @@
 //! Whether the fluid model describes a network: it does while single samples and steps are small.
 
+use crate::control::step_lag;
 use crate::{Control, Network, NodeId};
 
 /// The greatest share of a disturbance that one sample may correct. Beyond it the sampled loop
@@ -7,6 +8,9 @@ use crate::{Control, Network, NodeId};
 const MOST_GAIN_PER_SAMPLE: f64 = 1.0;
 /// The most frames by which a node's counters may have to move before it takes another step.
 const MOST_FRAMES_PER_STEP: f64 = 8.0;
+/// The greatest standard deviation, in frames, by which noise may shake a buffer. Five of them are
+/// the model's own error.
+const MOST_JITTER: f64 = 0.4;
 
 /// Why the fluid model does not describe a network. Each names the first node concerned.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -40,6 +44,15 @@ pub enum Inapplicable {
         /// How far all of the node's counters move from one step to the next.
         frames: f64,
     },
+    /// The noise is so large that its mean, which is all that the model has, says too little.
+    #[error(
+        "the noise on the readings of node {node} is large enough to move its buffers, \
+         and the fluid model follows only their mean"
+    )]
+    Noise {
+        /// The node's name.
+        node: String,
+    },
 }
 
 impl Inapplicable {
@@ -53,22 +66,36 @@ impl Inapplicable {
             Self::CoarseSteps { node, .. } => {
                 (node, "the fluid model needs a smaller step or a higher gain")
             }
+            Self::Noise { node } => (node, "the fluid model needs less `noise` or a lower gain"),
         }
     }
 }
 
 /// Tells whether the fluid model describes a network, and if not, why.
 pub fn applies(network: &Network) -> Result<(), Inapplicable> {
-    let mut degrees = vec![0.0; network.node_count()];
-    for link in network.links() {
-        if let Some(degree) = degrees.get_mut(link.to.index()) {
-            *degree += 1.0;
+    let mut sums = vec![LinkSums::default(); network.node_count()];
+    for (link, pull) in network.links().zip(network.pulls()) {
+        if let Some(sums) = sums.get_mut(link.to.index()) {
+            sums.pull += pull.gear * pull.weight;
+            sums.weight += pull.weight;
+            sums.squares += pull.weight * pull.weight;
         }
     }
-    (0..).map(NodeId).zip(degrees).try_for_each(|(id, degree)| applies_to(network, id, degree))
+    (0..).map(NodeId).zip(sums).try_for_each(|(id, sums)| applies_to(network, id, sums))
 }
 
-fn applies_to(network: &Network, id: NodeId, degree: f64) -> Result<(), Inapplicable> {
+/// Sums over a node's incoming links. Without weights and gears, each is their number.
+#[derive(Clone, Copy, Default)]
+struct LinkSums {
+    /// Of the weights times the node's gears.
+    pull: f64,
+    /// Of the weights, and of their squares.
+    weight: f64,
+    squares: f64,
+}
+
+fn applies_to(network: &Network, id: NodeId, sums: LinkSums) -> Result<(), Inapplicable> {
+    let LinkSums { pull: degree, weight, squares } = sums;
     let control: Control = network.control(id);
     let Some([kp, ki]) = control.gains().map(|gains| gains.map(f64::abs)) else {
         return Err(Inapplicable::CustomLaw { node: network.name(id) });
@@ -80,9 +107,17 @@ fn applies_to(network: &Network, id: NodeId, degree: f64) -> Result<(), Inapplic
     if share > MOST_GAIN_PER_SAMPLE {
         return Err(Inapplicable::CoarseSampling { node: network.name(id), share });
     }
-    let frames = control.step.fraction() / (kp * degree);
+    let frames = control.step.fraction() / (kp * weight);
     if kp * degree > 0.0 && frames > MOST_FRAMES_PER_STEP {
         return Err(Inapplicable::CoarseSteps { node: network.name(id), frames });
+    }
+    // A buffer follows the noise on the mean reading as far as the loop's bandwidth lets it.
+    let deviation = control.noise * squares.sqrt();
+    let bandwidth = degree * period * kp + if ki > 0.0 { interval * ki / kp } else { 0.0 };
+    let jitter = deviation * (bandwidth / 2.0).sqrt() / weight.min(weight.sqrt());
+    let lag = step_lag(kp * deviation, control.step.fraction());
+    if jitter > MOST_JITTER || share * lag > MOST_GAIN_PER_SAMPLE {
+        return Err(Inapplicable::Noise { node: network.name(id) });
     }
     Ok(())
 }

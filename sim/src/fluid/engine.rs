@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 
 use super::buffers::{Crossing, Limits};
-use super::equations::{Equations, LinkTerms};
+use super::equations::Equations;
 use super::handover;
 use super::integrator::{Attempt, Integrator};
 use super::step::Solution;
@@ -190,7 +190,9 @@ impl FluidEngine {
         if let Some(series) = &mut state.recorders.series {
             for (index, node) in state.nodes.iter().enumerate() {
                 if node.stopped.is_none() && self.starts[index] <= latest.time {
-                    let ppm = node.deviation(1.0 + latest.points[index].rate / equations.reference);
+                    let base = equations.nodes[index].base / equations.reference;
+                    let ppm =
+                        node.deviation(base + latest.points[index].rate / equations.reference);
                     series.frequencies(NodeId(index as u32), ppm, ppm);
                 }
             }
@@ -252,9 +254,10 @@ impl FluidEngine {
         let (equations, history) = (&self.integrator.equations, &self.integrator.history);
         let latest = history.latest();
         let leads = equations.nodes.iter().zip(&latest.points).flat_map(|(node, point)| {
-            equations.links[node.links.clone()].iter().map(|link| {
+            node.links.clone().map(|slot| {
+                let link = &equations.links[slot];
                 let (sent, _) = history.phase_at(link.from as usize, latest.time - link.latency);
-                LinkTerms::lead(sent, point.phase, equations.reference * link.latency)
+                equations.coupling(slot).lead([sent, point.phase], link.latency, latest.time)
             })
         });
         leads.collect()

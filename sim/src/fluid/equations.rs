@@ -4,17 +4,21 @@
 //!
 //! ```text
 //! dφi/dt  = fi − F + fi (ei(t) + ci(t − di))            NodeTerms::rate
-//! lead    = φj(t − l) − φi(t) − F l                     LinkTerms::lead
-//! ri      = Σ (lead − zero) over the live links into i  LinkTerms::counter
+//! lead    = gj (φj(t − l) − F l) − gi φi(t)             Coupling::lead
+//! ri      = Σ w (lead − zero) over live links into i    LinkTerms::counter
 //! dIi/dt  = ri
 //! ci      = kp ri + ki Ii + bias,                       NodeTerms::wanted
 //!           as far as the slew limit and the range let  NodeTerms::bounds
 //! ```
+//!
+//! In a network with gears `g`, each node has its own nominal frequency for `F`, so that `φ` stays
+//! small. Noise has a mean of 0, and only adds to the delay of a stepped correction.
 
 use std::ops::Range;
 
 use crate::clock::nearest;
-use crate::engine::{NetworkState, NodeState};
+use crate::control::step_lag;
+use crate::engine::NetworkState;
 use crate::time::SIMULTANEOUS;
 
 /// The coefficients of one node. Times are in seconds, and corrections are fractions.
@@ -22,7 +26,8 @@ use crate::time::SIMULTANEOUS;
 pub(super) struct NodeTerms {
     /// The nominal frequency `f`.
     pub(super) frequency: f64,
-    /// The nominal frequency less the reference frequency.
+    /// The frequency `F` that the phase is counted against, and the nominal frequency less that.
+    pub(super) base: f64,
     pub(super) detuning: f64,
     pub(super) kp: f64,
     pub(super) ki: f64,
@@ -56,14 +61,21 @@ impl NodeTerms {
         [-span, span].map(|span| (correction + self.slew * span).clamp(-self.range, self.range))
     }
 
-    fn of(node_state: &NodeState, reference: f64, links: Range<usize>) -> Self {
+    fn of(state: &NetworkState, node: usize, links: Range<usize>) -> Self {
+        let (node_state, reference) = (&state.nodes[node], state.timebase.0.0);
         let (coefficients, timing) = (node_state.regulator.coefficients, node_state.clock.timing);
         let frequency = node_state.nominal_rate * reference;
-        let periods =
-            0.5 + timing.delay / timing.period + node_state.regulator.delay_periods() as f64;
+        let base = base_rate(state, node) * reference;
+        let squares: f64 = state.live_into(node).map(|id| state.inputs.weight(id).powi(2)).sum();
+        let deviation = coefficients.kp.abs() * state.inputs.noise(node) * squares.sqrt();
+        let periods = 0.5
+            + timing.delay / timing.period
+            + node_state.regulator.delay_periods() as f64
+            + step_lag(deviation, coefficients.step);
         Self {
             frequency,
-            detuning: frequency - reference,
+            base,
+            detuning: frequency - base,
             kp: coefficients.kp,
             ki: coefficients.ki,
             bias: coefficients.bias,
@@ -76,6 +88,46 @@ impl NodeTerms {
             interval: coefficients.interval,
             delay: periods * coefficients.interval,
             links,
+        }
+    }
+}
+
+/// The frequency that a node's phase is counted against, over the reference frequency.
+pub(super) fn base_rate(state: &NetworkState, node: usize) -> f64 {
+    if state.is_geared() { state.nodes[node].nominal_rate } else { 1.0 }
+}
+
+/// The weight and the gears of one live link.
+#[derive(Clone, Copy)]
+pub(super) struct Coupling {
+    pub(super) weight: f64,
+    /// The gears of the sender and the receiver.
+    pub(super) gears: [f64; 2],
+    /// The sender's gear times its `F`.
+    rate: f64,
+    /// The lead at time 0 without phases and latency, and its change in each second. Both are 0
+    /// unless gears, or the `F` of the ends, differ.
+    offset: f64,
+    slip: f64,
+}
+
+impl Coupling {
+    /// The lead at `time`, given the sender's `φ` one `latency` earlier and the receiver's then.
+    pub(super) fn lead(&self, [sent, received]: [f64; 2], latency: f64, time: f64) -> f64 {
+        let phases = self.gears[0] * sent - self.gears[1] * received;
+        phases - self.rate * latency + (self.offset + self.slip * time)
+    }
+
+    fn of(state: &NetworkState, id: u32) -> Self {
+        let (link_state, gears) = (&state.links[id as usize], state.gears(id).map(|it| it.ratio()));
+        let [sent, taken] = [link_state.from, link_state.to]
+            .map(|node| base_rate(state, node as usize) * state.timebase.0.0);
+        Self {
+            weight: state.inputs.weight(id),
+            gears,
+            rate: gears[0] * sent,
+            offset: (gears[0] - gears[1]) / 2.0,
+            slip: if link_state.is_geared { 0.0 } else { sent - taken },
         }
     }
 }
@@ -98,12 +150,7 @@ impl LinkTerms {
         (self.latency + self.latency_slope * elapsed).max(0.0)
     }
 
-    /// The lead, given the sender's `φ` one latency ago, the receiver's now, and `F l`.
-    pub(super) fn lead(sent: f64, received: f64, in_flight: f64) -> f64 {
-        sent - received - in_flight
-    }
-
-    /// What the link adds to its receiver's sum.
+    /// What the link adds to its receiver's sum, before its weight.
     pub(super) fn counter(&self, lead: f64) -> f64 {
         lead - self.zero
     }
@@ -116,8 +163,9 @@ impl LinkTerms {
         // A whole-numbered zero leaves part of a frame in the counters of a cable's two ends. On
         // average the exact counters have it too, but an integrator finds a phase at which they
         // round it away, and would wind up here for ever.
-        let lead = SIMULTANEOUS
-            - latency * sender.nominal_rate * (1.0 + sender.oscillator.offset.fraction());
+        let [sent, taken] = state.gears(id);
+        let ticks = latency * sender.nominal_rate * (1.0 + sender.oscillator.offset.fraction());
+        let lead = (sent.ratio() - taken.ratio()) / 2.0 + sent.ratio() * (SIMULTANEOUS - ticks);
         let integrates = receiver.regulator.coefficients.ki != 0.0;
         Self {
             id,
@@ -125,7 +173,10 @@ impl LinkTerms {
             latency: latency / state.timebase.0.0,
             latency_slope: state.ramp_of(id).map_or(0.0, |change| change.slope),
             zero: link_state.zero as f64
-                + if integrates { lead - nearest(lead) as f64 } else { 0.0 },
+                + match integrates {
+                    true => lead - nearest(lead + taken.first_bias()) as f64,
+                    false => -state.sampling_bias(id),
+                },
         }
     }
 }
@@ -140,19 +191,40 @@ pub(super) struct Equations {
     pub(super) nodes: Vec<NodeTerms>,
     /// The live links, grouped by receiver.
     pub(super) links: Vec<LinkTerms>,
+    /// Their couplings; empty in a network without weights and gears.
+    couplings: Vec<Coupling>,
 }
 
 impl Equations {
     pub(super) fn of(state: &NetworkState) -> Self {
         let reference = state.timebase.0.0;
         let mut links = Vec::with_capacity(state.links.len());
-        let nodes = state.nodes.iter().enumerate().map(|(node, node_state)| {
+        let nodes = (0..state.nodes.len()).map(|node| {
             let first = links.len();
             links.extend(state.live_into(node).map(|id| LinkTerms::of(state, id)));
-            NodeTerms::of(node_state, reference, first..links.len())
+            NodeTerms::of(state, node, first..links.len())
         });
         let nodes = nodes.collect();
-        Self { reference, since: state.timebase.seconds(state.now).0, nodes, links }
+        let coupled = links.iter().take_while(|_| state.is_geared() || state.inputs.has_weights());
+        let couplings = coupled.map(|link| Coupling::of(state, link.id)).collect();
+        Self { reference, since: state.timebase.seconds(state.now).0, nodes, links, couplings }
+    }
+
+    /// The coupling of the link at a position in [`links`](Self::links).
+    #[inline]
+    pub(super) fn coupling(&self, slot: usize) -> Coupling {
+        let rate = self.reference;
+        let plain = Coupling { weight: 1.0, gears: [1.0; 2], rate, offset: 0.0, slip: 0.0 };
+        self.couplings.get(slot).copied().unwrap_or(plain)
+    }
+
+    /// How far a node's sum falls when its own phase gains a tick.
+    pub(super) fn own_pull(&self, node: usize) -> f64 {
+        let links = self.nodes[node].links.clone();
+        match self.couplings.get(links.clone()) {
+            Some(couplings) => couplings.iter().map(|it| it.weight * it.gears[1]).sum(),
+            None => links.len() as f64,
+        }
     }
 
     /// The equations of a small departure from a steady state that is within every limit.
@@ -161,9 +233,10 @@ impl Equations {
             (node.detuning, node.bias) = (0.0, 0.0);
             (node.slew, node.range) = (f64::INFINITY, f64::INFINITY);
         }
-        for link in &mut self.links {
-            link.latency_slope = 0.0;
-            link.zero = LinkTerms::lead(0.0, 0.0, self.reference * link.latency);
+        self.couplings.iter_mut().for_each(|coupling| coupling.slip = 0.0);
+        for slot in 0..self.links.len() {
+            let zero = self.coupling(slot).lead([0.0; 2], self.links[slot].latency, 0.0);
+            (self.links[slot].latency_slope, self.links[slot].zero) = (0.0, zero);
         }
         self
     }

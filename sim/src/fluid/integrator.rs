@@ -135,7 +135,9 @@ impl Integrator {
                 let link = &self.equations.links[slot];
                 let allowed = floor + RELATIVE_TOLERANCE * link.counter(solution.leads[slot]).abs();
                 let (sender, own) = (errors[link.from as usize], errors[index]);
-                let error = (sender[0] - own[0]).abs().max((sender[1] - own[1]).abs());
+                let [sent, taken] = self.equations.coupling(slot).gears;
+                let gap = |kind: usize| (sent * sender[kind] - taken * own[kind]).abs();
+                let error = gap(0).max(gap(1));
                 if error > worst * allowed {
                     worst = error / allowed;
                 }

@@ -37,7 +37,8 @@ struct NodeRow {
     bounds: [f64; 2],
 }
 
-/// A link's lead is `lead + gain · the sender's final rate − the receiver's final phase`.
+/// A link's lead is `lead + gain · the sender's final rate`, less the receiver's final phase times its
+/// gear.
 struct LinkRow {
     from: u32,
     lead: f64,
@@ -96,7 +97,7 @@ impl<'a> Step<'a> {
             }
         };
         let nodes: Vec<NodeRow> = (0..equations.nodes.len()).map(node_row).collect();
-        let link_row = |link: &LinkTerms| {
+        let link_row = |(slot, link): (usize, &LinkTerms)| {
             let (sender, latency) = (link.from as usize, link.latency(end - equations.since));
             let back = latency / length;
             let (sent, gain) = if back < 1.0 {
@@ -107,10 +108,11 @@ impl<'a> Step<'a> {
             } else {
                 (history.phase_at(sender, end - latency).0, 0.0)
             };
-            let lead = LinkTerms::lead(sent, 0.0, equations.reference * latency);
-            LinkRow { from: link.from, lead, gain }
+            let coupling = equations.coupling(slot);
+            let lead = coupling.lead([sent, 0.0], latency, end);
+            LinkRow { from: link.from, lead, gain: coupling.gears[0] * gain }
         };
-        let links = equations.links.iter().map(link_row).collect();
+        let links = equations.links.iter().enumerate().map(link_row).collect();
         Self { equations, start, end, weight, nodes, links, passes: 2.into() }
     }
 
@@ -160,9 +162,10 @@ impl<'a> Step<'a> {
             let (rate, before) = (rates[index], &self.start.points[index]);
             let (phase, mut sum) = (row.phase + self.weight * rate, 0.0);
             for slot in self.equations.nodes[index].links.clone() {
-                let link = &self.links[slot];
-                leads[slot] = link.lead + link.gain * rates[link.from as usize] - phase;
-                sum += self.equations.links[slot].counter(leads[slot]);
+                let (link, coupling) = (&self.links[slot], self.equations.coupling(slot));
+                let received = coupling.gears[1] * phase;
+                leads[slot] = link.lead + link.gain * rates[link.from as usize] - received;
+                sum += coupling.weight * self.equations.links[slot].counter(leads[slot]);
             }
             let integral = row.integral + self.weight * sum;
             let point = Point {
@@ -181,7 +184,7 @@ impl<'a> Step<'a> {
     /// The residual of a correction that is too small to matter, or to be told from rounding.
     fn tolerance(&self, index: usize, point: &Point) -> f64 {
         let node = &self.equations.nodes[index];
-        let rounding = 8.0 * f64::EPSILON * point.phase.abs() * node.links.len() as f64;
+        let rounding = 8.0 * f64::EPSILON * point.phase.abs() * self.equations.own_pull(index);
         let negligible = RESIDUAL_FRAMES / (self.weight * node.frequency);
         negligible.min(1e-10) + 1e-4 * node.kp.abs() + rounding * self.sum_gain(index).abs()
     }
@@ -205,10 +208,11 @@ impl<'a> Step<'a> {
         for (index, node) in self.equations.nodes.iter().enumerate() {
             let is_free = saturations[index] == Saturation::Free;
             let gain = if is_free { self.sum_gain(index) } else { 0.0 };
-            let own = node.links.len() as f64 * self.weight * self.nodes[index].rate_gain;
+            let own = self.equations.own_pull(index) * self.weight * self.nodes[index].rate_gain;
             diagonal.push(1.0 + gain * own);
-            couplings.extend(self.links[node.links.clone()].iter().map(|link| {
-                (link.from, gain * link.gain * self.nodes[link.from as usize].rate_gain)
+            couplings.extend(node.links.clone().map(|slot| {
+                let (link, weight) = (&self.links[slot], self.equations.coupling(slot).weight);
+                (link.from, weight * gain * link.gain * self.nodes[link.from as usize].rate_gain)
             }));
         }
         let row = |index: usize| &couplings[self.equations.nodes[index].links.clone()];

@@ -3,9 +3,10 @@
 //! | Entity | Every one has | Only some have |
 //! |---|---|---|
 //! | Node | [`NodeId`](crate::NodeId), [`Name`], [`Crystal`] | [`Drift`](crate::Drift), [`LateStart`], a [`Control`](crate::Control) of their own |
-//! | Link | [`Link`](crate::Link) | [`ChangingLatency`] |
+//! | Link | [`Link`](crate::Link) | [`ChangingLatency`], [`Weight`], [`Rate`] |
 //!
-//! Each component that only some have is acted on by one system, in `engine/systems.rs`.
+//! Each component that only some have is acted on by one system, in `engine/systems.rs` or, for
+//! weights, in `control/inputs.rs`.
 
 use crate::{Hertz, Ppm, Seconds};
 
@@ -32,3 +33,11 @@ pub(crate) struct ChangingLatency {
     /// The longest latency that any of those events gives it.
     pub(crate) longest: Seconds,
 }
+
+/// The share of a link's counter in its receiver's sum, where that is not 1.
+#[derive(Clone, Copy)]
+pub(crate) struct Weight(pub(crate) f64);
+
+/// The nominal rate of the frames on a link with gears.
+#[derive(Clone, Copy)]
+pub(crate) struct Rate(pub(crate) Hertz);

@@ -2,14 +2,16 @@
 
 mod components;
 mod description;
+mod rates;
 
 use hecs::{Entity, Query, QueryBorrow, World};
 
 use components::Name;
-pub(crate) use components::{ChangingLatency, Crystal, LateStart};
+pub(crate) use components::{ChangingLatency, Crystal, LateStart, Rate, Weight};
 pub use description::{Change, Drift, Event, Link, Node};
+pub(crate) use rates::Pull;
 
-use crate::{Control, LinkId, NodeId, Seconds};
+use crate::{Control, Hertz, LinkId, NodeId, Seconds};
 
 /// Nodes, links and what happens to them. Methods panic on an id that this network did not give out.
 pub struct Network {
@@ -66,6 +68,19 @@ impl Network {
         self.attach(node, control);
     }
 
+    /// Gives a link's counter this share in its receiver's sum. At 0 the link only carries data.
+    pub fn set_weight(&mut self, link: LinkId, weight: f64) {
+        if weight != self.weight(link) {
+            self.attach_to_link(link, Weight(weight));
+        }
+    }
+
+    /// Gives a link gears, so that it carries frames at this nominal rate whatever the frequencies
+    /// of its ends. Each end's phase is multiplied by the rate over its own nominal frequency.
+    pub fn set_rate(&mut self, link: LinkId, rate: Hertz) {
+        self.attach_to_link(link, Rate(rate));
+    }
+
     /// Schedules an event. Events at one time happen in the order that they were added.
     pub fn add_event(&mut self, event: Event) {
         if let Change::Latency { link, to, .. } = event.change {
@@ -107,6 +122,16 @@ impl Network {
         self.links.iter().map(move |&entity| *view.get(entity).expect("links are never removed"))
     }
 
+    /// The share of a link's counter in its receiver's sum.
+    pub fn weight(&self, link: LinkId) -> f64 {
+        self.world.get::<&Weight>(self.links[link.index()]).map_or(1.0, |weight| weight.0)
+    }
+
+    /// The nominal rate of a link's frames, if it has gears.
+    pub fn rate(&self, link: LinkId) -> Option<Hertz> {
+        self.world.get::<&Rate>(self.links[link.index()]).ok().map(|rate| rate.0)
+    }
+
     /// A node's drift, if it has any.
     pub fn drift(&self, node: NodeId) -> Option<Drift> {
         self.optional(node)
@@ -144,6 +169,18 @@ impl Network {
         self.nodes.iter().enumerate().map(entry).collect()
     }
 
+    /// Packs an array in the order of link ids from a component, or an empty one if no link has it.
+    pub(crate) fn map_links_if_any<C: hecs::Component, T>(
+        &self,
+        pack: impl Fn(Option<&C>) -> T,
+    ) -> Vec<T> {
+        if self.query::<&C>().iter().next().is_none() {
+            return Vec::new();
+        }
+        let view = self.world.view::<&C>();
+        self.links.iter().map(|&entity| pack(view.get(entity))).collect()
+    }
+
     /// Notes that an event gives a link this latency.
     fn note_latency(&mut self, link: LinkId, latency: Seconds) {
         let Some(&entity) = self.links.get(link.index()) else {
@@ -151,8 +188,7 @@ impl Network {
         };
         let before = self.world.get::<&ChangingLatency>(entity).map(|change| change.longest);
         let longest = Seconds(before.unwrap_or_default().0.max(latency.0));
-        let change = ChangingLatency { longest };
-        self.world.insert_one(entity, change).expect("links are never removed");
+        self.attach_to_link(link, ChangingLatency { longest });
     }
 
     /// A copy in which all control settings and all links have been changed.
@@ -175,6 +211,10 @@ impl Network {
             change_link(&mut link);
             link
         }));
+        for id in (0..self.link_count() as u32).map(LinkId) {
+            copy.set_weight(id, self.weight(id));
+            self.rate(id).into_iter().for_each(|rate| copy.set_rate(id, rate));
+        }
         self.events.iter().for_each(|&event| copy.add_event(event));
         copy
     }
@@ -182,6 +222,11 @@ impl Network {
     fn attach(&mut self, node: NodeId, component: impl hecs::Component) {
         let entity = self.nodes[node.index()];
         self.world.insert_one(entity, component).expect("nodes are never removed");
+    }
+
+    fn attach_to_link(&mut self, link: LinkId, component: impl hecs::Component) {
+        let entity = self.links[link.index()];
+        self.world.insert_one(entity, component).expect("links are never removed");
     }
 
     fn required<T: hecs::Component>(&self, entity: Entity) -> hecs::Ref<'_, T> {

@@ -7,7 +7,7 @@ use std::f64::consts::{PI, TAU};
 
 use nalgebra::{Complex, ComplexField};
 
-use super::model::{ClockModel, Model};
+use super::model::{ClockModel, LinkModel, Model};
 use super::{Omission, Warning, spectrum};
 use crate::{NodeId, Seconds};
 
@@ -111,7 +111,8 @@ fn decay_rate(mode: Complex<f64>, ratio: f64) -> f64 {
 /// The rate of a mode when neighbours' phases are seen a mean latency late, where that costs over
 /// 1%.
 fn slowed_by_latency(model: &Model, rate: f64) -> f64 {
-    let gains = model.links.iter().map(|link| (model.clocks[link.to as usize].gain, link.latency));
+    let gain = |link: &LinkModel| model.clocks[link.to as usize].gain * link.pull();
+    let gains = model.links.iter().map(|link| (gain(link), link.latency));
     let (loop_gain, lag) = gains.fold((0.0, 0.0), |sum, it| (sum.0 + it.0, sum.1 + it.0 * it.1));
     let (own, latency) = (loop_gain / model.clocks.len() as f64, lag / loop_gain);
     let (mut low, mut high) = (0.0, rate);
@@ -202,7 +203,8 @@ impl SampledMode {
             mode: mode.map_or(own.into(), |mode| mode * own / greatest),
             own,
             clock: model.clocks[node],
-            latency: inward.map(|link| link.latency).sum::<f64>() / model.laplacian.degree(node),
+            latency: inward.map(|link| link.pull() * link.latency).sum::<f64>()
+                / model.laplacian.degree(node),
         }
     }
 

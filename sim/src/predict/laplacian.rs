@@ -7,40 +7,92 @@ use nalgebra::DMatrix;
 
 use crate::adjacency::Adjacency;
 
-/// `(L x)[i]` is the sum of `x[i] − x[j]` over the links `j → i`.
+/// For each node, the nodes at the other ends of some of its links, and the weights of those links.
+#[derive(Clone, PartialEq)]
+pub(super) struct Neighbours {
+    nodes: Adjacency,
+    /// In the order of all lists together; empty if all are 1.
+    weights: Vec<f64>,
+}
+
+impl Neighbours {
+    /// Makes the lists from triples of a node, a neighbour and a weight, in any order.
+    fn new(size: usize, links: impl Iterator<Item = (u32, u32, f64)> + Clone) -> Self {
+        let nodes =
+            Adjacency::from_pairs(size, links.clone().map(|(node, other, _)| (node, other)));
+        let has_weights = links.clone().any(|(.., weight)| weight != 1.0);
+        let mut sorted: Vec<_> = links.take_while(|_| has_weights).collect();
+        sorted.sort_unstable_by_key(|&(node, other, weight)| (node, other, weight.to_bits()));
+        Self { nodes, weights: sorted.into_iter().map(|(.., weight)| weight).collect() }
+    }
+
+    pub(super) fn of(&self, node: usize) -> &[u32] {
+        self.nodes.of(node)
+    }
+
+    /// A node's neighbours, each with its weight.
+    fn weighted(&self, node: usize) -> impl Iterator<Item = (u32, f64)> + Clone {
+        let weight = |position: usize| self.weights.get(position).copied().unwrap_or(1.0);
+        self.of(node).iter().copied().zip(self.nodes.range(node).map(weight))
+    }
+
+    /// The sum of the weights of a node's neighbours.
+    #[inline]
+    pub(super) fn total(&self, node: usize) -> f64 {
+        match self.weights.is_empty() {
+            true => f64::from(self.of(node).len() as u32),
+            false => self.weights[self.nodes.range(node)].iter().sum(),
+        }
+    }
+
+    /// The weighted sum of `values` over a node's neighbours.
+    #[inline]
+    pub(super) fn sum(&self, node: usize, values: &[f64]) -> f64 {
+        match self.weights.is_empty() {
+            true => self.nodes.sum(node, values),
+            false => {
+                self.weighted(node).map(|(other, weight)| weight * values[other as usize]).sum()
+            }
+        }
+    }
+}
+
+/// `(L x)[i]` is the weighted sum of `x[i] − x[j]` over the links `j → i`.
 #[derive(Clone)]
 pub(super) struct Laplacian {
     /// The nodes that send to each node.
-    pub(super) senders: Adjacency,
+    pub(super) senders: Neighbours,
     /// The nodes that each node sends to; none if every link has its reverse.
-    receivers: Option<Adjacency>,
+    receivers: Option<Neighbours>,
     /// The nodes that node 0 reaches, nearest first, and the most hops to any of them.
     reached_from_node_0: OnceLock<(Vec<u32>, usize)>,
 }
 
 impl Laplacian {
-    /// Builds the Laplacian from the sender and receiver of each link.
-    pub(super) fn new(size: usize, links: impl Iterator<Item = (u32, u32)> + Clone) -> Self {
-        let senders = Adjacency::from_pairs(size, links.clone().map(|(from, to)| (to, from)));
+    /// Builds the Laplacian from the sender, receiver and weight of each link. Those of weight 0 do
+    /// not count.
+    pub(super) fn new(size: usize, links: impl Iterator<Item = (u32, u32, f64)> + Clone) -> Self {
+        let links = links.filter(|&(.., weight)| weight != 0.0);
+        let senders = Neighbours::new(size, links.clone().map(|(from, to, it)| (to, from, it)));
         let receivers =
-            Some(Adjacency::from_pairs(size, links)).filter(|receivers| *receivers != senders);
+            Some(Neighbours::new(size, links)).filter(|receivers| *receivers != senders);
         Self { senders, receivers, reached_from_node_0: OnceLock::new() }
     }
 
     pub(super) fn size(&self) -> usize {
-        self.senders.group_count()
+        self.senders.nodes.group_count()
     }
 
     pub(super) fn is_symmetric(&self) -> bool {
         self.receivers.is_none()
     }
 
-    pub(super) fn receivers(&self) -> &Adjacency {
+    pub(super) fn receivers(&self) -> &Neighbours {
         self.receivers.as_ref().unwrap_or(&self.senders)
     }
 
     pub(super) fn degree(&self, node: usize) -> f64 {
-        self.senders.of(node).len() as f64
+        self.senders.total(node)
     }
 
     /// This Laplacian if it is symmetric, and otherwise that with every link in both directions.
@@ -48,18 +100,18 @@ impl Laplacian {
         if self.is_symmetric() {
             return Cow::Borrowed(self);
         }
-        let both =
-            |to: u32| self.senders.of(to as usize).iter().flat_map(move |&it| [(it, to), (to, it)]);
+        let both = |to: u32| {
+            let links = self.senders.weighted(to as usize);
+            links.flat_map(move |(from, weight)| [(from, to, weight), (to, from, weight)])
+        };
         Cow::Owned(Self::new(self.size(), (0..self.size() as u32).flat_map(both)))
     }
 
     /// Sets `product` to `L values`, and gives the dot product of the two.
     pub(super) fn apply(&self, values: &[f64], product: &mut [f64]) -> f64 {
         let mut energy = 0.0;
-        let rows = self.senders.lists().zip(values);
-        for ((senders, &own), entry) in rows.zip(product) {
-            let sum: f64 = senders.iter().map(|&sender| values[sender as usize]).sum();
-            *entry = f64::from(senders.len() as u32) * own - sum;
+        for (node, (&own, entry)) in values.iter().zip(product).enumerate() {
+            *entry = self.degree(node) * own - self.senders.sum(node, values);
             energy += own * *entry;
         }
         energy
@@ -68,9 +120,9 @@ impl Laplacian {
     pub(super) fn dense(&self) -> DMatrix<f64> {
         let mut matrix = DMatrix::zeros(self.size(), self.size());
         for node in 0..self.size() {
-            for &sender in self.senders.of(node) {
-                matrix[(node, node)] += 1.0;
-                matrix[(node, sender as usize)] -= 1.0;
+            for (sender, weight) in self.senders.weighted(node) {
+                matrix[(node, node)] += weight;
+                matrix[(node, sender as usize)] -= weight;
             }
         }
         matrix
@@ -79,7 +131,7 @@ impl Laplacian {
     /// How many products with a vector the limit on work allows.
     pub(super) fn affordable_products(&self) -> usize {
         let size = self.size();
-        (super::WORK_LIMIT / (self.senders.member_count() + 4 * size)).min(20 * size + 1000)
+        (super::WORK_LIMIT / (self.senders.nodes.member_count() + 4 * size)).min(20 * size + 1000)
     }
 
     /// Whether iterating on a connected, symmetric matrix has a chance within the limit. A product

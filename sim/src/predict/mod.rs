@@ -29,6 +29,7 @@ mod steady;
 pub use remarks::{Omission, Warning};
 
 use crate::{Network, Ppm, Seconds, Settings};
+use laplacian::Laplacian;
 use model::Model;
 use reframing::Known;
 pub(crate) use solve::stabilised_gradients;
@@ -48,11 +49,11 @@ pub struct Prediction {
     /// The value, in frames, that each link's counter ends at.
     pub counters: Option<Vec<f64>>,
     /// The second smallest eigenvalue of the Laplacian, in which a one-way link counts as half a
-    /// cable. It is 0 for a network in pieces.
+    /// cable. A link counts by its weight, and by its rate over the highest. It is 0 for a network in pieces.
     pub algebraic_connectivity: Option<f64>,
     /// The time in which the slowest disturbance falls by a factor of e.
     pub time_constant: Option<Seconds>,
-    /// The resistance between each two nodes if each cable were 1 Ω. Given for connected
+    /// The resistance between each two nodes if each cable of weight 1 were 1 Ω. Given for connected
     /// networks of up to 128 nodes.
     pub resistance_distances: Option<Vec<Vec<f64>>>,
     /// What the gains will do that is probably not wanted.
@@ -79,7 +80,11 @@ impl Prediction {
         let cables = model.laplacian.undirected();
         if cables.depth().is_none() {
             prediction.algebraic_connectivity = Some(0.0);
-            prediction.omissions.push(Omission::Pieces);
+            let all =
+                model.links.iter().flat_map(|it| [(it.from, it.to, 1.0), (it.to, it.from, 1.0)]);
+            let has_idle_links = model.links.iter().any(|link| link.weight == 0.0);
+            let is_joined = has_idle_links && Laplacian::new(cables.size(), all).depth().is_some();
+            prediction.omit(if is_joined { Omission::NoCommonFrequency } else { Omission::Pieces });
             prediction.warnings.extend(dynamics::step_rate(&model));
             return prediction;
         }

@@ -133,7 +133,7 @@ pub enum Omission {
     Pieces,
     /// Several nodes or groups listen to no other, as when nothing is controlled.
     NoCommonFrequency,
-    /// The nodes' nominal frequencies differ.
+    /// The ends of a link without gears differ in nominal frequency.
     MixedFrequencies,
     /// A node has a control law of the user's own.
     CustomLaw,
@@ -157,6 +157,8 @@ pub enum Omission {
     SlowSteps,
     /// One step is worth many frames of a counter.
     CoarseSteps,
+    /// Integrators add up the noise on their readings, so that the common frequency wanders.
+    NoisyIntegrators,
 }
 
 impl fmt::Display for Omission {
@@ -181,6 +183,9 @@ impl fmt::Display for Omission {
             Self::MixedIntegrators => "no time constant is given where ki/kp differs between nodes",
             Self::SlowSteps => "a PI loop whose steps are this slow may never come to rest",
             Self::CoarseSteps => "steps this large for kp leave the counters open by many frames",
+            Self::NoisyIntegrators => {
+                "integrators add up the noise, so the common frequency wanders"
+            }
             Self::Limit => "the network is beyond the limit on the work of a prediction",
         })
     }

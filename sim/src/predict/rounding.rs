@@ -13,8 +13,11 @@ const HARMLESS_REMAINDER: f64 = 0.01;
 
 /// The frames on a link's cable at a common frequency, less the whole frames that it held at first.
 pub(super) fn remainder(model: &Model, link: &LinkModel, frequency: f64) -> f64 {
-    let at_first = link.first_latency * (1.0 + model.clocks[link.from as usize].first_error);
-    model.frequency * link.latency * (1.0 + frequency) + (0.5 - model.frequency * at_first).floor()
+    let (sender, rate) = (model.clocks[link.from as usize], link.rate * model.frequency);
+    let at_first = link.first_latency * (1.0 + sender.first_error);
+    // A phase starts at half a tick, which a gear turns into other than half a frame.
+    let start = 0.5 * rate / sender.frequency;
+    rate * link.latency * (1.0 + frequency) + (start - rate * at_first).floor() + (0.5 - start)
 }
 
 /// A link whose counter no link in the other direction cancels, among those into `leaders`.
@@ -24,7 +27,7 @@ pub(super) fn uncancelled_link(
     is_leader: impl Fn(u32) -> bool,
 ) -> Option<&LinkModel> {
     let cable = |link: &LinkModel| (link.from.min(link.to), link.from.max(link.to));
-    let links = model.links.iter().filter(|link| is_leader(link.to));
+    let links = model.links.iter().filter(|link| is_leader(link.to) && link.weight != 0.0);
     let mut links: Vec<(&LinkModel, f64)> = links
         .map(|link| {
             let sign = if link.from < link.to { 1.0 } else { -1.0 };
@@ -45,8 +48,11 @@ pub(super) fn uncancelled_link(
             0.0 => HARMLESS_REMAINDER,
             step => (step * ends[0].period * model.frequency / 2.0).min(HARMLESS_REMAINDER),
         };
+        let frames = ends[0].period * first.rate * model.frequency;
         let cancels = forth.len() == back.len()
             && ends[0].period == ends[1].period
+            && (frames - frames.round()).abs() <= 1e-12 * frames
+            && parallel.iter().all(|(it, _)| (it.weight, it.rate) == (first.weight, first.rate))
             && forth
                 .iter()
                 .zip(back)

@@ -26,8 +26,7 @@ impl<'a> System<'a> {
     /// A left null vector: each node's say in the common frequency.
     pub(super) fn weights(&self) -> Option<Vec<f64>> {
         let laplacian = self.laplacian;
-        let balanced =
-            |node| laplacian.receivers().of(node).len() == laplacian.senders.of(node).len();
+        let balanced = |node| laplacian.receivers().total(node) == laplacian.degree(node);
         if (0..laplacian.size()).all(balanced) {
             return Some(vec![1.0; laplacian.size()]);
         }

@@ -1,8 +1,8 @@
 //! The steady state: one frequency, and phases at which every controller asks for just that.
 //!
 //! At a common frequency `x`, with phases `φ`, the counter of a link `j → i` is
-//! `φj − φi − (its frames in flight − those at the start)`. A proportional node needs its counters
-//! to sum to `(x − ei) / kp`, and an integrating one to 0. That is a system in the Laplacian, which
+//! `φj − φi − (its frames in flight − those at the start)`. A proportional node needs its weighted
+//! counters to sum to `(x − ei) / kp`, and an integrating one to 0. That is a system in the Laplacian, which
 //! has a solution for just one `x`: the left null vector finds it.
 
 use super::model::{ClockModel, LinkModel, Model};
@@ -62,13 +62,15 @@ pub(super) fn solve(model: &Model) -> Result<SteadyState, NoSteadyState> {
     target.iter_mut().for_each(|entry| *entry -= left_over);
     let counters = system.potentials(target).map(|phases| {
         let lead = |link: &LinkModel| phases[link.from as usize] - phases[link.to as usize];
-        Vec::from_iter(model.links.iter().map(|it| lead(it) - in_flight(model, it, frequency)))
+        Vec::from_iter(
+            model.links.iter().map(|it| it.rate * (lead(it) - in_flight(model, it, frequency))),
+        )
     });
     let sound = frequency.abs() < 1.0 && counters.iter().flatten().all(|it| it.is_finite());
     if sound { Ok(SteadyState { frequency, counters }) } else { Err(Omission::Unstable.into()) }
 }
 
-/// How many more frames are on a link at this frequency than at the start.
+/// How many more frames of the model's frequency are on a link at this frequency than at the start.
 fn in_flight(model: &Model, link: &LinkModel, frequency: f64) -> f64 {
     let at_first = link.first_latency * model.clocks[link.from as usize].first_error;
     model.frequency * (link.latency - link.first_latency + link.latency * frequency - at_first)
@@ -93,7 +95,7 @@ impl Balance<'_> {
         let mut required_leads: Vec<_> =
             model.clocks.iter().zip(&self.resting).map(counters).collect();
         for link in model.links.iter().filter(|it| model.clocks[it.to as usize].is_controlled()) {
-            required_leads[link.to as usize] += in_flight(model, link, frequency);
+            required_leads[link.to as usize] += link.pull() * in_flight(model, link, frequency);
         }
         required_leads
     }
@@ -124,14 +126,18 @@ impl Balance<'_> {
                 model.links.iter().filter(|it| clocks[it.to as usize].integral_gain != 0.0);
             let mut remainders = vec![0.0; clocks.len()];
             for link in integrated {
+                let in_flight = link.rate * in_flight(model, link, frequency);
                 remainders[link.to as usize] +=
-                    rounding::remainder(model, link, frequency) - in_flight(model, link, frequency);
+                    link.weight * (rounding::remainder(model, link, frequency) - in_flight);
             }
             let shift = self.mean(remainders.into_iter().map(f64::abs)) * frequency_per_frame;
             return match shift.abs() > ROUNDING_SHIFT {
                 true => Err(Omission::IntegratorDrift.into()),
                 false => Ok(frequency),
             };
+        }
+        if leading.clone().any(|clock| clock.is_noisy) {
+            return Err(Omission::NoisyIntegrators.into());
         }
         // Integrators alone accept any frequency, but their weighted sum stays at 0.
         let slowness =
@@ -142,7 +148,8 @@ impl Balance<'_> {
             return Ok(frequency);
         };
         let (from, to) = (NodeId(link.from), NodeId(link.to));
-        let warning = Warning::Wanders { from, to, frames: link.latency * model.frequency };
+        let warning =
+            Warning::Wanders { from, to, frames: link.latency * link.rate * model.frequency };
         Err(NoSteadyState(Omission::IntegratorDrift, Some(warning)))
     }
 }
@@ -151,8 +158,14 @@ impl Balance<'_> {
 /// correction moves only once the sum of the counters has changed by `step / kp`.
 pub(super) fn has_coarse_steps(model: &Model, counters: &[f64]) -> bool {
     let largest = counters.iter().fold(0.0, |most: f64, counter| most.max(counter.abs()));
-    let proportional = model.clocks.iter().filter(|it| it.gain > 0.0 && it.integral_gain == 0.0);
-    let mut dead_bands = proportional.map(|clock| clock.step * model.frequency / clock.gain);
+    let mut heaviest = vec![0.0f64; model.clocks.len()];
+    for link in &model.links {
+        heaviest[link.to as usize] = link.weight.max(heaviest[link.to as usize]);
+    }
+    let clocks = model.clocks.iter().zip(heaviest);
+    let proportional = clocks.filter(|(it, _)| it.gain > 0.0 && it.integral_gain == 0.0);
+    let mut dead_bands =
+        proportional.map(|(it, weight)| it.step * model.frequency / it.gain / weight);
     dead_bands.any(|frames| frames > 2.0 + largest / 100.0)
 }
 

@@ -46,7 +46,16 @@ pub fn draw_offset(seed: u64, node: NodeId, tolerance: Ppm) -> Ppm {
     Ppm(tolerance.0 * (2.0 * Stream::new(seed, Purpose::Offset, node).uniform() - 1.0))
 }
 
+/// The standard normal number at a position of the sequence with this key. It needs no state, so it
+/// can be drawn again.
+#[inline(always)]
+pub(crate) fn normal_at(key: u64, position: u64) -> f64 {
+    let radius = scramble(key.wrapping_add(position.wrapping_mul(0x9e37_79b9_7f4a_7c15)));
+    normal::from_words(radius, scramble(radius))
+}
+
 /// Scrambles a number (the SplitMix64 finaliser).
+#[inline(always)]
 pub(crate) fn scramble(value: u64) -> u64 {
     let value = value.wrapping_add(0x9e37_79b9_7f4a_7c15);
     let value = (value ^ (value >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);

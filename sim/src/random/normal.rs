@@ -32,6 +32,12 @@ impl WithSimd for BoxMuller<'_> {
     }
 }
 
+/// The Box-Muller transform of one pair of random words.
+#[inline(always)]
+pub(super) fn from_words(radius: u64, angle: u64) -> f64 {
+    (-2.0 * logarithm(uniform(radius))).sqrt() * sine_of_turns(0.25 + uniform(angle))
+}
+
 /// The number strictly between 0 and 1 that the high bits of a word stand for.
 #[inline(always)]
 pub(super) fn uniform(word: u64) -> f64 {

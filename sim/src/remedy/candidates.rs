@@ -44,10 +44,11 @@ impl Controllers {
         let offsets: Vec<_> = nodes().map(|node| network.node(node).offset.0).collect();
         // By node: its incoming links, and by how many ppm their senders are faster in all.
         let mut pulls = vec![(0.0, 0.0); network.node_count()];
-        for link in network.links() {
+        for (link, pull) in network.links().zip(network.pulls()) {
             let (degree, gap) = &mut pulls[link.to.index()];
-            *degree += 1.0;
-            *gap += offsets[link.from.index()] - offsets[link.to.index()];
+            let pull = pull.weight * pull.gear;
+            *degree += pull;
+            *gap += pull * (offsets[link.from.index()] - offsets[link.to.index()]);
         }
         let mut all = Self::default();
         for (node, (degree, gap)) in nodes().zip(pulls) {

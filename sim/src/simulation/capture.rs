@@ -19,7 +19,7 @@ impl CapturedLsn {
     /// Captures a network whose live links have just been centred.
     pub(super) fn new(state: &NetworkState) -> Self {
         let origins =
-            state.nodes.iter().map(|node_state| Frames(node_state.count_at(state.now) + 1));
+            state.nodes.iter().map(|node_state| Frames(node_state.frames_at(state.now) + 1));
         let down = (0..).map(LinkId).zip(&state.links).filter(|(_, link_state)| !link_state.live);
         Self { origins: origins.collect(), exceptions: down.map(|(id, _)| (id, None)).collect() }
     }

@@ -159,7 +159,7 @@ impl Simulation<'_> {
     /// The stamp of the next frame that a centred link's receiver takes, and its count then.
     pub(super) fn next_frame(&self, link: LinkId) -> (Frames, Frames) {
         let link_state = &self.state.links[link.index()];
-        let count = self.state.nodes[link_state.to as usize].count_at(self.state.now) + 1;
+        let count = self.state.nodes[link_state.to as usize].frames_at(self.state.now) + 1;
         (Frames(count - link_state.lambda), Frames(count))
     }
 

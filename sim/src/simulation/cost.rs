@@ -31,7 +31,7 @@ pub(crate) struct RunCost {
     pub(crate) samples: f64,
     /// Frames and ticks, which are the events of the frame engine.
     frame_events: f64,
-    /// The highest nominal frequency, in hertz.
+    /// The highest nominal frequency or rate, in hertz.
     fastest: f64,
     /// The frames that the frame engine holds at any time.
     frames: f64,
@@ -64,11 +64,14 @@ impl RunCost {
         cost.frame_events = rates.iter().map(|rate| rate.0).sum();
         cost.samples = rates.iter().map(|rate| rate.1).sum();
         let mut degrees = vec![0u32; rates.len()];
-        for link in network.links() {
+        let gears = network.gears();
+        for (index, link) in network.links().enumerate() {
+            let gear = gears.get(index).map_or(1.0, |[sender, _]| sender.ratio());
             degrees[link.to.index()] += 1;
-            cost.frame_events += rates[link.from.index()].0;
+            cost.frame_events += gear * rates[link.from.index()].0;
+            cost.fastest = cost.fastest.max(gear * rates[link.from.index()].0);
             cost.samples += rates[link.to.index()].1;
-            cost.frames += rates[link.from.index()].2 + f64::from(link.fill);
+            cost.frames += gear * rates[link.from.index()].2 + f64::from(link.fill);
         }
         let slots = degrees.chunks(LANES).filter_map(|block| block.iter().max());
         (sizes.nodes, sizes.links) = (rates.len() as f64, network.link_count() as f64);

@@ -22,6 +22,7 @@ mod stop_conditions;
 mod taps;
 mod theory;
 mod validate;
+mod validate_links;
 
 use std::cell::OnceCell;
 use std::collections::{BTreeMap, BTreeSet};

@@ -3,6 +3,7 @@
 use super::taps::Tapped;
 use super::{SetupError, Simulation};
 use crate::engine::{NetworkState, NodeState, Probe};
+use crate::gear::Gear;
 use crate::payload::Payload;
 use crate::time::{Instant, SIMULTANEOUS};
 use crate::{Engine, Frames, LinkId, NodeId, Observer};
@@ -28,7 +29,7 @@ impl ProgramNodes {
         ids.extend(links.flat_map(|link_state| [link_state.from, link_state.to].map(NodeId)));
         ids.sort_unstable();
         ids.dedup();
-        Self { ids, counts: state.nodes.iter().map(|it| Frames(it.count_at(state.now))).collect() }
+        Self { ids, counts: state.nodes.iter().map(|it| Frames(it.frames_at(state.now))).collect() }
     }
 }
 
@@ -43,6 +44,8 @@ impl Simulation<'_> {
             let cause = "it has no frames to carry a program";
             return Err(SetupError::Invalid { part: "the fluid model".into(), cause });
         }
+        let cause = "a program's tick counts frames, so all of its links need the same `rate`";
+        super::validate_links::one_rate_per_node(self.network, cause)?;
         let mut tapped;
         let payload: &mut dyn Payload = match self.settings.latency_offset {
             Frames(0) => payload,
@@ -55,7 +58,7 @@ impl Simulation<'_> {
         let Some(lsn) = self.lsn().filter(|_| !self.ended) else { return Ok(()) };
         self.program_nodes = ProgramNodes::of(&self.state, payload);
         let nominal_end = self.nodes_short_of(payload, |payload, node| payload.last_count(node));
-        let nominal_end = nominal_end.map(|(node_state, count)| node_state.clock.time_of(count));
+        let nominal_end = nominal_end.map(|(node_state, count)| node_state.time_of_frame(count));
         let nominal_end =
             self.state.timebase.seconds(nominal_end.fold(self.state.now, Instant::latest));
         self.cost.allow(nominal_end, &self.settings)?;
@@ -135,7 +138,7 @@ impl Simulation<'_> {
             let node_state =
                 Some(&self.state.nodes[node.index()]).filter(|it| it.stopped.is_none())?;
             let count = count(payload, node)?.0;
-            (count > node_state.count_at(self.state.now)).then_some((node_state, count))
+            (count > node_state.frames_at(self.state.now)).then_some((node_state, count))
         })
     }
 
@@ -145,10 +148,10 @@ impl Simulation<'_> {
         let time = state.now.plus(if has_fault { -2.0 * SIMULTANEOUS } else { 0.0 });
         let ProgramNodes { ids, counts } = &mut self.program_nodes;
         for node in ids.iter().map(|id| id.index()) {
-            counts[node] = Frames(state.nodes[node].count_at(time));
+            counts[node] = Frames(state.nodes[node].frames_at(time));
         }
         payload.advance(counts, &|node, count| {
-            state.timebase.seconds(state.nodes[node.index()].clock.time_of(count.0))
+            state.timebase.seconds(state.nodes[node.index()].time_of_frame(count.0))
         });
     }
 }
@@ -156,10 +159,13 @@ impl Simulation<'_> {
 /// When a node reaches a count if that is known, else a time before which it cannot.
 fn earliest_time_of((node_state, count): (&NodeState, i64)) -> Instant {
     let known = node_state.clock.next_sample_count() + node_state.clock.timing.delay as i64;
-    match count - known {
-        ..=0 => node_state.clock.time_of(count),
+    let fastest = 2.0 * node_state.nominal_rate * node_state.gear.ratio();
+    match count - node_state.gear.frames(known, SIMULTANEOUS * node_state.nominal_rate) {
+        ..=0 => node_state.time_of_frame(count),
+        // A geared frame may come at once after the last known tick.
         beyond => {
-            node_state.clock.next_sample().plus(beyond as f64 / (2.0 * node_state.nominal_rate))
+            let beyond = beyond - i64::from(node_state.gear != Gear::DIRECT);
+            node_state.clock.next_sample().plus(beyond as f64 / fastest)
         }
     }
 }

@@ -163,11 +163,10 @@ impl Simulation<'_> {
 
     /// The live link whose ends differ most in frequency.
     fn most_restless_link(&self) -> Option<LinkId> {
-        let rate = |node: u32| self.state.nodes[node as usize].clock.newest().rate;
         let live =
             (0..).map(LinkId).zip(&self.state.links).filter(|(_, link_state)| link_state.live);
-        let gaps = live
-            .map(|(link, link_state)| (link, (rate(link_state.from) - rate(link_state.to)).abs()));
+        let rates = live.map(|(link, _)| (link, self.state.frame_rates(link.0)));
+        let gaps = rates.map(|(link, [sent, taken])| (link, (sent - taken).abs()));
         gaps.reduce(|best, other| if other.1 > best.1 { other } else { best }).map(|(link, _)| link)
     }
 }

@@ -87,6 +87,7 @@ pub(crate) fn validate(network: &Network, settings: &Settings) -> Result<(), Set
         let ends = || format!("link {} → {}", network.name(link.from), network.name(link.to));
         require(&[time(link.latency), fits], ends)?;
     }
+    super::validate_links::check(network, settings)?;
     for (number, event) in (1..).zip(network.events()) {
         let part = || format!("event {number}");
         require(&[time(event.at)], part)?;
@@ -147,12 +148,13 @@ pub(crate) fn validate(network: &Network, settings: &Settings) -> Result<(), Set
 fn latency_offset(network: &Network, settings: &Settings) -> Result<(), SetupError> {
     let shortening = -(settings.latency_offset.0 as f64);
     let changed = network.events().iter().filter_map(|event| match event.change {
-        Change::Latency { link, to, .. } => Some((network.link(link), to)),
+        Change::Latency { link, to, .. } => Some((link, to)),
         _ => None,
     });
-    let links = network.links().map(|link| (link, link.latency)).chain(changed);
-    links.take_while(|_| shortening > 0.0).try_for_each(|(link, latency)| {
-        let fits = (latency.0 * network.node(link.from).frequency.0).round() >= shortening;
+    let links = (0..).map(LinkId).zip(network.links().map(|link| link.latency)).chain(changed);
+    links.take_while(|_| shortening > 0.0).try_for_each(|(id, latency)| {
+        let (link, [sent, _]) = (network.link(id), network.frame_rates(id));
+        let fits = (latency.0 * sent.0).round() >= shortening;
         let cause = "a negative latency offset must not exceed the frames in flight";
         let ends = || format!("link {} → {}", network.name(link.from), network.name(link.to));
         require(&[(fits, cause)], ends)
@@ -173,7 +175,7 @@ fn node(network: &Network, id: NodeId) -> Result<(), SetupError> {
     require(&[(finite, "drift must be finite"), cycle], part)
 }
 
-fn control(control: &Control) -> [Rule; 6] {
+fn control(control: &Control) -> [Rule; 7] {
     let size = |ppm: crate::Ppm| ppm.0.is_finite() && ppm.0 >= 0.0;
     [
         ((1..=1 << 40).contains(&control.period.0), "the period must be from 1 to 2^40 ticks"),
@@ -182,5 +184,6 @@ fn control(control: &Control) -> [Rule; 6] {
         (control.range.is_none_or(size), "the range must be finite and not negative"),
         moment(control.reframes()),
         time(control.reframe_wait),
+        ((0.0..=1e6).contains(&control.noise), "the noise must be from 0 to 1,000,000 frames"),
     ]
 }

@@ -12,6 +12,7 @@ use sim::{
 
 use crate::dice::Dice;
 use crate::networks::{complete, counters_only, network, offsets, run, torus};
+use crate::variants::Variety;
 use crate::yardstick;
 
 const TICK: f64 = 8e-9;
@@ -160,6 +161,33 @@ proptest! {
         let from = Moment::At(Seconds(f64::from(seed as u8) * 10.1 * TICK));
         settings.waves = Some(WaveWindow::new(from, Seconds(700.0 * TICK), vec![NodeId(0)]));
         prop_assert_eq!(difference(&phase, &on(Engine::Auto, &network, &settings)), None);
+    }
+
+    #[test]
+    fn both_engines_give_the_same_outcome_with_weights_noise_gears_and_laws(seed: u64) {
+        let mut dice = Dice::new(seed);
+        let text = "type S = { ppm : float }; function control(s : S, x : Sample) : S {
+            return S(0.5 * s.ppm + 90 * x.sum + 20 * x.counters[x.index mod 2]); }";
+        let law = (dice.below(3) == 0).then(|| crate::laws::compiled(text, 80));
+        let (plain, mut settings) = dice.scenario(|it| it.law = law.clone().unwrap_or(it.law.clone()));
+        let network = Variety {
+            speeds: &[1.0, 1.0, 2.0, 0.5, 1.25, 0.7131],
+            rates: dice.pick(&[&[1.0][..], &[1.0, 0.5, 2.0], &[0.031, 1.0, 3.3]]),
+            weights: &[1.0, 0.0, 0.3, 2.0],
+            noise: dice.pick(&[&[0.0][..], &[0.0, 0.8]]),
+        };
+        let network = network.of(&plain, &mut dice);
+        if dice.below(4) == 0 {
+            settings.procedure = sim::Procedure::Firmware { stagger: Seconds(0.0) };
+            (settings.recenter, settings.timeout) = (Moment::Settled, settings.duration);
+        }
+        let phase = on(Engine::Phase, &network, &settings);
+        prop_assert_eq!(difference(&phase, &on(Engine::Frame, &network, &settings)), None);
+        let from = Moment::At(Seconds(f64::from(seed as u8) * 10.1 * TICK));
+        settings.waves = Some(WaveWindow::new(from, Seconds(700.0 * TICK), vec![NodeId(0)]));
+        if settings.timeout.is_none() {
+            prop_assert_eq!(difference(&phase, &on(Engine::Auto, &network, &settings)), None);
+        }
     }
 
     #[test]

@@ -12,6 +12,7 @@ use sim::{
 
 use crate::dice::Dice;
 use crate::networks::{complete, counters_only, network, offsets, run, torus};
+use crate::variants::Variety;
 
 fn fluid(network: &Network, settings: &Settings) -> Outcome {
     let mut settings = settings.clone();
@@ -121,6 +122,37 @@ fn random_networks_agree_with_the_exact_engine_within_two_frames_and_a_percent()
     for seed in 0..60 {
         assert_agrees(&random_network(seed), &counters_only(2.0), 2.0, &format!("seed {seed}"));
     }
+}
+
+#[test]
+fn so_do_networks_with_weights_noise_and_gears() {
+    let variety = Variety {
+        speeds: &[1.0, 2.0, 0.5, 1.25],
+        rates: &[1.0, 1.0, 0.5, 1.5],
+        weights: &[1.0, 1.0, 0.0, 0.4, 2.0],
+        noise: &[0.0, 1.0],
+    };
+    for seed in 0..30 {
+        let network = variety.of(&random_network(seed), &mut Dice::new(seed));
+        assert_agrees(&network, &counters_only(2.0), 3.0, &format!("seed {seed}"));
+    }
+}
+
+#[test]
+fn noise_shakes_a_buffer_as_much_as_the_limit_on_it_supposes() {
+    let noisy = |noise| {
+        let mut control = continuous();
+        control.noise = noise;
+        pair(control, [0.0; 2])
+    };
+    let swing = |noise| {
+        let counter = run(&noisy(noise), &counters_only(20.0)).links[0].counter;
+        counter.max.0.max(-counter.min.0)
+    };
+    assert!(applies(&noisy(25.0)).is_ok() && swing(25.0) <= 2);
+    assert!(matches!(applies(&noisy(26.0)), Err(Inapplicable::Noise { .. })));
+    // The standard deviation is 500 √(kp · period / 2), or 7.9 frames.
+    assert!((18..=36).contains(&swing(500.0)), "{}", swing(500.0));
 }
 
 fn with_outlook(centring: f64, duration: f64, lifetime: f64) -> Settings {

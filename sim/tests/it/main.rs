@@ -9,6 +9,7 @@ mod ffp;
 mod figures;
 mod firmware;
 mod fluid;
+mod laws;
 mod mapping;
 mod networks;
 mod prediction;
@@ -16,6 +17,7 @@ mod prediction_against_runs;
 #[path = "../../../tt-lang/tests/it/random.rs"]
 mod random;
 mod traffic;
+mod variants;
 mod verdict;
 mod waves;
 mod yardstick;

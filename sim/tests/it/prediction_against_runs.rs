@@ -2,10 +2,11 @@
 
 use sim::predict::{Omission, Prediction, Warning};
 use sim::{Change, Control, Event, Hertz, Law, Link, Moment, Network, Node, NodeId, Outcome};
-use sim::{Ppm, Seconds, Ticks};
+use sim::{LinkId, Ppm, Seconds, Ticks};
 
 use crate::dice::Dice;
 use crate::networks::{complete, counters_only, network, offsets, run};
+use crate::variants::Variety;
 
 const FREQUENCY: Hertz = Hertz(125e6);
 
@@ -80,8 +81,17 @@ fn random_network(dice: &mut Dice, seed: u64) -> Network {
 #[test]
 fn random_networks_end_as_predicted_or_the_prediction_says_why_not() {
     let (mut frequencies, mut counters, mut wrong) = (0, 0, vec![]);
-    for seed in 0..200 {
-        let network = random_network(&mut Dice::new(seed), seed);
+    let variety = Variety {
+        speeds: &[1.0, 2.0, 0.5, 1.25],
+        rates: &[1.0, 1.0, 0.5, 2.0],
+        weights: &[1.0, 1.0, 1.0, 0.0, 0.5, 2.0],
+        noise: &[0.0, 0.0, 0.3],
+    };
+    for seed in 0..300 {
+        let mut network = random_network(&mut Dice::new(seed), seed);
+        if seed >= 200 {
+            network = variety.of(&network, &mut Dice::new(seed));
+        }
         let prediction = Prediction::of(&network);
         assert!(prediction.counters.is_some() || !prediction.omissions.is_empty(), "seed {seed}");
         let Some(frequency) = prediction.final_frequency else { continue };
@@ -94,9 +104,10 @@ fn random_networks_end_as_predicted_or_the_prediction_says_why_not() {
         let outcome = run(&network, &counters_only(duration));
         // A correction is no finer than a step, nor than a frame on each of a node's links.
         let resolution = |node| {
-            let (control, links) =
-                (network.control(node), network.links().filter(|it| it.to == node));
-            control.step.0 + control.kp * 1e6 * links.count() as f64
+            let links = (0..).map(LinkId).zip(network.links()).filter(|(_, it)| it.to == node);
+            let weight: f64 = links.map(|(id, _)| network.weight(id)).sum();
+            let control = network.control(node);
+            control.step.0 + control.kp * 1e6 * weight * (1.0 + 4.0 * control.noise)
         };
         let nodes = 0..network.node_count();
         let tolerance =

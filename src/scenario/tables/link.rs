@@ -1,6 +1,6 @@
 //! `[[link]]`, and the keys of a link that `[topology]` shares with it.
 
-use sim::{Frames, Link, NodeId, Seconds};
+use sim::{Frames, Hertz, Link, NodeId, Seconds};
 use topologies::{Graph, LinkProperties, Metres};
 
 use super::limits::MAX_FRAMES;
@@ -44,6 +44,10 @@ table! {
         buffer: Option<Located<u32>> => within(1, MAX_FRAMES), default(hardware_link().buffer);
         /// The occupancy that centring sets, or on FFP the initial tokens; half the buffer if left out.
         fill: Option<Located<u32>> => within(0, MAX_FRAMES);
+        /// The counter's share in the receiver's sum; 1 if left out, and 0 carries data only.
+        weight: Option<Located<f64>> => not_negative(), at_most(1e6);
+        /// The nominal rate of the frames, to which gears bring the frequency of each end.
+        rate: Option<Located<Hertz>> => positive();
     }
 }
 
@@ -98,6 +102,8 @@ impl LinkKeys {
         link.logical_latency = value(self.logical_latency).map(|it| it.0).or(link.logical_latency);
         link.buffer = value(self.buffer).or(link.buffer);
         link.fill = value(self.fill).or(link.fill);
+        link.weight = value(self.weight).or(link.weight);
+        link.rate = value(self.rate).or(link.rate);
     }
 }
 

@@ -60,7 +60,7 @@ pub(in crate::scenario) fn network(
             (offset, start) = (table.offset_ppm.or(offset), table.start.or(start));
             if let Some(changes) = &table.control {
                 let inherited = own_control.unwrap_or_else(|| control.clone());
-                own_control = Some(changes.applied_to(inherited));
+                own_control = Some(inherited.changed(changes));
             }
         }
 

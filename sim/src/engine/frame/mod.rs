@@ -44,6 +44,7 @@ pub(crate) struct FrameEngine {
     /// The instant from which times are counted, and the reference ticks after which it moves on.
     origin: Instant,
     rebase_after: f64,
+    /// The nodes in the order of their ids, and then their ports.
     nodes: Vec<TickingNode>,
     /// The queues of the live links, by receiver.
     queues: Vec<Queue>,
@@ -66,31 +67,28 @@ impl FrameEngine {
         watch: &[NodeId],
         outputs: &mut FrameOutputs<'_, '_>,
     ) -> Self {
-        let (mut nodes, mut queues) = (vec![], vec![]);
-        for (node, node_state) in state.nodes.iter().enumerate() {
-            let first = queues.len();
-            queues.extend(state.live_into(node).map(|link| Queue::of(state, link)));
-            nodes.push(TickingNode::new(node_state.count_at(state.now), first..queues.len()));
+        let (mut nodes, queues) = node::wire(state);
+        for node in watch.iter().map(|node| node.index()) {
+            let parts = nodes[node].ports.clone().into_iter().chain([node]);
+            parts.for_each(|part| nodes[part].watched = true);
         }
-        for (index, queue) in (0..).zip(&queues) {
-            nodes[state.links[queue.link as usize].from as usize].outgoing.push(index);
-        }
-        watch.iter().for_each(|node| nodes[node.index()].watched = true);
-        let origin = state.now.tidied();
-        let first_event = |(node, node_state): (usize, &NodeState)| {
-            let (event, time) = match nodes[node].after(ClockEvent::Tick, &node_state.clock, origin)
-            {
-                (ClockEvent::Half, ..=SIMULTANEOUS) => {
-                    nodes[node].after(ClockEvent::Half, &node_state.clock, origin)
+        let (origin, mut entries, mut urgent) = (state.now.tidied(), vec![], vec![]);
+        for (node, ticking) in nodes.iter_mut().enumerate() {
+            let NodeState { clock, stopped: None, .. } = &state.nodes[ticking.node] else {
+                continue;
+            };
+            let first = match ticking.after(ClockEvent::Tick, clock, origin) {
+                Some((ClockEvent::Half, ..=SIMULTANEOUS)) => {
+                    ticking.after(ClockEvent::Half, clock, origin)
                 }
                 next => next,
             };
-            Entry { time, node, event }
-        };
-        let entries: Vec<Entry> = state.running().map(first_event).collect();
-        entries.iter().for_each(|entry| nodes[entry.node].urgent = true);
-        let nominal_rate =
-            state.nodes.iter().map(|node_state| node_state.nominal_rate).fold(0.0, f64::max);
+            entries.extend(first.map(|(event, time)| Entry { time, node, event }));
+            ticking.urgent = true;
+            urgent.push(node);
+        }
+        let rate = |it: &TickingNode| it.gear.ratio() * state.nodes[it.node].nominal_rate;
+        let nominal_rate = nodes.iter().map(rate).fold(0.0, f64::max);
         let slope = state.ramps.values().map(|change| change.slope).fold(0.0, f64::min);
         let mut engine = Self {
             origin,
@@ -102,7 +100,7 @@ impl FrameEngine {
             nodes,
             queues,
             most_arrivals: 2.0 * nominal_rate * (1.0 - slope),
-            urgent: entries.iter().map(|entry| entry.node).collect(),
+            urgent,
             schedule: Schedule::new(entries),
             fault: None,
             waves: WaveClock::default(),
@@ -179,7 +177,7 @@ impl FrameEngine {
         }
         for entry in batch {
             if entry.event == ClockEvent::Sample {
-                self.sample(state, entry.node);
+                self.sample(state, entry);
             }
             if self.nodes[entry.node].watched {
                 self.show(state, entry, outputs);
@@ -196,7 +194,7 @@ impl FrameEngine {
         for queue in &mut self.queues[ticking.incoming.clone()] {
             while queue.admit(time + SIMULTANEOUS).is_some() {}
             if event == ClockEvent::Tick && !queue.take() && queue.is_centred() {
-                let time = state.nodes[node].clock.time_of(ticking.count);
+                let time = state.time_of_read(queue.link, ticking.count);
                 note(
                     &mut self.fault,
                     FatalFault { time, kind: FaultKind::Underflow(LinkId(queue.link)) },
@@ -219,12 +217,15 @@ impl FrameEngine {
     ) {
         let FrameOutputs { observer, payload: Some(payload), .. } = outputs else { return };
         let ticking = &self.nodes[entry.node];
+        if ticking.gear != state.nodes[ticking.node].gear {
+            return;
+        }
         let time = self.waves.read(state, self.origin.plus(entry.time));
         for queue in &self.queues[ticking.incoming.clone()] {
             payload.take(LinkId(queue.link), Frames(queue.taken), Frames(ticking.count), time);
         }
         payload.tick(
-            NodeId(entry.node as u32),
+            NodeId(ticking.node as u32),
             Frames(ticking.count),
             time,
             &mut |channel, value| {
@@ -235,27 +236,35 @@ impl FrameEngine {
         );
     }
 
-    /// A controller reads the counts of real frames.
-    fn sample(&mut self, state: &mut NetworkState, node: usize) {
-        let queues = &self.queues[self.nodes[node].incoming.clone()];
-        let leads: Vec<(u32, i64)> = queues.iter().map(|queue| (queue.link, queue.lead)).collect();
-        let counter = |&(link, lead): &(u32, i64)| Frames(lead - state.links[link as usize].zero);
-        let counters: Vec<Frames> = leads.iter().map(counter).collect();
+    /// A controller reads the counts of real frames, at its node and at the node's ports.
+    fn sample(&mut self, state: &mut NetworkState, entry: &Entry) {
+        let (node, ports) = (entry.node, self.nodes[entry.node].ports.clone());
+        ports.iter().for_each(|&port| self.receive(state, &Entry { node: port, ..*entry }));
+        let parts = ports.iter().chain([&node]);
+        let queues = parts.flat_map(|&part| &self.queues[self.nodes[part].incoming.clone()]);
+        let mut leads: Vec<(u32, i64)> = queues.map(|queue| (queue.link, queue.lead)).collect();
+        leads.sort_unstable();
         let time = state.nodes[node].clock.next_sample();
-        match state.take_sample(node, &counters) {
+        match state.take_sample(node, &leads) {
             Ok(_) => state.record(node, time, &leads),
             Err(fault) => note(&mut self.fault, fault),
         }
         state.advance_to(time);
+        for port in ports {
+            if self.nodes[port].awaits_sample {
+                self.schedule_next(state, &Entry { node: port, ..*entry });
+            }
+        }
     }
 
     /// Schedules a node's next event, and decides whether its buffers can be left until then.
     #[inline]
     fn schedule_next(&mut self, state: &NetworkState, last: &Entry) {
         let (node, ticking) = (last.node, &mut self.nodes[last.node]);
-        let (event, time) = ticking.after(last.event, &state.nodes[node].clock, self.origin);
-        self.schedule.insert(Entry { time, node, event });
-        let most = ((time - last.time) * self.most_arrivals) as u32;
+        let next = ticking.after(last.event, &state.nodes[ticking.node].clock, self.origin);
+        next.inspect(|&(event, time)| self.schedule.insert(Entry { time, node, event }));
+        let most =
+            next.map_or(u32::MAX, |(_, time)| ((time - last.time) * self.most_arrivals) as u32);
         let urgent = ticking.watched || ticking.room <= most as usize + 1;
         match (std::mem::replace(&mut ticking.urgent, urgent), urgent) {
             (false, true) => self.urgent.push(node),

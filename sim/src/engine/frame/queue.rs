@@ -41,7 +41,7 @@ impl Queue {
     pub(super) fn holding(state: &NetworkState, link: u32, held: usize) -> Self {
         let (link_state, now) = (&state.links[link as usize], state.now);
         let (taken, lead) = (state.arrived(link, now) - held as i64, state.lead_at(link, now));
-        let sent = state.nodes[link_state.from as usize].count_at(now);
+        let sent = state.sent(link, now);
         let frame = |stamp| Frame { stamp, arrival: arrival(state, link, stamp, now) };
         Self {
             link,

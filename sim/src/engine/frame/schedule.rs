@@ -17,6 +17,7 @@ pub(super) enum ClockEvent {
 pub(super) struct Entry {
     /// When the event happens, in reference ticks from the engine's origin.
     pub(super) time: f64,
+    /// The position of the node, or of a port, among the engine's ticking nodes.
     pub(super) node: usize,
     pub(super) event: ClockEvent,
 }

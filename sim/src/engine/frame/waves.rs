@@ -34,7 +34,7 @@ impl FrameEngine {
         state: &NetworkState,
         outputs: &mut FrameOutputs<'_, '_>,
     ) {
-        for node in 0..self.nodes.len() {
+        for node in 0..state.nodes.len() {
             if self.nodes[node].watched {
                 self.waves.show(outputs.observer, state, self.origin, correction(state, node));
                 for &link in state.incoming.of(node) {
@@ -55,6 +55,8 @@ impl FrameEngine {
         let (time, id) = (self.origin.plus(entry.time), NodeId(entry.node as u32));
         let mut show = |wave| self.waves.show(outputs.observer, state, time, wave);
         match entry.event {
+            // A port shows only its levels.
+            _ if entry.node >= state.nodes.len() => {}
             ClockEvent::Tick => show(Wave::Tick(id, Frames(self.nodes[entry.node].count))),
             ClockEvent::Half | ClockEvent::Sample => show(Wave::HalfTick(id)),
         }

@@ -130,6 +130,7 @@ impl Packed {
     pub(super) fn fits(&self, state: &NetworkState, node: usize) -> bool {
         let is_kept = |latency: f64| self.cadence.split(latency).is_some();
         self.cadence.suits(&state.nodes[node])
+            && state.is_plain(node)
             && state.live_into(node).all(|link| {
                 let link_state = &state.links[link as usize];
                 let longest = || state.nodes[link_state.from as usize].clock.look_back;

@@ -4,6 +4,8 @@ use sim::mapping::Align;
 use sim::{Engine, Frames, Moment, NodeId, Observer, Seconds, Wave, WaveWindow};
 
 use super::{Job, Platform, TICK, booted, centralised, compile, relay, settings, stated, wired};
+use crate::dice::Dice;
+use crate::variants::Variety;
 
 #[test]
 fn a_value_may_cross_and_return_within_one_frame() {
@@ -16,6 +18,27 @@ fn a_value_may_cross_and_return_within_one_frame() {
     let run = Job::new(&program, &[0, 1, 0], 1, 5).run(&stated(2, [(0, 1, 0), (1, 0, 0)]));
     assert_eq!(run.trace.last(), Some(&("y".to_owned(), 4, None, vec![51])));
     assert_eq!(run.trace, centralised(&program, 5));
+}
+
+#[test]
+fn a_program_counts_the_frames_of_geared_links_on_every_engine() {
+    let (plain, program) = (wired(&[40.0, -70.0, 9.0], &[(0, 1), (1, 2)], 7.3, 50), relay(9));
+    let speeds = [2.0, 0.5, 1.25, 0.37];
+    for seed in 0..12 {
+        let variety = Variety { speeds: &speeds, rates: &[0.8], weights: &[1.0], noise: &[0.0] };
+        let network = variety.of(&plain, &mut Dice::new(seed));
+        let job = Job::new(&program, &[0, 2], 6, 200);
+        let run = job.run(&Platform::Bittide(&network, Engine::Phase));
+        assert!(run.plan.is_compatible() && run.trace == centralised(&program, 200), "{seed}");
+        let flight = run.outcome.flight.as_ref().unwrap();
+        assert!((flight.max.0 / TICK - 2.0 * 23.3).abs() < 2.1, "{seed}: {flight:?}");
+        let on_frames = job.run(&Platform::Bittide(&network, Engine::Frame));
+        assert!(on_frames.plan == run.plan && on_frames.trace == run.trace, "{seed}");
+        assert_eq!(on_frames.outcome.channels.len(), run.outcome.channels.len());
+        for (one, other) in on_frames.outcome.channels.iter().zip(&run.outcome.channels) {
+            assert!(one.latency == other.latency && one.mismatch.is_none(), "{seed}");
+        }
+    }
 }
 
 #[test]

@@ -1,0 +1,169 @@
+//! What controllers read besides whole counters: weights, noise, and their place in the network.
+
+use std::sync::OnceLock;
+
+use super::controller::LinkReading;
+use super::tree::{TreePlace, spanning_tree};
+use crate::adjacency::Adjacency;
+use crate::random::{normal_at, scramble};
+use crate::{Control, Network, NodeId};
+
+/// Keeps the keys of noise apart from other uses of the seed.
+const NOISE: u64 = 0x6e_6f69_7365;
+
+/// The inputs of all controllers that stay the same throughout a run.
+#[derive(Clone)]
+pub(crate) struct ControlInputs {
+    seed: u64,
+    /// By link; empty if all are 1.
+    weights: Vec<f64>,
+    /// By node, the standard deviation of a reading; empty if all are 0.
+    noise: Vec<f64>,
+    /// The links by receiver, and the sender of each link. Both are empty if all laws are linear.
+    incoming: Adjacency,
+    senders: Vec<u32>,
+    degree: usize,
+    tree: OnceLock<Vec<TreePlace>>,
+}
+
+/// The samples of `N` nodes with consecutive ids, before a law is asked.
+pub(crate) struct LaneSamples<'a, const N: usize> {
+    pub(crate) inputs: &'a ControlInputs,
+    pub(crate) first_node: usize,
+    /// A bit for each node that takes a sample.
+    pub(crate) active: u8,
+    pub(crate) index: [f64; N],
+    /// The simulated seconds, and the nominal seconds between samples.
+    pub(crate) time: [f64; N],
+    pub(crate) interval: [f64; N],
+    /// The sum that a linear law would act on.
+    pub(crate) sum: [f64; N],
+    /// The fractional correction that the previous sample led to.
+    pub(crate) correction: [f64; N],
+    /// The exact counters, by a link's position among its receiver's. One that is down or missing is
+    /// not a number, and rows at the end may be left out.
+    pub(crate) counters: &'a [[f64; N]],
+}
+
+impl ControlInputs {
+    /// The inputs for a network whose links by receiver are `incoming`.
+    pub(crate) fn of(network: &Network, seed: u64, incoming: &Adjacency) -> Self {
+        let mut has_own_law = false;
+        let mut noise = network.map_nodes::<Option<&Control>, _>(|_, own| {
+            let control = own.unwrap_or(network.default_control());
+            has_own_law |= control.gains().is_none();
+            control.noise
+        });
+        if noise.iter().all(|&noise| noise == 0.0) {
+            noise = Vec::new();
+        }
+        let links = network.links().take_while(|_| has_own_law);
+        Self {
+            seed,
+            weights: network.weights(),
+            noise,
+            incoming: if has_own_law { incoming.clone() } else { Adjacency::by_key(0, 0, |_| 0) },
+            senders: links.map(|link| link.from.0).collect(),
+            degree: incoming.lists().map(<[_]>::len).fold(1, usize::max),
+            tree: OnceLock::new(),
+        }
+    }
+
+    /// A link's share in its receiver's sum.
+    #[inline(always)]
+    pub(crate) fn weight(&self, link: u32) -> f64 {
+        self.weights.get(link as usize).copied().unwrap_or(1.0)
+    }
+
+    /// Whether any link has a weight other than 1.
+    #[inline(always)]
+    pub(crate) fn has_weights(&self) -> bool {
+        !self.weights.is_empty()
+    }
+
+    /// Whether any node's readings have noise.
+    #[inline(always)]
+    pub(super) fn has_noise(&self) -> bool {
+        !self.noise.is_empty()
+    }
+
+    /// The standard deviation of each of a node's readings, in frames.
+    #[inline(always)]
+    pub(crate) fn noise(&self, node: usize) -> f64 {
+        self.noise.get(node).copied().unwrap_or(0.0)
+    }
+
+    /// The key under which the noise on a node's sum is drawn.
+    #[inline(always)]
+    pub(crate) fn noise_key(&self, node: usize) -> u64 {
+        scramble(scramble(self.seed ^ NOISE) ^ node as u64)
+    }
+
+    /// The sum at a node's sample, given the id and the counter of each live link in order of ids.
+    /// Independent noise on each reading adds up to one normal number, so only that is drawn.
+    #[inline]
+    pub(crate) fn sum(
+        &self,
+        node: usize,
+        index: u64,
+        counters: impl Iterator<Item = (u32, i64)>,
+    ) -> f64 {
+        let (mut sum, mut squares) = (0.0, 0.0);
+        for (link, counter) in counters {
+            let weight = self.weight(link);
+            sum += weight * counter as f64;
+            squares += weight * weight;
+        }
+        match self.noise(node) {
+            0.0 => sum,
+            noise => sum + (noise * f64::sqrt(squares)) * normal_at(self.noise_key(node), index),
+        }
+    }
+
+    /// The most links into any node, and at least 1.
+    pub(super) fn degree(&self) -> usize {
+        self.degree
+    }
+
+    /// A node's place in the spanning tree.
+    #[inline]
+    pub(super) fn tree_place(&self, node: usize) -> TreePlace {
+        let ends = |link: u32| (self.weight(link) != 0.0).then(|| self.senders[link as usize]);
+        self.tree.get_or_init(|| spanning_tree(&self.incoming, ends))[node]
+    }
+}
+
+impl<const N: usize> LaneSamples<'_, N> {
+    /// Replaces `links` with what the node in a lane reads on each of its incoming links.
+    #[inline]
+    pub(super) fn read(&self, lane: usize, links: &mut Vec<LinkReading>) {
+        let (inputs, node) = (self.inputs, self.first_node + lane);
+        let reading = |(position, &link): (usize, &u32)| {
+            let counter = self.counters.get(position).map_or(f64::NAN, |row| row[lane]);
+            let (sender, live) = (NodeId(inputs.senders[link as usize]), !counter.is_nan());
+            let counter = if live { counter } else { 0.0 };
+            LinkReading { sender, live, counter, weight: inputs.weight(link) }
+        };
+        links.clear();
+        links.extend(inputs.incoming.of(node).iter().enumerate().map(reading));
+        if inputs.noise(node) != 0.0 {
+            add_noise(links, inputs.noise(node), inputs.noise_key(node), self.index[lane] as u64);
+        }
+    }
+}
+
+/// Gives each live reading independent noise that adds up to the noise on the sum. For that, the
+/// part of fresh draws that lies along the weights is replaced by the sum's own draw.
+fn add_noise(links: &mut [LinkReading], noise: f64, key: u64, index: u64) {
+    let (mut along, mut squares) = (0.0, 0.0);
+    for (position, link) in (1..).zip(links.iter_mut()).filter(|(_, link)| link.live) {
+        let draw = normal_at(scramble(key ^ position), index);
+        link.counter += noise * draw;
+        along += link.weight * draw;
+        squares += link.weight * link.weight;
+    }
+    if squares > 0.0 {
+        let shift = noise * (normal_at(key, index) * f64::sqrt(squares) - along) / squares;
+        links.iter_mut().filter(|it| it.live).for_each(|it| it.counter += it.weight * shift);
+    }
+}

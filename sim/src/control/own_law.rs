@@ -1,0 +1,67 @@
+//! One node's instance of a law that is not linear.
+
+use std::sync::Arc;
+
+use super::compiled::CompiledLaw;
+use super::controller::{
+    Controller, FallibleController, LawFailure, LinkReading, Sample, not_finite,
+};
+use super::inputs::LaneSamples;
+use crate::{Frames, NodeId, Ppm, Seconds};
+
+/// A law that is asked at every sample, with its state.
+pub(super) enum OwnLaw {
+    Sampled(Box<dyn Controller>, Readings),
+    Fallible(FallibleController, Readings),
+    Compiled(Arc<CompiledLaw>, Box<[u64]>),
+}
+
+/// The lists that a [`Sample`] borrows, kept from one sample to the next.
+#[derive(Default)]
+pub(super) struct Readings {
+    links: Vec<LinkReading>,
+    counters: Vec<Frames>,
+}
+
+impl OwnLaw {
+    /// The fractional correction that the node wants after a sample.
+    pub(super) fn wanted(&mut self, sample: &LaneSamples<'_, 1>) -> Result<f64, Box<LawFailure>> {
+        let wanted = match self {
+            Self::Sampled(law, readings) => Ok(law.wanted(readings.show(sample)).fraction()),
+            Self::Fallible(law, readings) => match law(readings.show(sample)) {
+                Ok(ppm) if ppm.0.is_finite() => Ok(ppm.fraction()),
+                Ok(ppm) => Err((not_finite(ppm.0), None)),
+                Err(cause) => Err((cause, None)),
+            },
+            Self::Compiled(law, state) => {
+                law.ask(sample, state).map_err(|(cause, place)| (cause, Some(place)))
+            }
+        };
+        let (node, sample) = (NodeId(sample.first_node as u32), sample.index[0] as u64);
+        wanted.map_err(|(cause, place)| Box::new(LawFailure { node, sample, cause, place }))
+    }
+}
+
+impl Readings {
+    fn show(&mut self, sample: &LaneSamples<'_, 1>) -> Sample<'_> {
+        sample.read(0, &mut self.links);
+        let live = self.links.iter().filter(|link| link.live);
+        self.counters.clear();
+        self.counters.extend(live.map(|link| Frames(crate::clock::nearest(link.counter))));
+        let place = sample.inputs.tree_place(sample.first_node);
+        Sample {
+            node: NodeId(sample.first_node as u32),
+            index: sample.index[0] as u64,
+            time: Seconds(sample.time[0]),
+            sum: sample.sum[0],
+            counters: &self.counters,
+            links: &self.links,
+            degree: sample.inputs.degree(),
+            parent: place.parent.map(|position| position as usize),
+            depth: place.depth,
+            height: place.height,
+            interval: Seconds(sample.interval[0]),
+            correction: Ppm::from_fraction(sample.correction[0]),
+        }
+    }
+}
