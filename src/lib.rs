@@ -112,7 +112,7 @@ pub use error::Error;
 pub use examples::Example;
 pub use hardware::{Grooming, Import, ImportOptions, Insert, groom};
 pub use monitor::{Monitor, Silent};
-pub use output::{Column, Figure, Table, TableKind};
+pub use output::{Column, Figure, Table, TableKind, TraceColumns};
 pub use programs::{
     Execution, MemorySize, Program, ProgramOptions, Translation, Verification, VerifyOptions,
     Violation,

@@ -13,11 +13,26 @@ use super::read::read_text;
 pub(crate) struct Files {
     folder: PathBuf,
     texts: Mutex<BTreeMap<PathBuf, Arc<Text>>>,
+    /// The texts that a caller gave in place of files.
+    given: BTreeMap<PathBuf, Arc<Text>>,
 }
 
 impl Files {
     pub(crate) fn new(folder: &Path) -> Self {
-        Self { folder: folder.to_owned(), texts: Mutex::default() }
+        Self { folder: folder.to_owned(), texts: Mutex::default(), given: BTreeMap::new() }
+    }
+
+    /// A copy in which this text stands for the file of that name.
+    pub(crate) fn with_given(&self, name: &str, text: Text) -> Self {
+        let texts = self.texts.lock().unwrap_or_else(PoisonError::into_inner).clone();
+        let mut given = self.given.clone();
+        given.insert(self.folder.join(name), Arc::new(text));
+        Self { folder: self.folder.clone(), texts: Mutex::new(texts), given }
+    }
+
+    /// The texts that stand for files, in the order of their paths.
+    pub(crate) fn given(&self) -> impl Iterator<Item = &str> {
+        self.given.values().map(|given| given.text.as_str())
     }
 
     /// The path and the text of the file of that name.
@@ -29,7 +44,7 @@ impl Files {
     /// The text of a file whose path does not start from the folder.
     pub(crate) fn read_at(&self, path: &Path) -> Result<Arc<Text>, ReadError> {
         let mut texts = self.texts.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(text) = texts.get(path) {
+        if let Some(text) = self.given.get(path).or(texts.get(path)) {
             return Ok(Arc::clone(text));
         }
         let text = Arc::new(read_text(path)?);

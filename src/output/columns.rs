@@ -1,18 +1,13 @@
 //! A report's tables by column, as data frames want them.
 
 use std::convert::Infallible;
-use std::fs::File;
-use std::io;
-use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::spool::read_streamed;
 use super::tables::{SAMPLE_COLUMNS, Sample, each_sample};
-use super::trace::TRACE_FILE;
-use crate::error::Error;
-use crate::report::{Recording, StreamedFiles, ordered_map};
+use super::trace_columns::TraceColumns;
+use crate::report::{Recording, ordered_map};
 
 /// Which of a report's tables is meant.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -64,7 +59,7 @@ impl Table {
     }
 
     /// A column for each field that the records have in JSON, so that no list of fields is kept.
-    pub(super) fn of_records(records: &[impl Serialize]) -> Self {
+    pub(crate) fn of_records(records: &[impl Serialize]) -> Self {
         let mut table = Self::default();
         for (row, record) in records.iter().enumerate() {
             let field = serde_json::to_string(record).and_then(|it| serde_json::from_str(&it));
@@ -114,21 +109,15 @@ impl Table {
         table
     }
 
-    pub(super) fn of_trace(files: &StreamedFiles) -> Result<Self, Error> {
+    pub(super) fn of_trace(trace: &TraceColumns) -> Self {
         let mut table = Self::with_columns(tt_lang::TRACE_HEADER.trim_end().split(','));
-        let read = |file: &mut File| -> io::Result<()> {
-            for record in csv::Reader::from_reader(file).into_records() {
-                table.push(record?.iter().enumerate().map(|(index, cell)| match cell {
-                    "" => Value::Null,
-                    _ if index == 0 => cell.into(),
-                    _ => serde_json::from_str(cell).unwrap_or_else(|_| cell.into()),
-                }));
-            }
-            Ok(())
-        };
-        read_streamed(files, TRACE_FILE, read)
-            .map_err(|cause| Error::reading(Path::new(TRACE_FILE), cause))?;
-        Ok(table)
+        for row in trace.rows() {
+            let (name, ty) = &trace.channels()[row.channel];
+            let value = serde_json::from_str(&ty.json(row.value)).unwrap_or_default();
+            let cells = [name.as_str().into(), row.sent.into(), row.received.into(), value];
+            table.push(cells.into_iter());
+        }
+        table
     }
 
     fn with_columns<'a>(names: impl IntoIterator<Item = &'a str>) -> Self {

@@ -8,6 +8,7 @@ mod spool;
 mod stream;
 mod tables;
 mod trace;
+mod trace_columns;
 mod waves;
 
 use std::io::{self, Write};
@@ -20,6 +21,7 @@ use figures::{PLOTS, Plot};
 pub(crate) use folder::{Folder, hash};
 pub(crate) use spool::{Spool, nameless_file};
 pub(crate) use trace::Trace;
+pub use trace_columns::TraceColumns;
 pub(crate) use waves::Waves;
 
 use crate::error::Error;
@@ -107,8 +109,16 @@ impl Report {
                 Ok(Table::of_records(self.channels.as_deref().unwrap_or_default()))
             }
             TableKind::Samples => Ok(Table::of_samples(recorded(self)?.0)),
-            TableKind::Trace => Table::of_trace(recorded(self)?.1),
+            TableKind::Trace => Ok(Table::of_trace(&self.trace()?)),
         }
+    }
+
+    /// The trace with each value in its channel's type, which takes far less time and memory than
+    /// its [`table`](Self::table). It needs what [`write`](Self::write) does.
+    pub fn trace(&self) -> Result<TraceColumns, Error> {
+        let (run, streamed) = recorded(self)?;
+        let Some(application) = &run.scenario.application else { return Ok(Default::default()) };
+        TraceColumns::read(&application.program, streamed)
     }
 }
 

@@ -3,11 +3,12 @@
 use std::fmt;
 use std::io::Write;
 
-use tt_lang::{Diagnostic, Inputs, TRACE_HEADER};
+use tt_lang::{Diagnostic, Inputs, Row, TRACE_HEADER};
 
 use super::program::Program;
 use crate::error::Error;
 use crate::monitor::Monitor;
+use crate::output::TraceColumns;
 use crate::report::Verdict;
 
 /// Rows are gathered until they take this many bytes.
@@ -69,19 +70,48 @@ impl Program {
         trace: &mut dyn Write,
         monitor: &dyn Monitor,
     ) -> Result<Execution, Error> {
-        self.check_runnable(ticks)?;
-        let program = &self.compiled;
-        let mut run = tt_lang::Execution::new(program, inputs, ticks);
-        let (mut ending, mut batch) = (Execution::default(), Vec::from(TRACE_HEADER));
-        monitor.begin();
-        for step in 0_u64.. {
-            let stepped = run.step().map_err(|error| ending.error = Some(program.explain(&error)));
-            let Ok(Some(tick)) = stepped else { break };
-            run.rows().for_each(|row| row.write_csv(program, &mut batch));
+        let mut batch = Vec::from(TRACE_HEADER);
+        let ending = self.run_rows(inputs, ticks, monitor, |row| {
+            row.write_csv(&self.compiled, &mut batch);
             if batch.len() >= BATCH_BYTES {
                 trace.write_all(&batch).map_err(Error::output)?;
                 batch.clear();
             }
+            Ok(())
+        })?;
+        trace.write_all(&batch).and_then(|()| trace.flush()).map_err(Error::output)?;
+        Ok(ending)
+    }
+
+    /// Like [`execute`](Self::execute), but keeps the trace in memory.
+    pub fn trace(
+        &self,
+        inputs: &Inputs,
+        ticks: u64,
+        monitor: &dyn Monitor,
+    ) -> Result<(TraceColumns, Execution), Error> {
+        let mut trace = TraceColumns::new(&self.compiled);
+        let ending = self.run_rows(inputs, ticks, monitor, |row| trace.push(row))?;
+        Ok((trace, ending))
+    }
+
+    /// Runs the program, and hands over each row of its trace.
+    fn run_rows(
+        &self,
+        inputs: &Inputs,
+        ticks: u64,
+        monitor: &dyn Monitor,
+        mut take: impl FnMut(&Row<'_>) -> Result<(), Error>,
+    ) -> Result<Execution, Error> {
+        self.check_runnable(ticks)?;
+        let program = &self.compiled;
+        let mut run = tt_lang::Execution::new(program, inputs, ticks);
+        let mut ending = Execution::default();
+        monitor.begin();
+        for step in 0_u64.. {
+            let stepped = run.step().map_err(|error| ending.error = Some(program.explain(&error)));
+            let Ok(Some(tick)) = stepped else { break };
+            run.rows().try_for_each(|row| take(&row))?;
             if step % MONITOR_STEPS == 0 {
                 let share = tick as f64 / ticks as f64;
                 monitor.progress(share, format_args!("tick {tick} of {ticks}"));
@@ -91,7 +121,6 @@ impl Program {
                 }
             }
         }
-        trace.write_all(&batch).and_then(|()| trace.flush()).map_err(Error::output)?;
         for violation in run.violations() {
             ending.violations.push(Violation::new(program, violation.channel, violation.tick));
         }

@@ -104,6 +104,23 @@ impl Scenario {
         self.set_from(key, value, &format!("--set {assignment}")).map(drop)
     }
 
+    /// Gives the text of a file that the scenario names, so that no such file need exist. An output
+    /// folder gets a copy of it, as of any input.
+    ///
+    /// ```
+    /// let mut scenario = bittide_sim::Scenario::parse(r#"topology.file = "pair.csv""#)?;
+    /// scenario.provide_file("pair.csv", "from,to,latency\nleft,right,1 us")?;
+    /// assert_eq!(bittide_sim::run(&scenario)?.links[0].latency_s, Some(1e-6));
+    /// # Ok::<(), bittide_sim::Error>(())
+    /// ```
+    pub fn provide_file(&mut self, name: &str, text: &str) -> Result<(), ScenarioError> {
+        let given = input::given_text(name, text).map_err(input::InputError::Read)?;
+        let Source { path, text, files } = &*self.source;
+        let files = files.with_given(name, given);
+        self.source = Arc::new(Source { path: path.clone(), text: text.clone(), files });
+        Ok(())
+    }
+
     /// Names the C shared libraries that supply the program's `extern function`s. Validating or
     /// running the scenario loads them, and so runs their code; no scenario file can name one.
     pub fn set_native_libraries(&mut self, libraries: Vec<PathBuf>) {
@@ -205,6 +222,11 @@ impl Scenario {
     /// Every file that has been read for the scenario, and then its own.
     pub(crate) fn inputs(&self) -> Vec<PathBuf> {
         self.files().paths().into_iter().chain(self.source.path.clone()).collect()
+    }
+
+    /// The texts that were [provided](Self::provide_file) in place of files.
+    pub(crate) fn provided_texts(&self) -> impl Iterator<Item = &str> {
+        self.files().given()
     }
 
     /// Shows these errors in their source.

@@ -223,5 +223,6 @@ fn fingerprint(scenario: &Scenario, force: bool) -> Result<u64, Error> {
         let unread = |cause| Error::reading(path, cause);
         text += &format!(" {}", hash(&std::fs::read(path).map_err(unread)?));
     }
+    text.extend(scenario.provided_texts().map(|given| format!(" {}", hash(given.as_bytes()))));
     Ok(hash(text.as_bytes()))
 }

@@ -15,6 +15,7 @@ mod share;
 mod statistics;
 mod store;
 mod summary;
+mod table;
 
 use std::io::{self, Write};
 use std::ops::ControlFlow;

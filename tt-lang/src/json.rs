@@ -182,6 +182,9 @@ fn scalar(ty: &Type, token: &str) -> Result<u64, ValueError> {
 
 /// The exact value of a decimal number, if it is whole and an int holds it.
 fn whole_number(text: &str) -> Option<i64> {
+    if let Ok(plain) = text.parse() {
+        return Some(plain);
+    }
     let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
     let unsigned = mantissa.strip_prefix(['+', '-']).unwrap_or(mantissa);
     let (whole, fraction) = unsigned.split_once('.').unwrap_or((unsigned, ""));

@@ -69,12 +69,12 @@ pub(crate) struct Arguments {
     worker: Option<usize>,
 }
 
-pub(crate) fn run(arguments: &Arguments) -> Result<Verdict, Error> {
+pub(crate) fn run(arguments: &Arguments, executable: Option<PathBuf>) -> Result<Verdict, Error> {
     let source = &arguments.run.program;
     if let Some(position) = arguments.worker {
         return work(position, source).map(|()| Verdict::Holds);
     }
-    let (options, monitor) = (arguments.options(), TerminalMonitor::new());
+    let (options, monitor) = (arguments.options(executable), TerminalMonitor::new());
     if arguments.print_hosts {
         let program = source.compiler.load(&source.path, &[])?;
         return terminal::print(&program.hosts_template(&options, &monitor)?)
@@ -96,7 +96,7 @@ fn work(
 }
 
 impl Arguments {
-    fn options(&self) -> DeployOptions {
+    fn options(&self, executable: Option<PathBuf>) -> DeployOptions {
         let mut options = DeployOptions::default();
         options.mapping = self.mapping.clone();
         options.processes = self.processes.and_then(NonZeroU32::new);
@@ -104,7 +104,7 @@ impl Arguments {
         (options.hosts, options.secret_file) = (self.hosts.clone(), self.secret_file.clone());
         (options.name, options.listen) = (self.name.clone(), self.listen.clone());
         options.verbose = self.verbose;
-        if let Ok(path) = std::env::current_exe() {
+        if let Some(path) = executable {
             options.worker_command = path.into();
         }
         options.on_stall = Some(|message| {

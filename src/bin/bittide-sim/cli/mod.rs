@@ -1,7 +1,8 @@
 //! The command line: arguments, the terminal, Ctrl-C and exit statuses.
 //!
 //! Each command has a file with its `Arguments` and its `run`. The module uses only the public items
-//! of the library and names itself only through `super`, so that another crate can include it.
+//! of the library and names itself only through `super`, so that the Python package can
+//! include it.
 
 #![allow(rustdoc::broken_intra_doc_links, reason = "help texts name TOML tables in brackets")]
 
@@ -14,15 +15,15 @@ mod import;
 mod interrupt;
 mod map;
 mod new;
-mod options;
+pub(crate) mod options;
 mod progress;
 mod run;
 mod sweep;
-mod terminal;
+pub(crate) mod terminal;
 mod verify;
 
 use std::ffi::OsString;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use bittide_sim::{Error, Scenario, Verdict};
 use clap::{CommandFactory, Parser};
@@ -80,9 +81,9 @@ enum Command {
 }
 
 /// Carries out the command that these words, the first of which is the binary's name, ask for, and
-/// gives its exit status.
-pub(crate) fn main(words: Vec<OsString>) -> u8 {
-    let error = match run(words) {
+/// gives its exit status. The `executable` starts this same command again, as `deploy` must.
+pub(crate) fn main(words: Vec<OsString>, executable: Option<PathBuf>) -> u8 {
+    let error = match run(words, executable) {
         Ok(Verdict::Holds) => return 0,
         Ok(Verdict::Interrupted) => return 130,
         Ok(_) => return 1,
@@ -93,7 +94,7 @@ pub(crate) fn main(words: Vec<OsString>) -> u8 {
     2
 }
 
-fn run(words: Vec<OsString>) -> Result<Verdict, Error> {
+fn run(words: Vec<OsString>, executable: Option<PathBuf>) -> Result<Verdict, Error> {
     match Command::parse_from(with_command_first(words)) {
         Command::Run(arguments) => run::run(&arguments),
         Command::Check(arguments) => check::run(&arguments),
@@ -101,7 +102,7 @@ fn run(words: Vec<OsString>) -> Result<Verdict, Error> {
         Command::Map(arguments) => map::run(&arguments),
         Command::Exec(arguments) => exec::run(&arguments),
         Command::Verify(arguments) => verify::run(&arguments),
-        Command::Deploy(arguments) => deploy::run(&arguments),
+        Command::Deploy(arguments) => deploy::run(&arguments, executable),
         Command::Emit(arguments) => emit::run(&arguments),
         Command::Import(arguments) => import::run(&arguments),
         Command::Groom(arguments) => groom::run(&arguments),

@@ -2,12 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use bittide_sim::{Error, Inputs, Program, Scenario};
+use bittide_sim::{Error, Inputs, Monitor, Program, Scenario};
 
 use super::progress::TerminalMonitor;
 
 /// The most worker threads.
-const MAX_THREADS: i64 = 1024;
+pub(crate) const MAX_THREADS: i64 = 1024;
 
 #[derive(clap::Args)]
 pub(crate) struct ScenarioOptions {
@@ -43,14 +43,7 @@ impl ScenarioOptions {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global();
             pool.map_err(|cause| Error::System(format!("cannot start threads: {cause}")))?;
         }
-        if is_program(&self.path) {
-            let path = self.path.display();
-            return Err(Error::Options(format!(
-                "{path} is a program, not a scenario\n  help: `bittide-sim exec {path} --ticks 100` \
-                 runs it without a network, and a scenario names it under [program]"
-            )));
-        }
-        let mut scenario = Scenario::load(&self.path)?;
+        let mut scenario = load_scenario(&self.path)?;
         scenario.set_native_libraries(self.native.libraries.clone());
         self.assignments.iter().try_for_each(|assignment| scenario.assign(assignment))?;
         Ok(scenario)
@@ -60,6 +53,33 @@ impl ScenarioOptions {
     pub(crate) fn folder(&self) -> Option<PathBuf> {
         (!self.no_output).then(|| self.out.clone().unwrap_or_else(|| default_folder(&self.path)))
     }
+}
+
+/// Reads a scenario, and says so if the file is a program.
+pub(crate) fn load_scenario(path: &Path) -> Result<Scenario, Error> {
+    if is_program(path) {
+        let path = path.display();
+        return Err(Error::Options(format!(
+            "{path} is a program, not a scenario\n  help: `bittide-sim exec {path} --ticks 100` \
+             runs it without a network, and a scenario names it under [program]"
+        )));
+    }
+    Ok(Scenario::load(path)?)
+}
+
+/// Compiles a program, and says so if the file is a scenario.
+pub(crate) fn load_program(
+    path: &Path,
+    options: &bittide_sim::ProgramOptions,
+    monitor: &dyn Monitor,
+) -> Result<Program, Error> {
+    if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml")) {
+        return Err(Error::Options(format!(
+            "{} is a scenario, not a program\n  help: give the .tt file that it names under [program]",
+            path.display()
+        )));
+    }
+    Program::load(path, options, monitor)
 }
 
 /// Where the outputs for the file at `path` go without `--out`.
@@ -126,16 +146,10 @@ pub(crate) struct CompilerOptions {
 impl CompilerOptions {
     /// Compiles the program and prints its warnings.
     pub(super) fn load(&self, path: &Path, libraries: &[PathBuf]) -> Result<Program, Error> {
-        if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml")) {
-            return Err(Error::Options(format!(
-                "{} is a scenario, not a program\n  help: give the .tt file that it names under [program]",
-                path.display()
-            )));
-        }
         let mut options = bittide_sim::ProgramOptions::default();
         (options.top, options.constants) = (self.top.clone(), self.constants.clone());
         options.native_libraries = libraries.to_vec();
-        Program::load(path, &options, &TerminalMonitor::new())
+        load_program(path, &options, &TerminalMonitor::new())
     }
 }
 

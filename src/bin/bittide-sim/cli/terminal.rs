@@ -19,8 +19,12 @@ pub(crate) fn print(text: &str) -> Result<(), Error> {
 
 /// Writes lines to standard error. If that fails there is nobody left to tell.
 pub(crate) fn tell(text: impl Display) {
-    let lines: Vec<_> = text.to_string().lines().map(|line| printable(line).into_owned()).collect();
-    let _ = writeln!(io::stderr().lock(), "{}", lines.join("\n"));
+    let _ = writeln!(io::stderr().lock(), "{}", printable_lines(text));
+}
+
+/// The text without control characters, other than the breaks between its lines.
+pub(crate) fn printable_lines(text: impl Display) -> String {
+    Vec::from_iter(text.to_string().lines().map(printable)).join("\n")
 }
 
 /// Writes each note on a line of standard error.
