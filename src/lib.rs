@@ -89,6 +89,7 @@
 //! - It works on the current `rayon` pool, and gives the same bytes on any number of threads.
 //! - Writing a folder replaces the files of an earlier run, and loses no other file.
 
+mod compare;
 mod deploy;
 mod error;
 mod examples;
@@ -107,6 +108,7 @@ mod run;
 mod scenario;
 mod sweep;
 
+pub use compare::{CompareOptions, Comparison, compare, compare_with};
 pub use deploy::{DeployOptions, serve_as_worker};
 pub use error::Error;
 pub use examples::Example;

@@ -7,6 +7,7 @@
 //! |---|---|
 //! | [`Chart`] | Stacked panels of time series, curves with intervals and histograms |
 //! | [`NetworkMap`] | A network, with the threads on its nodes and the routes between them |
+//! | [`ProgramDiagram`] | A program's threads, and the channels between them |
 //! | [`SlackChart`] | Named margins, the least first |
 //! | [`HeatMap`] | A value over a grid |
 //! | [`Timeline`] | Tasks thread by thread, and the values in flight between them |
@@ -53,6 +54,7 @@ mod figure;
 mod heat_map;
 mod legend;
 mod network;
+mod program;
 mod slack;
 mod timeline;
 
@@ -63,6 +65,7 @@ pub use content::Subject;
 pub use figure::Figure;
 pub use heat_map::HeatMap;
 pub use network::NetworkMap;
+pub use program::ProgramDiagram;
 pub use slack::SlackChart;
 pub use timeline::Timeline;
 

@@ -56,7 +56,8 @@ impl Figure {
     }
 
     fn for_page(&self) -> html::Figure {
-        html::Figure { caption: self.plot.caption, svg: self.svg() }
+        let (name, caption) = (self.name().to_owned(), self.caption().to_owned());
+        html::Figure { name, caption, drawing: self.drawing.clone() }
     }
 }
 
@@ -148,10 +149,9 @@ pub(crate) fn write(report: &Report, folder: Folder) -> Result<Vec<String>, Erro
 
 /// Writes a plot in both formats, and gives it for the page.
 fn write_figure(figure: &Figure, folder: &Folder) -> Result<html::Figure, Error> {
-    let embedded = figure.for_page();
-    folder.write_bytes(&format!("{}.svg", figure.name()), &embedded.svg)?;
+    folder.write_bytes(&format!("{}.svg", figure.name()), figure.svg())?;
     folder.write_bytes(&format!("{}.png", figure.name()), figure.png())?;
-    Ok(embedded)
+    Ok(figure.for_page())
 }
 
 fn write_data(report: &Report, run: &Recording, folder: &Folder) -> Result<(), Error> {

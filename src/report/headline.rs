@@ -6,7 +6,7 @@ use super::problem::{OutlookVerdict, Problem};
 use super::words::long_time;
 
 /// The verdict in a word, and the reason in a phrase.
-pub(super) fn headline(report: &Report) -> (&'static str, String) {
+pub(crate) fn headline(report: &Report) -> (&'static str, String) {
     match report.verdict() {
         Verdict::Holds => ("HOLDS", what_holds(report)),
         Verdict::Fails => ("FAILS", what_fails(report)),

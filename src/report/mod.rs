@@ -22,6 +22,7 @@ pub(crate) mod words;
 pub(crate) use data::Overview;
 pub use data::{Report, Verdict};
 pub use hardware::{GroomingReport, Measured};
+pub(crate) use headline::headline;
 pub use network::{
     Counter, LinkReport, NodeReport, Occupancy, PlatformKind, PredictedCounter, PredictionReport,
     Totals,

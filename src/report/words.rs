@@ -69,6 +69,20 @@ pub fn plain(text: &str) -> Cow<'_, str> {
     Cow::Owned(text.chars().map(spell).collect())
 }
 
+/// Lines of cells for a terminal, indented and in columns.
+pub(crate) fn aligned(lines: &[Vec<String>]) -> String {
+    const WIDEST: usize = 60;
+    let width = |column: usize| lines.iter().map(|it| plain(&it[column]).chars().count()).max();
+    let columns = 0..lines.first().map_or(0, Vec::len);
+    let widths: Vec<_> = columns.map(|it| width(it).unwrap_or(0).min(WIDEST)).collect();
+    let line = |line: &Vec<String>| {
+        let cells =
+            line.iter().zip(&widths).map(|(cell, width)| format!("  {:width$}", plain(cell)));
+        format!("{}\n", cells.collect::<String>().trim_end())
+    };
+    lines.iter().map(line).collect()
+}
+
 /// The word as a shell takes it: in quotes, unless it needs none.
 pub(crate) fn shell_word(word: &str) -> String {
     let is_plain = word.chars().all(|it| it.is_alphanumeric() || "-_./=:,+".contains(it));

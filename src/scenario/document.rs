@@ -10,7 +10,7 @@ use super::assign::{assign, split_outside_quotes};
 use super::error::{Invalid, Place, ScenarioError};
 use super::keys;
 use super::tables::Tables;
-use super::tree::{Item, Table, Value};
+use super::tree::{Item, Table, Value, toml_text};
 use crate::input::{self, Files, Text};
 
 /// What errors call a scenario that came from no file.
@@ -153,6 +153,15 @@ impl Scenario {
     /// The scenario's file, or `<scenario>` if it was parsed from a text.
     pub fn path(&self) -> &Path {
         self.source.path.as_deref().unwrap_or(Path::new(UNNAMED))
+    }
+
+    /// What the pages call the scenario: `run.name`, or else the stem of its file.
+    pub(crate) fn name(&self) -> String {
+        let stated = self.root.section("run").get("name");
+        let stated = stated.map(|name| name.text().map_or_else(|| toml_text(name), str::to_owned));
+        let stem = self.source.path.as_deref().and_then(Path::file_stem);
+        let stem = stem.map(|stem| stem.to_string_lossy().into_owned());
+        stated.or(stem.filter(|stem| !stem.trim().is_empty())).unwrap_or("scenario".to_owned())
     }
 
     /// The JSON Schema of a scenario file, for editors.

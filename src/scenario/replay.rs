@@ -18,6 +18,8 @@ use crate::input::{Files, Text};
 /// A scenario's text, and copies of the files that it names.
 pub(crate) struct Replay {
     pub(crate) text: String,
+    /// The values that the text states.
+    pub(super) values: Table,
     /// Each file by its path from the scenario.
     pub(crate) files: BTreeMap<String, Arc<Text>>,
 }
@@ -40,12 +42,12 @@ impl Design {
         if self.laws.given.is_some() {
             text += "\n# The run had a law from its caller instead of that of [control], so this is no exact replay.\n";
         }
-        Replay { text, files: copier.files }
+        Replay { text, values: root, files: copier.files }
     }
 
     /// The values that were drawn or derived. In a very large network the seed stands for them.
     fn derived_values(&self) -> Vec<(&'static str, Value)> {
-        let mut values = Vec::new();
+        let mut values = vec![("run.name", Value::Text(self.scenario().name().into()))];
         let nodes = self.network.node_count();
         if nodes <= DETAIL_LIMIT && !matches!(self.platform, Platform::Logical(_)) {
             let offset = |node| Value::Float(self.network.node(NodeId(node)).offset.0).into();

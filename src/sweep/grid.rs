@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use rayon::prelude::*;
 
+use super::key_words::in_words;
 use super::range::{self, MAX_POINTS, Unit};
 use crate::error::Error;
 use crate::monitor::Monitor;
@@ -103,6 +104,43 @@ impl Grid {
     /// The label of each key's value at a point.
     pub(super) fn labels(&self, point: usize) -> impl Iterator<Item = String> {
         self.keys.iter().enumerate().map(move |(index, key)| key.label(self.value_at(point, index)))
+    }
+
+    /// The keys that have several values.
+    pub(super) fn varied(&self) -> Vec<usize> {
+        (0..self.keys.len()).filter(|&key| self.keys[key].values.len() > 1).collect()
+    }
+
+    /// The points of each combination of values of some keys, the last of which changes fastest.
+    pub(super) fn groups(&self, keys: &[usize]) -> Vec<Vec<usize>> {
+        let size = |key: usize| self.keys[key].values.len();
+        let mut groups = vec![vec![]; keys.iter().map(|&key| size(key)).product()];
+        for point in 0..self.points() {
+            let group = |group, &key| group * size(key) + self.value_at(point, key);
+            groups[keys.iter().fold(0, group)].push(point);
+        }
+        groups
+    }
+
+    /// Some keys in words, such as `Topology, Buffer depth (frames)`.
+    pub(super) fn axis_name(&self, keys: &[usize]) -> String {
+        let name = |&key: &usize| match in_words(&self.keys[key].name) {
+            (words, "") => words,
+            (words, unit) => format!("{words} ({unit})"),
+        };
+        keys.iter().map(name).collect::<Vec<_>>().join(", ")
+    }
+
+    /// The values of some keys at a point, such as `Topology = ring, Buffer depth (frames) = 32`.
+    pub(super) fn setting(&self, keys: &[usize], point: usize) -> String {
+        let pair = |&key: &usize| {
+            format!(
+                "{} = {}",
+                self.axis_name(&[key]),
+                self.keys[key].label(self.value_at(point, key))
+            )
+        };
+        keys.iter().map(pair).collect::<Vec<_>>().join(", ")
     }
 
     /// What `--set` must be given to replay a run.

@@ -5,8 +5,10 @@
 
 mod grid;
 mod journal;
+mod key_words;
 mod metrics;
 mod output;
+mod page;
 mod plots;
 mod range;
 mod row;
@@ -16,6 +18,8 @@ mod statistics;
 mod store;
 mod summary;
 mod table;
+mod views;
+mod wording;
 
 use std::io::{self, Write};
 use std::ops::ControlFlow;
@@ -93,7 +97,7 @@ impl SweepReport {
     /// The text that the command prints. Its command for replaying a failure repeats the
     /// `assignments`, each `KEY=VALUE`, that were made to the scenario.
     pub fn summary(&self, assignments: &[String]) -> String {
-        output::text(&self.0, assignments)
+        wording::text(&self.0, assignments)
     }
 }
 

@@ -1,4 +1,4 @@
-//! A finished sweep as tables, JSON, a terminal summary and a page.
+//! A finished sweep as files: tables, JSON, plots and a page.
 
 use std::io::{self, Write};
 use std::path::Path;
@@ -8,8 +8,9 @@ use serde_json::{Map, Value, json};
 use topologies::csv_field;
 
 use super::grid::Grid;
-use super::metrics::{COLUMNS, Metric, Quantity, SUMMARISED};
-use super::plots::{self, Plot};
+use super::metrics::{COLUMNS, SUMMARISED};
+use super::page::page;
+use super::plots;
 use super::row::{Row, cell};
 use super::statistics::Statistics;
 use super::store::RowStore;
@@ -17,16 +18,12 @@ use super::summary::Summary;
 use crate::error::Error;
 use crate::monitor::Monitor;
 use crate::output::Folder;
-use crate::report::html::{document, escaped};
-use crate::report::words::{counted, grouped, plain, shell_word};
+use crate::report::html::Figure;
 
 /// The file to look at first.
 pub(super) const PAGE: &str = "sweep.html";
 /// A sweep has its own manifest, so that replaying a run into the same folder leaves its files alone.
 const MANIFEST: &str = "bittide-sim.sweep.manifest";
-/// The most points that the terminal and the page list.
-const TERMINAL_POINTS: usize = 24;
-const PAGE_POINTS: usize = 1000;
 
 /// Writes every file, and says which of the user's files were in the way.
 pub(super) fn write(
@@ -39,9 +36,9 @@ pub(super) fn write(
     folder.write("sweep_points.csv", |file| points(summary, file))?;
     folder.write("sweep.json", |file| json(summary, file))?;
     let plots = plots::all(summary)?;
-    plots.par_iter().try_for_each(|Plot { name, figure, .. }| {
-        folder.write_bytes(&format!("{name}.svg"), figure.svg())?;
-        folder.write_bytes(&format!("{name}.png"), figure.png())
+    plots.par_iter().try_for_each(|Figure { name, drawing, .. }| {
+        folder.write_bytes(&format!("{name}.svg"), drawing.svg())?;
+        folder.write_bytes(&format!("{name}.png"), drawing.png())
     })?;
     folder.write_bytes(PAGE, page(summary, &plots))?;
     folder.commit()
@@ -123,142 +120,4 @@ pub(super) fn json(summary: &Summary, file: &mut dyn Write) -> io::Result<()> {
         write!(file, "{}\n{object}", if point == 0 { "" } else { "," })?;
     }
     writeln!(file, "\n]\n}}")
-}
-
-fn percent(share: f64) -> String {
-    let percent = 100.0 * share;
-    let nearest_end = percent.min(100.0 - percent);
-    let decimals = (0..8).find(|&it| nearest_end == 0.0 || nearest_end * 10f64.powi(it) >= 10.0);
-    format!("{percent:.*}%", decimals.unwrap_or(8) as usize)
-}
-
-fn headline(all: &Statistics) -> String {
-    let [low, high] = all.interval().map(percent);
-    let (failed, runs) = (grouped(all.failed), counted(all.runs, "run"));
-    format!("{failed} of {runs} failed: {} (95% confidence: {low} to {high})", percent(all.rate()))
-}
-
-fn causes(figures: &Statistics) -> String {
-    let causes = figures.causes.iter().map(|(cause, runs)| format!("{cause} {}", grouped(runs)));
-    causes.collect::<Vec<_>>().join(", ")
-}
-
-/// What holds for all runs together, each fact with its subject.
-fn facts(summary: &Summary, all: &Statistics) -> Vec<(&'static str, String)> {
-    let percentiles = summary.shown().into_iter().map(|(_, figure, it)| {
-        let [min, p50, p99, max] =
-            [it.min, it.p50, it.p99, it.max].map(|it| figure.quantity.words(it));
-        let unit = if figure.quantity == Quantity::Frames { " frames" } else { "" };
-        let among = (it.runs < all.runs).then(|| format!(" (in {})", counted(it.runs, "run")));
-        let among = among.unwrap_or_default();
-        (figure.title, format!("min {min}, median {p50}, p99 {p99}, max {max}{unit}{among}"))
-    });
-    let note = "these runs were judged by the first release, which ended a run at centring unless \
-                it had a duration or a program; delete sweep_runs to judge them anew";
-    let note = summary.is_first_release.then(|| ("Note", note.to_owned()));
-    (all.failed > 0)
-        .then(|| ("Causes", causes(all)))
-        .into_iter()
-        .chain(percentiles)
-        .chain(note)
-        .collect()
-}
-
-/// The headings, then a line of cells for each of the first points.
-fn point_table(summary: &Summary, most: usize) -> Vec<Vec<String>> {
-    let shown = summary.shown();
-    let has_failures = summary.first_failure.is_some();
-    let heading =
-        |(_, figure, _): &(_, &Metric, _)| format!("{} {}", figure.short, figure.bad_end());
-    let headings = (summary.grid.keys.iter().map(|key| key.name.clone()))
-        .chain(["Failed", "95% confidence"].map(String::from))
-        .chain(shown.iter().map(heading))
-        .chain(has_failures.then(|| "Causes".to_owned()));
-    let lines = summary.points.iter().enumerate().take(most).map(|(point, figures)| {
-        let [low, high] = figures.interval().map(percent);
-        let cell = |&(index, figure, _): &(usize, &Metric, _)| {
-            figures.percentiles[index]
-                .map_or("–".to_owned(), |it| figure.quantity.words(it.bad_end(figure)))
-        };
-        (summary.grid.labels(point))
-            .chain([format!("{}/{}", figures.failed, figures.runs), format!("{low} to {high}")])
-            .chain(shown.iter().map(cell))
-            .chain(has_failures.then(|| causes(figures)))
-            .collect()
-    });
-    [headings.collect()].into_iter().chain(lines).collect()
-}
-
-fn omitted(summary: &Summary, most: usize) -> String {
-    match summary.points.len().saturating_sub(most) {
-        0 => String::new(),
-        more => format!("… and {}, which sweep_points.csv lists\n", counted(more, "more point")),
-    }
-}
-
-/// The terminal summary.
-pub(super) fn text(summary: &Summary, assignments: &[String]) -> String {
-    let all = summary.all.statistics();
-    let mut text = headline(&all) + "\n";
-    text.extend(
-        facts(summary, &all).iter().map(|(subject, fact)| format!("  {subject:20} {fact}\n")),
-    );
-    if summary.points.len() > 1 {
-        let lines = point_table(summary, TERMINAL_POINTS);
-        let width = |column: usize| lines.iter().map(|it| plain(&it[column]).chars().count()).max();
-        let widths: Vec<_> = (0..lines[0].len()).map(|it| width(it).unwrap_or(0).min(60)).collect();
-        text += "\n";
-        for line in &lines {
-            let cells =
-                line.iter().zip(&widths).map(|(cell, width)| format!("  {:width$}", plain(cell)));
-            text += &format!("{}\n", cells.collect::<String>().trim_end());
-        }
-        text += &omitted(summary, TERMINAL_POINTS);
-    }
-    if let Some(run) = summary.first_failure {
-        let assignments = assignments.iter().cloned().chain(summary.grid.assignments(run));
-        let flags: String = assignments.map(|it| format!(" --set {}", shell_word(&it))).collect();
-        let force = if summary.grid.force { " --force" } else { "" };
-        let command = format!(
-            "{}{flags}{force}",
-            shell_word(&summary.grid.scenario().path().to_string_lossy())
-        );
-        text += &format!("\nTo replay the first failure:\n  bittide-sim run {}\n", plain(&command));
-    }
-    text
-}
-
-fn page(summary: &Summary, plots: &[Plot]) -> String {
-    let all = summary.all.statistics();
-    let class = if all.failed == 0 { "holds" } else { "fails" };
-    let mut body = format!("<h1 class=\"{class}\"><b>SWEEP</b> {}</h1>\n", headline(&all));
-    body += "<dl style=\"grid-template-columns: 11rem 1fr\">\n";
-    let size = [counted(summary.points.len(), "point"), counted(summary.grid.seed_count(), "seed")];
-    let replay = summary
-        .first_failure
-        .map(|run| ("First failure", summary.grid.assignments(run).join(", ")));
-    for (subject, fact) in
-        [("Grid", size.join(" × "))].into_iter().chain(facts(summary, &all)).chain(replay)
-    {
-        body += &format!("<dt>{subject}</dt><dd>{}</dd>\n", escaped(&fact));
-    }
-    body += "</dl>\n<h2>Points</h2>\n<p>Depths, slack and counters are in frames; p1 and p99 are percentiles.</p>\n<div class=\"scroll\"><table>\n";
-    let mut lines = point_table(summary, PAGE_POINTS).into_iter();
-    let cells = |tag: &str, line: Vec<String>| -> String {
-        line.iter().map(|cell| format!("<{tag}>{}</{tag}>", escaped(cell))).collect()
-    };
-    body += &format!("<tr>{}</tr>\n", cells("th", lines.next().unwrap_or_default()));
-    for (line, figures) in lines.zip(&summary.points) {
-        let class = if figures.failed > 0 { " class=\"bad\"" } else { "" };
-        body += &format!("<tr{class}>{}</tr>\n", cells("td", line));
-    }
-    body += &format!("</table></div>\n{}", omitted(summary, PAGE_POINTS));
-    if !plots.is_empty() {
-        body += "<h2>Plots</h2>\n";
-    }
-    for Plot { caption, figure, .. } in plots {
-        body +=
-            &format!("<figure>\n{}\n<figcaption>{caption}</figcaption>\n</figure>\n", figure.svg());
-    }
-    document("bittide-sim sweep", &body)
 }

@@ -1,91 +1,69 @@
 //! The plots of a sweep: curves along its keys, heat maps over the first two, and distributions.
 
-use plots::{Axis, Chart, HeatMap, Series};
+use plots::{Axis, Chart, HeatMap, Series, Subject};
 
 use super::grid::Key;
+use super::key_words::in_words;
 use super::metrics::{COLUMNS, Metric, Quantity};
 use super::range::Unit;
 use super::statistics::{Percentiles, Statistics};
 use super::summary::Summary;
+use super::views::{self, View};
 use crate::error::Error;
+use crate::report::html::Figure;
 
 /// Values that span more than this factor, none of them 0, get a logarithmic axis.
 const WIDE: f64 = 15.0;
-/// The most values of a second key that each get a curve.
-const MOST_CURVES: usize = 6;
+/// The share of the room for a word over which its points are spread.
+const SPREAD: f64 = 0.6;
 
-/// A plot with the stem of its files.
-pub(super) struct Plot {
-    pub(super) name: String,
-    pub(super) caption: String,
-    pub(super) figure: plots::Figure,
-}
-
-/// The figures along one key, for each value of another if there is one.
+/// A view with its figures.
 struct CrossSection<'a> {
     summary: &'a Summary,
+    view: &'a View,
     across: &'a Key,
-    other: Option<&'a Key>,
-    /// The other key changes fastest.
+    /// A point of each curve or row.
+    rows: Vec<usize>,
+    /// By the value across, and then by row.
     cells: Vec<Statistics>,
-    /// Whether further keys are varied.
-    is_pooled: bool,
 }
 
 /// Every plot that applies, in the order of the page.
-pub(super) fn all(summary: &Summary) -> Result<Vec<Plot>, Error> {
-    let keys = &summary.grid.keys;
-    let varied: Vec<_> = (0..keys.len()).filter(|&key| keys[key].values.len() > 1).collect();
-    let view = |shown: &[usize]| {
-        let (across, other) = (&keys[shown[0]], shown.get(1).map(|&key| &keys[key]));
-        let is_pooled = varied.len() > shown.len();
-        summary.by_keys(shown).map(|cells| CrossSection {
-            summary,
-            across,
-            other,
-            cells,
-            is_pooled,
-        })
-    };
-    let mut all = Vec::new();
-    if let [first, second, ..] = varied[..] {
-        all.extend(view(&[first, second])?.heat_maps("sweep_map"));
-        let has_curves = |&[across, other]: &[usize; 2]| {
-            keys[across].numbers().is_some() && keys[other].values.len() <= MOST_CURVES
-        };
-        if let Some(pair) = [[first, second], [second, first]].into_iter().find(has_curves) {
-            all.extend(view(&pair)?.curves("sweep_curve"));
-        }
+pub(super) fn all(summary: &Summary) -> Result<Vec<Figure>, Error> {
+    let (grid, mut all) = (&summary.grid, Vec::new());
+    for view in &views::all(grid) {
+        let cells = summary.by_keys(&[&[view.across], &view.others[..]].concat())?;
+        let rows = grid.groups(&view.others).iter().map(|points| points[0]).collect();
+        let section = CrossSection { summary, view, across: &grid.keys[view.across], rows, cells };
+        all.extend(if view.is_map { section.heat_maps() } else { vec![section.curves()] });
     }
-    for (number, &key) in (1..).zip(varied.iter().filter(|_| varied.len() != 2)) {
-        let stem =
-            if varied.len() == 1 { "sweep_curve".into() } else { format!("sweep_curve_{number}") };
-        let view = view(&[key])?;
-        all.extend(view.curves(&stem).map_or_else(|| view.heat_maps(&stem), |plot| vec![plot]));
-    }
-    all.extend(distributions(summary));
+    all.extend(distributions(summary)?);
     Ok(all)
 }
 
 impl CrossSection<'_> {
-    /// A chart of each metric along the key; none if the key's values are not numbers.
-    fn curves(&self, name: &str) -> Option<Plot> {
-        let (numbers, unit) = self.across.numbers()?;
-        let across = || fitted(key_axis(&self.across.name, unit), numbers.iter().copied());
-        let mut order: Vec<_> = (0..numbers.len()).collect();
-        order.sort_by(|&one, &other| numbers[one].total_cmp(&numbers[other]));
-        let rows = self.rows();
-        let mut chart = Chart::new(format!("By {}", self.across.name));
+    /// A chart of each metric along the key. Numbers give curves, and words points side by side.
+    fn curves(&self) -> Figure {
+        let (numbers, (words, _)) = (self.across.numbers(), in_words(&self.across.name));
+        let across = match &numbers {
+            Some((numbers, unit)) => fitted(key_axis(self.across, *unit), numbers.iter().copied()),
+            None => Axis::new(&words, "").words(labels(self.across)),
+        };
+        let mut chart = Chart::new(format!("{words} ({})", self.across.name));
         let mut panel = |up: Axis, bar: &dyn Fn(&Statistics) -> Option<[f64; 3]>| {
-            let panel = chart.panel(across(), up);
-            for (row, label) in rows.iter().enumerate() {
-                let point = |&column: &usize| {
-                    let [middle, low, high] = bar(&self.cells[column * rows.len() + row])?;
-                    Some([numbers[column], middle, low, high])
-                };
-                let name =
-                    self.other.map_or(String::new(), |key| format!("{} = {label}", key.name));
-                panel.series(Series::intervals(name, order.iter().filter_map(point)));
+            let panel = chart.panel(across.clone(), up);
+            for (row, &point) in self.rows.iter().enumerate() {
+                let aside = SPREAD * ((row as f64 + 0.5) / self.rows.len() as f64 - 0.5);
+                let mut points = Vec::new();
+                for (column, cells) in self.cells.chunks(self.rows.len()).enumerate() {
+                    let x = numbers.as_ref().map_or(column as f64 + aside, |it| it.0[column]);
+                    points
+                        .extend(bar(&cells[row]).map(|[middle, low, high]| [x, middle, low, high]));
+                    // A gap after each word keeps a line from joining them.
+                    points.extend(numbers.is_none().then_some([x, f64::NAN, f64::NAN, f64::NAN]));
+                }
+                let name = self.summary.grid.setting(&self.view.others, point);
+                panel.series(named(&name, Series::intervals(&name, points)));
             }
         };
         if self.summary.first_failure.is_some() || self.changing().next().is_none() {
@@ -100,18 +78,22 @@ impl CrossSection<'_> {
         }
         let caption = "Medians, with bars from the 1st to the 99th percentile. A failure rate's \
                        bars are its 95% confidence interval.";
-        Some(self.plot(name.to_owned(), caption, chart.draw()))
+        self.plot(self.view.stem.clone(), caption, chart.draw())
     }
 
     /// A map of the failure rate, and one of each figure's bad end.
-    fn heat_maps(&self, stem: &str) -> Vec<Plot> {
-        let rows = self.rows();
+    fn heat_maps(&self) -> Vec<Figure> {
+        let (grid, View { stem, across, others, .. }) = (&self.summary.grid, self.view);
+        let row = |&point: &usize| {
+            let values = others.iter().map(|&key| grid.keys[key].label(grid.value_at(point, key)));
+            Vec::from_iter(values).join(", ")
+        };
         let draw = |title: &str, scale: Axis, values: Vec<f64>| {
             let mut map = HeatMap::new(title, scale);
-            map.columns(&self.across.name, labels(self.across));
-            map.rows(self.other.map_or("", |key| &key.name), rows.clone());
+            map.columns(grid.axis_name(&[*across]), labels(self.across));
+            map.rows(grid.axis_name(others), self.rows.iter().map(row));
             for (cell, value) in values.into_iter().enumerate() {
-                map.cell(cell / rows.len(), cell % rows.len(), value);
+                map.cell(cell / self.rows.len(), cell % self.rows.len(), value);
             }
             map.draw()
         };
@@ -137,34 +119,72 @@ impl CrossSection<'_> {
         self.summary.shown().into_iter().filter(|(.., spread)| spread.min < spread.max)
     }
 
-    fn rows(&self) -> Vec<String> {
-        self.other.map_or(vec![String::new()], labels)
-    }
-
-    fn plot(&self, name: String, caption: &str, figure: plots::Figure) -> Plot {
-        let pooled =
-            if self.is_pooled { " The runs of the other keys' values are pooled." } else { "" };
-        Plot { name, caption: format!("{caption}{pooled}"), figure }
+    fn plot(&self, name: String, caption: &str, drawing: plots::Figure) -> Figure {
+        let shown = [&[self.view.across], &self.view.others[..]].concat();
+        Figure { name, caption: caption.to_owned() + &pooled(self.summary, &shown), drawing }
     }
 }
 
-fn distributions(summary: &Summary) -> Option<Plot> {
-    let (mut chart, shown) = (Chart::new("Distributions over all runs"), summary.shown());
+/// A histogram of each figure or, if words are varied, a cumulative curve for each of their combinations.
+fn distributions(summary: &Summary) -> Result<Option<Figure>, Error> {
+    let (grid, shown) = (&summary.grid, summary.shown());
+    let keys = views::of_distributions(grid);
+    let groups = if keys.is_empty() { Vec::new() } else { grid.groups(&keys) };
+    let apart =
+        groups.iter().map(|points| Ok((grid.setting(&keys, points[0]), summary.pooled(points)?)));
+    let apart = apart.collect::<Result<Vec<_>, Error>>()?;
+    let mut chart = Chart::new("Distributions over all runs");
     for &(index, figure, spread) in &shown {
-        chart
-            .panel(axis(figure), Axis::new("Runs", "").whole())
-            .series(Series::histogram("", summary.all.distributions[index].bins()))
-            .instant(spread.p50, "p50")
-            .instant(spread.bad_end(figure), figure.bad_end());
+        if apart.is_empty() {
+            chart
+                .panel(axis(figure), Axis::new("Runs", "").whole())
+                .series(Series::histogram("", summary.all.distributions[index].bins()))
+                .instant(spread.p50, "p50")
+                .instant(spread.bad_end(figure), figure.bad_end());
+            continue;
+        }
+        let across = fitted(axis(figure), [spread.min, spread.max].into_iter());
+        let panel = chart.panel(across, Axis::new("Runs up to it", "%"));
+        for (name, runs) in &apart {
+            let shares = cumulative(runs.distributions[index].bins(), [spread.min, spread.max]);
+            panel.series(named(name, Series::steps(name, shares)));
+        }
     }
     let caption =
         "Each figure over the runs that have it: one that never settled has no settling time.";
-    let plot = || Plot {
+    Ok((!shown.is_empty()).then(|| Figure {
         name: "sweep_distributions".into(),
-        caption: caption.into(),
-        figure: chart.draw(),
-    };
-    (!shown.is_empty()).then(plot)
+        caption: caption.to_owned() + &pooled(summary, &keys),
+        drawing: chart.draw(),
+    }))
+}
+
+/// The percentage of the runs up to each value, over a whole range, from pairs of a value and its runs.
+fn cumulative(mut bins: Vec<[f64; 2]>, [from, to]: [f64; 2]) -> Vec<[f64; 2]> {
+    bins.sort_by(|one, other| one[0].total_cmp(&other[0]));
+    let (total, mut below) = (bins.iter().map(|[_, runs]| runs).sum::<f64>(), 0.0);
+    let mut shares = Vec::from_iter(bins.first().map(|[least, _]| [least.min(from), 0.0]));
+    for [value, runs] in bins {
+        below += runs;
+        shares.push([value, 100.0 * below / total]);
+    }
+    shares.extend(shares.last().map(|&[last, all]| [last.max(to), all]));
+    shares
+}
+
+/// A sentence that names the varied keys besides those that are `shown`, if there are any.
+fn pooled(summary: &Summary, shown: &[usize]) -> String {
+    let others = summary.grid.varied().into_iter().filter(|key| !shown.contains(key));
+    let names: Vec<_> = others.map(|key| format!("`{}`", summary.grid.keys[key].name)).collect();
+    match names.is_empty() {
+        true => String::new(),
+        false => format!(" The runs of all values of {} are pooled.", names.join(", ")),
+    }
+}
+
+/// The series with its name as its subject, if it has one.
+fn named(name: &str, series: Series) -> Series {
+    if name.is_empty() { series } else { series.about(Subject::Other(name.to_owned())) }
 }
 
 fn labels(key: &Key) -> Vec<String> {
@@ -173,18 +193,22 @@ fn labels(key: &Key) -> Vec<String> {
 
 fn axis(figure: &Metric) -> Axis {
     match figure.quantity {
-        Quantity::Time => key_axis(figure.title, Unit::Seconds),
-        Quantity::Rate => key_axis(figure.title, Unit::Hertz),
+        Quantity::Time => Axis::seconds(figure.title),
+        Quantity::Rate => Axis::new(figure.title, "Hz"),
         Quantity::Frames => Axis::new(figure.title, "frames").whole(),
     }
 }
 
-fn key_axis(name: &str, unit: Unit) -> Axis {
+fn key_axis(key: &Key, unit: Unit) -> Axis {
+    let (words, bare) = in_words(&key.name);
     match unit {
-        Unit::None => Axis::new(name, ""),
-        Unit::Seconds => Axis::seconds(name),
-        Unit::Hertz => Axis::new(name, "Hz"),
-        Unit::Metres => Axis::new(name, "m"),
+        Unit::None if key.values.iter().all(|it| it.integer().is_some()) => {
+            Axis::new(words, bare).whole()
+        }
+        Unit::None => Axis::new(words, bare),
+        Unit::Seconds => Axis::seconds(words),
+        Unit::Hertz => Axis::new(words, "Hz"),
+        Unit::Metres => Axis::new(words, "m"),
     }
 }
 

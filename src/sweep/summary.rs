@@ -54,23 +54,20 @@ impl Summary {
     /// The figures for each combination of values of some keys, the last of which changes fastest.
     /// The runs of the other keys' values are pooled.
     pub(super) fn by_keys(&self, keys: &[usize]) -> Result<Vec<Statistics>, Error> {
-        let size = |key: usize| self.grid.keys[key].values.len();
-        let mut groups = vec![vec![]; keys.iter().map(|&key| size(key)).product()];
-        for point in 0..self.grid.points() {
-            let group = |group, &key| group * size(key) + self.grid.value_at(point, key);
-            groups[keys.iter().fold(0, group)].push(point);
-        }
-        let pooled = |points: &Vec<usize>| {
-            if let [point] = points[..] {
-                return Ok(self.points[point].clone());
-            }
-            let mut accumulator = Accumulator::new();
-            for run in points.iter().flat_map(|&point| self.runs_at(point)) {
-                accumulator.add(&self.store.get(run)?);
-            }
-            Ok(accumulator.statistics())
+        let statistics = |points: &Vec<usize>| match points[..] {
+            [point] => Ok(self.points[point].clone()),
+            _ => Ok(self.pooled(points)?.statistics()),
         };
-        groups.iter().map(pooled).collect()
+        self.grid.groups(keys).iter().map(statistics).collect()
+    }
+
+    /// The runs of these points together.
+    pub(super) fn pooled(&self, points: &[usize]) -> Result<Accumulator, Error> {
+        let mut accumulator = Accumulator::new();
+        for run in points.iter().flat_map(|&point| self.runs_at(point)) {
+            accumulator.add(&self.store.get(run)?);
+        }
+        Ok(accumulator)
     }
 
     fn runs_at(&self, point: usize) -> std::ops::Range<usize> {

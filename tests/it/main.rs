@@ -4,8 +4,9 @@
 
 mod applications;
 mod command_line;
-#[cfg(unix)]
+mod compare;
 mod controllers;
+#[cfg(unix)]
 mod deploy;
 #[cfg(unix)]
 mod emit;
@@ -29,6 +30,7 @@ mod native;
 #[cfg(unix)]
 mod nothing_lost;
 mod outputs;
+mod pages;
 mod programs;
 mod racks;
 #[path = "../../tt-lang/tests/it/random.rs"]

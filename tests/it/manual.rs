@@ -81,6 +81,11 @@ fn the_page_on_the_hardware_leads_from_logs_to_a_schedule() {
 }
 
 #[test]
+fn the_comparison_is_as_its_page_shows() {
+    assert!(follow("docs/pages.md") > 2);
+}
+
+#[test]
 fn the_commands_of_the_pages_on_programs_work() {
     for name in ["language-tutorial", "language", "verify", "deploy", "translation"] {
         assert!(follow(&format!("docs/{name}.md")) > 1, "{name}");
@@ -168,7 +173,8 @@ fn every_option_is_documented() {
         ("import", "hardware"),
         ("groom", "hardware"),
     ];
-    let shared = ["run", "check", "map", "exec", "new"].map(|command| (command, "commands"));
+    let shared =
+        ["run", "check", "map", "exec", "compare", "new"].map(|command| (command, "commands"));
     for (command, name) in shared.into_iter().chain(own_pages) {
         let help = Sandbox::new().run(&[command, "--help"], 0).stdout;
         let options = help.lines().filter_map(|line| line.split_whitespace().next());

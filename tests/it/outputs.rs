@@ -29,6 +29,7 @@ fn a_run_writes_every_output_with_the_same_bytes_on_any_thread_count() {
         "occupancy",
         "frequency",
         "topology",
+        "program",
         "slack",
         "timeline",
         "window",
@@ -43,7 +44,7 @@ fn a_run_writes_every_output_with_the_same_bytes_on_any_thread_count() {
     let order =
         ["HOLDS</b>", "<svg", "<h2>Channels", "<h2>Links"].map(|part| page.find(part).unwrap());
     assert!(order.is_sorted());
-    assert!(["<script", "<link", "src=", "href="].iter().all(|loader| !page.contains(loader)));
+    assert!(["<link", "src=\"http", "href=\"http"].iter().all(|loader| !page.contains(loader)));
 }
 
 #[test]

@@ -255,7 +255,7 @@ fn names_stay_text_in_the_tables_and_the_page() {
     );
     sandbox.run(&["sweep", "s.toml"], 0);
     assert_eq!(column(&rows(&sandbox, "out/s/sweep.csv"), "mapping.A"), ["'=1+1", "<script>"]);
-    assert!(!sandbox.read("out/s/sweep.html").contains("<script"));
+    assert!(!sandbox.read("out/s/sweep.html").contains("<script>"));
 }
 
 #[test]

@@ -7,4 +7,5 @@ mod legibility;
 mod networks;
 mod picture;
 mod print;
+mod programs;
 mod robustness;

@@ -2,6 +2,7 @@
 
 mod distributions;
 mod measured;
+mod program;
 mod time_series;
 mod timeline;
 mod topology;
@@ -45,6 +46,12 @@ pub(super) const PLOTS: &[Plot] = &[
         caption: "The network, with the threads on its nodes and their channels' routes. Whatever \
                   failed is red.",
         draw: topology::topology,
+    },
+    Plot {
+        name: "program",
+        caption: "Each thread with its node, and each channel with its delay in ticks, on the way from \
+                  its writer to its readers. A channel that fails is red.",
+        draw: program::program,
     },
     Plot {
         name: "slack",

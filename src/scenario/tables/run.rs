@@ -3,7 +3,7 @@
 use sim::{Engine, Seconds, Settings};
 
 use super::limits::MAX_SPAN;
-use crate::scenario::keys::{Located, table, words};
+use crate::scenario::keys::{Located, Name, table, words};
 
 table! {
     /// The keys of `[run]`.
@@ -18,6 +18,8 @@ table! {
         seed: u64 => default(Settings::default().seed);
         /// One event per control sample (`phase`) or per tick (`frame`), with the same results; or the `fluid` model, which predicts them.
         engine: Located<Engine> => default(Settings::default().engine);
+        /// What the pages call the scenario; the stem of its file if left out.
+        name: Option<Name>;
     }
 }
 

@@ -7,6 +7,7 @@
 #![allow(rustdoc::broken_intra_doc_links, reason = "help texts name TOML tables in brackets")]
 
 mod check;
+mod compare;
 mod deploy;
 mod emit;
 mod exec;
@@ -52,6 +53,8 @@ enum Command {
     Check(check::Arguments),
     /// Run the [sweep] grid of seeds and settings, alone or under mpirun or Slurm
     Sweep(sweep::Arguments),
+    /// Put output folders or scenarios side by side, and print what differs
+    Compare(compare::Arguments),
     /// Print a compatible [mapping] table, or why there is none
     Map(map::Arguments),
     /// Run a program without a network, and print its trace
@@ -99,6 +102,7 @@ fn run(words: Vec<OsString>, executable: Option<PathBuf>) -> Result<Verdict, Err
         Command::Run(arguments) => run::run(&arguments),
         Command::Check(arguments) => check::run(&arguments),
         Command::Sweep(arguments) => sweep::run(&arguments),
+        Command::Compare(arguments) => compare::run(&arguments),
         Command::Map(arguments) => map::run(&arguments),
         Command::Exec(arguments) => exec::run(&arguments),
         Command::Verify(arguments) => verify::run(&arguments),

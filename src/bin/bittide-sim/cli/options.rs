@@ -39,10 +39,7 @@ pub(crate) struct ScenarioOptions {
 impl ScenarioOptions {
     /// Sets the number of threads, and reads the scenario with every `--set` applied.
     pub(crate) fn open(&self) -> Result<Scenario, Error> {
-        if let Some(threads) = self.threads {
-            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global();
-            pool.map_err(|cause| Error::System(format!("cannot start threads: {cause}")))?;
-        }
+        use_threads(self.threads)?;
         let mut scenario = load_scenario(&self.path)?;
         scenario.set_native_libraries(self.native.libraries.clone());
         self.assignments.iter().try_for_each(|assignment| scenario.assign(assignment))?;
@@ -80,6 +77,13 @@ pub(crate) fn load_program(
         )));
     }
     Program::load(path, options, monitor)
+}
+
+/// Sets the number of worker threads, if one is given.
+pub(super) fn use_threads(threads: Option<u16>) -> Result<(), Error> {
+    let Some(threads) = threads else { return Ok(()) };
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global();
+    pool.map_err(|cause| Error::System(format!("cannot start threads: {cause}")))
 }
 
 /// Where the outputs for the file at `path` go without `--out`.
