@@ -1,6 +1,7 @@
 //! An oscillator's error: offset, ramp, thermal cycle, random walk and recording.
 
 use crate::random::{BATCH, Purpose, Stream, sine_of_turns};
+use crate::real::Real;
 use crate::{Drift, NodeId, Ppm, Seconds};
 
 /// Beyond this many thermal cycles the place within one is lost to rounding.
@@ -19,11 +20,41 @@ struct DriftState {
     drift: Drift,
     /// Whether there is more to the drift than its walk.
     depends_on_time: bool,
-    walked: Ppm,
+    curve: DriftCurve,
     steps_taken: u64,
-    /// The batch of normal numbers that the walk is using up, and their source.
-    normals: [f64; BATCH],
+    /// The steps that have been drawn, which are whole batches and at most one batch more than taken.
+    steps_drawn: u64,
+    /// The walk's position in ppm before the latest batch, and after each of its steps.
+    positions: [f64; BATCH + 1],
     stream: Box<Stream>,
+}
+
+/// The ramp and the thermal cycle of a drift, in ppm and seconds.
+#[derive(Clone, Copy)]
+pub(crate) struct DriftCurve {
+    pub(crate) ramp: f64,
+    pub(crate) amplitude: f64,
+    pub(crate) cycle: f64,
+}
+
+impl DriftCurve {
+    fn of(drift: &Drift) -> Self {
+        let (amplitude, cycle) = drift.thermal.unwrap_or((Ppm(0.0), Seconds(1.0)));
+        Self { ramp: drift.ramp.0, amplitude: amplitude.0, cycle: cycle.0 }
+    }
+
+    /// The value at `time`. It has no branch, so that lanes can compute it side by side.
+    #[inline(always)]
+    pub(crate) fn at(self, Seconds(time): Seconds) -> f64 {
+        let turns = (time / self.cycle).if_below(MOST_CYCLES, time / self.cycle, MOST_CYCLES);
+        self.ramp * time + self.amplitude * sine_of_turns(turns)
+    }
+}
+
+/// The fractional error that an offset makes with a drift's curve, walk and recording, each in ppm.
+#[inline(always)]
+pub(crate) fn total_error(offset: Ppm, [curve, walked, recorded]: [f64; 3]) -> f64 {
+    Ppm(offset.0 + (curve + walked + recorded)).fraction()
 }
 
 impl Oscillator {
@@ -31,10 +62,11 @@ impl Oscillator {
         let drift = drift.filter(|drift| *drift != Drift::default()).map(|drift| {
             Box::new(DriftState {
                 depends_on_time: drift != Drift { wander: drift.wander, ..Drift::default() },
+                curve: DriftCurve::of(&drift),
                 drift,
-                walked: Ppm(0.0),
                 steps_taken: 0,
-                normals: [0.0; BATCH],
+                steps_drawn: 0,
+                positions: [0.0; BATCH + 1],
                 stream: Box::new(Stream::new(seed, Purpose::Wander, node)),
             })
         });
@@ -53,6 +85,45 @@ impl Oscillator {
     /// The random walk's standard deviation after one second.
     pub(crate) fn wander(&self) -> Ppm {
         self.drift.as_ref().map_or(Ppm(0.0), |state| state.drift.wander)
+    }
+
+    /// Whether there is more to the drift than a random walk.
+    pub(crate) fn depends_on_time(&self) -> bool {
+        self.drift.as_ref().is_some_and(|state| state.depends_on_time)
+    }
+
+    pub(crate) fn curve(&self) -> DriftCurve {
+        self.drift.as_ref().map_or_else(|| DriftCurve::of(&Drift::default()), |state| state.curve)
+    }
+
+    pub(crate) fn has_recording(&self) -> bool {
+        self.drift.as_ref().is_some_and(|state| !state.drift.trace.is_empty())
+    }
+
+    /// The recording's value at `time`, in ppm.
+    pub(crate) fn recorded(&self, time: Seconds) -> f64 {
+        self.drift.as_ref().map_or(0.0, |state| interpolate(&state.drift.trace, time).0)
+    }
+
+    /// Lets the random walk take steps that each last `interval`, until it has taken `steps`.
+    #[inline]
+    pub(crate) fn walk_to(&mut self, steps: u64, interval: Seconds) {
+        if let Some(state) = &mut self.drift {
+            state.walk_to(steps, interval);
+        }
+    }
+
+    /// Does the same, and gives the walk's position after each step of the batch that holds the next.
+    /// For a step that has been taken, it gives the present position.
+    pub(crate) fn walk_ahead(&mut self, steps: u64, interval: Seconds) -> [f64; BATCH] {
+        let Some(state) = &mut self.drift else { return [0.0; BATCH] };
+        state.walk_to(steps, interval);
+        state.draw(steps + 1, interval);
+        let first = steps - steps % BATCH as u64 + 1;
+        if first >= state.steps_taken {
+            return std::array::from_fn(|step| state.positions[step + 1]);
+        }
+        std::array::from_fn(|step| state.position(state.steps_taken.max(first + step as u64)))
     }
 
     /// A time after `time` until which the error is close to a straight line, but for its walk.
@@ -80,33 +151,48 @@ impl Oscillator {
         steps: u64,
         interval: Seconds,
     ) -> f64 {
-        match &mut self.drift {
-            None => self.offset.fraction(),
-            Some(state) => Ppm(self.offset.0 + state.at(time, steps, interval).0).fraction(),
+        let Some(state) = &mut self.drift else { return self.offset.fraction() };
+        let walked = state.walk_to(steps, interval);
+        if !state.depends_on_time {
+            return total_error(self.offset, [0.0, walked, 0.0]);
         }
+        let time = time();
+        let recorded = interpolate(&state.drift.trace, time).0;
+        total_error(self.offset, [state.curve.at(time), walked, recorded])
     }
 }
 
 impl DriftState {
+    /// Takes steps until `steps` have been taken, and gives the walk's position.
     #[inline]
-    fn at(&mut self, time: impl FnOnce() -> Seconds, steps: u64, interval: Seconds) -> Ppm {
-        let Drift { ramp, wander, thermal, trace } = &self.drift;
-        while wander.0 != 0.0 && self.steps_taken < steps {
-            let position = self.steps_taken as usize % BATCH;
-            if position == 0 {
-                self.normals = self.stream.normals();
+    fn walk_to(&mut self, steps: u64, interval: Seconds) -> f64 {
+        if self.drift.wander.0 == 0.0 {
+            return 0.0;
+        }
+        self.draw(steps, interval);
+        self.steps_taken = self.steps_taken.max(steps);
+        self.position(self.steps_taken)
+    }
+
+    /// Draws batches until they hold the step with this number, counted from 1.
+    #[inline]
+    fn draw(&mut self, step: u64, interval: Seconds) {
+        while self.steps_drawn < step {
+            let (size, mut position) =
+                (self.drift.wander.0 * interval.0.sqrt(), self.positions[BATCH]);
+            self.positions[0] = position;
+            for (after, normal) in self.positions[1..].iter_mut().zip(self.stream.normals()) {
+                position += size * normal;
+                *after = position;
             }
-            self.walked.0 += wander.0 * interval.0.sqrt() * self.normals[position];
-            self.steps_taken += 1;
+            self.steps_drawn += BATCH as u64;
         }
-        if !self.depends_on_time {
-            return self.walked;
-        }
-        let time = time();
-        let cycle = thermal.map_or(0.0, |(amplitude, period)| {
-            amplitude.0 * sine_of_turns((time.0 / period.0).min(MOST_CYCLES))
-        });
-        Ppm(ramp.0 * time.0 + cycle + self.walked.0 + interpolate(trace, time).0)
+    }
+
+    /// The position after a step of the latest batch, or the last step before it.
+    #[inline]
+    fn position(&self, step: u64) -> f64 {
+        self.positions[(step + BATCH as u64 - self.steps_drawn) as usize]
     }
 }
 

@@ -33,10 +33,17 @@ impl NodeState {
     /// The uncorrected relative frequency for the period that follows sample `index` at `time`.
     #[inline]
     pub(crate) fn free_rate(&mut self, index: i64, time: impl FnOnce() -> Seconds) -> f64 {
-        let (interval, timing) = (self.regulator.coefficients.interval, self.clock.timing);
-        // The error half-way through a period is the best constant to hold for it.
-        let middle = || Seconds(time().0 + interval * (0.5 + timing.delay / timing.period));
+        let (interval, to_middle) = (self.regulator.coefficients.interval, self.to_middle());
+        let middle = || Seconds(time().0 + to_middle);
         1.0 + self.oscillator.error_when(middle, index as u64 + 1, Seconds(interval))
+    }
+
+    /// The seconds from a sample to the middle of the period that follows its change of rate. The
+    /// oscillator's error there is the best constant to hold for that period.
+    #[inline]
+    pub(super) fn to_middle(&self) -> f64 {
+        let timing = self.clock.timing;
+        self.regulator.coefficients.interval * (0.5 + timing.delay / timing.period)
     }
 
     /// How far a rate is from this node's nominal one.

@@ -21,12 +21,20 @@ impl WithSimd for BoxMuller<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, _: S) -> [f64; BATCH] {
-        let mut numbers = [0.0; BATCH];
-        for (number, &[radius, _]) in numbers.iter_mut().zip(self.0) {
-            *number = (-2.0 * logarithm(uniform(radius))).sqrt();
+        // Loops that skip every other word would leave their last turns to scalar instructions.
+        let mut uniforms = [[0.0; 2]; BATCH];
+        for (number, &word) in uniforms.as_flattened_mut().iter_mut().zip(self.0.as_flattened()) {
+            *number = uniform(word);
         }
-        for (number, &[_, angle]) in numbers.iter_mut().zip(self.0) {
-            *number *= sine_of_turns(0.25 + uniform(angle));
+        let (mut numbers, mut sines) = (uniforms.map(|it| it[0]), uniforms.map(|it| it[1]));
+        for number in &mut numbers {
+            *number = -2.0 * logarithm(*number);
+        }
+        for sine in &mut sines {
+            *sine = sine_of_turns(0.25 + *sine);
+        }
+        for (number, sine) in numbers.iter_mut().zip(sines) {
+            *number = number.sqrt() * sine;
         }
         numbers
     }

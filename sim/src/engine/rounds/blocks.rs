@@ -2,10 +2,16 @@
 
 use std::array::from_fn;
 
+use pulp::Simd;
+
+use super::drift::Drifts;
+use super::f64x8::F64x8;
+use super::i32x8::I32x8;
 use super::layout::{LANES, Lanes};
-use crate::clock::SampleTiming;
+use crate::clock::{ROUNDER, SampleTiming};
 use crate::control::{Coefficients, Regulator};
 use crate::engine::node::NodeState;
+use crate::real::Real;
 
 /// A slot keeps leads modulo 2^32. That is exact while they stay this near to their references.
 pub(super) const LEAD_RANGE: i32 = 1 << 30;
@@ -27,18 +33,23 @@ pub(super) struct Slot {
 }
 
 impl Slot {
-    /// Records the last leads of the sampled lanes, and marks those that left their references.
+    /// Records the last leads of the sampled lanes, and gives the mask of those that left their
+    /// references.
     #[inline(always)]
-    pub(super) fn record(&mut self, margin: i32, sampled: &Mask, strayed: &mut Mask) {
-        let Self { last, low, high, reference } = *self;
-        let from =
-            |origin: &Mask| -> Mask { from_fn(|i| last[i].wrapping_sub(origin[i]) & sampled[i]) };
-        let (below, above, moved) = (from(&low), from(&high), from(&reference));
-        let far: Mask = from_fn(|i| -i32::from(moved[i].wrapping_abs() > margin));
-        self.low = from_fn(|i| low[i].wrapping_add(below[i].min(0)));
-        self.high = from_fn(|i| high[i].wrapping_add(above[i].max(0)));
-        self.reference = from_fn(|i| reference[i].wrapping_add(moved[i] & far[i]));
-        *strayed = from_fn(|i| strayed[i] | far[i]);
+    pub(super) fn record<S: Simd, const N: usize>(
+        &mut self,
+        margin: I32x8<S, N>,
+        sampled: I32x8<S, N>,
+    ) -> I32x8<S, N> {
+        let (zero, last) = (margin.constant(0), margin.load(&self.last));
+        let (low, high) = (zero.load(&self.low), zero.load(&self.high));
+        self.low = (low + ((last - low) & sampled).min(zero)).lanes();
+        self.high = (high + ((last - high) & sampled).max(zero)).lanes();
+        let reference = zero.load(&self.reference);
+        let moved = (last - reference) & sampled;
+        let far = moved.max(zero - moved).exceeds(margin);
+        self.reference = (reference + (moved & far)).lanes();
+        far
     }
 
     /// Gives a lane this reference, and no extremes.
@@ -88,10 +99,9 @@ pub(super) struct Block {
     pub(super) zero: Lanes,
     /// The lanes for which the open round has computed a sample.
     pub(super) sampled: Mask,
-    /// 1 for each lane that holds its node's state, and 0 where the network state does.
-    pub(super) held: [u8; LANES],
-    /// Whether any of the oscillators drifts.
-    pub(super) drifts: bool,
+    /// A bit for each lane that holds its node's state; for the others the network state does.
+    pub(super) held: u8,
+    pub(super) drifts: Option<Box<Drifts>>,
     pub(super) delay_lines: Option<Box<DelayLines>>,
 }
 
@@ -148,6 +158,8 @@ pub(super) struct BlockLayout {
     pub(super) constants: u32,
     /// Whether other blocks may have the same row of constants.
     pub(super) is_shared: bool,
+    /// Whether all slots are regular, which allows a shorter loop.
+    pub(super) is_regular: bool,
 }
 
 impl BlockLayout {
@@ -158,12 +170,21 @@ impl BlockLayout {
 }
 
 /// The constants of one node, or of eight.
+#[derive(Clone, Copy)]
 pub(super) struct Constants<R> {
     pub(super) coefficients: Coefficients<R>,
     pub(super) timing: SampleTiming<R>,
     pub(super) nominal_rate: R,
     /// One over the period.
     pub(super) samples_per_tick: R,
+}
+
+impl<R: Real> Constants<R> {
+    /// The number of the sample at a count.
+    #[inline(always)]
+    pub(super) fn number(&self, count: R) -> R {
+        (count * self.samples_per_tick + count.constant(ROUNDER)) - count.constant(ROUNDER)
+    }
 }
 
 /// The [`Constants`] of eight nodes, field by field.
@@ -192,6 +213,18 @@ impl BlockConstants {
             nominal_rate: pick(rate),
             samples_per_tick: pick(share),
         }
+    }
+
+    /// The constants of all lanes.
+    #[inline(always)]
+    pub(super) fn load<S: Simd, const N: usize>(
+        &self,
+        zero: F64x8<S, N>,
+    ) -> Constants<F64x8<S, N>> {
+        self.get(
+            #[inline(always)]
+            |lanes| zero.load(&lanes.0),
+        )
     }
 
     pub(super) fn set(&mut self, lane: usize, node_state: &NodeState) {

@@ -1,12 +1,24 @@
 //! Eight numbers in vector registers.
 
+use std::array::from_fn;
 use std::ops::{Add, Div, Mul, Sub};
 
 use pulp::Simd;
-use pulp::bytemuck::{cast_slice, cast_slice_mut};
+use pulp::bytemuck::{cast, cast_slice, cast_slice_mut};
 
-use super::layout::LANES;
+use super::layout::{LANES, Lanes};
+use crate::clock::ROUNDER;
 use crate::real::Real;
+
+/// For each mask, 1 in its lanes and 0 in the others.
+static MASKS: [Lanes; 256] = {
+    let (mut masks, mut bit) = ([Lanes([0.0; LANES]); 256], 0);
+    while bit < 256 * LANES {
+        masks[bit / LANES].0[bit % LANES] = ((bit / LANES) >> (bit % LANES) & 1) as f64;
+        bit += 1;
+    }
+    masks
+};
 
 /// A number for each lane, in `N` registers of the instruction set `S`.
 #[derive(Clone, Copy)]
@@ -46,6 +58,49 @@ impl<S: Simd, const N: usize> F64x8<S, N> {
     }
 
     #[inline(always)]
+    pub(super) fn simd(self) -> S {
+        self.0
+    }
+
+    /// 1 in the lanes whose bits are set, and 0 in the others.
+    #[inline(always)]
+    pub(super) fn mask(self, bits: u8) -> Self {
+        self.load(&MASKS[usize::from(bits)].0)
+    }
+
+    /// The low 32 bits of each lane.
+    #[inline(always)]
+    pub(super) fn low_bits(self) -> [i32; LANES] {
+        let bits: [u64; LANES] = cast(self.lanes());
+        from_fn(|lane| bits[lane] as i32)
+    }
+
+    /// The lanes, which are whole numbers from 0 to 2^51.
+    #[inline(always)]
+    pub(super) fn whole(self) -> [u64; LANES] {
+        let unshift = self.constant(f64::from_bits(ROUNDER.to_bits().wrapping_neg()));
+        cast((self + self.constant(ROUNDER)).add_bits(unshift).lanes())
+    }
+
+    /// The wrapping sum of the lanes' bits.
+    #[inline(always)]
+    pub(super) fn add_bits(mut self, other: Self) -> Self {
+        for i in 0..N {
+            self.1[i] = cast(self.0.add_u64s(cast(self.1[i]), cast(other.1[i])));
+        }
+        self
+    }
+
+    /// `self * factor + term`, with one rounding or two as the instruction set has it.
+    #[inline(always)]
+    pub(super) fn mul_add(mut self, factor: Self, term: Self) -> Self {
+        for i in 0..N {
+            self.1[i] = self.0.mul_add_e_f64s(self.1[i], factor.1[i], term.1[i]);
+        }
+        self
+    }
+
+    #[inline(always)]
     pub(super) fn abs(mut self) -> Self {
         for i in 0..N {
             self.1[i] = self.0.abs_f64s(self.1[i]);
@@ -82,7 +137,11 @@ impl<S: Simd, const N: usize> F64x8<S, N> {
 
     #[inline(always)]
     pub(super) fn least(self) -> f64 {
-        -(self.constant(0.0) - self).greatest()
+        let mut all = self.1[0];
+        for i in 1..N {
+            all = self.0.min_f64s(all, self.1[i]);
+        }
+        self.0.reduce_min_f64s(all)
     }
 }
 

@@ -40,6 +40,23 @@ pub(super) struct Source {
     pub(super) latencies: u32,
 }
 
+impl Source {
+    /// Whether the slot reads the newest pieces, of senders in one run or two.
+    pub(super) fn is_regular(&self) -> bool {
+        self.age == 0 && matches!(self.senders, Senders::Run(_) | Senders::Blend { .. })
+    }
+}
+
+/// The lanes whose bits are set.
+#[inline(always)]
+pub(super) fn lanes_of(mut bits: u8) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lane = (bits != 0).then_some(bits.trailing_zeros() as usize);
+        bits &= bits.wrapping_sub(1);
+        lane
+    })
+}
+
 /// A value for each lane, on a cache line of its own.
 #[derive(Clone, Copy, Default, PartialEq)]
 #[repr(align(64))]

@@ -11,12 +11,16 @@
 
 mod blocks;
 mod cadence;
+mod drift;
 mod f64x8;
+mod i32x8;
 mod kernel;
 mod layout;
+mod leads;
 mod packed;
 mod pieces;
 mod ramps;
+mod samples;
 mod senders;
 mod statistics;
 mod sweeper;
@@ -238,16 +242,15 @@ impl Rounds {
         margin: Option<i32>,
         queue: &mut SampleQueue,
     ) -> bool {
-        self.packed.drift(state, self.sweeper.is_parallel());
         self.ramps.update(&mut self.packed, state);
-        let result = self.sweeper.run(&mut self.packed, margin);
+        let result = self.sweeper.run(&mut self.packed, state, margin);
         if result.latest_stray >= 0.0 {
             state.stability.note_stray(Instant { whole: result.latest_stray, part: 0.0 });
         }
         self.new_rates = result.rates;
         self.saved += result.samples - LANE_COST * state.nodes.len() as f64;
-        for part in 0..self.sweeper.listed.len() {
-            while let Some(node) = self.sweeper.listed[part].pop() {
+        for part in 0..self.sweeper.workspaces.len() {
+            while let Some(node) = self.sweeper.workspaces[part].listed.pop() {
                 self.release(state, node as usize, queue);
             }
         }

@@ -3,20 +3,16 @@
 use std::array::from_fn;
 use std::collections::VecDeque;
 
-use rayon::prelude::*;
-
 use super::blocks::{Block, BlockConstants, BlockLayout, DelayLines, Slot};
 use super::cadence::Cadence;
 use super::layout::{LANES, SlotBuilder, Source, Tables, reading};
 use super::pieces::Pieces;
+use crate::Seconds;
 use crate::clock::Clock;
 use crate::control::ControlState;
 use crate::engine::node::NodeState;
 use crate::engine::state::NetworkState;
 use crate::time::{Instant, SIMULTANEOUS};
-
-/// Drift is worked out for this many blocks at a time on one thread.
-const BLOCKS_PER_TASK: usize = 64;
 
 /// A network laid out in blocks and slots. Every node has a lane, which shows its phase to the others
 /// whether or not it holds the node's state.
@@ -26,7 +22,7 @@ pub(super) struct Packed {
     pub(super) start: f64,
     pub(super) parity: usize,
     /// Whether any oscillator drifts.
-    drifts: bool,
+    pub(super) drifts: bool,
     /// The link in each lane of each slot.
     pub(super) links: Vec<[u32; LANES]>,
     pub(super) sources: Vec<Source>,
@@ -60,10 +56,11 @@ impl Packed {
                 constants.push(row);
             }
             let (start, end, row) = (start as u32, links.len() as u32, constants.len() as u32 - 1);
-            layouts.push(BlockLayout { start, end, constants: row, is_shared: true });
+            let is_regular = sources[start as usize..].iter().all(Source::is_regular);
+            layouts.push(BlockLayout { start, end, constants: row, is_shared: true, is_regular });
             let periods = from_fn(|lane| nodes.get(lane).map_or(0, Cadence::delay_in_lane));
             blocks.push(Block {
-                drifts: nodes.iter().any(|node_state| node_state.oscillator.drifts()),
+                drifts: nodes.iter().any(|it| it.oscillator.drifts()).then(Box::default),
                 delay_lines: DelayLines::new(periods),
                 ..Block::default()
             });
@@ -72,7 +69,7 @@ impl Packed {
             cadence,
             start: 0.0,
             parity: 0,
-            drifts: blocks.iter().any(|block| block.drifts),
+            drifts: blocks.iter().any(|block| block.drifts.is_some()),
             slots: vec![Slot::default(); links.len()],
             links,
             sources,
@@ -108,7 +105,7 @@ impl Packed {
     /// Whether a node's state is in its lane.
     #[inline]
     pub(super) fn holds(&self, node: usize) -> bool {
-        self.blocks[node / LANES].held[node % LANES] != 0
+        self.blocks[node / LANES].held >> (node % LANES) & 1 == 1
     }
 
     /// Shows a node's past to the lanes, before the first round.
@@ -147,6 +144,8 @@ impl Packed {
             let wanted = reading(state, &self.cadence, node, self.links[at][node % LANES]);
             self.tables.redirect(&mut self.sources[at], node % LANES, wanted);
         }
+        let layout = &mut self.layouts[node / LANES];
+        layout.is_regular = self.sources[layout.slots()].iter().all(Source::is_regular);
     }
 
     /// Moves a node's state into its lane, for a round of this parity.
@@ -169,6 +168,9 @@ impl Packed {
         if let Some(lines) = &mut block.delay_lines {
             lines.load(lane, clock.upcoming(), regulator);
         }
+        if let Some(drifts) = &mut block.drifts {
+            drifts.load(lane, node_state);
+        }
         let mut zero = 0;
         for at in layout.slots() {
             let live = state.links.get(self.links[at][lane] as usize).filter(|it| it.live);
@@ -177,13 +179,14 @@ impl Packed {
         }
         (block.zero.0[lane], block.free_rate.0[lane]) =
             (zero as f64, 1.0 + oscillator.offset.fraction());
-        (block.held[lane], block.sampled[lane]) = (1, 0);
+        (block.held, block.sampled[lane]) = (block.held | 1 << lane, 0);
     }
 
     /// Gives a node its clock and controller back as they are at the present. If it has had a sample
     /// in the open round, gives the time of that sample, which is still to be recorded.
     pub(super) fn store(&mut self, state: &mut NetworkState, node: usize) -> Option<Instant> {
-        let (now, NodeState { clock, regulator, .. }) = (state.now, &mut state.nodes[node]);
+        let (now, NodeState { clock, regulator, oscillator, .. }) =
+            (state.now, &mut state.nodes[node]);
         self.update_clock(node, clock, now);
         let (taken, lane) = (self.sample_by(node, clock, now), node % LANES);
         let block = &mut self.blocks[node / LANES];
@@ -199,7 +202,8 @@ impl Packed {
         }
         regulator.control_state = ControlState { integral, output };
         clock.residue = sample_state.residue.0[lane];
-        (block.held[lane], block.sampled[lane]) = (0, 0);
+        oscillator.walk_to(clock.upcoming() as u64, Seconds(regulator.coefficients.interval));
+        (block.held, block.sampled[lane]) = (block.held & !(1 << lane), 0);
         taken
     }
 
@@ -228,34 +232,5 @@ impl Packed {
         let is_sampled = self.blocks[node / LANES].sampled[node % LANES] != 0;
         let sample = is_sampled.then(|| self.history[0].sample(node, clock.timing).1);
         sample.filter(|sample| sample.since(time) <= SIMULTANEOUS)
-    }
-
-    /// Works out the errors of the drifting oscillators that are due in the open round.
-    #[inline]
-    pub(super) fn drift(&mut self, state: &mut NetworkState, parallel: bool) {
-        if !self.drifts {
-            return;
-        }
-        let (timebase, newest, length) = (state.timebase, &self.history[0], self.cadence.length);
-        let update = |(number, (block, nodes)): (usize, (&mut Block, &mut [NodeState]))| {
-            if !block.drifts {
-                return;
-            }
-            let times = &newest.lines().time[(number + 1) * LANES..];
-            for (lane, node_state) in nodes.iter_mut().enumerate() {
-                if block.held[lane] != 0 && times[lane] < length {
-                    let (index, time) =
-                        newest.sample(number * LANES + lane, node_state.clock.timing);
-                    block.free_rate.0[lane] =
-                        node_state.free_rate(index, || timebase.seconds(time));
-                }
-            }
-        };
-        if parallel {
-            let blocks = self.blocks.par_iter_mut().zip(state.nodes.par_chunks_mut(LANES));
-            blocks.enumerate().with_min_len(BLOCKS_PER_TASK).for_each(update);
-        } else {
-            self.blocks.iter_mut().zip(state.nodes.chunks_mut(LANES)).enumerate().for_each(update);
-        }
     }
 }

@@ -15,6 +15,34 @@ pub(super) struct Line<T> {
     pub(super) count: T,
 }
 
+/// The times, rates and counts of some [`Line`]s, and the lags of their samples.
+#[derive(Clone, Copy)]
+pub(super) struct Columns<T> {
+    pub(super) time: T,
+    pub(super) rate: T,
+    pub(super) count: T,
+    pub(super) lag: T,
+}
+
+impl<T> Columns<T> {
+    #[inline(always)]
+    pub(super) fn map<U>(self, mut change: impl FnMut(T) -> U) -> Columns<U> {
+        let Self { time, rate, count, lag } = self;
+        Columns { time: change(time), rate: change(rate), count: change(count), lag: change(lag) }
+    }
+
+    #[inline(always)]
+    pub(super) fn as_mut(&mut self) -> Columns<&mut T> {
+        let Self { time, rate, count, lag } = self;
+        Columns { time, rate, count, lag }
+    }
+
+    #[inline(always)]
+    pub(super) fn lines(self) -> Line<T> {
+        Line { time: self.time, rate: self.rate, count: self.count }
+    }
+}
+
 /// The pieces that were newest at the start of one round: a column each of times, rates, counts and
 /// lags. A node's *position* in a column is one block beyond its index, and a block of padding at
 /// each end lets runs overhang. Each block of a column is one cache line.
@@ -34,27 +62,29 @@ impl Pieces {
         Self { values, skipped, length }
     }
 
+    /// The columns, by position.
+    #[inline(always)]
+    pub(super) fn columns(&self) -> Columns<&[f64]> {
+        let (time, rest) = self.values[self.skipped..].split_at(self.length);
+        let (rate, rest) = rest.split_at(self.length);
+        let (count, rest) = rest.split_at(self.length);
+        Columns { time, rate, count, lag: &rest[..self.length] }
+    }
+
     /// The lines, by position.
     #[inline(always)]
     pub(super) fn lines(&self) -> Line<&[f64]> {
-        Line { time: self.column(0), rate: self.column(1), count: self.column(2) }
+        self.columns().lines()
     }
 
-    /// The lags, by position.
+    /// The columns, by block.
     #[inline(always)]
-    pub(super) fn lags(&self) -> &[f64] {
-        self.column(3)
-    }
-
-    /// The times, rates, counts and lags, by block.
-    #[inline]
-    pub(super) fn blocks_mut(&mut self) -> [&mut [[f64; LANES]]; 4] {
-        let (length, mut rest) = (self.length, &mut self.values[self.skipped..]);
-        std::array::from_fn(|_| {
-            let column;
-            (column, rest) = std::mem::take(&mut rest).split_at_mut(length);
-            column[LANES..length - LANES].as_chunks_mut().0
-        })
+    pub(super) fn blocks_mut(&mut self) -> Columns<&mut [[f64; LANES]]> {
+        let (length, rest) = (self.length / LANES, self.values[self.skipped..].as_chunks_mut().0);
+        let (time, rest) = rest.split_at_mut(length);
+        let (rate, rest) = rest.split_at_mut(length);
+        let (count, lag) = rest.split_at_mut(length);
+        Columns { time, rate, count, lag }.map(|column| &mut column[1..length - 1])
     }
 
     /// A node's count at the sample of its piece.
@@ -93,11 +123,6 @@ impl Pieces {
             self.values[self.skipped + column * self.length + LANES + node] = value;
         }
         time
-    }
-
-    #[inline(always)]
-    fn column(&self, column: usize) -> &[f64] {
-        &self.values[self.skipped + column * self.length..][..self.length]
     }
 
     #[inline(always)]

@@ -6,42 +6,44 @@ use std::collections::VecDeque;
 use pulp::Simd;
 
 use super::f64x8::F64x8;
-use super::layout::{LANES, Lanes, Senders, Source, Tables};
+use super::kernel::RoundInputs;
+use super::layout::{LANES, Senders, Source};
 use super::pieces::{Line, Pieces};
 use crate::real::Real;
 
-/// For each mask, −1 in its lanes and 0 in the others.
-static MASKS: [Lanes; 256] = {
-    let (mut masks, mut bit) = ([Lanes([0.0; LANES]); 256], 0);
-    while bit < 256 * LANES {
-        masks[bit / LANES].0[bit % LANES] = -(((bit / LANES) >> (bit % LANES) & 1) as f64);
-        bit += 1;
-    }
-    masks
-};
-
-/// The lines that a slot reads, given those of age 0.
+/// The lines that a regular slot reads from those of its age.
 #[inline(always)]
-pub(super) fn senders<S: Simd, const N: usize>(
+pub(super) fn runs<S: Simd, const N: usize>(
     zero: F64x8<S, N>,
-    history: &VecDeque<Pieces>,
-    tables: &Tables,
+    lines: Line<&[f64]>,
+    source: &Source,
+) -> Line<F64x8<S, N>> {
+    match source.senders {
+        Senders::Run(first) => load_run(zero, lines, first as usize),
+        Senders::Blend { runs, mask } => {
+            let one = load_run(zero, lines, runs[0] as usize);
+            let (other, mask) = (load_run(zero, lines, runs[1] as usize), zero.mask(mask));
+            Line {
+                time: zero.if_below(mask, other.time, one.time),
+                rate: zero.if_below(mask, other.rate, one.rate),
+                count: zero.if_below(mask, other.count, one.count),
+            }
+        }
+        Senders::Scattered(_) | Senders::Mixed(_) => unreachable!("the senders are in runs"),
+    }
+}
+
+/// The lines that any slot reads, given those of age 0.
+#[inline(always)]
+pub(super) fn any_senders<S: Simd, const N: usize>(
+    zero: F64x8<S, N>,
+    RoundInputs { history, tables, .. }: &RoundInputs<'_>,
     newest: Line<&[f64]>,
     source: &Source,
 ) -> Line<F64x8<S, N>> {
     let lines = if source.age == 0 { newest } else { history[source.age as usize].lines() };
     match source.senders {
-        Senders::Run(first) => load_run(zero, lines, first as usize),
-        Senders::Blend { runs, mask } => {
-            let one = load_run(zero, lines, runs[0] as usize);
-            let other = load_run(zero, lines, runs[1] as usize);
-            let mask = zero.load(&MASKS[usize::from(mask)].0);
-            Line {
-                time: mask.if_below(zero, other.time, one.time),
-                rate: mask.if_below(zero, other.rate, one.rate),
-                count: mask.if_below(zero, other.count, one.count),
-            }
-        }
+        Senders::Run(_) | Senders::Blend { .. } => runs(zero, lines, source),
         Senders::Scattered(row) => {
             let positions = &tables.scattered[row as usize];
             Line {
@@ -70,7 +72,7 @@ fn gather(history: &VecDeque<Pieces>, places: &[(u32, u32); LANES]) -> Line<[f64
 
 /// The lines at eight consecutive positions.
 #[inline(always)]
-pub(super) fn load_run<S: Simd, const N: usize>(
+fn load_run<S: Simd, const N: usize>(
     zero: F64x8<S, N>,
     lines: Line<&[f64]>,
     first: usize,

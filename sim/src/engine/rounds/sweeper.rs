@@ -3,9 +3,11 @@
 use pulp::Arch;
 
 use super::blocks::BlockLayout;
-use super::kernel::{Part, RoundInputs, Sweep, SweepResult, Tolerance};
+use super::kernel::{Part, RoundInputs, Sweep, SweepResult, Tolerance, Workspace};
+use super::layout::LANES;
 use super::packed::Packed;
 use crate::engine::interval::{Interval, greater};
+use crate::engine::state::NetworkState;
 
 /// A thread is worth its synchronisation only with at least this many slots and blocks.
 const WORK_PER_THREAD: usize = 1500;
@@ -27,8 +29,8 @@ pub(super) struct Sweeper {
     /// The rates and the largest lag of all pieces since the lanes were filled.
     pub(super) rates: Interval,
     largest_lag: f64,
-    /// The nodes that the open round leaves to the exact path, for each thread's part.
-    pub(super) listed: Vec<Vec<u32>>,
+    /// One for each thread's part.
+    pub(super) workspaces: Vec<Workspace>,
 }
 
 impl Sweeper {
@@ -44,12 +46,12 @@ impl Sweeper {
             assumed_change: 0.0,
             rates: Interval::EMPTY,
             largest_lag: 0.0,
-            listed: vec![vec![]; parts],
+            workspaces: (0..parts).map(|_| Workspace::default()).collect(),
         }
     }
 
     pub(super) fn is_parallel(&self) -> bool {
-        self.listed.len() > 1
+        self.workspaces.len() > 1
     }
 
     /// Forgets all pieces.
@@ -68,10 +70,15 @@ impl Sweeper {
     /// Computes the round that `packed` has reached. `unrecorded` is the stability margin, if the
     /// round before is to be recorded.
     #[inline]
-    pub(super) fn run(&mut self, packed: &mut Packed, mut unrecorded: Option<i32>) -> SweepResult {
+    pub(super) fn run(
+        &mut self,
+        packed: &mut Packed,
+        state: &mut NetworkState,
+        mut unrecorded: Option<i32>,
+    ) -> SweepResult {
         let mut latest_stray = -1.0;
         loop {
-            let result = self.attempt(packed, unrecorded.take());
+            let result = self.attempt(packed, state, unrecorded.take());
             latest_stray = greater(latest_stray, result.latest_stray);
             self.assumed_change = self.change;
             self.change = greater(self.change * self.decay, LEAST_CHANGE);
@@ -79,12 +86,17 @@ impl Sweeper {
             if result.change <= self.assumed_change {
                 return SweepResult { latest_stray, ..result };
             }
-            self.listed.iter_mut().for_each(Vec::clear);
+            self.workspaces.iter_mut().for_each(|workspace| workspace.listed.clear());
         }
     }
 
     #[inline]
-    fn attempt(&mut self, packed: &mut Packed, unrecorded: Option<i32>) -> SweepResult {
+    fn attempt(
+        &mut self,
+        packed: &mut Packed,
+        state: &mut NetworkState,
+        unrecorded: Option<i32>,
+    ) -> SweepResult {
         let end = packed.end();
         let Packed { cadence, sources, layouts, tables, constants, history, .. } = packed;
         let kept = cadence.length * (cadence.depth + 2) as f64;
@@ -106,33 +118,35 @@ impl Sweeper {
             constants,
             tolerance,
             unrecorded,
+            timebase: state.timebase,
+            drifts: packed.drifts,
         };
         let (blocks, slots, next) =
             (&mut packed.blocks, &mut packed.slots, packed.next.blocks_mut());
-        let part = Part { first_block: 0, blocks, slots, next };
-        match &mut self.listed[..] {
-            [listed] => self.arch.dispatch(Sweep { round: &round, part, listed }),
-            listed => sweep_in_parallel(self.arch, &round, part, listed),
+        let part = Part { first_block: 0, blocks, slots, nodes: &mut state.nodes, next };
+        match &mut self.workspaces[..] {
+            [workspace] => self.arch.dispatch(Sweep { round: &round, part, workspace }),
+            workspaces => sweep_in_parallel(self.arch, &round, part, workspaces),
         }
     }
 }
 
-/// Sweeps a part on as many threads as there are lists.
+/// Sweeps a part on as many threads as there are workspaces.
 fn sweep_in_parallel(
     arch: Arch,
     round: &RoundInputs<'_>,
     part: Part<'_>,
-    listed: &mut [Vec<u32>],
+    workspaces: &mut [Workspace],
 ) -> SweepResult {
-    if let [listed] = listed {
-        return arch.dispatch(Sweep { round, part, listed });
+    if let [workspace] = workspaces {
+        return arch.dispatch(Sweep { round, part, workspace });
     }
-    let (few, many) = (listed.len() / 2, listed.len());
+    let (few, many) = (workspaces.len() / 2, workspaces.len());
     let (left, right) = split(part, round.layouts, few as f64 / many as f64);
-    let (left_listed, right_listed) = listed.split_at_mut(few);
+    let (for_left, for_right) = workspaces.split_at_mut(few);
     let (left, right) = rayon::join(
-        || sweep_in_parallel(arch, round, left, left_listed),
-        || sweep_in_parallel(arch, round, right, right_listed),
+        || sweep_in_parallel(arch, round, left, for_left),
+        || sweep_in_parallel(arch, round, right, for_right),
     );
     SweepResult {
         samples: left.samples + right.samples,
@@ -145,17 +159,19 @@ fn sweep_in_parallel(
 
 /// Splits a part so that the first half has about this share of the links.
 fn split<'a>(part: Part<'a>, layouts: &[BlockLayout], share: f64) -> (Part<'a>, Part<'a>) {
-    let Part { first_block, blocks, slots, next } = part;
+    let Part { first_block, blocks, slots, nodes, next } = part;
     let layouts = &layouts[first_block..][..blocks.len()];
     let offset = layouts.first().map_or(0, |layout| layout.start as usize);
     let wanted = offset + (slots.len() as f64 * share) as usize;
     let cut = layouts.partition_point(|layout| layout.end as usize <= wanted);
     let slot_cut = layouts.get(cut).map_or(slots.len(), |layout| layout.start as usize - offset);
     let (blocks, slots) = (blocks.split_at_mut(cut), slots.split_at_mut(slot_cut));
-    let [times, rates, counts, lags] = next.map(|column| column.split_at_mut(cut));
-    let next = ([times.0, rates.0, counts.0, lags.0], [times.1, rates.1, counts.1, lags.1]);
+    let nodes = nodes.split_at_mut(nodes.len().min(cut * LANES));
+    let mut halves = next.map(|column| column.split_at_mut(cut));
+    let next = (halves.as_mut().map(|both| std::mem::take(&mut both.0)), halves.map(|both| both.1));
+    let later = first_block + cut;
     (
-        Part { first_block, blocks: blocks.0, slots: slots.0, next: next.0 },
-        Part { first_block: first_block + cut, blocks: blocks.1, slots: slots.1, next: next.1 },
+        Part { first_block, blocks: blocks.0, slots: slots.0, nodes: nodes.0, next: next.0 },
+        Part { first_block: later, blocks: blocks.1, slots: slots.1, nodes: nodes.1, next: next.1 },
     )
 }
