@@ -13,8 +13,8 @@ use std::sync::Arc;
 
 use networks::{counters_only, offsets, run, torus};
 use sim::{
-    Change, Control, Controller, Drift, Event, Hertz, Law, Link, LinkId, Moment, Network, Node,
-    NodeId, Ppm, Sample, Seconds, Settings, Ticks,
+    Change, CompiledLaw, Control, Controller, Drift, Event, Hertz, Law, Link, LinkId, Moment,
+    Network, Node, NodeId, Ppm, Procedure, Sample, Seconds, Settings, Ticks,
 };
 use timing::{is_wanted, one_thread, processor_seconds};
 
@@ -27,6 +27,9 @@ const NODES: u32 = SIDE.pow(3);
 struct Parts {
     nodes: Vec<(Node, Control, Drift)>,
     links: Vec<Link>,
+    /// The weights of the first links, and the rate of all.
+    weights: Vec<f64>,
+    rate: Option<Hertz>,
     events: Vec<Event>,
     settings: Settings,
 }
@@ -40,7 +43,7 @@ const VARIATIONS: &[Variation] = &[
     ("one_fast_node", |it| it.nodes[0].1.period = Ticks(2_500)),
     ("one_slow_node", |it| it.nodes[0].1.period = Ticks(250_000)),
     ("own_frequency", |it| it.nodes[0].0.frequency = Hertz(125.0001e6)),
-    ("one_own_law", |it| it.nodes[0].1.law = own_law()),
+    ("one_own_law", |it| it.nodes[0].1.law = in_rust(false)),
     ("one_long_link", |it| it.links[0].latency = Seconds(0.25)),
     ("one_cable_stretching", |it| it.stretch(0..1)),
     ("one_buffer_nearly_full", |it| {
@@ -67,20 +70,57 @@ const VARIATIONS: &[Variation] = &[
         it.events.extend((0..NODES).map(step));
     }),
     ("all_cables_stretching", |it| it.stretch(0..6 * NODES)),
-    ("all_own_laws", |it| it.each(|_, (_, control, _)| control.law = own_law())),
+    ("one_weight", |it| it.weights = vec![0.0]),
+    ("all_weights_differ", |it| it.weights = (0..6 * NODES).map(|id| 0.5 + share(id)).collect()),
+    ("noise", |it| it.each(|_, (_, control, _)| control.noise = 0.5)),
+    ("gears", |it| {
+        it.rate = Some(Hertz(125e6));
+        it.each(|share, (node, control, _)| {
+            let quarters = 3 + (3.0 * share) as u64;
+            (node.frequency.0, control.period.0) = (31.25e6 * quarters as f64, 6_250 * quarters);
+        });
+    }),
+    ("firmware", |it| {
+        it.settings.procedure = Procedure::Firmware { stagger: Seconds(0.05) };
+        (it.settings.recenter, it.settings.timeout) = (Moment::Settled, Some(Seconds(LENGTH)));
+    }),
+    ("timetide_law_on_sum", |it| it.set_laws(&in_timetide("0.02 * sample.sum"))),
+    ("timetide_law_on_links", |it| {
+        let counters = (0..6).map(|link| format!("sample.counters[{link}]"));
+        it.set_laws(&in_timetide(&format!("0.02 * ({})", Vec::from_iter(counters).join(" + "))));
+    }),
+    ("repeatable_rust_law", |it| it.set_laws(&in_rust(true))),
+    ("other_rust_law", |it| it.set_laws(&in_rust(false))),
 ];
 
 /// The default law, as a user would write it.
-struct Proportional;
+struct Proportional {
+    is_repeatable: bool,
+}
 
 impl Controller for Proportional {
     fn wanted(&mut self, sample: Sample<'_>) -> Ppm {
         Ppm(0.02 * sample.counters.iter().map(|counter| counter.0).sum::<i64>() as f64)
     }
+
+    fn is_repeatable(&self) -> bool {
+        self.is_repeatable
+    }
 }
 
-fn own_law() -> Law {
-    Law::Custom(Arc::new(|_| Box::new(Proportional)))
+fn in_rust(is_repeatable: bool) -> Law {
+    Law::Custom(Arc::new(move |_| Box::new(Proportional { is_repeatable })))
+}
+
+/// The law that wants so many ppm.
+fn in_timetide(ppm: &str) -> Law {
+    let text = format!(
+        "type State = {{ ppm : float }};
+        function control(state : State, sample : Sample) : State {{ return State({ppm}); }}"
+    );
+    let options = tt_lang::Options::new("law.tt");
+    let law = CompiledLaw::compile(&text, 6, &options, &mut |_, _| Err(String::new()));
+    Law::Compiled(Arc::new(law.expect("the law is valid")))
 }
 
 /// A number from 0 to 1 that looks random.
@@ -95,6 +135,8 @@ impl Parts {
         Self {
             nodes: offsets(NODES, 8.0, 1).into_iter().map(node).collect(),
             links: torus(SIDE).flat_map(|(a, b)| [link(a, b), link(b, a)]).collect(),
+            weights: vec![],
+            rate: None,
             events: vec![],
             settings: counters_only(LENGTH),
         }
@@ -103,6 +145,10 @@ impl Parts {
     /// Changes every node, given a [`share`] of its own.
     fn each(&mut self, change: impl Fn(f64, &mut (Node, Control, Drift))) {
         self.nodes.iter_mut().zip(0..).for_each(|(node, index)| change(share(index), node));
+    }
+
+    fn set_laws(&mut self, law: &Law) {
+        self.each(|_, (_, control, _)| control.law = law.clone());
     }
 
     fn stretch(&mut self, links: std::ops::Range<u32>) {
@@ -118,7 +164,11 @@ impl Parts {
             network.set_control(id, control);
             network.set_drift(id, drift);
         }
-        network.add_links(self.links);
+        for link in self.links {
+            let id = network.add_link(link);
+            network.set_weight(id, self.weights.get(id.index()).copied().unwrap_or(1.0));
+            self.rate.into_iter().for_each(|rate| network.set_rate(id, rate));
+        }
         self.events.into_iter().for_each(|event| network.add_event(event));
         (network, self.settings)
     }

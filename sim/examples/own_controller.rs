@@ -24,6 +24,11 @@ impl Controller for Stiffening {
         let error = sample.counters.iter().map(|counter| counter.0 as f64).sum::<f64>();
         Ppm::from_fraction(self.kp * error * (1.0 + error.abs() / self.knee))
     }
+
+    /// The law keeps no state, so it may be asked ahead of time and on any core.
+    fn is_repeatable(&self) -> bool {
+        true
+    }
 }
 
 fn ring(law: Law) -> Network {

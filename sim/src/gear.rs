@@ -35,6 +35,11 @@ impl Gear {
         self.ratio
     }
 
+    /// What the ratio leaves out.
+    pub(crate) fn residue(self) -> f64 {
+        self.residue
+    }
+
     /// A node's phase in frames. Like a clock's, it is the sum of a count, a half and a rest.
     #[inline(always)]
     pub(crate) fn phase(self, (base, ticks): (i64, f64)) -> (i64, f64) {

@@ -73,7 +73,7 @@ mod words;
 pub use advice::{Advice, advise, needed_depth};
 pub use control::{
     CompiledLaw, Control, Controller, FallibleController, Law, LawFailure, LinkReading, Moment,
-    Sample,
+    Repeatable, Sample,
 };
 pub use fault::{Fault, FaultKind};
 pub use ffp::Ffp;

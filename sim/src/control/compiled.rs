@@ -135,13 +135,11 @@ impl CompiledLaw {
     }
 
     /// Memory for [`run`](Self::run).
-    #[allow(dead_code)]
     pub(crate) fn lanes<const N: usize>(&self) -> LawLanes<N> {
         LawLanes { calls: self.function.calls(), links: Vec::new() }
     }
 
     /// Whether the law needs [`LaneSamples::time`].
-    #[allow(dead_code)]
     pub(crate) fn reads_time(&self) -> bool {
         self.read.iter().any(|&(field, _)| field == Field::Time)
     }

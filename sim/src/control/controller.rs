@@ -54,6 +54,16 @@ pub struct LinkReading {
 pub trait Controller: Send {
     /// The correction that the node wants after this sample.
     fn wanted(&mut self, sample: Sample<'_>) -> Ppm;
+
+    /// Whether the law may be asked ahead of time, which is several times as fast and uses all cores.
+    ///
+    /// Such a law shares nothing with those of other nodes. It may be asked about its latest sample
+    /// again, with other readings, and must then answer as if for the first time. That holds of any
+    /// law without state, and [`Repeatable`](crate::Repeatable) arranges it for one with. Any other
+    /// law is asked once about each sample, and all nodes' samples come in the order of time.
+    fn is_repeatable(&self) -> bool {
+        false
+    }
 }
 
 /// Like a [`Controller`], but it may fail with a message, which ends the run. So does a correction

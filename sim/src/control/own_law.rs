@@ -27,8 +27,8 @@ impl OwnLaw {
     /// The fractional correction that the node wants after a sample.
     pub(super) fn wanted(&mut self, sample: &LaneSamples<'_, 1>) -> Result<f64, Box<LawFailure>> {
         let wanted = match self {
-            Self::Sampled(law, readings) => Ok(law.wanted(readings.show(sample)).fraction()),
-            Self::Fallible(law, readings) => match law(readings.show(sample)) {
+            Self::Sampled(law, readings) => Ok(law.wanted(readings.show(sample, 0)).fraction()),
+            Self::Fallible(law, readings) => match law(readings.show(sample, 0)) {
                 Ok(ppm) if ppm.0.is_finite() => Ok(ppm.fraction()),
                 Ok(ppm) => Err((not_finite(ppm.0), None)),
                 Err(cause) => Err((cause, None)),
@@ -43,25 +43,30 @@ impl OwnLaw {
 }
 
 impl Readings {
-    fn show(&mut self, sample: &LaneSamples<'_, 1>) -> Sample<'_> {
-        sample.read(0, &mut self.links);
+    #[inline]
+    pub(super) fn show<const N: usize>(
+        &mut self,
+        sample: &LaneSamples<'_, N>,
+        lane: usize,
+    ) -> Sample<'_> {
+        sample.read(lane, &mut self.links);
         let live = self.links.iter().filter(|link| link.live);
         self.counters.clear();
         self.counters.extend(live.map(|link| Frames(crate::clock::nearest(link.counter))));
-        let place = sample.inputs.tree_place(sample.first_node);
+        let place = sample.inputs.tree_place(sample.first_node + lane);
         Sample {
-            node: NodeId(sample.first_node as u32),
-            index: sample.index[0] as u64,
-            time: Seconds(sample.time[0]),
-            sum: sample.sum[0],
+            node: NodeId((sample.first_node + lane) as u32),
+            index: sample.index[lane] as u64,
+            time: Seconds(sample.time[lane]),
+            sum: sample.sum[lane],
             counters: &self.counters,
             links: &self.links,
             degree: sample.inputs.degree(),
             parent: place.parent.map(|position| position as usize),
             depth: place.depth,
             height: place.height,
-            interval: Seconds(sample.interval[0]),
-            correction: Ppm::from_fraction(sample.correction[0]),
+            interval: Seconds(sample.interval[lane]),
+            correction: Ppm::from_fraction(sample.correction[lane]),
         }
     }
 }

@@ -53,7 +53,7 @@ impl Regulator {
         }
     }
 
-    /// Whether `coefficients` describe the law, as the fast path requires.
+    /// Whether `coefficients` describe the law.
     pub(crate) fn is_linear(&self) -> bool {
         self.extra.as_ref().is_none_or(|extra| extra.law.is_none())
     }
@@ -104,8 +104,40 @@ impl Regulator {
         }
     }
 
+    /// Whether the law can be asked about a sample that may turn out void, as the fast path requires.
+    #[inline]
+    pub(crate) fn is_repeatable(&self) -> bool {
+        match self.extra.as_ref().and_then(|extra| extra.law.as_ref()) {
+            None | Some(OwnLaw::Compiled(..)) => true,
+            Some(OwnLaw::Sampled(law, _)) => law.is_repeatable(),
+            Some(OwnLaw::Fallible(..)) => false,
+        }
+    }
+
+    /// The fractional correction that a repeatable law in Rust wants after the sample of a lane.
+    #[inline]
+    pub(crate) fn ask_ahead<const N: usize>(
+        &mut self,
+        samples: &LaneSamples<'_, N>,
+        lane: usize,
+    ) -> f64 {
+        match self.extra.as_mut().and_then(|extra| extra.law.as_mut()) {
+            Some(OwnLaw::Sampled(law, readings)) => {
+                law.wanted(readings.show(samples, lane)).fraction()
+            }
+            _ => unreachable!("the law is a `Controller`"),
+        }
+    }
+
     /// The words of the state of a law that is written in Timetide; any other has none.
-    #[allow(dead_code)]
+    pub(crate) fn law_state(&self) -> &[u64] {
+        match self.extra.as_ref().and_then(|extra| extra.law.as_ref()) {
+            Some(OwnLaw::Compiled(_, state)) => state,
+            _ => &[],
+        }
+    }
+
+    /// The same, to be changed.
     pub(crate) fn law_state_mut(&mut self) -> &mut [u64] {
         match self.extra.as_mut().and_then(|extra| extra.law.as_mut()) {
             Some(OwnLaw::Compiled(_, state)) => state,

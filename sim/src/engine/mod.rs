@@ -1,6 +1,7 @@
 //! The two exact engines, and the state that they share with each other and the fluid model.
 
 mod frame;
+mod frame_scale;
 mod interval;
 mod link;
 mod node;

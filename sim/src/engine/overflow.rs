@@ -9,6 +9,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use super::frame_scale::FrameScale;
 use super::interval::Interval;
 use super::state::{FatalFault, NetworkState};
 use crate::time::{Instant, SIMULTANEOUS};
@@ -36,10 +37,7 @@ pub(super) struct OverflowDetector {
     /// of any latency.
     rates: Interval,
     steepest: f64,
-    /// The most frames that an end of a link counts at a scaled rate of 1, and the most by which the
-    /// two ends of one differ in that.
-    most_frames: f64,
-    mismatch: f64,
+    frames: FrameScale,
 }
 
 impl Default for OverflowDetector {
@@ -51,8 +49,7 @@ impl Default for OverflowDetector {
             safe_below: 0.0,
             rates: Interval::EMPTY,
             steepest: 0.0,
-            most_frames: 1.0,
-            mismatch: 0.0,
+            frames: FrameScale::DIRECT,
         }
     }
 }
@@ -127,8 +124,7 @@ impl OverflowDetector {
     /// The most frames by which an occupancy moves in a reference tick.
     #[inline]
     fn speed(&self) -> f64 {
-        let Self { rates, steepest, most_frames, mismatch, .. } = *self;
-        most_frames * (rates.width() + steepest * rates.high) + mismatch * rates.high
+        self.frames.speed(self.rates, self.steepest)
     }
 
     /// Measures all rates and buffers afresh at `until`, and gives the first spill before then.
@@ -138,16 +134,7 @@ impl OverflowDetector {
             let ((low, high), scale) = (node_state.clock.rate_range(), node_state.rate_scale);
             self.note((low * scale, high * scale).into());
         }
-        if state.is_geared() {
-            self.most_frames = 0.0;
-            for (link, link_state) in (0..).zip(&state.links) {
-                let (ends, gears) = ([link_state.from, link_state.to], state.gears(link));
-                let [sent, taken] = [0, 1]
-                    .map(|end| gears[end].ratio() / state.nodes[ends[end] as usize].rate_scale);
-                self.most_frames = self.most_frames.max(sent).max(taken);
-                self.mismatch = self.mismatch.max((sent - taken).abs());
-            }
-        }
+        self.frames = state.frame_scale;
         self.steepest = state.ramps.values().map(|change| change.slope.abs()).fold(0.0, f64::max);
         let near = NEAR.0.min(NEAR.1 * round * self.speed());
         let (mut first, mut least) = (None, f64::MAX);

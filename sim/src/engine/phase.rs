@@ -53,6 +53,8 @@ pub(crate) struct PhaseEngine {
     work: usize,
     /// The id and lead of each link in the latest exact sample.
     leads: Vec<(u32, i64)>,
+    #[cfg(test)]
+    pub(crate) exact_samples: usize,
 }
 
 impl PhaseEngine {
@@ -262,6 +264,10 @@ impl PhaseEngine {
         let before = state.nodes[node].clock.newest().rate;
         self.sample(state, node)?;
         self.queue.remove_first();
+        #[cfg(test)]
+        {
+            self.exact_samples += 1;
+        }
         match &mut self.rounds {
             Some(rounds) => {
                 rounds.follow_sample(

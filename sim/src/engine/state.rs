@@ -3,6 +3,7 @@
 use std::cell::OnceCell;
 use std::collections::BTreeMap;
 
+use super::frame_scale::FrameScale;
 use super::link::{LatencyRamp, LinkState};
 use super::node::NodeState;
 use super::systems::{apply_rates, pack_links, pack_nodes, timebase};
@@ -33,6 +34,7 @@ pub(crate) struct NetworkState {
     outgoing: OnceCell<Adjacency>,
     /// By link, the gears of its sender and its receiver; empty if all are direct.
     gears: Vec<[Gear; 2]>,
+    pub(super) frame_scale: FrameScale,
     pub(crate) inputs: ControlInputs,
     /// The counters that a law of the user's own was last shown.
     shown: Vec<[f64; 1]>,
@@ -57,6 +59,7 @@ impl NetworkState {
         Self {
             timebase,
             now: Instant::default(),
+            frame_scale: FrameScale::of(&nodes, &links, &gears),
             inputs: ControlInputs::of(network, settings.seed, &incoming),
             shown: Vec::new(),
             incoming,
@@ -123,15 +126,6 @@ impl NetworkState {
     pub(crate) fn gears(&self, link: u32) -> [Gear; 2] {
         let is_geared = self.links[link as usize].is_geared;
         if is_geared { self.gears[link as usize] } else { [Gear::DIRECT; 2] }
-    }
-
-    /// Whether a node's sum is that of its counters as they are, in a network without gears.
-    #[inline]
-    pub(crate) fn is_plain(&self, node: usize) -> bool {
-        let is_weighted = |&link: &u32| self.inputs.weight(link) != 1.0;
-        !self.is_geared()
-            && self.inputs.noise(node) == 0.0
-            && !(self.inputs.has_weights() && self.incoming.of(node).iter().any(is_weighted))
     }
 
     /// The latency, in reference ticks, of the frame that arrives at `time`.

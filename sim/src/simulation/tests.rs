@@ -1,5 +1,7 @@
 //! Tests that reach into a simulation: the instruction set of its fast path, and its budgets.
 
+mod lanes;
+
 use pulp::Arch;
 
 use super::*;
@@ -29,17 +31,10 @@ fn every_instruction_set_gives_the_results_of_exact_samples() {
     let network = network();
     let settings = Settings { window: Seconds(0.01), percentiles: true, ..Settings::default() };
     let settings = Settings { duration: Some(Seconds(0.3)), ..settings };
-    let with = |arch| {
-        let mut simulation = Simulation::new(&network, &settings).unwrap();
-        simulation.phase = PhaseEngine::new(arch);
-        simulation.finish(&mut ())
-    };
+    let with = |arch| run_on(arch, &network, &settings);
     let expected = with(None);
     assert!(expected.recentered.is_some() && expected.faults.is_empty(), "{:?}", expected.faults);
-    let mut sets = vec![Arch::Scalar, Arch::new()];
-    #[cfg(target_arch = "x86_64")]
-    sets.extend(pulp::x86::V3::try_new().map(Arch::V3));
-    for arch in sets {
+    for arch in instruction_sets() {
         assert!(with(Some(arch)) == expected, "{arch:?}");
     }
 }
@@ -72,6 +67,19 @@ impl Choices {
             step: Ppm(self.pick(&[0.0, 0.01, 1.0])),
             range: self.pick(&[None, None, Some(Ppm(30.0))]),
             ..Control::default()
+        }
+    }
+
+    fn settings(&mut self) -> Settings {
+        let centring = Moment::At(Seconds(self.up_to(LENGTH)));
+        Settings {
+            duration: Some(Seconds(LENGTH)),
+            recenter: self.pick(&[Moment::Never, centring, centring]),
+            window: Seconds(self.pick(&[LENGTH / 8.0, 2.0])),
+            rules: self.pick(&[Rules::FirstRelease, Rules::Lifetime]),
+            timeout: Some(Seconds(2.0 * LENGTH)),
+            percentiles: true,
+            ..Settings::default()
         }
     }
 
@@ -127,33 +135,44 @@ impl Choices {
 /// The simulated seconds of each irregular network: 300 of its usual periods.
 const LENGTH: f64 = 0.06;
 
+/// The outcome with rounds on this instruction set, or with none.
+fn run_on(arch: Option<Arch>, network: &Network, settings: &Settings) -> Outcome {
+    let mut simulation = Simulation::new(network, settings).unwrap();
+    simulation.phase = PhaseEngine::new(arch);
+    simulation.finish(&mut ())
+}
+
+/// Every instruction set that this processor has.
+fn instruction_sets() -> Vec<Arch> {
+    let mut sets = vec![Arch::Scalar, Arch::new()];
+    #[cfg(target_arch = "x86_64")]
+    sets.extend(pulp::x86::V3::try_new().map(Arch::V3));
+    sets
+}
+
+/// Gives the outcome of exact samples, which must be that of rounds too.
+fn assert_rounds_change_nothing(network: &Network, settings: &Settings, seed: u64) -> Outcome {
+    let [exact, in_rounds] = [None, Some(Arch::new())].map(|arch| run_on(arch, network, settings));
+    if exact != in_rounds {
+        let [exact, in_rounds] = [&exact, &in_rounds].map(|outcome| format!("{outcome:#?}"));
+        let mut lines = exact.lines().zip(in_rounds.lines());
+        panic!("seed {seed}: {:?}", lines.find(|(one, other)| one != other));
+    }
+    exact
+}
+
+fn cases(usual: u64) -> u64 {
+    std::env::var("PROPTEST_CASES").map_or(usual, |text| text.parse().unwrap())
+}
+
 #[test]
 fn rounds_give_the_results_of_exact_samples_on_irregular_networks() {
-    let cases = std::env::var("PROPTEST_CASES").map_or(120, |text| text.parse().unwrap());
+    let cases = cases(120);
     let mut spills = 0;
     for seed in 0..cases {
         let mut choices = Choices(seed);
         let network = choices.irregular_network();
-        let centring = Moment::At(Seconds(choices.up_to(LENGTH)));
-        let settings = Settings {
-            duration: Some(Seconds(LENGTH)),
-            recenter: choices.pick(&[Moment::Never, centring, centring]),
-            window: Seconds(choices.pick(&[LENGTH / 8.0, 2.0])),
-            rules: choices.pick(&[Rules::FirstRelease, Rules::Lifetime]),
-            timeout: Some(Seconds(2.0 * LENGTH)),
-            percentiles: true,
-            ..Settings::default()
-        };
-        let [exact, in_rounds] = [None, Some(Arch::new())].map(|arch| {
-            let mut simulation = Simulation::new(&network, &settings).unwrap();
-            simulation.phase = PhaseEngine::new(arch);
-            simulation.finish(&mut ())
-        });
-        if exact != in_rounds {
-            let [exact, in_rounds] = [&exact, &in_rounds].map(|outcome| format!("{outcome:#?}"));
-            let mut lines = exact.lines().zip(in_rounds.lines());
-            panic!("seed {seed}: {:?}", lines.find(|(one, other)| one != other));
-        }
+        let exact = assert_rounds_change_nothing(&network, &choices.settings(), seed);
         let is_spill = |kind: &_| matches!(kind, FaultKind::Overflow(_) | FaultKind::Underflow(_));
         spills += u64::from(exact.faults.iter().any(|fault| is_spill(&fault.kind)));
     }

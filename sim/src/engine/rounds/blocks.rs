@@ -4,6 +4,7 @@ use std::array::from_fn;
 
 use pulp::Simd;
 
+use super::controllers::Controllers;
 use super::drift::Drifts;
 use super::f64x8::F64x8;
 use super::i32x8::I32x8;
@@ -15,6 +16,9 @@ use crate::real::Real;
 
 /// A slot keeps leads modulo 2^32. That is exact while they stay this near to their references.
 pub(super) const LEAD_RANGE: i32 = 1 << 30;
+
+/// What the drift of a block costs, in slots.
+const DRIFT_WORK: usize = 6;
 
 /// For each lane, −1 if something holds of it and else 0.
 pub(super) type Mask = [i32; LANES];
@@ -102,7 +106,16 @@ pub(super) struct Block {
     /// A bit for each lane that holds its node's state; for the others the network state does.
     pub(super) held: u8,
     pub(super) drifts: Option<Box<Drifts>>,
+    pub(super) controllers: Option<Box<Controllers>>,
     pub(super) delay_lines: Option<Box<DelayLines>>,
+}
+
+impl Block {
+    /// What a round costs for a block of so many slots, in slots.
+    pub(super) fn work(&self, slots: usize) -> usize {
+        let controllers = self.controllers.as_ref().map_or(0, |it| it.work(slots));
+        1 + slots + controllers + self.drifts.as_ref().map_or(0, |_| DRIFT_WORK)
+    }
 }
 
 /// The corrections that wait in eight controllers, for delays of a whole period or more.
@@ -175,6 +188,7 @@ pub(super) struct Constants<R> {
     pub(super) coefficients: Coefficients<R>,
     pub(super) timing: SampleTiming<R>,
     pub(super) nominal_rate: R,
+    pub(super) rate_scale: R,
     /// One over the period.
     pub(super) samples_per_tick: R,
 }
@@ -189,13 +203,14 @@ impl<R: Real> Constants<R> {
 
 /// The [`Constants`] of eight nodes, field by field.
 #[derive(Clone, Default, PartialEq)]
-pub(super) struct BlockConstants([Lanes; 11]);
+pub(super) struct BlockConstants([Lanes; 12]);
 
 impl BlockConstants {
     /// The constants of the lanes that `pick` chooses.
     #[inline(always)]
     pub(super) fn get<R>(&self, pick: impl Fn(&Lanes) -> R) -> Constants<R> {
-        let [kp, ki, interval, step, limit, bias, period, delay, nominal, rate, share] = &self.0;
+        let [kp, ki, interval, step, limit, bias, period, delay, nominal, rate, scale, share] =
+            &self.0;
         Constants {
             coefficients: Coefficients {
                 kp: pick(kp),
@@ -211,6 +226,7 @@ impl BlockConstants {
                 nominal_period: pick(nominal),
             },
             nominal_rate: pick(rate),
+            rate_scale: pick(scale),
             samples_per_tick: pick(share),
         }
     }
@@ -231,8 +247,9 @@ impl BlockConstants {
         let Coefficients { kp, ki, interval, step, limit, bias } =
             node_state.regulator.coefficients;
         let SampleTiming { period, delay, nominal_period: nominal } = node_state.clock.timing;
-        let (rate, share) = (node_state.nominal_rate, 1.0 / period);
-        let values = [kp, ki, interval, step, limit, bias, period, delay, nominal, rate, share];
+        let (rate, scale, share) = (node_state.nominal_rate, node_state.rate_scale, 1.0 / period);
+        let values =
+            [kp, ki, interval, step, limit, bias, period, delay, nominal, rate, scale, share];
         self.0.iter_mut().zip(values).for_each(|(lanes, value)| lanes.0[lane] = value);
     }
 }

@@ -62,7 +62,7 @@ impl Cadence {
     pub(super) fn suits(&self, node_state: &NodeState) -> bool {
         let NodeState { clock, regulator, nominal_rate, .. } = node_state;
         node_state.stopped.is_none()
-            && regulator.is_linear()
+            && regulator.is_repeatable()
             && regulator.delay_periods() <= MOST_ROUNDS
             && clock.timing.nominal_period >= LEAST_PERIOD * self.length
             && clock.newest().rate > 0.5 * nominal_rate
@@ -109,8 +109,8 @@ fn longest_delay(timing: SampleTiming) -> f64 {
 /// The period that makes the best length of a round, if any beats exact samples. Nodes with shorter
 /// periods are sampled exactly, and those with longer ones leave their lanes idle in some rounds.
 fn best_period(state: &NetworkState) -> Option<f64> {
-    let linear = state.running().filter(|(_, node_state)| node_state.regulator.is_linear());
-    let mut periods: Vec<f64> = linear.map(|(_, it)| it.clock.timing.nominal_period).collect();
+    let suited = state.running().filter(|(_, node_state)| node_state.regulator.is_repeatable());
+    let mut periods: Vec<f64> = suited.map(|(_, it)| it.clock.timing.nominal_period).collect();
     periods.sort_unstable_by(|one, other| other.total_cmp(one));
     let (lanes, mut samples) = (state.nodes.len() as f64, 0.0);
     let gains = periods.into_iter().map(|period| {

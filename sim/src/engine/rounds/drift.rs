@@ -8,7 +8,6 @@ use super::layout::{LANES, Lanes, lanes_of};
 use crate::engine::node::NodeState;
 use crate::oscillator::{DriftCurve, total_error};
 use crate::random::BATCH;
-use crate::real::Real;
 use crate::{Ppm, Seconds};
 
 /// The drift of eight oscillators.
@@ -105,8 +104,9 @@ pub(super) fn update<S: Simd, const N: usize>(
             walked = drifts.walked(&number.whole(), block.held, nodes);
         }
         if drifts.timed != 0 {
-            let ticks = number * constants.timing.nominal_period + zero.load(&tile.own.lag[index]);
-            let times = ticks / zero.constant(round.timebase.0.0) + zero.load(&drifts.to_middle.0);
+            let times =
+                round.seconds(number * constants.timing.nominal_period, &tile.own.lag[index]);
+            let times = times + zero.load(&drifts.to_middle.0);
             let (times, [ramps, amplitudes, cycles]) = (times.lanes(), &drifts.curves);
             for lane in 0..LANES {
                 let (ramp, amplitude, cycle) = (ramps.0[lane], amplitudes.0[lane], cycles.0[lane]);

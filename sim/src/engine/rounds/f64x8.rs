@@ -100,6 +100,25 @@ impl<S: Simd, const N: usize> F64x8<S, N> {
         self
     }
 
+    /// What rounding has left out of `product`, which is `self * factor`.
+    #[inline(always)]
+    pub(super) fn product_error(mut self, factor: Self, product: Self) -> Self {
+        for i in 0..N {
+            self.1[i] = self.0.mul_add_f64s(self.1[i], factor.1[i], self.0.neg_f64s(product.1[i]));
+        }
+        self
+    }
+
+    /// A bit for each lane that is above 0.
+    #[inline(always)]
+    pub(super) fn bits(self) -> u8 {
+        let mut bits = 0;
+        for (lane, value) in self.lanes().into_iter().enumerate() {
+            bits |= u8::from(value > 0.0) << lane;
+        }
+        bits
+    }
+
     #[inline(always)]
     pub(super) fn abs(mut self) -> Self {
         for i in 0..N {

@@ -1,19 +1,21 @@
 //! One round of samples for a range of blocks, in vector instructions.
 //!
-//! The blocks are taken a *tile* at a time, which stays in the fastest cache through four stages:
+//! The blocks are taken a *tile* at a time, which stays in the fastest cache through all stages:
 //! reading the links, the oscillators' drift, the controllers and the clocks. Each stage is a loop
 //! short enough for its values to stay in registers.
 
 use std::collections::VecDeque;
 
-use pulp::{Simd, WithSimd};
+use pulp::{Arch, Simd, WithSimd};
 
 use super::blocks::{Block, BlockConstants, BlockLayout, Slot};
 use super::f64x8::F64x8;
+use super::gears::Gears;
 use super::layout::{LANES, Lanes, Source, Tables};
 use super::pieces::{Columns, Pieces};
 use super::samples::{self, Extremes};
-use super::{drift, leads};
+use super::{controllers, drift, leads};
+use crate::control::ControlInputs;
 use crate::engine::interval::Interval;
 use crate::engine::node::NodeState;
 use crate::real::Real;
@@ -25,7 +27,7 @@ const TILE: usize = 16;
 /// How far a lead can be trusted that is read from a line beyond the piece that it belongs to.
 #[derive(Clone, Copy)]
 pub(super) struct Tolerance {
-    /// The most by which any rate is assumed to change from one piece to the next.
+    /// The most by which any link's rate of frames is assumed to change from one piece to the next.
     pub(super) change: f64,
     /// Every piece holds for at least this many reference ticks before its sample.
     pub(super) reach: f64,
@@ -62,8 +64,11 @@ pub(super) struct RoundInputs<'a> {
     pub(super) tolerance: Tolerance,
     /// The stability margin, if the round before is still to be recorded.
     pub(super) unrecorded: Option<i32>,
-    /// Whether any oscillator drifts.
+    /// Whether any block has [`Block::drifts`], and any [`Block::controllers`].
     pub(super) drifts: bool,
+    pub(super) has_controllers: bool,
+    pub(super) gears: Option<&'a Gears>,
+    pub(super) inputs: &'a ControlInputs,
 }
 
 impl RoundInputs<'_> {
@@ -71,6 +76,27 @@ impl RoundInputs<'_> {
     #[inline(always)]
     pub(super) fn due<S: Simd, const N: usize>(&self, time: F64x8<S, N>, lanes: u8) -> F64x8<S, N> {
         time.if_below(time.constant(self.length), time.mask(lanes), time.constant(0.0))
+    }
+
+    /// Those of the `due` lanes whose leads are certain.
+    #[inline(always)]
+    pub(super) fn certain<S: Simd, const N: usize>(
+        &self,
+        due: F64x8<S, N>,
+        reading: &Reading,
+    ) -> F64x8<S, N> {
+        let certain = due.constant(self.tolerance.certain);
+        due.load(&reading.doubt.0).if_below(certain, due, due.constant(0.0))
+    }
+
+    /// The simulated seconds of samples with these nominal times and lags.
+    #[inline(always)]
+    pub(super) fn seconds<S: Simd, const N: usize>(
+        &self,
+        nominal: F64x8<S, N>,
+        lags: &[f64; LANES],
+    ) -> F64x8<S, N> {
+        (nominal + nominal.load(lags)) / nominal.constant(self.timebase.0.0)
     }
 }
 
@@ -91,6 +117,8 @@ pub(super) struct Reading {
     pub(super) sum: Lanes,
     /// How far any phase that was read may be from the nearest count.
     pub(super) doubt: Lanes,
+    /// The correction that a law of the user's own wants.
+    pub(super) wanted: Lanes,
     /// The corrected rate over the nominal one.
     pub(super) relative: Lanes,
 }
@@ -99,6 +127,7 @@ pub(super) struct Reading {
 #[derive(Default)]
 pub(super) struct Workspace {
     readings: [Reading; TILE],
+    scratch: controllers::Scratch,
     /// The nodes that the open round leaves to the exact path.
     pub(super) listed: Vec<u32>,
 }
@@ -124,7 +153,7 @@ pub(super) struct Sweep<'a> {
 /// The result of one [`Sweep`], or of several joined.
 #[derive(Clone, Copy)]
 pub(super) struct SweepResult {
-    /// The number of samples computed, their new rates, and their largest change of rate.
+    /// The number of samples computed, their new scaled rates, and their largest change of rate.
     pub(super) samples: f64,
     pub(super) rates: Interval,
     pub(super) change: f64,
@@ -149,6 +178,12 @@ impl WithSimd for Sweep<'_> {
 }
 
 impl Sweep<'_> {
+    /// Sweeps with an instruction set. Inlined, the stages would be compiled once for each caller.
+    #[inline(never)]
+    pub(super) fn on(self, arch: Arch) -> SweepResult {
+        arch.dispatch(self)
+    }
+
     #[inline(always)]
     fn run<S: Simd, const N: usize>(self, zero: F64x8<S, N>) -> SweepResult {
         let Self { round, mut part, workspace } = self;
@@ -176,6 +211,10 @@ impl Sweep<'_> {
             leads::read(zero, round, newest.lines(), &mut tile, slots);
             if round.drifts {
                 drift::update(zero, round, &mut tile, &mut part.nodes[start * LANES..]);
+            }
+            if round.has_controllers {
+                let own = (&*slots, &mut part.nodes[start * LANES..]);
+                controllers::update(zero, round, &mut tile, own, &mut workspace.scratch);
             }
             samples::control(zero, round, &mut tile);
             let next = part.next.as_mut().map(

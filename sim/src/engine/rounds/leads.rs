@@ -6,6 +6,7 @@ use pulp::Simd;
 
 use super::blocks::{Block, Slot};
 use super::f64x8::F64x8;
+use super::gears::GearLanes;
 use super::i32x8::I32x8;
 use super::kernel::{Reading, RoundInputs, Tile};
 use super::layout::{LANES, Source};
@@ -13,6 +14,7 @@ use super::pieces::Line;
 use super::senders::{any_senders, load, runs};
 use crate::clock::ROUNDER;
 use crate::real::Real;
+use crate::time::SIMULTANEOUS;
 
 /// Records the samples of the round before, and raises `latest_stray` to the time of each at which a
 /// link left its reference.
@@ -66,7 +68,7 @@ pub(super) fn read<S: Simd, const N: usize>(
         let empty = Sum::new(zero, sources.len());
 
         // A first look pairs the nearest edge with the furthest reading, whichever links have them.
-        if layout.is_regular {
+        if layout.is_regular && round.gears.is_none() {
             let (mut sum, mut furthest) = (empty, zero);
             for (source, slot) in sources.iter().zip(&mut *own_slots) {
                 let sender = runs(zero, newest, source);
@@ -83,10 +85,16 @@ pub(super) fn read<S: Simd, const N: usize>(
             }
         }
         let mut sum = empty;
-        for (source, slot) in sources.iter().zip(own_slots) {
+        for ((source, slot), at) in sources.iter().zip(own_slots).zip(layout.slots()) {
             let sender = any_senders(zero, round, newest, source);
             let gap = (time - zero.load(&latencies[source.latencies as usize].0)) - sender.time;
-            let (lead, edge) = lead(sender, gap, shift);
+            let (lead, edge) = match round.gears {
+                None => lead(sender, gap, shift),
+                Some(gears) => {
+                    let own = round.constants[layout.constants as usize].load(zero);
+                    geared_lead(sender, gap, (count, own.nominal_rate), gears.of(at))
+                }
+            };
             let beyond = gap.max(zero.constant(-tolerance.reach) - gap).max(zero);
             slot.last = sum.add(lead, edge + tolerance.bend(beyond));
         }
@@ -106,6 +114,25 @@ fn lead<S: Simd, const N: usize>(
     let origin = shift + sender.count;
     let shifted = sender.rate.mul_add(gap, origin);
     (shifted, sender.rate.mul_add(gap, origin - shifted).abs())
+}
+
+/// The same through the gears of the senders and the receivers, given the receivers' counts and
+/// nominal rates.
+#[inline(always)]
+fn geared_lead<S: Simd, const N: usize>(
+    sender: Line<F64x8<S, N>>,
+    gap: F64x8<S, N>,
+    (count, nominal_rate): (F64x8<S, N>, F64x8<S, N>),
+    (senders, receivers): (&GearLanes, &GearLanes),
+) -> (F64x8<S, N>, F64x8<S, N>) {
+    let rounder = gap.constant(ROUNDER);
+    // A frame that falls on the sample counts as reached.
+    let (whole, rest) = receivers.phase(count, gap.constant(SIMULTANEOUS) * nominal_rate);
+    let reads = whole + ((rest + rounder) - rounder);
+    let (whole, rest) = senders.phase(sender.count, sender.rate * gap);
+    let origin = (whole - reads) + rounder;
+    let shifted = rest + origin;
+    (shifted, (rest + (origin - shifted)).abs())
 }
 
 /// The sum of a block's leads, and the greatest doubt in any.

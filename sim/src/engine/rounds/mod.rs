@@ -11,10 +11,13 @@
 
 mod blocks;
 mod cadence;
+mod controllers;
 mod drift;
 mod f64x8;
+mod gears;
 mod i32x8;
 mod kernel;
+mod laws;
 mod layout;
 mod leads;
 mod packed;
@@ -23,6 +26,7 @@ mod ramps;
 mod samples;
 mod senders;
 mod statistics;
+mod sums;
 mod sweeper;
 
 use blocks::LEAD_RANGE;
@@ -58,7 +62,7 @@ pub(super) struct Rounds {
     first_start: f64,
     /// The nodes that are read further back than the lanes remember. Their clocks get every piece.
     far_read: Vec<u32>,
-    /// The rates of the samples that the open round has computed.
+    /// The scaled rates of the samples that the open round has computed.
     pub(super) new_rates: Interval,
     /// The rounds since the last review, and the exact samples that they have saved.
     rounds: u32,
@@ -90,9 +94,9 @@ impl Rounds {
         self.sweeper.is_parallel()
     }
 
-    /// The work of a round, in slots and blocks.
+    /// The work of a round, in slots.
     pub(super) fn work(&self) -> usize {
-        self.packed.work()
+        self.packed.work
     }
 
     /// The end of the open round.
@@ -113,9 +117,10 @@ impl Rounds {
         (self.packed.start, self.rounds, self.saved) = (self.first_start, 0, 0.0);
         self.sweeper.reset();
         for (_, node_state) in state.running() {
-            let clock = &node_state.clock;
+            let (clock, scale) = (&node_state.clock, node_state.rate_scale);
+            let (low, high) = clock.rate_range();
             self.sweeper.note(
-                clock.rate_range().into(),
+                Interval { low: low * scale, high: high * scale },
                 clock.largest_change(),
                 clock.newest().lag,
             );
@@ -214,7 +219,11 @@ impl Rounds {
     ) {
         let clock = &state.nodes[node].clock;
         let (piece, change) = (clock.newest(), (clock.newest().rate - before).abs());
-        self.sweeper.note(Interval::of(piece.rate), change, piece.lag);
+        self.sweeper.note(
+            Interval::of(piece.rate * state.nodes[node].rate_scale),
+            change,
+            piece.lag,
+        );
         self.saved -= SIDE_COST;
         if self.packed.show_newest(node, clock) && self.packed.fits(state, node) {
             if std::mem::take(changed) {
@@ -265,7 +274,9 @@ impl Rounds {
         let (cadence, rates) = (&self.packed.cadence, self.sweeper.rates);
         let stretch =
             if state.ramps.is_empty() { 0.0 } else { cadence.length * cadence.depth as f64 };
-        let furthest = rates.width() * span + rates.high * stretch + state.stability.margin as f64;
+        let moved = state.frame_scale.speed(rates, 0.0) * span;
+        let stretched = state.frame_scale.most_frames * rates.high * stretch;
+        let furthest = moved + stretched + state.stability.margin as f64;
         furthest < f64::from(LEAD_RANGE / 2)
     }
 

@@ -5,6 +5,9 @@ use std::collections::VecDeque;
 
 use super::blocks::{Block, BlockConstants, BlockLayout, DelayLines, Slot};
 use super::cadence::Cadence;
+use super::controllers::Controllers;
+use super::gears::Gears;
+use super::laws::LawNumbers;
 use super::layout::{LANES, SlotBuilder, Source, Tables, reading};
 use super::pieces::Pieces;
 use crate::Seconds;
@@ -21,13 +24,17 @@ pub(super) struct Packed {
     /// The start of the open round in reference ticks, and whether the round is even or odd.
     pub(super) start: f64,
     pub(super) parity: usize,
-    /// Whether any oscillator drifts.
+    /// Whether any block has [`Block::drifts`], and any [`Block::controllers`].
     pub(super) drifts: bool,
+    pub(super) has_controllers: bool,
+    /// The work of a round, in slots.
+    pub(super) work: usize,
     /// The link in each lane of each slot.
     pub(super) links: Vec<[u32; LANES]>,
     pub(super) sources: Vec<Source>,
     pub(super) layouts: Vec<BlockLayout>,
     pub(super) tables: Tables,
+    pub(super) gears: Gears,
     pub(super) constants: Vec<BlockConstants>,
     pub(super) blocks: Vec<Block>,
     pub(super) slots: Vec<Slot>,
@@ -44,6 +51,7 @@ impl Packed {
         let (mut builder, mut tables) = (SlotBuilder::default(), Tables::default());
         let (mut links, mut sources, mut constants) = (vec![], vec![], vec![]);
         let (mut layouts, mut blocks) = (Vec::with_capacity(count), Vec::with_capacity(count));
+        let mut laws = LawNumbers::default();
         for (first, nodes) in (0..).step_by(LANES).zip(state.nodes.chunks(LANES)) {
             let start = links.len();
             links.extend(builder.slots(state, first..first + nodes.len()));
@@ -61,6 +69,12 @@ impl Packed {
             let periods = from_fn(|lane| nodes.get(lane).map_or(0, Cadence::delay_in_lane));
             blocks.push(Block {
                 drifts: nodes.iter().any(|it| it.oscillator.drifts()).then(Box::default),
+                controllers: Controllers::new(
+                    state,
+                    first..first + nodes.len(),
+                    &links[start as usize..],
+                    &mut laws,
+                ),
                 delay_lines: DelayLines::new(periods),
                 ..Block::default()
             });
@@ -70,6 +84,13 @@ impl Packed {
             start: 0.0,
             parity: 0,
             drifts: blocks.iter().any(|block| block.drifts.is_some()),
+            has_controllers: blocks.iter().any(|block| block.controllers.is_some()),
+            work: blocks
+                .iter()
+                .zip(&layouts)
+                .map(|(it, layout)| it.work(layout.slots().len()))
+                .sum(),
+            gears: Gears::new(state, &links),
             slots: vec![Slot::default(); links.len()],
             links,
             sources,
@@ -80,11 +101,6 @@ impl Packed {
             history: (0..cadence.depth).map(|_| Pieces::new(count)).collect(),
             next: Pieces::new(count),
         }
-    }
-
-    /// The work of a round, in slots and blocks.
-    pub(super) fn work(&self) -> usize {
-        self.slots.len() + self.blocks.len()
     }
 
     /// The end of the open round, in reference ticks.
@@ -127,7 +143,6 @@ impl Packed {
     pub(super) fn fits(&self, state: &NetworkState, node: usize) -> bool {
         let is_kept = |latency: f64| self.cadence.split(latency).is_some();
         self.cadence.suits(&state.nodes[node])
-            && state.is_plain(node)
             && state.live_into(node).all(|link| {
                 let link_state = &state.links[link as usize];
                 let longest = || state.nodes[link_state.from as usize].clock.look_back;
@@ -143,6 +158,7 @@ impl Packed {
         for at in self.layouts[node / LANES].slots() {
             let wanted = reading(state, &self.cadence, node, self.links[at][node % LANES]);
             self.tables.redirect(&mut self.sources[at], node % LANES, wanted);
+            self.gears.rewire(state, at, &self.links[at]);
         }
         let layout = &mut self.layouts[node / LANES];
         layout.is_regular = self.sources[layout.slots()].iter().all(Source::is_regular);
@@ -170,6 +186,9 @@ impl Packed {
         }
         if let Some(drifts) = &mut block.drifts {
             drifts.load(lane, node_state);
+        }
+        if let Some(controllers) = &mut block.controllers {
+            controllers.load(state, node);
         }
         let mut zero = 0;
         for at in layout.slots() {
@@ -199,6 +218,9 @@ impl Packed {
         let (integral, output) = (sample_state.integral.0[lane], sample_state.output.0[lane]);
         if let Some(lines) = &block.delay_lines {
             regulator.resume(integral, |age| lines.earlier(lane, clock.upcoming(), age));
+        }
+        if let Some(controllers) = &block.controllers {
+            controllers.laws.store(lane, taken.is_some(), regulator.law_state_mut());
         }
         regulator.control_state = ControlState { integral, output };
         clock.residue = sample_state.residue.0[lane];

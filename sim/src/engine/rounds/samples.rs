@@ -14,6 +14,7 @@ use crate::real::Real;
 /// The number of a sweep's samples and the extremes of their pieces, lane by lane.
 pub(super) struct Extremes<R> {
     pub(super) samples: R,
+    /// The range of the scaled rates.
     pub(super) slowest: R,
     pub(super) fastest: R,
     /// The largest change of rate and the largest lag, either way.
@@ -44,7 +45,13 @@ pub(super) fn control<S: Simd, const N: usize>(
             integral: zero.load(&before.integral.0),
             output: zero.load(&before.output.0),
         };
-        let after = constants.coefficients.update(before, zero.load(&reading.sum.0));
+        let mut after = constants.coefficients.update(before, zero.load(&reading.sum.0));
+        if let Some(own) = block.controllers.as_ref().filter(|own| own.laws.lanes != 0) {
+            let constants = round.constants[tile.layouts[index].constants as usize].load(zero);
+            let output =
+                constants.coefficients.approach(before.output, zero.load(&reading.wanted.0));
+            after.output = zero.if_below(zero.mask(own.laws.lanes), output, after.output);
+        }
         let state = &mut block.sample_state[parity ^ 1];
         (state.integral.0, state.output.0) = (after.integral.lanes(), after.output.lanes());
         let mut correction = constants.coefficients.correction(after.output);
@@ -70,7 +77,8 @@ pub(super) fn advance<S: Simd, const N: usize>(
     let (one, end) = (zero.constant(1.0), zero.constant(round.end));
     for (index, block) in tile.blocks.iter_mut().enumerate() {
         let constants = round.constants[tile.layouts[index].constants as usize].load(zero);
-        let (Constants { timing, nominal_rate, .. }, reading) = (constants, &tile.readings[index]);
+        let (Constants { timing, nominal_rate, rate_scale, .. }, reading) =
+            (constants, &tile.readings[index]);
         let Columns { time, rate, count, lag } = tile.own.map(
             #[inline(always)]
             |column| zero.load(&column[index]),
@@ -85,17 +93,16 @@ pub(super) fn advance<S: Simd, const N: usize>(
         // A lane is left to the exact path if a lead is in doubt, if its rate is wild, or if it has a
         // second sample in this round.
         let due = round.due(time, block.held);
-        let certain = zero.constant(round.tolerance.certain);
-        let taken = zero.load(&reading.doubt.0).if_below(certain, due, zero);
+        let taken = round.certain(due, reading);
         let taken = (relative - one).abs().if_below(zero.constant(0.5), taken, zero);
         let taken = zero.if_below(next_time, taken, zero);
+        let scaled = piece.rate * rate_scale;
         if (one - taken).any() {
             let same_time = (number * timing.nominal_period - end) + lag;
             next_time = zero.if_below(taken, next_time, same_time);
             next_residue = zero.if_below(taken, next_residue, residue);
-            extremes.slowest =
-                extremes.slowest.min(zero.if_below(taken, piece.rate, extremes.slowest));
-            extremes.fastest = extremes.fastest.max(zero.if_below(taken, piece.rate, zero));
+            extremes.slowest = extremes.slowest.min(zero.if_below(taken, scaled, extremes.slowest));
+            extremes.fastest = extremes.fastest.max(zero.if_below(taken, scaled, zero));
             piece.rate = zero.if_below(taken, piece.rate, rate);
             piece.lag = zero.if_below(taken, piece.lag, lag);
             keep_control(taken, &mut block.sample_state, parity);
@@ -103,8 +110,8 @@ pub(super) fn advance<S: Simd, const N: usize>(
                 list(listed, (tile.first_block + index) * LANES, &(due - taken).lanes());
             }
         } else {
-            extremes.slowest = extremes.slowest.min(piece.rate);
-            extremes.fastest = extremes.fastest.max(piece.rate);
+            extremes.slowest = extremes.slowest.min(scaled);
+            extremes.fastest = extremes.fastest.max(scaled);
         }
         block.sample_state[parity ^ 1].residue.0 = next_residue.lanes();
         block.sampled = (zero.constant(ROUNDER) - taken).low_bits();

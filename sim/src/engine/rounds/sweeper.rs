@@ -6,10 +6,11 @@ use super::blocks::BlockLayout;
 use super::kernel::{Part, RoundInputs, Sweep, SweepResult, Tolerance, Workspace};
 use super::layout::LANES;
 use super::packed::Packed;
+use crate::engine::frame_scale::FrameScale;
 use crate::engine::interval::{Interval, greater};
 use crate::engine::state::NetworkState;
 
-/// A thread is worth its synchronisation only with at least this many slots and blocks.
+/// A thread is worth its synchronisation only with at least this much work, in slots.
 const WORK_PER_THREAD: usize = 1500;
 /// The bound on changes of rate is this many times the largest that was recently seen.
 const SAFETY: f64 = 2.0;
@@ -26,7 +27,7 @@ pub(super) struct Sweeper {
     decay: f64,
     /// The bound under which the open round was computed.
     pub(super) assumed_change: f64,
-    /// The rates and the largest lag of all pieces since the lanes were filled.
+    /// The scaled rates and the largest lag of all pieces since the lanes were filled.
     pub(super) rates: Interval,
     largest_lag: f64,
     /// One for each thread's part.
@@ -35,7 +36,7 @@ pub(super) struct Sweeper {
 
 impl Sweeper {
     pub(super) fn new(packed: &Packed, arch: Arch) -> Self {
-        let (cadence, parts) = (&packed.cadence, packed.work() / WORK_PER_THREAD);
+        let (cadence, parts) = (&packed.cadence, packed.work / WORK_PER_THREAD);
         let parts = if parts > 1 { parts.min(rayon::current_num_threads()) } else { 1 };
         // The bound must cover a change for as long as a link can read across it.
         let memory = (cadence.depth + 2) as f64 + cadence.longest_delay / cadence.length;
@@ -59,7 +60,7 @@ impl Sweeper {
         (self.change, self.rates, self.largest_lag) = (LEAST_CHANGE, Interval::EMPTY, 0.0);
     }
 
-    /// Takes account of pieces with these rates, this largest change and this largest lag.
+    /// Takes account of pieces with these scaled rates, this largest change and this largest lag.
     #[inline]
     pub(super) fn note(&mut self, rates: Interval, change: f64, lag: f64) {
         self.rates = self.rates.join(rates);
@@ -100,10 +101,12 @@ impl Sweeper {
         let end = packed.end();
         let Packed { cadence, sources, layouts, tables, constants, history, .. } = packed;
         let kept = cadence.length * (cadence.depth + 2) as f64;
-        let largest = (self.largest_lag + cadence.longest_period + kept) * self.rates.high;
+        let FrameScale { widest_gear, most_ticks, .. } = state.frame_scale;
+        let fastest = self.rates.high * most_ticks;
+        let largest = (self.largest_lag + cadence.longest_period + kept) * fastest * widest_gear;
         let tolerance = Tolerance {
-            change: self.change,
-            reach: cadence.least_rest / self.rates.high,
+            change: self.change * widest_gear,
+            reach: cadence.least_rest / fastest,
             density: 1.0 / cadence.shortest_period,
             certain: 0.5 - 16.0 * f64::EPSILON * largest,
         };
@@ -120,12 +123,15 @@ impl Sweeper {
             unrecorded,
             timebase: state.timebase,
             drifts: packed.drifts,
+            has_controllers: packed.has_controllers,
+            gears: state.is_geared().then_some(&packed.gears),
+            inputs: &state.inputs,
         };
         let (blocks, slots, next) =
             (&mut packed.blocks, &mut packed.slots, packed.next.blocks_mut());
         let part = Part { first_block: 0, blocks, slots, nodes: &mut state.nodes, next };
         match &mut self.workspaces[..] {
-            [workspace] => self.arch.dispatch(Sweep { round: &round, part, workspace }),
+            [workspace] => Sweep { round: &round, part, workspace }.on(self.arch),
             workspaces => sweep_in_parallel(self.arch, &round, part, workspaces),
         }
     }
@@ -139,7 +145,7 @@ fn sweep_in_parallel(
     workspaces: &mut [Workspace],
 ) -> SweepResult {
     if let [workspace] = workspaces {
-        return arch.dispatch(Sweep { round, part, workspace });
+        return Sweep { round, part, workspace }.on(arch);
     }
     let (few, many) = (workspaces.len() / 2, workspaces.len());
     let (left, right) = split(part, round.layouts, few as f64 / many as f64);
