@@ -13,6 +13,7 @@
 
 from . import _native
 from ._errors import ExecutionError, InputError, InputWarning, WriteError
+from ._native import Sample
 from ._programs import Verification, execute, verify
 from ._report import Figure, Report
 from ._runs import check, map, run, sweep
@@ -25,6 +26,7 @@ __all__ = [
     "InputError",
     "InputWarning",
     "Report",
+    "Sample",
     "Verification",
     "WriteError",
     "check",
@@ -37,4 +39,5 @@ __all__ = [
 
 # Tracebacks and help then show each name as users import it.
 for _name in __all__:
-    globals()[_name].__module__ = __name__
+    if globals()[_name].__module__ != __name__:
+        globals()[_name].__module__ = __name__

@@ -1,8 +1,8 @@
 """The extension module, whose source is in python/src."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Literal, TypeAlias, final
+from typing import Any, Literal, TypeAlias, final
 
 from ._monitor import Listener
 
@@ -13,6 +13,7 @@ __all__ = [
     "Figure",
     "Program",
     "Report",
+    "Sample",
     "Scenario",
     "command",
 ]
@@ -27,6 +28,33 @@ _Column: TypeAlias = tuple[str, str, bytearray | list[object], bytearray | None]
 def command(words: Sequence[str], executable: str | None) -> int: ...
 
 @final
+class Sample:
+    @property
+    def node(self) -> int: ...
+    @property
+    def index(self) -> int: ...
+    @property
+    def time(self) -> float: ...
+    @property
+    def sum(self) -> float: ...
+    @property
+    def ppm(self) -> float: ...
+    @property
+    def interval(self) -> float: ...
+    @property
+    def parent(self) -> int: ...
+    @property
+    def depth(self) -> int: ...
+    @property
+    def counters(self) -> list[float]: ...
+    @property
+    def senders(self) -> list[int]: ...
+    @property
+    def live(self) -> list[bool]: ...
+    @property
+    def weights(self) -> list[float]: ...
+
+@final
 class Scenario:
     @staticmethod
     def load(path: Path, listener: Listener) -> Scenario: ...
@@ -36,6 +64,7 @@ class Scenario:
     def provide_file(self, name: str, text: str) -> None: ...
     def set_native_libraries(self, libraries: Sequence[Path]) -> None: ...
     def set_threads(self, threads: int | None) -> None: ...
+    def set_law(self, law: Callable[[Any, Sample], object]) -> None: ...
     def run(
         self,
         goal: Literal["run", "check", "map"],

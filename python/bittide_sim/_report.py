@@ -156,8 +156,9 @@ class Report:
             f'<pre style="white-space: pre-wrap; border-left: 4px solid {colour}; '
             f'padding-left: 1em"><b style="color: {colour}">{word}</b>:{rest}</pre>\n'
         )
+        shrinking = '<svg style="max-width: 100%; height: auto" '
         return verdict + "".join(
-            f'<figure style="max-width: 800px; margin: 1em 0">{figure.svg()}'
+            f'<figure style="margin: 1em 0">{figure.svg().replace("<svg ", shrinking, 1)}'
             f"<figcaption>{html.escape(figure.caption)}</figcaption></figure>\n"
             for figure in self.figures.values()
         )

@@ -10,7 +10,7 @@ from ._arguments import PathLike
 from ._frames import frame
 from ._monitor import Progress, listening, warn
 from ._report import Report
-from ._scenarios import Overrides, ScenarioLike, open_scenario
+from ._scenarios import Law, Overrides, ScenarioLike, open_scenario
 
 if TYPE_CHECKING:
     import pandas
@@ -20,6 +20,7 @@ def run(
     scenario: ScenarioLike,
     *,
     set: Overrides | None = None,
+    law: Law | None = None,
     force: bool = False,
     native: PathLike | Iterable[PathLike] = (),
     threads: int | None = None,
@@ -33,16 +34,20 @@ def run(
         scenario: A TOML file's path, its text, or a dict of the same shape. A NetworkX graph or a
             data frame may stand for the `topology`, or for the name of any file.
         set: Changes keys as `--set` does: `{"control.kp": 4e-8}`, or a list of `KEY=VALUE`.
+        law: Replaces the law of `control`. It gets a node's state, at first `None`, and a `Sample`,
+            and gives the next state, whose item or attribute `ppm` is the wanted correction. An
+            exception in it ends the run and reaches the caller.
         force: Runs the program even if its mapping is not compatible.
         native: C shared libraries that supply the program's extern functions.
-        threads: How many threads to work on; one for each core by default.
+        threads: How many threads to work on; one for each core by default, and only the
+            caller's with a `law`.
         progress: Whether long work shows a bar, or a function that gets the share that is done
             and a label.
 
     Raises:
         InputError: The input is wrong.
     """
-    opened = open_scenario(scenario, set, native, threads)
+    opened = open_scenario(scenario, set, law, native, threads)
     with listening(progress) as listener:
         return Report(opened.run("run", bool(force), None, listener))
 
@@ -51,6 +56,7 @@ def check(
     scenario: ScenarioLike,
     *,
     set: Overrides | None = None,
+    law: Law | None = None,
     boots: int | None = None,
     native: PathLike | Iterable[PathLike] = (),
     threads: int | None = None,
@@ -61,7 +67,7 @@ def check(
     With `boots` it boots with so many seeds, and gives each channel's worst slack.
     """
     count = None if boots is None else _arguments.whole("`boots`", boots, 1, _native.MAX_BOOTS)
-    opened = open_scenario(scenario, set, native, threads)
+    opened = open_scenario(scenario, set, law, native, threads)
     with listening(progress) as listener:
         return Report(opened.run("check", False, count, listener))
 
@@ -70,12 +76,13 @@ def map(
     scenario: ScenarioLike,
     *,
     set: Overrides | None = None,
+    law: Law | None = None,
     native: PathLike | Iterable[PathLike] = (),
     threads: int | None = None,
     progress: Progress = True,
 ) -> Report:
     """Looks for a compatible mapping, which is the report's `mapping`. Takes what `run` does."""
-    opened = open_scenario(scenario, set, native, threads)
+    opened = open_scenario(scenario, set, law, native, threads)
     with listening(progress) as listener:
         return Report(opened.run("map", False, None, listener))
 
@@ -84,6 +91,7 @@ def sweep(
     scenario: ScenarioLike,
     *,
     set: Overrides | None = None,
+    law: Law | None = None,
     out: PathLike | None = None,
     force: bool = False,
     native: PathLike | Iterable[PathLike] = (),
@@ -96,7 +104,7 @@ def sweep(
     interrupted there. The other arguments are those of `run`.
     """
     folder = None if out is None else _arguments.path("`out`", out)
-    opened = open_scenario(scenario, set, native, threads)
+    opened = open_scenario(scenario, set, law, native, threads)
     with listening(progress, lasting=True) as listener:
         columns, notes = opened.sweep(bool(force), folder, listener)
     warn(notes)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -14,10 +14,15 @@ from ._values import Converter, Plain, is_a, name
 
 ScenarioLike: TypeAlias = PathLike | Mapping[str, Any]
 Overrides: TypeAlias = Mapping[str, Any] | list[str] | tuple[str, ...]
+Law: TypeAlias = Callable[[Any, _native.Sample], object]
 
 
 def open_scenario(
-    source: ScenarioLike, overrides: Overrides | None, native: object, threads: int | None
+    source: ScenarioLike,
+    overrides: Overrides | None,
+    law: Law | None,
+    native: object,
+    threads: int | None,
 ) -> _native.Scenario:
     """Reads a scenario, and applies the options that every function on scenarios has."""
     converter = _ScenarioConverter()
@@ -42,6 +47,10 @@ def open_scenario(
 
     libraries = [_arguments.path("`native`", it) for it in _arguments.several(native)]
     scenario.set_native_libraries(libraries)
+    if law is not None:
+        if not callable(law):
+            raise refusal("`law`", "a function of a state and a sample", law)
+        scenario.set_law(law)
     if threads is not None:
         scenario.set_threads(_arguments.whole("`threads`", threads, 1, _native.MAX_THREADS))
     return scenario

@@ -8,6 +8,7 @@
 mod cli;
 mod columns;
 mod errors;
+mod law;
 mod program;
 mod report;
 mod scenario;
@@ -24,6 +25,8 @@ mod _native {
 
     use pyo3::prelude::*;
 
+    #[pymodule_export]
+    use crate::law::Sample;
     #[pymodule_export]
     use crate::program::Program;
     #[pymodule_export]

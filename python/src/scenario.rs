@@ -10,6 +10,7 @@ use pyo3::prelude::*;
 use crate::cli::options::load_scenario;
 use crate::columns::{self, Column};
 use crate::errors::exception;
+use crate::law::with_law;
 use crate::report::Report;
 use crate::work::in_background;
 
@@ -17,6 +18,7 @@ use crate::work::in_background;
 pub(crate) struct Scenario {
     scenario: bittide_sim::Scenario,
     threads: Option<usize>,
+    law: Option<Py<PyAny>>,
 }
 
 #[pymethods]
@@ -46,6 +48,10 @@ impl Scenario {
 
     fn set_threads(&mut self, threads: Option<usize>) {
         self.threads = threads;
+    }
+
+    fn set_law(&mut self, law: Py<PyAny>) {
+        self.law = Some(law);
     }
 
     fn run(
@@ -92,7 +98,7 @@ impl Scenario {
 
 impl Scenario {
     fn new(scenario: bittide_sim::Scenario) -> Self {
-        Self { scenario, threads: None }
+        Self { scenario, threads: None, law: None }
     }
 
     fn work<T: Send + 'static>(
@@ -101,6 +107,9 @@ impl Scenario {
         work: impl FnOnce(&bittide_sim::Scenario, &dyn Monitor) -> Result<T, Error> + Send + 'static,
     ) -> PyResult<T> {
         let scenario = self.scenario.clone();
-        in_background(listener, self.threads, move |monitor| work(&scenario, monitor))
+        match &self.law {
+            Some(law) => with_law(scenario, law.bind(listener.py()), listener, work),
+            None => in_background(listener, self.threads, move |monitor| work(&scenario, monitor)),
+        }
     }
 }

@@ -125,6 +125,11 @@ pub fn sweep_with(
     options: &SweepOptions,
     monitor: &dyn Monitor,
 ) -> Result<SweepOutcome, Error> {
+    if options.folder.is_some() && scenario.law().is_some() {
+        let cause = "a sweep with a caller's law takes no folder: its journal could not tell \
+                     whether the law had changed";
+        return Err(Error::Options(cause.to_owned()));
+    }
     let grid = Grid::read(scenario.clone(), options.force, monitor)?;
     monitor.begin();
     let (store, is_first_release) = match &options.folder {
