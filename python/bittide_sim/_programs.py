@@ -35,7 +35,8 @@ class Verification:
         import pandas
 
         fields = self.to_dict()
-        return pandas.DataFrame(fields["properties"], columns=list(fields["runtime_errors"]))
+        columns = dict.fromkeys(["name", "verdict", "method", "tick", *fields["runtime_errors"]])
+        return pandas.DataFrame(fields["properties"], columns=list(columns))
 
     def summary(self) -> str:
         """What the command prints."""

@@ -76,6 +76,16 @@ def test_a_run_time_error_keeps_the_trace_so_far():
     assert list(raised.value.trace["value"])[-2:] == [6, 12]
 
 
+def test_a_trace_too_large_for_memory_is_refused():
+    program = """type Block = int[10000];
+    module Source:
+        output y : Block;
+        var block : Block in task(period=1, duration=1): send y(block); end task end var
+    end module"""
+    with pytest.raises(bittide_sim.InputError, match="limit of 50,000,000 scalars"):
+        bittide_sim.execute(program, 10**6)
+
+
 def test_a_violation_is_a_warning_at_the_callers_line():
     program = sending("bool", "true").replace(" y", " VIOLATED")
     with pytest.warns(bittide_sim.InputWarning, match="is violated at tick") as given:
