@@ -64,7 +64,8 @@ pub struct CallError {
 
 impl Function {
     /// Compiles the function `name` of a text, which may use the declarations in `given` as if it
-    /// imported them. The options replace the text's constants, and not the given ones.
+    /// imported them. The options replace the text's constants, and supply those that it uses
+    /// without declaring them.
     pub fn compile(
         text: &str,
         name: &str,

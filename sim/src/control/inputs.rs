@@ -4,9 +4,9 @@ use std::sync::OnceLock;
 
 use super::controller::LinkReading;
 use super::tree::{TreePlace, spanning_tree};
+use crate::NodeId;
 use crate::adjacency::Adjacency;
 use crate::random::{normal_at, scramble};
-use crate::{Control, Network, NodeId};
 
 /// Keeps the keys of noise apart from other uses of the seed.
 const NOISE: u64 = 0x6e_6f69_7365;
@@ -46,27 +46,23 @@ pub(crate) struct LaneSamples<'a, const N: usize> {
 }
 
 impl ControlInputs {
-    /// The inputs for a network whose links by receiver are `incoming`.
-    pub(crate) fn of(network: &Network, seed: u64, incoming: &Adjacency) -> Self {
-        let mut has_own_law = false;
-        let mut noise = network.map_nodes::<Option<&Control>, _>(|_, own| {
-            let control = own.unwrap_or(network.default_control());
-            has_own_law |= control.gains().is_none();
-            control.noise
-        });
-        if noise.iter().all(|&noise| noise == 0.0) {
-            noise = Vec::new();
-        }
-        let links = network.links().take_while(|_| has_own_law);
+    /// The inputs from the weights by link, which may be empty, and the noise by node.
+    pub(crate) fn new(seed: u64, weights: Vec<f64>, noise: Vec<f64>) -> Self {
         Self {
             seed,
-            weights: network.weights(),
-            noise,
-            incoming: if has_own_law { incoming.clone() } else { Adjacency::by_key(0, 0, |_| 0) },
-            senders: links.map(|link| link.from.0).collect(),
-            degree: incoming.lists().map(<[_]>::len).fold(1, usize::max),
+            weights,
+            noise: if noise.iter().any(|&noise| noise != 0.0) { noise } else { Vec::new() },
+            incoming: Adjacency::by_key(0, 0, |_| 0),
+            senders: Vec::new(),
+            degree: 1,
             tree: OnceLock::new(),
         }
+    }
+
+    /// The same inputs for laws that are not linear, which also see each link.
+    pub(crate) fn with_links(self, incoming: Adjacency, senders: Vec<u32>) -> Self {
+        let degree = incoming.lists().map(<[_]>::len).fold(1, usize::max);
+        Self { incoming, senders, degree, ..self }
     }
 
     /// A link's share in its receiver's sum.

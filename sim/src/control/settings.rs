@@ -60,6 +60,16 @@ impl Control {
         if let Form::Compiled(law) = self.form() { Some(law) } else { None }
     }
 
+    /// What asking the law costs beyond a built-in one, in samples of a link. A fallible law is
+    /// taken to run in an interpreter.
+    pub(crate) fn extra_work(&self) -> f64 {
+        match self.form() {
+            Form::Linear { .. } | Form::Sampled(_) => 0.0,
+            Form::Fallible(_) => 200.0,
+            Form::Compiled(law) => (law.steps() / 8) as f64,
+        }
+    }
+
     /// When the law latches its correction.
     pub(crate) fn reframes(&self) -> Moment {
         if let Form::Linear { reframe: Some(at), .. } = self.form() { at } else { Moment::Never }

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use super::frame_scale::FrameScale;
 use super::link::{LatencyRamp, LinkState};
 use super::node::NodeState;
-use super::systems::{apply_rates, pack_links, pack_nodes, timebase};
+use super::systems::{apply_rates, pack_inputs, pack_links, pack_nodes, timebase};
 use crate::adjacency::Adjacency;
 use crate::control::{ControlInputs, LaneSamples, LawFailure};
 use crate::gear::Gear;
@@ -60,7 +60,7 @@ impl NetworkState {
             timebase,
             now: Instant::default(),
             frame_scale: FrameScale::of(&nodes, &links, &gears),
-            inputs: ControlInputs::of(network, settings.seed, &incoming),
+            inputs: pack_inputs(network, settings.seed, &incoming),
             shown: Vec::new(),
             incoming,
             gears,

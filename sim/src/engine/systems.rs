@@ -5,8 +5,9 @@
 
 use super::link::LinkState;
 use super::node::NodeState;
+use crate::adjacency::Adjacency;
 use crate::clock::{Clock, Piece, SampleTiming};
-use crate::control::Regulator;
+use crate::control::{ControlInputs, Regulator};
 use crate::gear::Gear;
 use crate::network::{ChangingLatency, Crystal, LateStart};
 use crate::oscillator::Oscillator;
@@ -113,4 +114,17 @@ pub(super) fn apply_rates(
         node_state.gear = Gear::new(rates.get(id.index()).copied(), network.frequency(id));
     }
     gears
+}
+
+/// The weights and the noise, and the links by receiver if any node's law looks at single links.
+pub(super) fn pack_inputs(network: &Network, seed: u64, incoming: &Adjacency) -> ControlInputs {
+    let mut has_own_law = false;
+    let noise = network.map_nodes::<Option<&Control>, _>(|_, own| {
+        let control = own.unwrap_or(network.default_control());
+        has_own_law |= control.gains().is_none();
+        control.noise
+    });
+    let inputs = ControlInputs::new(seed, network.weights(), noise);
+    let senders = || network.links().map(|link| link.from.0).collect();
+    if has_own_law { inputs.with_links(incoming.clone(), senders()) } else { inputs }
 }

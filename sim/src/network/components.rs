@@ -5,8 +5,7 @@
 //! | Node | [`NodeId`](crate::NodeId), [`Name`], [`Crystal`] | [`Drift`](crate::Drift), [`LateStart`], a [`Control`](crate::Control) of their own |
 //! | Link | [`Link`](crate::Link) | [`ChangingLatency`], [`Weight`], [`Rate`] |
 //!
-//! Each component that only some have is acted on by one system, in `engine/systems.rs` or, for
-//! weights, in `control/inputs.rs`.
+//! Each component that only some have is acted on by one system, in `engine/systems.rs`.
 
 use crate::{Hertz, Ppm, Seconds};
 

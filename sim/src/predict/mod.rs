@@ -84,7 +84,9 @@ impl Prediction {
                 model.links.iter().flat_map(|it| [(it.from, it.to, 1.0), (it.to, it.from, 1.0)]);
             let has_idle_links = model.links.iter().any(|link| link.weight == 0.0);
             let is_joined = has_idle_links && Laplacian::new(cables.size(), all).depth().is_some();
-            prediction.omit(if is_joined { Omission::NoCommonFrequency } else { Omission::Pieces });
+            // A law of the user's own may follow links that have no weight.
+            let unweighted = model.not_linear.unwrap_or(Omission::NoCommonFrequency);
+            prediction.omit(if is_joined { unweighted } else { Omission::Pieces });
             prediction.warnings.extend(dynamics::step_rate(&model));
             return prediction;
         }

@@ -59,10 +59,11 @@ impl RunCost {
             rounds.push(((look_back / timing.nominal_period) as usize).saturating_add(2));
             rates.push((frequency, frequency / control.period.0 as f64, look_back * nominal_rate));
             cost.fastest = cost.fastest.max(frequency);
+            cost.samples += control.extra_work() * frequency / control.period.0 as f64;
         }
         HISTORY.allow(history)?;
         cost.frame_events = rates.iter().map(|rate| rate.0).sum();
-        cost.samples = rates.iter().map(|rate| rate.1).sum();
+        cost.samples += rates.iter().map(|rate| rate.1).sum::<f64>();
         let mut degrees = vec![0u32; rates.len()];
         let gears = network.gears();
         for (index, link) in network.links().enumerate() {
@@ -75,6 +76,7 @@ impl RunCost {
         }
         let slots = degrees.chunks(LANES).filter_map(|block| block.iter().max());
         (sizes.nodes, sizes.links) = (rates.len() as f64, network.link_count() as f64);
+        (sizes.has_gears, sizes.has_weights) = (!gears.is_empty(), !network.weights().is_empty());
         sizes.slots = slots.map(|&slots| f64::from(slots)).sum();
         (sizes.rounds, sizes.frames) =
             (rounds_kept(rounds) as f64 + 1.0, cost.frames.min(FRAMES.1));

@@ -20,6 +20,10 @@ const CLOCK_PIECE: f64 = 16.0;
 const FRAME: f64 = 32.0;
 /// The bytes of a link in the measuring of how far the counters move.
 const MOVEMENT: f64 = 48.0;
+/// The bytes of a link's gears and of its weight in a state, and of both in the fluid model.
+const GEARS: f64 = 32.0;
+const WEIGHT: f64 = 8.0;
+const COUPLING: f64 = 48.0;
 
 /// The amounts on which a run's memory depends.
 #[derive(Clone, Copy, Default)]
@@ -35,6 +39,9 @@ pub(super) struct Sizes {
     pub(super) longest: Seconds,
     /// The frames that the frame engine holds.
     pub(super) frames: f64,
+    /// Whether any link has gears, and whether any has a weight.
+    pub(super) has_gears: bool,
+    pub(super) has_weights: bool,
 }
 
 /// Refuses a network of this size before it is built, if it and the least run of it need more memory
@@ -66,10 +73,12 @@ impl Sizes {
         let copies = f64::from(u8::from(judges_lifetime && settings.lifetime.is_some()));
         let fluids = copies + f64::from(u8::from(settings.engine == Engine::Fluid));
         let movement = if waits { MOVEMENT } else { 0.0 };
+        let bytes_if = |is_used: bool, bytes: f64| if is_used { bytes } else { 0.0 };
+        let optional = bytes_if(self.has_gears, GEARS) + bytes_if(self.has_weights, WEIGHT);
         let each = [
             STATE[0] + copies * size_of::<NodeState>() as f64 + fluids * FLUID[0],
-            (1.0 + copies) * STATE[1]
-                + fluids * FLUID[1]
+            (1.0 + copies) * (STATE[1] + optional)
+                + fluids * (FLUID[1] + bytes_if(optional > 0.0, COUPLING))
                 + movement
                 + SLOT * self.slots / self.links.max(1.0),
         ];

@@ -113,6 +113,7 @@ impl<'a> Simulation<'a> {
     /// The network at time 0.
     pub fn new(network: &'a Network, settings: &Settings) -> Result<Self, SetupError> {
         validate(network, settings)?;
+        validate_links::check(network, settings)?;
         let look_backs = look_backs(network);
         let cost = RunCost::of(network, settings, &look_backs)?;
         let state = NetworkState::pack(network, settings, &look_backs);

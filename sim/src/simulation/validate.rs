@@ -87,7 +87,6 @@ pub(crate) fn validate(network: &Network, settings: &Settings) -> Result<(), Set
         let ends = || format!("link {} → {}", network.name(link.from), network.name(link.to));
         require(&[time(link.latency), fits], ends)?;
     }
-    super::validate_links::check(network, settings)?;
     for (number, event) in (1..).zip(network.events()) {
         let part = || format!("event {number}");
         require(&[time(event.at)], part)?;

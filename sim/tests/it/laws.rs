@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, Mutex};
 
+use sim::predict::{Omission, Prediction};
 use sim::{
     Change, CompiledLaw, Control, Engine, Event, FaultKind, Hertz, Law, Link, LinkId, Network,
     Node, NodeId, Outcome, Ppm, Sample, Seconds, Simulation,
@@ -163,6 +164,18 @@ fn the_tree_grows_from_a_node_that_reaches_all_along_links_with_a_weight() {
     seen.lock().unwrap().sort_unstable();
     let expected = [(0, Some(1), 2, 2), (1, Some(2), 1, 2), (2, None, 0, 2), (3, Some(1), 2, 2)];
     assert_eq!(*seen.lock().unwrap(), expected);
+}
+
+#[test]
+fn theory_does_not_give_up_on_a_law_that_follows_links_without_weight() {
+    for (law, reason) in [
+        (Law::Proportional, Omission::NoCommonFrequency),
+        (with_body("return State(0, 0.02 * sample.counters[0]);", 2), Omission::CustomLaw),
+    ] {
+        let mut network = three(under(law));
+        (0..6).for_each(|link| network.set_weight(LinkId(link), 0.0));
+        assert_eq!(Prediction::of(&network).omissions, [reason]);
+    }
 }
 
 #[test]

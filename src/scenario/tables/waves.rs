@@ -34,8 +34,10 @@ pub(in crate::scenario) fn window(
 ) -> WaveWindow {
     let nodes = waves.recorded_nodes(graph, resolver);
     let is_recorded = |node: &NodeId| nodes.binary_search(node).is_ok();
-    let signals = network.links().map(|link| link.to).filter(is_recorded).chain(nodes.clone());
-    let changes: f64 = signals.map(|it| 2.0 * network.node(it).frequency.0 * waves.length.0).sum();
+    let links = (0..).map(sim::LinkId).zip(network.links()).filter(|(_, it)| is_recorded(&it.to));
+    let clocks = nodes.iter().map(|&node| network.node(node).frequency);
+    let rates = links.map(|(link, _)| network.frame_rates(link)[1]).chain(clocks);
+    let changes: f64 = rates.map(|rate| 2.0 * rate.0 * waves.length.0).sum();
     if changes > MAX_CHANGES {
         let cause = format!(
             "the wave window would hold {changes:.1e} changes, past the limit of {MAX_CHANGES:e}"

@@ -145,6 +145,20 @@ impl<'a> Elaborator<'a> {
         }
     }
 
+    /// The value that the options give a name which nothing declares. It has the type that it is
+    /// written in.
+    pub(super) fn supplied_constant(&mut self, name: Name<'a>) -> Option<Entity<'a>> {
+        let (text, is_used) = self.supplied.get_mut(name.text)?;
+        let ty = match *text {
+            "true" | "false" => Type::Bool,
+            number if number.parse::<i64>().is_ok() => Type::Int,
+            _ => Type::Float,
+        };
+        let word = ty.parse(text).ok()?[0];
+        *is_used = true;
+        Some(Entity::Constant(Expr::scalar(word, ty, name.span)))
+    }
+
     pub(super) fn type_of(&mut self, name: &'a TypeName<'a>) -> Option<Type> {
         self.array_type(name.base, &name.sizes)
     }

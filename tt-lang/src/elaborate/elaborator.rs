@@ -23,6 +23,8 @@ pub(super) struct Elaborator<'a> {
     pub modules: BTreeMap<&'a str, &'a ast::Module<'a>>,
     /// The text of each constant that the options set.
     pub overrides: BTreeMap<&'a str, &'a str>,
+    /// The same for those that a file of functions may use without declaring them, and whether it has.
+    pub supplied: BTreeMap<&'a str, (&'a str, bool)>,
 
     pub scopes: Vec<Scope<'a>>,
     pub scope: usize,

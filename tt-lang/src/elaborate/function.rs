@@ -44,12 +44,17 @@ impl<'a> Elaborator<'a> {
         wanted: &str,
     ) -> Option<NamedFunction> {
         self.with_new_scope(None, |this| {
-            let (own, overrides) = (&file.globals[given..], this.overrides.clone());
-            this.check_overrides(own.iter());
-            (this.failures == 0).then_some(())?;
-            this.overrides = overrides;
-            this.declare(&file.globals, Vec::new());
+            let own = &file.globals[given..];
             let names = || own.iter().map(|declaration| declaration.name);
+            let is_declared = |name: &str| names().any(|own| own.text == name);
+            let undeclared = this.overrides.iter().filter(|(name, _)| !is_declared(name));
+            this.supplied = undeclared.map(|(&name, &text)| (name, (text, false))).collect();
+            this.overrides.retain(|name, _| is_declared(name));
+            this.declare(&file.globals, Vec::new());
+            // An error may have hidden a use.
+            let unused = this.supplied.iter().filter(|(_, it)| !it.1 && this.failures == 0);
+            this.overrides.extend(unused.map(|(&name, it)| (name, it.0)));
+            this.check_overrides(own.iter());
             let Some(name) = names().find(|name| name.text == wanted) else {
                 let help = diagnostics::did_you_mean(wanted, names().map(|name| name.text));
                 this.report(None, Problem::NoFunction { name: wanted.into(), help });

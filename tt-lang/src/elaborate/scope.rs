@@ -113,7 +113,9 @@ impl<'a> Elaborator<'a> {
             }
             Some((_, Entity::Erroneous)) => None,
             Some((_, entity)) => Some(entity),
-            None => builtin::named(name).or_else(|| self.unknown(name, kind)),
+            None => builtin::named(name)
+                .or_else(|| self.supplied_constant(name))
+                .or_else(|| self.unknown(name, kind)),
         }
     }
 

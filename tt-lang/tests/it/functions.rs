@@ -76,6 +76,22 @@ fn only_the_fields_that_a_function_names_count_as_read() {
 }
 
 #[test]
+fn the_options_supply_constants_that_are_used_and_not_declared() {
+    let text = "const A = 1; function f() : float { return if ON then A + N / 2 + X else 0.0; }";
+    let compile = |more: &str| {
+        let mut options = Options::new("f.tt");
+        let values = [("A", "10"), ("N", "5"), ("X", "2.5e-1"), ("ON", "true"), (more, "10")];
+        options.constants = values.map(|(name, value)| (name.into(), value.into())).into();
+        Function::compile(text, "f", "const GIVEN = 1;", &options, &mut |_, _| Err(String::new()))
+    };
+    let function = compile("A").unwrap();
+    assert_eq!(function.call(&mut function.calls(), 1), Ok(&[[12.25f64.to_bits()]][..]));
+    for unused in ["B", "GIVEN", "f"] {
+        assert!(compile(unused).unwrap_err().to_string().contains("unknown top-level constant"));
+    }
+}
+
+#[test]
 fn what_is_no_pure_function_is_refused() {
     for (text, words) in [
         ("function g() : int { return 1; }", "has no function `f`"),
