@@ -12,6 +12,18 @@ pub struct Fault {
     pub kind: FaultKind,
     /// Whether only the fluid model saw it.
     pub predicted: bool,
+    /// For a link that went down: the position in [`Network::scheduled`](crate::Network::scheduled)
+    /// of the event that did it.
+    pub event: Option<usize>,
+    /// For a link that went down: when that event ceased to keep it down, if it did.
+    pub until: Option<Seconds>,
+}
+
+impl Fault {
+    /// A fault that an exact engine saw.
+    pub(crate) fn new(time: Seconds, kind: FaultKind) -> Self {
+        Self { time, kind, predicted: false, event: None, until: None }
+    }
 }
 
 /// The kinds of [`Fault`]. All end the run, except that links go down and nodes stop.

@@ -78,9 +78,11 @@ pub use control::{
 pub use fault::{Fault, FaultKind};
 pub use ffp::Ffp;
 pub use lsn::{LogicalLink, Lsn, LsnError};
-pub use network::{Change, Drift, Event, Link, Network, Node};
+pub use network::{Change, Drift, Event, Link, Network, Node, When};
 pub use observer::{Observer, Wave};
-pub use outcome::{Extent, LinkOutcome, NodeOutcome, Occupancy, Outcome, Series, Span, Stretch};
+pub use outcome::{
+    EventOutcome, Extent, LinkOutcome, NodeOutcome, Occupancy, Outcome, Series, Span, Stretch,
+};
 pub use random::draw_offset;
 pub use settings::{Engine, Procedure, Quantity, Query, Rules, Settings, WaveWindow};
 pub use simulation::{SetupError, Simulation, check_memory};

@@ -1,7 +1,10 @@
 //! What a run found.
 
 use crate::grooming::GroomedBoot;
-use crate::{Caution, Fault, FaultKind, Frames, LinkId, NodeId, Outlook, Ppm, Seconds, Unsettled};
+use crate::{
+    Caution, Change, Event, Fault, FaultKind, Frames, LinkId, NodeId, Outlook, Ppm, Seconds,
+    Unsettled,
+};
 
 /// The result of running a network.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -24,6 +27,10 @@ pub struct Outcome {
     pub interrupted: bool,
     /// What went wrong, in order of time.
     pub faults: Vec<Fault>,
+    /// What became of each of [`Network::scheduled`](crate::Network::scheduled).
+    pub events: Vec<EventOutcome>,
+    /// When the program ended, if one ran.
+    pub program_end: Option<Seconds>,
     /// The nodes, by id.
     pub nodes: Vec<NodeOutcome>,
     /// The links, by id.
@@ -51,6 +58,11 @@ pub struct Outcome {
 }
 
 impl Outcome {
+    /// The events that happened, each with its time, in the order that they were added.
+    pub fn happened(&self) -> impl Iterator<Item = Event> + '_ {
+        self.events.iter().filter_map(|it| Some(Event { at: it.time?, change: it.change }))
+    }
+
     /// Whether the last fault, seen or foreseen, is an overflow or an underflow.
     pub fn ends_in_spill(&self) -> bool {
         let last = self.faults.last().map(|fault| &fault.kind);
@@ -63,13 +75,36 @@ impl Outcome {
     }
 }
 
+/// What became of an event.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct EventOutcome {
+    /// What was to happen.
+    pub change: Change,
+    /// When it happened, if the run got that far.
+    pub time: Option<Seconds>,
+    /// Whether it changed anything. Bringing up a link that is up does not, for instance.
+    pub has_effect: bool,
+    /// For a reboot: whether the node was running, and so was stopped first.
+    pub stops_node: bool,
+    /// For a reboot after centring: when the node's links were stable and centred again.
+    pub rejoined: Option<Seconds>,
+}
+
+impl EventOutcome {
+    /// An event that has yet to happen.
+    pub(crate) fn new(change: Change) -> Self {
+        Self { change, time: None, has_effect: false, stops_node: false, rejoined: None }
+    }
+}
+
 /// A node at the end of a run.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct NodeOutcome {
     /// Its frequency's deviation from nominal; none if it is not running.
     pub frequency: Option<Ppm>,
-    /// How often it has ticked or, on FFP, fired.
+    /// How often it has ticked since it last started or, on FFP, fired.
     pub ticks: u64,
     /// On FFP, the clock edges at which it could not fire.
     pub stalls: u64,

@@ -14,6 +14,9 @@ pub(crate) trait Payload {
     /// The node's next count at which it has anything to do.
     fn next_count(&self, node: NodeId) -> Option<Frames>;
 
+    /// The count at which a node runs a tick, if it has threads and is to get that far.
+    fn count_of(&self, node: NodeId, tick: u64) -> Option<Frames>;
+
     /// A link's queue starts, at centring or on its return. Its receiver will take the frame
     /// stamped `head` at count `taken_at`, and one more at each later count.
     fn open(&mut self, link: LinkId, head: Frames, taken_at: Frames);

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::{Fault, LinkId, Seconds};
+use crate::{Fault, LinkId, NodeId, Seconds};
 
 /// What the fluid model expects of the buffers from the end of the simulated time on.
 #[derive(Clone, Debug, PartialEq)]
@@ -53,6 +53,8 @@ pub enum Unsettled {
     OutOfRange,
     /// Under the firmware, a link died before its receiver had handed over.
     DeadLink,
+    /// The links of this node did not become stable after its reboot.
+    AfterReboot(NodeId),
 }
 
 impl fmt::Display for Unsettled {
@@ -65,6 +67,7 @@ impl fmt::Display for Unsettled {
             Self::Unstable => "it never will, because its control loop is unstable",
             Self::NoCommonFrequency => "it never will, because several nodes follow no other",
             Self::DeadLink => "it never will, because a dead link stays in its receiver's sum",
+            Self::AfterReboot(_) => "the links of a node that rebooted are not stable",
             Self::OutOfRange => "it never will, because a correction is at the end of its range",
         })
     }

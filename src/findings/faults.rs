@@ -85,6 +85,13 @@ fn describe(fault: &Fault, outcome: &Outcome, scenario: &Design) -> (&'static st
         }
         FaultKind::NotSettled(link) => {
             let model = if fault.predicted { "on the fluid model, " } else { "" };
+            if let Some(Unsettled::AfterReboot(node)) = outcome.unsettled {
+                let node = network.name(node);
+                let message = format!(
+                    "{model}the links of node {node} were not stable by {time}, after its reboot"
+                );
+                return ("not_settled", message);
+            }
             let why = outcome.unsettled.map(|why| format!(": {why}")).unwrap_or_default();
             let worst =
                 link.map(|link| scenario.link_name(link)).map(|link| match outcome.unsettled {

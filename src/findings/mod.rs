@@ -1,17 +1,19 @@
 //! Filling a [`Report`] from what the engines, the mapping and the prediction give.
 
+mod events;
 mod faults;
 mod hardware;
 mod laws;
 mod mapping_warnings;
 mod network;
+mod outages;
 mod program;
 mod program_problems;
 
 use std::sync::Arc;
 
+use sim::Outcome;
 use sim::predict::Prediction;
-use sim::{FaultKind, Outcome};
 
 use crate::report::{LINK_DOWN, Overview, Problem, Range, Recording, Report, Verdict};
 use crate::scenario::Design;
@@ -51,10 +53,12 @@ impl Findings {
             fluid_s: outcome.on_fluid_model.map(|[from, to]| Range { min: from.0, max: to.0 }),
             predicted: scenario.is_predicted(),
             outlook: outcome.outlook.as_ref().map(|it| faults::outlook(it, scenario)),
-            problems: outcome
-                .faults.iter().filter(|it| !matches!(it.kind, FaultKind::LinkDown(link) if scenario.expects_outage(link, it.time))).map(|it| faults::problem(it, outcome, scenario))
+            problems: outages::problems(outcome, scenario),
+            events: events::events(outcome, scenario),
+            warnings: (scenario.warnings.iter().cloned())
+                .chain(events::warnings(outcome, scenario))
+                .chain(cautions)
                 .collect(),
-            warnings: scenario.warnings.iter().cloned().chain(cautions).collect(),
             notes: scenario.notes.clone(),
             totals: network::totals(&recording),
             ..Report::default()

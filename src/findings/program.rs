@@ -5,12 +5,13 @@ use sim::{NodeId, ProgramOutcome};
 
 use super::Findings;
 use super::mapping_warnings::mapping_warnings;
+use super::outages::add_halted_threads;
 use super::program_problems::{mapping_problems, run_problems, shortfall};
 use crate::report::{
-    ChannelReport, FirstValues, LatencySource, Percentiles, Placement, ProgramRecording, Range,
-    Report, SinglePointsOfFailure, TraceDifference,
+    ChannelReport, FirstValues, LatencySource, Percentiles, Placement, ProgramRecording,
+    PropertyReport, Range, Report, SinglePointsOfFailure, TraceDifference,
 };
-use crate::scenario::Design;
+use crate::scenario::{Application, Design};
 
 impl Findings {
     /// Takes in the verdict on the mapping, and the run if there was one.
@@ -37,7 +38,15 @@ impl Findings {
         };
         add_plan(report, scenario, &program);
         if let Some(run) = run {
-            report.problems.extend(run_problems(scenario, application, &run));
+            let outcome = &self.recording.outcome;
+            add_halted_threads(
+                &mut report.problems,
+                (application, &program.plan, &run),
+                outcome,
+                scenario,
+            );
+            report.problems.extend(run_problems(scenario, application, &run, outcome));
+            report.properties = Some(properties(application, &run));
             if report.problems.is_empty() && !report.interrupted {
                 report.problems.extend(shortfall(application, &run));
             }
@@ -90,6 +99,21 @@ fn add_plan(report: &mut Report, scenario: &Design, program: &ProgramRecording) 
         }
     };
     report.channels = Some(program.channel_indices.iter().map(channel).collect());
+}
+
+fn properties(application: &Application, run: &ProgramOutcome) -> Vec<PropertyReport> {
+    let channels = application.program.channels().iter().zip(&run.channels);
+    let properties = channels.filter(|(channel, _)| channel.is_property).map(|(channel, seen)| {
+        let ticks_checked = channel.writer.map_or(run.ticks, |thread| run.thread_ticks[thread]);
+        let held = seen.violated.is_none() && ticks_checked == application.ticks;
+        PropertyReport {
+            name: channel.name.clone(),
+            held,
+            ticks_checked,
+            violated_tick: seen.violated,
+        }
+    });
+    properties.collect()
 }
 
 fn add_run(report: &mut Report, program: &ProgramRecording, run: &ProgramOutcome) {

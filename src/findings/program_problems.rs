@@ -1,11 +1,12 @@
 //! The problems that follow from a mapping and from running the program on it.
 
 use sim::mapping::Plan;
-use sim::{ChannelOutcome, ProgramOutcome};
+use sim::{ChannelOutcome, Outcome, ProgramOutcome, Rules};
 
+use super::outages::cause;
 use crate::report::words::{counted, grouped};
 use crate::report::{LINK_DOWN, Problem};
-use crate::scenario::{Application, Design};
+use crate::scenario::{Application, Design, Subject};
 
 pub(super) fn mapping_problems(
     scenario: &Design,
@@ -25,6 +26,7 @@ pub(super) fn run_problems(
     scenario: &Design,
     application: &Application,
     run: &ProgramOutcome,
+    outcome: &Outcome,
 ) -> Vec<Problem> {
     let channels = application.program.channels().iter().zip(&run.channels);
     let has_spares = application.options.routes > 1;
@@ -42,7 +44,7 @@ pub(super) fn run_problems(
         });
         let problems = [
             mismatch(scenario, name, seen),
-            outage(scenario, name, seen, has_spares),
+            outage((scenario, outcome), name, seen, has_spares),
             lateness(name, seen),
             violated,
         ];
@@ -97,26 +99,34 @@ fn lateness(name: &str, seen: &ChannelOutcome) -> Option<(u64, Problem)> {
     Some((first.due, Problem::new("late", message)))
 }
 
-/// A cut as a problem, unless it loses nothing and was planned or provided for.
+/// A cut as a problem, unless it loses nothing and was planned, provided for or part of a node's stop.
 fn outage(
-    scenario: &Design,
+    (scenario, outcome): (&Design, &Outcome),
     name: &str,
     seen: &ChannelOutcome,
     has_spares: bool,
 ) -> Option<(u64, Problem)> {
     let outage = seen.outage?;
-    if seen.lost == 0 && (has_spares || scenario.expects_outage(outage.link, outage.time)) {
+    let event = cause(outage.link, outage.time, outcome, scenario);
+    let is_expected = event.is_some_and(|event| scenario.events[event].is_expected);
+    let event = event.filter(|_| scenario.settings.rules != Rules::FirstRelease);
+    let stopped = event.and_then(|event| match scenario.events[event].subject {
+        Subject::Node(node) => Some(scenario.network.name(node)),
+        _ => None,
+    });
+    if seen.lost == 0 && (has_spares || is_expected || stopped.is_some()) {
         return None;
     }
     let loss = outage.first_lost.map_or("lost no value".to_owned(), |tick| {
         format!("lost {}, the first sent at tick {tick}", counted(seen.lost, "value"))
     });
-    let link = scenario.link_name(outage.link);
-    let message =
-        format!("channel `{name}` was cut at {} with link {link}, and {loss}", outage.time);
+    let link = || format!("link {}", scenario.link_name(outage.link));
+    let part = stopped.map_or_else(link, |node| format!("node {node}"));
+    let message = format!("channel `{name}` was cut at {} with {part}, and {loss}", outage.time);
     let problem = Problem {
         time_s: Some(outage.time.0),
         link: Some(scenario.ends(outage.link)),
+        event,
         ..Problem::new(LINK_DOWN, message)
     };
     Some((outage.first_lost.unwrap_or_default(), problem))

@@ -53,6 +53,7 @@ impl<'a> Stages<'a, '_> {
             Simulation::new(&scenario.network, settings).map_err(|it| self.refuse(it))?;
         self.observer.stage = "booting";
         simulation.boot(self.observer);
+        simulation.check_length().map_err(|it| self.refuse(it))?;
         let exports = self.request.spool().is_some() && scenario.is_small();
         let needs_lsn = exports || scenario.application.is_some() || settings.groom.is_some();
         if let Some(lsn) = needs_lsn.then(|| simulation.lsn()).flatten() {

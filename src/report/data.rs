@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::event::{EventReport, PropertyReport};
 use super::hardware::{GroomingReport, Measured};
 use super::network::{LinkReport, NodeReport, PlatformKind, PredictionReport, Totals};
 use super::problem::{Outlook, Problem, Remedy};
@@ -61,6 +62,9 @@ pub struct Report {
     pub problems: Vec<Problem>,
     /// If links went down: whether nothing else went wrong.
     pub rest_held: Option<bool>,
+    /// What became of each of the scenario's events.
+    #[serde(default)]
+    pub events: Vec<EventReport>,
     /// What to change so that the design holds, in words.
     pub advice: Vec<String>,
     /// The advice that can be applied with `--set`.
@@ -76,6 +80,8 @@ pub struct Report {
     pub trace_matches_reference: Option<bool>,
     /// Where the two traces first differ.
     pub trace_difference: Option<TraceDifference>,
+    /// What became of each property of a program that ran.
+    pub properties: Option<Vec<PropertyReport>>,
     /// The ticks that every thread completed.
     pub ticks_run: Option<u64>,
     /// The rows of the trace.

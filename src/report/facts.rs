@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use sim::{Hertz, Seconds};
 
 use super::data::Report;
+use super::event_words::{events_in_words, properties_cut_short};
 use super::network::PlatformKind;
 use super::problem::OutlookVerdict;
 use super::range::Range;
@@ -26,6 +27,7 @@ pub(super) fn facts(report: &Report) -> Vec<Fact> {
     let facts = [
         ("network", Some(network(report))),
         ("boot", boot(report)),
+        ("events", events_in_words(report)),
         ("clocks", clocks(report)),
         ("firings", firings(report)),
         ("counters", counters(report)),
@@ -36,6 +38,7 @@ pub(super) fn facts(report: &Report) -> Vec<Fact> {
         ("spares", spares(report)),
         ("tick", tick(report)),
         ("program", run(report)),
+        ("unchecked", properties_cut_short(report)),
         ("boots", boots(report)),
         ("grooming", grooming(report)),
         ("measured", measured(report)),

@@ -1,17 +1,22 @@
 //! The verdict in one line: whether the design holds, for how long, and what that rests on.
 
+use std::collections::BTreeSet;
+
 use super::data::{Report, Verdict};
+use super::event_words::{MOST_NAMED, properties_held};
 use super::network::PlatformKind;
-use super::problem::{OutlookVerdict, Problem};
-use super::words::long_time;
+use super::problem::{LINK_DOWN, OutlookVerdict, Problem};
+use super::words::{listed, long_time, plain};
 
 /// The verdict in a word, and the reason in a phrase.
 pub(crate) fn headline(report: &Report) -> (&'static str, String) {
-    match report.verdict() {
-        Verdict::Holds => ("HOLDS", what_holds(report)),
-        Verdict::Fails => ("FAILS", what_fails(report)),
+    let properties = properties_held(report).map(|held| format!("; {held}")).unwrap_or_default();
+    let (word, reason) = match report.verdict() {
+        Verdict::Holds => ("HOLDS", what_holds(report) + &properties),
+        Verdict::Fails => ("FAILS", what_fails(report) + &properties + &what_else_holds(report)),
         Verdict::Interrupted => ("INTERRUPTED", "this is the run so far".to_owned()),
-    }
+    };
+    (word, plain(&reason).into_owned())
 }
 
 fn what_holds(report: &Report) -> String {
@@ -61,19 +66,31 @@ fn buffers_hold(report: &Report) -> Option<String> {
     Some(if fails_later { claim + ", and are predicted to fail later" } else { claim })
 }
 
+/// The outages by their events, and then each other kind of problem once.
 fn what_fails(report: &Report) -> String {
-    let mut phrases = Vec::new();
-    for phrase in report.problems.iter().map(failure) {
+    let event_of = |problem: &Problem| problem.event.filter(|&event| event < report.events.len());
+    let events: BTreeSet<usize> = report.problems.iter().filter_map(event_of).collect();
+    let outages = listed(events.iter().map(|&it| report.events[it].what.clone()), MOST_NAMED);
+    let mut phrases: Vec<&str> = (!events.is_empty()).then_some(&*outages).into_iter().collect();
+    let loses = |problem: &Problem| {
+        let mut channels = report.channels.iter().flatten();
+        problem.kind == LINK_DOWN
+            && channels.any(|it| problem.channel.as_ref() == Some(&it.name) && it.lost > Some(0))
+    };
+    let others = report.problems.iter().filter(|problem| event_of(problem).is_none()).map(failure);
+    for phrase in others.chain(report.problems.iter().any(loses).then_some("values were lost")) {
         if !phrases.contains(&phrase) {
             phrases.push(phrase);
         }
     }
-    let mut text = phrases.join("; ");
-    if report.rest_held == Some(true) {
-        text += "; the rest of the network held";
-        text.extend(buffers_hold(report).map(|buffers| format!(": {buffers}")));
-    }
-    text
+    phrases.join("; ")
+}
+
+/// If nothing but outages went wrong, what held.
+fn what_else_holds(report: &Report) -> String {
+    let buffers = buffers_hold(report).map(|buffers| format!(": {buffers}")).unwrap_or_default();
+    let held = report.rest_held == Some(true);
+    if held { format!("; the rest of the network held{buffers}") } else { String::new() }
 }
 
 /// A problem in a few words.

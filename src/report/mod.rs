@@ -4,6 +4,8 @@
 //! give the unit. Delays are in Timetide ticks, and other counts in frames.
 
 mod data;
+mod event;
+mod event_words;
 mod facts;
 mod hardware;
 mod headline;
@@ -21,6 +23,7 @@ pub(crate) mod words;
 
 pub(crate) use data::Overview;
 pub use data::{Report, Verdict};
+pub use event::{EventReport, PropertyReport};
 pub use hardware::{GroomingReport, Measured};
 pub(crate) use headline::headline;
 pub use network::{

@@ -21,6 +21,10 @@ pub struct Problem {
     pub link: Option<[String; 2]>,
     /// The channel that it concerns.
     pub channel: Option<String>,
+    /// The node whose stop it is.
+    pub node: Option<String>,
+    /// The position in the report's `events` of the outage behind it.
+    pub event: Option<usize>,
     /// Whether only the fluid model saw it.
     #[serde(default)]
     pub predicted: bool,
@@ -29,7 +33,16 @@ pub struct Problem {
 impl Problem {
     pub(crate) fn new(kind: &str, message: String) -> Self {
         let kind = kind.to_owned();
-        Self { kind, message, time_s: None, link: None, channel: None, predicted: false }
+        Self {
+            kind,
+            message,
+            time_s: None,
+            link: None,
+            channel: None,
+            node: None,
+            event: None,
+            predicted: false,
+        }
     }
 }
 

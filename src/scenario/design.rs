@@ -4,25 +4,24 @@ use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::path::PathBuf;
 
-use sim::{Change, Event, LinkId, Network, Procedure, Seconds, Settings};
+use sim::{LinkId, Network, Procedure, Settings};
 use topologies::Graph;
 
 use super::application::Application;
 use super::document::Scenario;
 use super::error::{Invalid, Place, ScenarioError};
+use super::events::{self, StatedEvent};
 use super::gears;
 use super::laws::Laws;
 use super::platform::Platform;
 use super::resolver::Resolver;
 use super::tables::run::PlatformKind;
-use super::tables::{Tables, event, mapping, node, waves};
+use super::tables::{Tables, mapping, node, waves};
 use super::tree::Table;
 use super::wiring::{DepthTable, Wiring};
 
 /// With more nodes or links than this, outputs summarise them rather than list each one.
 pub(crate) const DETAIL_LIMIT: usize = 200_000;
-/// The share by which the time of an event and that of its effect may differ through rounding.
-const SAME_TIME: f64 = 1e-12;
 
 /// A scenario that has been checked and built, and is ready to run.
 pub(crate) struct Design {
@@ -34,8 +33,8 @@ pub(crate) struct Design {
     pub(crate) ports: BTreeMap<LinkId, u32>,
     /// The measured value for each of the settings' queries.
     pub(crate) measured: Vec<f64>,
-    /// The events that are marked `expected`.
-    expected_events: Vec<Event>,
+    /// The `[[event]]` tables, in the order of writing.
+    pub(crate) events: Vec<StatedEvent>,
     /// What is doubtful about the design.
     pub(crate) warnings: Vec<String>,
     /// What reading the topology tidied up.
@@ -71,7 +70,8 @@ impl Design {
         check_memory(&tables, &wiring.graph).map_err(|error| scenario.refuse(vec![error]))?;
         let given = scenario.law().map(|law| (law, tables.control.kind.place));
         resolver.laws = Laws::new(&wiring.graph, given);
-        let network = network(&tables, &wiring.graph, &mut resolver);
+        let mut network = network(&tables, &wiring.graph, &mut resolver);
+        let events = events::schedule(&tables, &wiring.graph, &mut network, &mut resolver);
         let mut settings = settings(&tables, &wiring.graph, &network, &mut resolver);
         let measured = tables.measured.as_ref().map(|it| it.values(&wiring.graph, &mut resolver));
         let measured = measured.and_then(|values| resolver.accept(values)).unwrap_or_default();
@@ -82,9 +82,6 @@ impl Design {
         if !tables.mapping.0.is_empty() && tables.program.is_none() {
             resolver.refuse(Invalid::new(tables.mapping.place, "[mapping] needs a [program]"));
         }
-        let expected = tables.event.iter().filter(|table| table.expected == Some(true));
-        let expected_events =
-            expected.flat_map(|it| event::events(it, &wiring.graph).unwrap_or_default()).collect();
         drop(wiring);
         if !resolver.errors.is_empty() {
             return Err(scenario.refuse(resolver.errors));
@@ -99,7 +96,7 @@ impl Design {
             application,
             ports,
             measured: measured.into_iter().map(|(_, value)| value).collect(),
-            expected_events,
+            events,
             warnings,
             notes,
             remarks,
@@ -110,15 +107,9 @@ impl Design {
         })
     }
 
-    /// Whether an event that is marked `expected` takes this link down at this time.
-    pub(crate) fn expects_outage(&self, link: LinkId, time: Seconds) -> bool {
-        let ends = self.network.link(link);
-        let is_now = |event: &&Event| (event.at.0 - time.0).abs() <= SAME_TIME * time.0;
-        self.expected_events.iter().filter(is_now).any(|event| match event.change {
-            Change::Down(down) => down == link,
-            Change::Stop(node) => node == ends.from || node == ends.to,
-            _ => false,
-        })
+    /// The position among `events` of the table behind one of the network's scheduled changes.
+    pub(crate) fn event_of(&self, change: usize) -> usize {
+        self.events.partition_point(|event| event.scheduled.end <= change)
     }
 
     /// The scenario that this was built from; a changed clone of it gives a variant.
@@ -218,10 +209,6 @@ fn network(tables: &Tables, graph: &Graph, resolver: &mut Resolver<'_>) -> Netwo
     control.warn_of_unread_keys(&network, resolver);
     gears::apply(tables, graph, &mut network);
     gears::check(tables, &network, resolver);
-    for table in tables.event.iter() {
-        let events = resolver.accept(event::events(table, graph)).unwrap_or_default();
-        events.into_iter().for_each(|event| network.add_event(event));
-    }
     network
 }
 

@@ -75,7 +75,7 @@ fn the_long_fibre_holds_frames_that_no_buffer_needs_to() {
 #[test]
 fn the_rest_of_the_network_outlives_the_failing_link() {
     let report = example("failing_link", &[], 1);
-    assert_eq!(problems(&report), ["link_down"; 2]);
+    assert_eq!(problems(&report), ["link_down"]);
     assert_eq!(
         (&report["rest_held"], &report["problems"][0]["time_s"]),
         (&true.into(), &5.0.into())

@@ -12,6 +12,7 @@ mod deploy;
 mod emit;
 mod examples;
 mod exec;
+mod faults;
 mod firmware;
 mod gears;
 mod hardware;

@@ -76,6 +76,11 @@ fn the_commands_of_the_page_on_the_verdict_work() {
 }
 
 #[test]
+fn the_commands_of_the_page_on_faults_work() {
+    assert!(follow("docs/faults.md") > 2);
+}
+
+#[test]
 fn the_page_on_the_hardware_leads_from_logs_to_a_schedule() {
     assert!(follow("docs/hardware.md") > 4);
 }

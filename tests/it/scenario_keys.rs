@@ -34,7 +34,7 @@ fn a_node_can_start_late_or_stop() {
     assert_near(&report["nodes"][1]["ticks"], 1.5e8, 1.0);
     let report = free_running("[[event]]\nat = \"0.5 s\"\nnode = \"1\"\nstate = \"stopped\"", 1);
     assert_near(&report["nodes"][1]["ticks"], 0.5e8, 1.0);
-    assert_eq!(problems(&report), ["link_down"; 2]);
+    assert_eq!(problems(&report), ["link_down"]);
 }
 
 #[test]

@@ -76,6 +76,12 @@ impl LinkState {
         self.observe(lead, lead);
     }
 
+    /// Whether the link is up and centred. After a reboot it is up for a while before it is centred.
+    #[inline]
+    pub(crate) fn has_buffer(&self) -> bool {
+        self.live && self.centred
+    }
+
     /// The occupancy at a lead if the buffer exists, else the counter.
     #[inline]
     pub(crate) fn level(&self, lead: i64) -> i64 {

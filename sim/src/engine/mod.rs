@@ -7,6 +7,7 @@ mod link;
 mod node;
 mod overflow;
 mod phase;
+mod restart;
 mod rounds;
 mod sample_queue;
 mod state;

@@ -101,7 +101,7 @@ impl OverflowDetector {
         {
             self.watched.pop();
             self.steepest = self.steepest.max(state.ramp_of(link).map_or(0.0, |it| it.slope.abs()));
-            due.extend(state.links[link as usize].live.then_some(link));
+            due.extend(state.links[link as usize].has_buffer().then_some(link));
         }
         self.movement += self.speed() * span;
         let mut first = None;
@@ -138,7 +138,7 @@ impl OverflowDetector {
         self.steepest = state.ramps.values().map(|change| change.slope.abs()).fold(0.0, f64::max);
         let near = NEAR.0.min(NEAR.1 * round * self.speed());
         let (mut first, mut least) = (None, f64::MAX);
-        for link in live_links(state) {
+        for link in buffered_links(state) {
             let left = self.examine(state, link, until, near, &mut first);
             least = if left > near { least.min(left) } else { least };
         }
@@ -187,8 +187,8 @@ pub(crate) fn earlier(one: Option<FatalFault>, other: Option<FatalFault>) -> Opt
     }
 }
 
-fn live_links(state: &NetworkState) -> impl Iterator<Item = u32> {
-    (0..).zip(&state.links).filter(|(_, link_state)| link_state.live).map(|(link, _)| link)
+fn buffered_links(state: &NetworkState) -> impl Iterator<Item = u32> {
+    (0..).zip(&state.links).filter(|(_, link_state)| link_state.has_buffer()).map(|(link, _)| link)
 }
 
 /// How far a link's continuous occupancy is from the nearer limit; negative beyond it.

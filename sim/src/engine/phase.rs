@@ -99,6 +99,13 @@ impl PhaseEngine {
         self.detector.note_change(link.0);
     }
 
+    /// Writes the state back and forgets the lanes, for a node's clock to be replaced.
+    pub(crate) fn reset(&mut self, state: &mut NetworkState) {
+        self.write_back(state);
+        self.invalidate();
+        self.idle_rounds = None;
+    }
+
     /// Keeps the clocks of these nodes, and of no others, up to date at every stop. The state must
     /// have been written back.
     pub(crate) fn follow(&mut self, nodes: &[NodeId]) {

@@ -40,6 +40,8 @@ pub(crate) struct NetworkState {
     shown: Vec<[f64; 1]>,
     /// The changes of latency that are under way, by link.
     pub(crate) ramps: BTreeMap<u32, LatencyRamp>,
+    /// When each node that has rebooted last did so.
+    pub(crate) restarts: BTreeMap<NodeId, Seconds>,
     pub(crate) stability: StabilityDetector,
     pub(crate) recorders: Recorders,
     /// Whether buffers exist that can overflow.
@@ -66,6 +68,7 @@ impl NetworkState {
             gears,
             outgoing: OnceCell::new(),
             ramps: BTreeMap::new(),
+            restarts: BTreeMap::new(),
             stability: StabilityDetector::new(settings.margin),
             recorders: Recorders::new(settings, nodes.len(), links.len(), shortest),
             can_spill: false,
@@ -91,6 +94,7 @@ impl NetworkState {
             inputs: self.inputs.clone(),
             shown: Vec::new(),
             ramps: self.ramps.clone(),
+            restarts: self.restarts.clone(),
             stability: self.stability.clone(),
             recorders: Recorders::default(),
             ..*self

@@ -1,6 +1,7 @@
 //! The Finite FIFO Platform: an LSN in which nodes stall instead of trimming their clocks.
 
 mod clock;
+mod events;
 mod firings;
 mod latency;
 mod recorder;
@@ -14,8 +15,8 @@ use run_length::RunLength;
 use crate::payload::Payload;
 use crate::simulation::validate;
 use crate::{
-    Change, Event, Fault, FaultKind, Frames, Link, LinkId, LogicalLink, Lsn, Network, NodeId,
-    Observer, Outcome, Seconds, Settings, SetupError,
+    Change, Event, EventOutcome, Fault, FaultKind, Frames, Link, LinkId, LogicalLink, Lsn, Network,
+    NodeId, Observer, Outcome, Seconds, Settings, SetupError,
 };
 
 /// A network run as a Finite FIFO Platform.
@@ -42,6 +43,8 @@ pub struct Ffp {
     firings: Firings,
     settings: Settings,
     last_event: f64,
+    /// What becomes of the events in a run that gets to them all.
+    events: Vec<EventOutcome>,
 }
 
 impl Ffp {
@@ -55,8 +58,9 @@ impl Ffp {
         let clocks: Vec<_> = (0..network.node_count() as u32).map(clock).collect();
         let links: Vec<_> = network.links().collect();
         let firings = Firings::new(clocks.clone(), &links, &events);
-        let last_event = events.iter().map(end_of).fold(0.0, f64::max);
-        Ok(Self { clocks, links, firings, settings: settings.clone(), last_event })
+        let last_event = events.iter().map(|it| it.change.end(it.at).0).fold(0.0, f64::max);
+        let events = events::outcomes(network);
+        Ok(Self { clocks, links, firings, settings: settings.clone(), last_event, events })
     }
 
     /// The logical network: each link's latency is its fill, and every node starts at firing 0.
@@ -86,7 +90,7 @@ impl Ffp {
         mut payload: Option<&mut dyn Payload>,
         observer: &mut dyn Observer,
     ) -> Result<Outcome, SetupError> {
-        let Self { clocks, links, mut firings, settings, last_event } = self;
+        let Self { clocks, links, mut firings, settings, last_event, mut events } = self;
         if let Some(payload) = &mut payload {
             for (id, link) in (0..).map(LinkId).zip(&links) {
                 payload.open(id, Frames(0), Frames(link.fill.into()));
@@ -105,6 +109,7 @@ impl Ffp {
         let mut counts = vec![Frames(-1); clocks.len()];
         let mut recorder = Recorder::new(clocks, &links, &settings, run_length.step(0.0, 0.0));
         let (mut now, mut end, mut next_firing) = (0.0, run_length.least, 0.0);
+        let mut program_end = needed.map(|_| 0.0_f64);
         let (diverged, interrupted) = loop {
             now += run_length.step(now, next_firing);
             if unfinished.is_empty() {
@@ -113,7 +118,9 @@ impl Ffp {
             run_length.check_edge_limit(now)?;
             next_firing = firings.solve_until(now);
             unfinished.retain(|&(node, last)| {
-                firings.time_of(node, last).inspect(|&time| end = end.max(time)).is_none()
+                let Some(time) = firings.time_of(node, last) else { return true };
+                (end, program_end) = (end.max(time), program_end.map(|it| it.max(time)));
+                false
             });
             let done = unfinished.is_empty() && now >= end;
             now = if done { end } else { now };
@@ -138,16 +145,14 @@ impl Ffp {
         };
         let faults = (deadlock.map(|cycle| (0.0, FaultKind::Deadlock(cycle))).into_iter())
             .chain(diverged.map(|(time, node)| (time, FaultKind::Diverged(node))))
-            .map(|(time, kind)| Fault { time: Seconds(time), kind, predicted: false });
+            .map(|(time, kind)| Fault::new(Seconds(time), kind));
         let outcome = recorder.outcome(&counts, &links, &firings);
-        Ok(Outcome { faults: faults.collect(), interrupted, ..outcome })
-    }
-}
-
-fn end_of(event: &Event) -> f64 {
-    match event.change {
-        Change::Latency { over, .. } => event.at.0 + over.0,
-        _ => event.at.0,
+        for event in events.iter_mut().filter(|event| event.time > Some(outcome.simulated)) {
+            *event = EventOutcome::new(event.change);
+        }
+        let program_end =
+            program_end.map(|end| Seconds(if unfinished.is_empty() { end } else { now }));
+        Ok(Outcome { faults: faults.collect(), events, program_end, interrupted, ..outcome })
     }
 }
 
@@ -166,6 +171,10 @@ fn check(network: &Network, settings: &Settings) -> Result<(), SetupError> {
             "the network".into(),
             "FFP has no gears, so no link may have another `rate`",
         );
+    }
+    if network.events().len() < network.scheduled().len() {
+        let cause = "FFP has no centring to count from, so every event needs a stated time";
+        return refuse("an event at \"centred\" or a \"tick\"".into(), cause);
     }
     let is_outage = |it: &&Event| !matches!(it.change, Change::Offset(..) | Change::Latency { .. });
     network.events().iter().find(is_outage).map_or(Ok(()), |event| {

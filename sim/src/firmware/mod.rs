@@ -16,7 +16,7 @@ use crate::{LinkId, NodeId, Procedure, Seconds, Settings};
 
 /// Stability is tested this many times in a window, unless that is more than once a period.
 const MOST_TESTS_PER_WINDOW: f64 = 100.0;
-/// Links come up at this many instants, since each instant costs a look at every link.
+/// Links come up at this many instants, since each instant is a step of the fluid model.
 const LINK_UP_INSTANTS: u64 = 256;
 
 /// How long after it could a link comes up, drawn from the seed.

@@ -44,10 +44,12 @@ impl Limits {
     pub(super) fn of(state: &NetworkState, equations: &Equations) -> Self {
         let limits = equations.links.iter().map(|terms| {
             let ([empty, full], [low, high]) = leads(state, terms.id);
-            let limits = (LinkId(terms.id), [empty.max(low), full.min(high)]);
-            state.links[terms.id as usize].centred.then_some(limits)
+            let is_centred = state.links[terms.id as usize].centred;
+            let limits = [empty.max(low), full.min(high)];
+            (LinkId(terms.id), if is_centred { limits } else { [f64::MIN, f64::MAX] })
         });
-        Self(limits.collect::<Option<_>>().unwrap_or_default())
+        let has_buffers = state.links.iter().any(|link| link.has_buffer());
+        Self(if has_buffers { limits.collect() } else { vec![] })
     }
 
     /// The first buffer to come within `margin` of a limit as the leads move from `before` to

@@ -59,11 +59,13 @@ impl FluidEngine {
             look_backs(network).into_iter().fold(0.0, f64::max) / equations.reference;
         let kept = equations.longest_delay().max(longest_link);
         let history = handover::read(state, &equations, kept);
+        let mut starts =
+            network.map_nodes::<Option<&LateStart>, _>(|_, late| late.map_or(0.0, |it| it.0.0));
+        state.restarts.iter().for_each(|(node, time)| starts[node.index()] = time.0);
         Self {
             integrator: Integrator::new(equations, history, TOLERANCE),
             walk,
-            starts: network
-                .map_nodes::<Option<&LateStart>, _>(|_, late| late.map_or(0.0, |it| it.0.0)),
+            starts,
             kept,
             stale: true,
             leads: vec![],
@@ -71,6 +73,13 @@ impl FluidEngine {
             limits: Limits::default(),
             near_limit: None,
         }
+    }
+
+    /// Takes over the state anew, after a node's clock has been replaced.
+    pub(crate) fn renew(&mut self, network: &Network, state: &NetworkState) {
+        let (work, near_limit) = (self.work(), self.near_limit);
+        *self = Self { near_limit, ..Self::new(network, state, self.walk) };
+        self.integrator.work += work;
     }
 
     /// Tells the engine that links, buffers or controllers have changed.
@@ -240,7 +249,9 @@ impl FluidEngine {
         let (span, mut draws) = (time - self.integrator.now(), 0.0);
         let errors = state.nodes.iter_mut().zip(&self.starts).map(|(node_state, &start)| {
             let interval = node_state.regulator.coefficients.interval;
-            let follows = self.walk == Walk::Follow && node_state.oscillator.wander().0 != 0.0;
+            let follows = self.walk == Walk::Follow
+                && node_state.stopped.is_none()
+                && node_state.oscillator.wander().0 != 0.0;
             let steps = if follows { ((time - start) / interval).round() as u64 } else { 0 };
             draws += if follows { span / interval } else { 0.0 };
             node_state.oscillator.error(Seconds(time.max(start)), steps, Seconds(interval))

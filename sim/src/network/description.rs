@@ -76,8 +76,12 @@ pub struct Event {
 pub enum Change {
     /// The oscillator's constant error takes a new value.
     Offset(NodeId, Ppm),
-    /// The node stops for good, and its links go down with it.
+    /// The node stops, and its links go down with it.
     Stop(NodeId),
+    /// The node starts afresh, after stopping if it runs: its count is 0 and its controller new.
+    /// Its links return, and are centred once all of them are stable. It takes no further part in
+    /// a program.
+    Reboot(NodeId),
     /// The link's latency moves linearly to a new value.
     Latency {
         /// The link.

@@ -3,6 +3,7 @@
 mod components;
 mod description;
 mod rates;
+mod schedule;
 
 use hecs::{Entity, Query, QueryBorrow, World};
 
@@ -10,6 +11,7 @@ use components::Name;
 pub(crate) use components::{ChangingLatency, Crystal, LateStart, Rate, Weight};
 pub use description::{Change, Drift, Event, Link, Node};
 pub(crate) use rates::Pull;
+pub use schedule::When;
 
 use crate::{Control, Hertz, LinkId, NodeId, Seconds};
 
@@ -21,6 +23,8 @@ pub struct Network {
     links: Vec<Entity>,
     /// The control settings of every node that has none of its own.
     control: Control,
+    /// All events, and those of them that have stated times.
+    scheduled: Vec<(When, Change)>,
     events: Vec<Event>,
     /// The latencies that events give to links that have yet to be added.
     early_latencies: Vec<(LinkId, Seconds)>,
@@ -29,8 +33,8 @@ pub struct Network {
 impl Network {
     /// An empty network whose nodes use `control` unless they are given their own.
     pub fn new(control: Control) -> Self {
-        let (nodes, links, events, early_latencies) = Default::default();
-        Self { world: World::new(), nodes, links, control, events, early_latencies }
+        let (nodes, links, scheduled, events, early_latencies) = Default::default();
+        Self { world: World::new(), nodes, links, control, scheduled, events, early_latencies }
     }
 
     /// Adds a node.
@@ -83,10 +87,18 @@ impl Network {
 
     /// Schedules an event. Events at one time happen in the order that they were added.
     pub fn add_event(&mut self, event: Event) {
-        if let Change::Latency { link, to, .. } = event.change {
+        self.schedule(When::At(event.at), event.change);
+    }
+
+    /// Schedules an event whose time may depend on the run.
+    pub fn schedule(&mut self, when: When, change: Change) {
+        if let Change::Latency { link, to, .. } = change {
             self.note_latency(link, to);
         }
-        self.events.push(event);
+        if let When::At(at) = when {
+            self.events.push(Event { at, change });
+        }
+        self.scheduled.push((when, change));
     }
 
     /// The number of nodes.
@@ -142,7 +154,12 @@ impl Network {
         self.optional(node).unwrap_or_else(|| self.control.clone())
     }
 
-    /// The events, in the order that they were added.
+    /// All events, in the order that they were added.
+    pub fn scheduled(&self) -> &[(When, Change)] {
+        &self.scheduled
+    }
+
+    /// The events that have stated times, in the order that they were added.
     pub fn events(&self) -> &[Event] {
         &self.events
     }
@@ -215,7 +232,7 @@ impl Network {
             copy.set_weight(id, self.weight(id));
             self.rate(id).into_iter().for_each(|rate| copy.set_rate(id, rate));
         }
-        self.events.iter().for_each(|&event| copy.add_event(event));
+        self.scheduled.iter().for_each(|&(when, change)| copy.schedule(when, change));
         copy
     }
 

@@ -162,6 +162,9 @@ impl Model {
         events.sort_by(|one, other| one.at.0.total_cmp(&other.at.0));
         let remembers =
             self.clocks.iter().any(|it| it.reframe.is_some() || it.integral_gain != 0.0);
+        if events.len() < network.scheduled().len() {
+            self.not_steady = Some(Omission::History);
+        }
         for event in events {
             match event.change {
                 Change::Offset(node, offset) if !remembers => {

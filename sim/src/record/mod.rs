@@ -3,6 +3,8 @@
 mod percentiles;
 mod series;
 
+use std::collections::BTreeSet;
+
 use percentiles::Percentiles;
 pub(crate) use series::SeriesRecorder;
 
@@ -15,6 +17,8 @@ pub(crate) struct Recorders {
     pub(crate) series: Option<SeriesRecorder>,
     /// The percentiles, which exist from the centring instant on.
     pub(crate) percentiles: Option<Percentiles>,
+    /// The links that wait to be centred after the others. They have no occupancy to record.
+    pub(crate) uncentred: BTreeSet<LinkId>,
     wants_percentiles: bool,
     link_count: usize,
 }
@@ -25,6 +29,7 @@ impl Recorders {
         Self {
             series: settings.series.then(|| SeriesRecorder::new(nodes, links, period, settings)),
             percentiles: None,
+            uncentred: BTreeSet::new(),
             wants_percentiles: settings.percentiles,
             link_count: links,
         }
@@ -52,7 +57,9 @@ impl Recorders {
     /// Counts an occupancy `weight` times towards the percentiles.
     #[inline]
     pub(crate) fn tally(&mut self, link: LinkId, occupancy: i64, weight: u64) {
-        if let Some(percentiles) = self.percentiles.as_mut().filter(|_| weight > 0) {
+        if let Some(percentiles) = self.percentiles.as_mut().filter(|_| weight > 0)
+            && !self.uncentred.contains(&link)
+        {
             percentiles.add(link, occupancy, weight);
         }
     }
@@ -60,7 +67,9 @@ impl Recorders {
     /// Adds the range of a link's level to the series.
     #[inline]
     pub(crate) fn levels(&mut self, link: LinkId, low: i64, high: i64) {
-        if let Some(series) = &mut self.series {
+        if let Some(series) = &mut self.series
+            && !self.uncentred.contains(&link)
+        {
             series.levels(link, low, high);
         }
     }

@@ -1,7 +1,7 @@
 //! What the run of a changed design must show for the change to count as a remedy.
 
 use super::adjustment::{Adjustment, headroom};
-use crate::{Change, Network, Outcome, Seconds, Settings, Unsettled};
+use crate::{Network, Outcome, Seconds, Settings, Unsettled};
 
 /// The factor by which a depth or a time must exceed the fluid model's, where no exact run confirms
 /// it. The two models centre at slightly different moments, and what is left to move differs.
@@ -37,10 +37,7 @@ impl<'a> Criteria<'a> {
     /// came after a failed boot has no side.
     fn keeps_order_of_events(&self, centred: Option<Seconds>) -> bool {
         let Some(centred) = centred else { return true };
-        let mut times = self.network.events().iter().flat_map(|event| match event.change {
-            Change::Latency { over, .. } => [event.at, Seconds(event.at.0 + over.0)],
-            _ => [event.at; 2],
-        });
+        let mut times = self.network.events().iter().flat_map(|it| [it.at, it.change.end(it.at)]);
         times.all(|time| match self.failed.recentered {
             Some(before) => (time < before) == (time < centred),
             None => time > self.failed.simulated || time < centred,

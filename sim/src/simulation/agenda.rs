@@ -3,12 +3,13 @@
 use std::collections::BTreeMap;
 
 use crate::time::{Instant, SIMULTANEOUS};
-use crate::{Change, LinkId, NodeId, Seconds};
+use crate::{LinkId, NodeId, Seconds};
 
 /// Something that interrupts the engines.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Action {
-    Change(Change),
+    /// The event at this position in [`Network::scheduled`](crate::Network::scheduled).
+    Event(usize),
     /// A change of latency is complete, unless a later one has replaced it.
     RampEnd {
         link: LinkId,
@@ -17,6 +18,11 @@ pub(super) enum Action {
     },
     /// The first frame crosses a link whose ends did not both run from the start.
     Connect(LinkId),
+    /// The links of a node that this event has rebooted are tested for stability.
+    TestRebooted {
+        node: NodeId,
+        event: usize,
+    },
     Reframe(NodeId),
     /// The firmware reframes to the correction that it has stored.
     ReframeTo(NodeId, f64),

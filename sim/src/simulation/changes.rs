@@ -8,7 +8,7 @@ use super::{RunningProgram, Simulation};
 use crate::engine::{FatalFault, Halt, LatencyRamp, NodeState};
 use crate::fluid::FluidEngine;
 use crate::time::SIMULTANEOUS;
-use crate::{Change, FaultKind, Frames, Link, LinkId, Moment, NodeId, Seconds};
+use crate::{Change, FaultKind, Link, LinkId, Moment, NodeId, Seconds};
 
 impl Simulation<'_> {
     /// Carries out an action at the present instant.
@@ -17,30 +17,31 @@ impl Simulation<'_> {
         action: Action,
         payload: &mut RunningProgram<'_, '_>,
     ) -> ControlFlow<Halt> {
-        self.frame = None;
-        self.fluid.iter_mut().for_each(FluidEngine::rewire);
-        if matches!(action, Action::Centre | Action::OpenWindow | Action::CloseWindow) {
-            self.write_back();
-            self.phase.invalidate();
-        } else {
-            let over = match action {
-                Action::Change(Change::Latency { over, .. }) => over,
-                _ => Seconds(0.0),
-            };
-            self.note_disturbance(Seconds(self.now().0 + over.0));
+        if let Action::TestRebooted { node, event } = action {
+            return self.test_rebooted(node, event);
+        }
+        self.note_rewiring();
+        match action {
+            Action::Centre | Action::OpenWindow | Action::CloseWindow => {
+                self.write_back();
+                self.phase.invalidate();
+                self.frame = None;
+            }
+            Action::Event(event) => {
+                self.note_disturbance(self.network.scheduled()[event].1.end(self.now()));
+            }
+            _ => self.note_disturbance(self.now()),
         }
         match action {
-            Action::Change(change) => return self.change(change, payload),
+            Action::Event(event) => return self.carry_out(event, payload),
+            Action::TestRebooted { .. } => {}
             Action::RampEnd { link, to, serial } => {
                 if self.latest_ramp.get(&link) == Some(&serial) {
                     self.set_latency(link, to);
                 }
             }
             Action::Connect(link) => self.connect(link, payload),
-            Action::Reframe(node) => {
-                self.touch_node(node).regulator.reframe();
-                self.conditions.note_reframe(self.now());
-            }
+            Action::Reframe(node) => self.reframe(node),
             Action::ReframeTo(node, correction) => {
                 self.touch_node(node).regulator.coefficients.bias = correction;
             }
@@ -48,6 +49,7 @@ impl Simulation<'_> {
                 self.centre();
                 self.adjust_buffers()?;
                 self.choose_engine();
+                self.plan_events_after_centring();
             }
             Action::OpenWindow => {
                 let length = self.settings.waves.as_ref().map_or(0.0, |window| window.length.0);
@@ -64,103 +66,55 @@ impl Simulation<'_> {
     /// A node as it is at the present, to be changed.
     pub(super) fn touch_node(&mut self, node: NodeId) -> &mut NodeState {
         self.phase.touch_node(&mut self.state, node);
+        self.frame.iter_mut().for_each(|frame| frame.note_change(node));
         &mut self.state.nodes[node.index()]
     }
 
     /// Brings a link and the clocks at its ends up to the present, for the link to be changed.
     pub(super) fn touch_link(&mut self, link: LinkId) {
         self.phase.touch_link(&mut self.state, link);
+        let receiver = NodeId(self.state.links[link.index()].to);
+        self.frame.iter_mut().for_each(|frame| frame.note_change(receiver));
     }
 
-    fn change(
+    /// Tells the engines that keep their own view of links and controllers that those will change.
+    pub(super) fn note_rewiring(&mut self) {
+        // The observer of a waveform window is shown the state anew.
+        self.frame.take_if(|_| self.window_open);
+        self.fluid.iter_mut().for_each(FluidEngine::rewire);
+    }
+
+    /// Has a node latch its present correction.
+    pub(super) fn reframe(&mut self, node: NodeId) {
+        self.touch_node(node).regulator.reframe();
+        self.conditions.note_reframe(self.now());
+    }
+
+    /// Makes the change of the event at this position, and notes what became of it.
+    fn carry_out(
         &mut self,
-        change: Change,
+        event: usize,
         payload: &mut RunningProgram<'_, '_>,
     ) -> ControlFlow<Halt> {
-        match change {
-            Change::Offset(node, to) => self.touch_node(node).oscillator.offset = to,
-            Change::Stop(node) => self.stop(node, payload),
-            Change::Latency { link, to, over } => return self.ramp_latency(link, to, over),
-            Change::Down(link) => {
-                self.kept_down.insert(link);
-                self.disconnect(link, payload);
+        let mut flow = ControlFlow::Continue(());
+        let has_effect = match self.network.scheduled()[event].1 {
+            Change::Offset(node, to) => {
+                std::mem::replace(&mut self.touch_node(node).oscillator.offset, to) != to
             }
-            Change::Up(link) => {
-                self.kept_down.remove(&link);
-                self.connect(link, payload);
+            Change::Stop(node) => self.stop(node, event, payload),
+            Change::Reboot(node) => self.reboot(node, event, payload),
+            Change::Latency { link, to, over } => {
+                let before = &self.state.links[link.index()];
+                let differs = before.is_ramping || before.latency != self.state.timebase.ticks(to);
+                flow = self.ramp_latency(link, to, over);
+                differs
             }
-        }
-        ControlFlow::Continue(())
-    }
-
-    fn stop(&mut self, node: NodeId, payload: &mut RunningProgram<'_, '_>) {
-        if self.state.nodes[node.index()].stopped.is_some() {
-            return;
-        }
-        let mut links =
-            [self.state.incoming.of(node.index()), self.state.outgoing(node.index())].concat();
-        links.sort_unstable();
-        links.into_iter().for_each(|link| self.disconnect(LinkId(link), payload));
-        let (now, node_state) = (self.state.now, self.touch_node(node));
-        node_state.stopped = Some(node_state.count_at(now));
-        if let Some(payload) = payload {
-            payload.halt(node, self.now());
-        }
-    }
-
-    /// When the first frame can cross a link.
-    pub(super) fn link_up_time(link: Link, start: impl Fn(NodeId) -> Seconds) -> Seconds {
-        let sender = start(link.from).0;
-        Seconds(start(link.to).0.max(if sender > 0.0 { sender + link.latency.0 } else { 0.0 }))
-    }
-
-    /// Brings a link up, if nothing keeps it down.
-    fn connect(&mut self, id: LinkId, payload: &mut RunningProgram<'_, '_>) {
-        let (link, now) = (self.network.link(id), self.state.now);
-        let link_up_time = Self::link_up_time(link, |node| self.network.node(node).start);
-        let stopped = |node: NodeId| self.state.nodes[node.index()].stopped.is_some();
-        if self.state.links[id.index()].live
-            || self.kept_down.contains(&id)
-            || stopped(link.from)
-            || stopped(link.to)
-            || self.state.timebase.instant(link_up_time).since(now) > SIMULTANEOUS
-        {
-            return;
-        }
-        self.touch_link(id);
-        let lead = self.state.lead_at(id.0, now);
-        self.state.links[id.index()].open(lead);
-        self.state.stability.note_stray(now);
-        if let Some(capture) = &mut self.capture {
-            let known = capture.has(id);
-            capture.keep(&self.state, id);
-            self.centre_link(id, link);
-            if let Some(payload) = payload.as_mut().filter(|_| known) {
-                let (head, taken_at) = self.next_frame(id);
-                payload.open(id, head, taken_at);
-            }
-        }
-    }
-
-    fn disconnect(&mut self, link: LinkId, payload: &mut RunningProgram<'_, '_>) {
-        self.firmware.iter_mut().for_each(|firmware| firmware.dead.push(link));
-        if self.state.links[link.index()].live {
-            self.touch_link(link);
-            let lead = self.state.lead_at(link.0, self.state.now);
-            self.state.links[link.index()].close(lead);
-            self.record_fault(FaultKind::LinkDown(link));
-            let known = self.capture.as_ref().is_some_and(|capture| capture.has(link));
-            if let Some(payload) = payload.as_mut().filter(|_| known) {
-                payload.close(link, self.now());
-            }
-        }
-    }
-
-    /// The stamp of the next frame that a centred link's receiver takes, and its count then.
-    pub(super) fn next_frame(&self, link: LinkId) -> (Frames, Frames) {
-        let link_state = &self.state.links[link.index()];
-        let count = self.state.nodes[link_state.to as usize].frames_at(self.state.now) + 1;
-        (Frames(count - link_state.lambda), Frames(count))
+            Change::Down(link) => self.take_down(link, event, payload),
+            Change::Up(link) => self.bring_up(link, payload),
+        };
+        let (now, outcome) = (self.now(), &mut self.events.outcomes[event]);
+        (outcome.time, outcome.has_effect) = (Some(now), has_effect);
+        flow
     }
 
     /// Starts a change of latency. Frames cannot go back, so a cable grows by at most the time
@@ -182,7 +136,7 @@ impl Simulation<'_> {
         }
         self.set_latency(link, to);
         let link_state = &self.state.links[link.index()];
-        let can_spill = self.state.can_spill && link_state.live;
+        let can_spill = self.state.can_spill && link_state.has_buffer();
         if can_spill
             && link_state.level(self.state.lead_at(link.0, now)) > link_state.capacity.into()
         {
@@ -216,7 +170,9 @@ impl Simulation<'_> {
         }
     }
 
-    fn centre_link(&mut self, id: LinkId, link: Link) {
+    /// Makes a live link's buffer, which holds its fill at present.
+    pub(super) fn centre_link(&mut self, id: LinkId, link: Link) {
+        self.state.recorders.uncentred.remove(&id);
         let lead = self.state.lead_at(id.0, self.state.now);
         self.state.links[id.index()].centre(lead, link.buffer, link.fill);
     }

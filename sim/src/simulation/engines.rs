@@ -131,6 +131,7 @@ impl Simulation<'_> {
             let watch = window.map_or(&[][..], |window| &window.nodes);
             let mut outputs = FrameOutputs { observer, payload: payload.as_deref_mut(), horizon };
             self.phase.invalidate();
+            self.frame.take_if(|frame| !frame.rewire(&self.state));
             let new = || FrameEngine::new(&self.state, watch, &mut outputs);
             return self.frame.get_or_insert_with(new).run(&mut self.state, until, &mut outputs);
         }
@@ -146,7 +147,7 @@ impl Simulation<'_> {
     pub(super) fn horizon(&self) -> Seconds {
         let settling = self.conditions.required().map(|awaited| self.end_of(awaited));
         let settling = settling.map(|time| self.state.timebase.seconds(time)).unwrap_or_default();
-        later(later(self.program_end, settling), self.conditions.earliest_end())
+        later(later(self.program_end.unwrap_or_default(), settling), self.conditions.earliest_end())
     }
 }
 

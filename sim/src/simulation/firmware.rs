@@ -28,10 +28,9 @@ impl Simulation<'_> {
         self.firmware.as_ref()?.next_test()
     }
 
-    /// When an engine must stop for the firmware, which also looks before every action.
+    /// When an engine must stop for the firmware.
     pub(super) fn next_firmware_stop(&self) -> Option<Instant> {
-        let firmware = self.firmware.as_ref().filter(|_| !self.fluid_watches_margins())?;
-        firmware.next_look().into_iter().chain(self.agenda.next_time()).reduce(Instant::earliest)
+        self.firmware.as_ref().filter(|_| !self.fluid_watches_margins())?.next_look()
     }
 
     /// Whether the fluid model itself finds a centred link that leaves its margin.
@@ -39,13 +38,14 @@ impl Simulation<'_> {
         self.fluid.is_some() && self.conditions.centred.is_some()
     }
 
-    /// Lets the firmware look at the network, and ends the run if a node halts. A program's many
-    /// stops are no reason to look.
+    /// Lets the firmware look at the network, and ends the run if a node halts. A look passes
+    /// over all links, so neither a program's many stops nor an action are a reason for one.
     pub(super) fn run_firmware(&mut self, has_program: bool) {
         if self.firmware.is_none() || self.ended || self.fluid_watches_margins() {
             return;
         }
-        if has_program && !self.next_firmware_stop().is_some_and(|time| self.has_reached(time)) {
+        let is_due = |time: Option<Instant>| time.is_some_and(|time| self.has_reached(time));
+        if (has_program || is_due(self.agenda.next_time())) && !is_due(self.next_firmware_stop()) {
             return;
         }
         self.write_back();

@@ -41,7 +41,9 @@ impl Simulation<'_> {
     /// When the lifetime ends, if there is one.
     fn lifetime_end(&self) -> Option<Seconds> {
         let start = later(self.conditions.centred?, self.conditions.last_event);
-        Some(Seconds(later(start, self.program_end).0 + self.settings.lifetime?.0))
+        Some(Seconds(
+            later(start, self.program_end.unwrap_or_default()).0 + self.settings.lifetime?.0,
+        ))
     }
 
     /// Goes on through the events that follow centring, and until the transients have died.
@@ -49,7 +51,13 @@ impl Simulation<'_> {
         if self.ended || !self.judges_lifetime() {
             return;
         }
-        self.run_until(self.conditions.last_event, observer);
+        // A reboot puts the last event off until its node's links are stable.
+        let mut reached = None;
+        while reached.replace(self.conditions.last_event) != Some(self.conditions.last_event)
+            && self.cost.allow(self.conditions.last_event, &self.settings).is_ok()
+        {
+            self.run_until(self.conditions.last_event, observer);
+        }
         if self.settings.engine == Engine::Frame {
             // The phase engine gives the same results, and nothing is carried from here on.
             (self.settings.engine, self.frame) = (Engine::Phase, None);

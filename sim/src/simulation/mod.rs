@@ -7,14 +7,17 @@ mod changes;
 mod cost;
 mod depth;
 mod engines;
+mod events;
 mod firmware;
 mod grooming;
 mod lifetime;
 mod memory;
 mod movement;
+mod outages;
 mod outlook;
 mod program;
 mod queries;
+mod reboot;
 mod results;
 mod settling;
 mod start;
@@ -25,15 +28,18 @@ mod validate;
 mod validate_links;
 
 use std::cell::OnceCell;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::ops::ControlFlow;
 
 use agenda::Agenda;
 use capture::CapturedLsn;
 use cost::RunCost;
+use events::Events;
 pub use memory::check_memory;
 use movement::MovementMeter;
+use outages::Outages;
 use program::ProgramNodes;
+use reboot::Reboots;
 use stop_conditions::StopConditions;
 use theory::Theory;
 pub use validate::SetupError;
@@ -87,16 +93,17 @@ pub struct Simulation<'a> {
     exact_ticks: f64,
     /// The nodes that reframe once the network has settled.
     reframers: Vec<NodeId>,
-    /// The links that an event keeps down.
-    kept_down: BTreeSet<LinkId>,
+    events: Events,
+    outages: Outages,
+    reboots: Reboots,
     /// The serial number of each link's latest change of latency.
     latest_ramp: BTreeMap<LinkId, usize>,
     /// The latencies that events have changed.
     latencies: BTreeMap<LinkId, Seconds>,
     /// Whether the waveform window is open.
     window_open: bool,
-    /// When the program is expected to end.
-    program_end: Seconds,
+    /// When the program is expected to end, or did.
+    program_end: Option<Seconds>,
     program_nodes: ProgramNodes,
     capture: Option<CapturedLsn>,
     /// The nodes' firmware, unless the boot is ideal.
@@ -137,11 +144,13 @@ impl<'a> Simulation<'a> {
             unsettled: None,
             exact_ticks: 0.0,
             reframers: vec![],
-            kept_down: BTreeSet::new(),
+            events: Events::new(network),
+            outages: Outages::new(network),
+            reboots: Reboots::default(),
             latest_ramp: BTreeMap::new(),
             latencies: BTreeMap::new(),
             window_open: false,
-            program_end: Seconds(0.0),
+            program_end: None,
             program_nodes: ProgramNodes::default(),
             capture: None,
             firmware: None,
@@ -152,7 +161,7 @@ impl<'a> Simulation<'a> {
             interrupted: false,
         };
         simulation.start()?;
-        cost.allow(simulation.least_length(), settings)?;
+        simulation.check_length()?;
         simulation.choose_engine();
         Ok(simulation)
     }
@@ -167,6 +176,13 @@ impl<'a> Simulation<'a> {
         }
     }
 
+    /// Refuses a run that is by now known to be beyond a limit on its length. Once the boot is over,
+    /// more is known: which events are to be run, and when. [`finish`](Self::finish) leaves events
+    /// that are beyond a limit to the outlook.
+    pub fn check_length(&self) -> Result<(), SetupError> {
+        if self.ended { Ok(()) } else { self.cost.allow(self.least_length(), &self.settings) }
+    }
+
     /// The logical latencies that centring captured, once it has happened.
     pub fn lsn(&self) -> Option<Lsn> {
         self.capture.as_ref().map(|capture| capture.lsn(&self.state))
@@ -175,6 +191,10 @@ impl<'a> Simulation<'a> {
     /// Runs for as long as the settings ask, looks ahead over the lifetime if they give one, and
     /// gives the results.
     pub fn finish(mut self, observer: &mut dyn Observer) -> Outcome {
+        if self.events.await_ticks() {
+            self.boot(observer);
+            self.plan_events_at_nominal_ticks();
+        }
         self.run_to_end(observer);
         self.run_on(observer);
         let ahead = self.look_ahead(observer);
@@ -234,8 +254,8 @@ impl<'a> Simulation<'a> {
     }
 
     fn record_fault(&mut self, kind: FaultKind) {
-        let predicted = self.fluid.is_some() && !matches!(kind, FaultKind::LinkDown(_));
-        self.faults.push(Fault { time: self.now(), kind, predicted });
+        let fault = Fault::new(self.now(), kind);
+        self.faults.push(Fault { predicted: self.fluid.is_some(), ..fault });
     }
 
     fn has_reached(&self, time: Instant) -> bool {

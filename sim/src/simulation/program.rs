@@ -16,7 +16,7 @@ const PROBE_BUDGET: i64 = 1 << 22;
 /// The nodes that a running program concerns: those with threads, and the ends of its links.
 #[derive(Default)]
 pub(super) struct ProgramNodes {
-    ids: Vec<NodeId>,
+    pub(super) ids: Vec<NodeId>,
     /// A count for every node of the network, which is kept up to date for these nodes.
     counts: Vec<Frames>,
 }
@@ -62,16 +62,16 @@ impl Simulation<'_> {
         let nominal_end =
             self.state.timebase.seconds(nominal_end.fold(self.state.now, Instant::latest));
         self.cost.allow(nominal_end, &self.settings)?;
-        self.program_end = nominal_end;
+        self.program_end = Some(nominal_end);
         for link in lsn.links() {
             let (head, taken_at) = self.next_frame(link.id);
             payload.open(link.id, head, taken_at);
-            if !self.state.links[link.id.index()].live {
+            if !self.state.links[link.id.index()].live || !self.serves_program(link.id) {
                 payload.close(link.id, self.now());
             }
         }
         for (node, node_state) in (0..).map(NodeId).zip(&self.state.nodes) {
-            if node_state.stopped.is_some() {
+            if node_state.stopped.is_some() || self.reboots.has_left_program(node) {
                 payload.halt(node, self.now());
             }
         }
@@ -81,17 +81,21 @@ impl Simulation<'_> {
         let longest_lag = self.program_nodes.ids.iter().map(period).fold(LONGEST_LAG, f64::min);
         self.phase.follow(&self.program_nodes.ids);
         while self.process_due(&mut Some(&mut *payload)) {
-            let now = self.state.now;
+            let (now, next_event) = (self.state.now, self.plan_events_at_ticks(payload));
+            if self.agenda.next_time().is_some_and(|time| self.has_reached(time)) {
+                continue;
+            }
             let ends = self.nodes_short_of(payload, |payload, node| payload.last_count(node));
             let Some(end) = ends.map(earliest_time_of).reduce(Instant::latest) else { break };
             let nexts = self.nodes_short_of(payload, |payload, node| payload.next_count(node));
             let next = nexts.map(earliest_time_of).fold(end, Instant::earliest);
+            let end = next_event.map_or(end, |time| time.earliest(end));
             let limit = next.latest(now).plus(longest_lag).earliest(end.latest(now)).tidied();
             self.step(Some(limit), observer, &mut Some(&mut *payload));
         }
         self.write_back();
         self.phase.follow(&[]);
-        (self.program_end, self.program_nodes) = (self.now(), ProgramNodes::default());
+        (self.program_end, self.program_nodes) = (Some(self.now()), ProgramNodes::default());
         if !self.ended {
             self.measure_latencies(payload);
         }
@@ -106,7 +110,7 @@ impl Simulation<'_> {
         // the measurement does not depend on the figures that it checks.
         let just_centred = self.conditions.centred == Some(self.now()) && self.centres_on_fill();
         let probe = |id: LinkId| {
-            let link = Some(&state.links[id.index()]).filter(|link| link.live)?;
+            let link = Some(&state.links[id.index()]).filter(|link| link.has_buffer())?;
             let occupancy = match just_centred {
                 true => self.network.link(id).fill.into(),
                 false => link.level(state.lead_at(id.0, state.now)),
@@ -135,8 +139,8 @@ impl Simulation<'_> {
         count: fn(&dyn Payload, NodeId) -> Option<Frames>,
     ) -> impl Iterator<Item = (&'s NodeState, i64)> {
         self.program_nodes.ids.iter().filter_map(move |&node| {
-            let node_state =
-                Some(&self.state.nodes[node.index()]).filter(|it| it.stopped.is_none())?;
+            let node_state = Some(&self.state.nodes[node.index()])
+                .filter(|it| it.stopped.is_none() && !self.reboots.has_left_program(node))?;
             let count = count(payload, node)?.0;
             (count > node_state.frames_at(self.state.now)).then_some((node_state, count))
         })
@@ -157,7 +161,7 @@ impl Simulation<'_> {
 }
 
 /// When a node reaches a count if that is known, else a time before which it cannot.
-fn earliest_time_of((node_state, count): (&NodeState, i64)) -> Instant {
+pub(super) fn earliest_time_of((node_state, count): (&NodeState, i64)) -> Instant {
     let known = node_state.clock.next_sample_count() + node_state.clock.timing.delay as i64;
     let fastest = 2.0 * node_state.nominal_rate * node_state.gear.ratio();
     match count - node_state.gear.frames(known, SIMULTANEOUS * node_state.nominal_rate) {

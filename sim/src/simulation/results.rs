@@ -55,6 +55,8 @@ impl Simulation<'_> {
             answers: self.answers,
             interrupted: self.interrupted,
             faults: self.faults,
+            events: self.events.outcomes,
+            program_end: self.program_end,
             nodes,
             links: links.collect(),
             series: series.unwrap_or_default(),

@@ -151,14 +151,31 @@ impl Simulation<'_> {
 
     /// Why to stop waiting for counters that are not slowing down, if it is time to.
     fn reason_to_give_up(&self, waited: Seconds) -> Option<Unsettled> {
-        let Theory { time_constant, ringing, never_settles, .. } = self.theory();
-        let expected =
-            PATIENT_TIME_CONSTANTS * time_constant.unwrap_or_default().0 + 2.0 * ringing.0;
-        let patience = expected.max(MINUTE.0).max(4.0 * self.conditions.window.0);
+        let (never_settles, patience) = (self.theory().never_settles, self.patience());
         let has_timeout = self.settings.timeout.is_some_and(|timeout| timeout > self.now());
         // Theory describes the network after all of its events.
         let by_theory = never_settles.filter(|_| self.conditions.last_event <= self.now());
-        by_theory.or((waited.0 >= patience && !has_timeout).then_some(Unsettled::NotConverging))
+        by_theory.or((waited >= patience && !has_timeout).then_some(Unsettled::NotConverging))
+    }
+
+    /// Whether to give up on a rebooted node's links after this long. Only a timeout cuts a stated
+    /// duration short.
+    pub(super) fn has_waited_in_vain(&self, waited: Seconds) -> bool {
+        if let Some(timeout) = self.settings.timeout {
+            return waited >= timeout;
+        }
+        let least = later(MINUTE, Seconds(4.0 * self.conditions.window.0));
+        waited >= least
+            && self.settings.duration.is_none_or(|duration| duration < self.now())
+            && (waited >= earlier(self.patience(), LONGEST_WAIT) || self.work() > WAIT_BUDGET)
+    }
+
+    /// For how long a run waits however the counters move.
+    fn patience(&self) -> Seconds {
+        let Theory { time_constant, ringing, .. } = self.theory();
+        let expected =
+            PATIENT_TIME_CONSTANTS * time_constant.unwrap_or_default().0 + 2.0 * ringing.0;
+        Seconds(expected.max(MINUTE.0).max(4.0 * self.conditions.window.0))
     }
 
     /// The live link whose ends differ most in frequency.

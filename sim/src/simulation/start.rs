@@ -4,15 +4,19 @@ use super::agenda::Action;
 use super::stop_conditions::later;
 use super::{SetupError, Simulation};
 use crate::firmware::link_up_delay;
-use crate::{LinkId, Moment, NodeId, Rules, Seconds};
+use crate::{Change, LinkId, Moment, NodeId, Rules, Seconds, When};
 
 impl Simulation<'_> {
     /// Brings up the links that run from the start, and fills the agenda.
     pub(super) fn start(&mut self) -> Result<(), SetupError> {
         let network = self.network;
         let timebase = self.state.timebase;
+        for (event, &(when, _)) in network.scheduled().iter().enumerate() {
+            if let When::At(time) = when {
+                self.plan_event(event, time);
+            }
+        }
         let mut schedule = |time, action| self.agenda.add(timebase.instant(time), action);
-        network.events().iter().for_each(|e| schedule(e.at, Action::Change(e.change)));
         let mut starts = Vec::with_capacity(network.node_count());
         for (id, node_state) in (0..).map(NodeId).zip(&self.state.nodes) {
             starts.push(network.node(id).start);
@@ -60,17 +64,23 @@ impl Simulation<'_> {
         Ok(())
     }
 
-    /// The time that the run is known at its start to reach.
+    /// The time that the run is known so far to reach.
     pub(super) fn least_length(&self) -> Seconds {
-        let earliest_centring = match self.settings.recenter {
+        let earliest_centring = self.conditions.centred.or(match self.settings.recenter {
             Moment::Settled => Some(self.conditions.window),
             Moment::At(time) => Some(time),
             Moment::Never => None,
+        });
+        let runs_all_events = |centring: &Seconds| match self.settings.rules {
+            Rules::Lifetime => self.settings.duration.is_none_or(|duration| duration <= *centring),
+            Rules::FirstRelease => self.settings.duration.is_none(),
         };
-        let duration = self.settings.duration.unwrap_or_default();
-        let runs_all_events = self.settings.rules == Rules::Lifetime
-            && earliest_centring.is_some_and(|time| duration <= time);
-        let last_event = runs_all_events.then_some(self.conditions.last_event);
+        let last_event = earliest_centring.filter(runs_all_events).map(|centring| {
+            let end = |&(when, change): &(When, Change)| {
+                Some(change.end(Seconds(centring.0 + when.after_centring()?.0)))
+            };
+            self.network.scheduled().iter().filter_map(end).fold(self.conditions.last_event, later)
+        });
         later(self.horizon(), last_event.unwrap_or_default())
     }
 }

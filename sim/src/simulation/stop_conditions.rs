@@ -1,7 +1,7 @@
 //! The milestones of a run, and the conditions under which it may end.
 
 use crate::stability::settles_at;
-use crate::{Change, Moment, Network, NodeId, Rules, Seconds, Settings};
+use crate::{Moment, Network, NodeId, Rules, Seconds, Settings};
 
 /// How long the first release waits for the network to settle, and what counts as a slow boot.
 pub(super) const MINUTE: Seconds = Seconds(60.0);
@@ -20,7 +20,7 @@ pub(super) struct StopConditions {
     ends_settled: bool,
     /// When the last node or link starts.
     pub(super) last_start: Seconds,
-    /// When the last event is over.
+    /// When the last event whose time is known is over.
     pub(super) last_event: Seconds,
     pub(super) last_reframe: Seconds,
 }
@@ -38,10 +38,6 @@ pub(super) enum Awaited {
 
 impl StopConditions {
     pub(super) fn new(network: &Network, settings: &Settings) -> Self {
-        let event_ends = network.events().iter().map(|event| match event.change {
-            Change::Latency { over, .. } => event.at.0 + over.0,
-            _ => event.at.0,
-        });
         let at = |moment| if let Moment::At(time) = moment { time.0 } else { 0.0 };
         let waves_end = settings.waves.as_ref().map_or(0.0, |it| at(it.from) + it.length.0);
         let last_query = settings.queries.last().map(|query| query.time);
@@ -60,9 +56,14 @@ impl StopConditions {
             ends_settled: settings.duration.is_none()
                 && (is_first_release || settings.recenter == Moment::Never),
             last_start: Seconds(0.0),
-            last_event: Seconds(event_ends.fold(0.0, f64::max)),
+            last_event: Seconds(0.0),
             last_reframe: Seconds(0.0),
         }
+    }
+
+    /// Notes that an event lasts until `time`.
+    pub(super) fn note_event(&mut self, time: Seconds) {
+        self.last_event = later(self.last_event, time);
     }
 
     /// Notes that a node reframes, or will, at `time`. Its counters then move.

@@ -18,6 +18,10 @@ impl Payload for Tapped<'_> {
         self.payload.next_count(node)
     }
 
+    fn count_of(&self, node: NodeId, tick: u64) -> Option<Frames> {
+        self.payload.count_of(node, tick)
+    }
+
     fn open(&mut self, link: LinkId, head: Frames, taken_at: Frames) {
         self.payload.open(link, head - self.offset, taken_at);
     }

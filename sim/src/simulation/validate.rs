@@ -2,7 +2,7 @@
 
 use crate::{
     Change, Control, Engine, LinkId, Moment, Network, NodeId, Procedure, Quantity, Seconds,
-    Settings,
+    Settings, When,
 };
 
 /// Why a network cannot be simulated.
@@ -87,14 +87,21 @@ pub(crate) fn validate(network: &Network, settings: &Settings) -> Result<(), Set
         let ends = || format!("link {} → {}", network.name(link.from), network.name(link.to));
         require(&[time(link.latency), fits], ends)?;
     }
-    for (number, event) in (1..).zip(network.events()) {
+    for (number, &(when, change)) in (1..).zip(network.scheduled()) {
         let part = || format!("event {number}");
-        require(&[time(event.at)], part)?;
-        match event.change {
+        match when {
+            When::At(at) | When::AfterCentring(at) => require(&[time(at)], part),
+            When::Tick { node, nominal, .. } => require(&[has_node(node), time(nominal)], part),
+        }?;
+        match change {
             Change::Offset(node, to) => {
                 require(&[has_node(node), (to.0.abs() < 1e6, OFFSET)], part)
             }
             Change::Stop(node) => require(&[has_node(node)], part),
+            Change::Reboot(node) => {
+                let cause = "the firmware's boot has no reboot of one node";
+                require(&[has_node(node), (settings.procedure == Procedure::Ideal, cause)], part)
+            }
             Change::Latency { link, to, over } => {
                 require(&[has_link(link), time(to), time(over)], part)
             }
@@ -146,7 +153,7 @@ pub(crate) fn validate(network: &Network, settings: &Settings) -> Result<(), Set
 /// A program that sees a link shorter must not see a frame before it is sent.
 fn latency_offset(network: &Network, settings: &Settings) -> Result<(), SetupError> {
     let shortening = -(settings.latency_offset.0 as f64);
-    let changed = network.events().iter().filter_map(|event| match event.change {
+    let changed = network.scheduled().iter().filter_map(|&(_, change)| match change {
         Change::Latency { link, to, .. } => Some((link, to)),
         _ => None,
     });

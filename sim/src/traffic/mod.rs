@@ -153,6 +153,8 @@ impl<'a> Traffic<'a> {
         }
         self.flush_trace(Some(end));
         self.trace_check.compare_ends(self.scheduler.error.as_ref());
+        let reached = self.program.threads().iter().map(|it| self.scheduler.progress(it.rank).0);
+        let thread_ticks = reached.map(|ticks| ticks.min(end)).collect();
         let channels = self.logs.into_iter().enumerate().map(|(channel, log)| ChannelOutcome {
             flight: self.flights.extremes[channel],
             latency_source: self.router.latency_source(channel),
@@ -163,6 +165,7 @@ impl<'a> Traffic<'a> {
             channels.iter().zip(self.program.channels()).filter(|it| it.1.copy_of.is_none());
         ProgramOutcome {
             ticks,
+            thread_ticks,
             values: declared.map(|(channel, _)| channel.values).sum(),
             channels,
             difference: self.trace_check.difference,

@@ -14,6 +14,8 @@ pub struct ProgramOutcome {
     /// The ticks that every thread completed. A fault, a stopped node, a run-time error or an
     /// interruption makes them fewer than were asked for.
     pub ticks: u64,
+    /// The ticks that each thread completed. A node that stops halts only its own.
+    pub thread_ticks: Vec<u64>,
     /// The rows of the trace.
     pub values: u64,
     /// The channels, indexed as in the program.

@@ -19,6 +19,10 @@ impl Payload for Traffic<'_> {
             .map(Frames)
     }
 
+    fn count_of(&self, node: NodeId, tick: u64) -> Option<Frames> {
+        self.scheduler.count_at_tick(node, tick).map(Frames)
+    }
+
     fn open(&mut self, link: LinkId, head: Frames, taken_at: Frames) {
         self.count_losses();
         self.router.open(link, taken_at - head);

@@ -238,7 +238,9 @@ impl Router {
     /// on, and gives the next whose route ends.
     #[inline]
     pub(super) fn take(&mut self, id: LinkId, stamp: i64, count: i64) -> Option<Arrival> {
-        self.take_packets(self.position(id)?, stamp, count - stamp)
+        // The links of a node that has rebooted carry frames again, but none of the program's.
+        let position = self.position(id).filter(|&at| self.links[at].latency.is_some())?;
+        self.take_packets(position, stamp, count - stamp)
     }
 
     /// Like [`take`](Self::take), for every frame that the nodes have reached, on the links from

@@ -130,7 +130,12 @@ impl<'a> Scheduler<'a> {
     }
 
     pub(super) fn last_count(&self, node: NodeId) -> Option<i64> {
-        Some(self.count_of(self.running(node)?, self.stop.checked_sub(1)?))
+        self.count_at_tick(node, self.stop.checked_sub(1)?)
+    }
+
+    /// The count at which a running node with threads runs a tick that is within the run.
+    pub(super) fn count_at_tick(&self, node: NodeId, tick: u64) -> Option<i64> {
+        self.running(node).filter(|_| tick < self.stop).map(|host| self.count_of(host, tick))
     }
 
     pub(super) fn next_count(&self, node: NodeId) -> Option<i64> {

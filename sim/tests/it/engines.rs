@@ -7,7 +7,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use sim::{
     Change, Control, Controller, Drift, Engine, Event, Frames, Hertz, Law, Link, LinkId, Moment,
-    Network, Node, NodeId, Outcome, Ppm, Sample, Seconds, Settings, Ticks, WaveWindow,
+    Network, Node, NodeId, Outcome, Ppm, Sample, Seconds, Settings, Ticks, WaveWindow, When,
 };
 
 use crate::dice::Dice;
@@ -122,6 +122,20 @@ impl Dice {
     }
 }
 
+impl Dice {
+    /// Adds stops and reboots of a few nodes, some of them counted from centring.
+    fn add_reboots(&mut self, network: &mut Network) {
+        for _ in 0..1 + self.index(5) {
+            let node = NodeId(self.index(network.node_count().min(3)) as u32);
+            let time = Seconds((self.up_to(3000.0) * 8.0).floor() / 8.0 * TICK);
+            let when = self.pick(&[When::At(time), When::AfterCentring(time)]);
+            let change =
+                self.pick(&[Change::Stop(node), Change::Reboot(node), Change::Reboot(node)]);
+            network.schedule(when, change);
+        }
+    }
+}
+
 fn on(engine: Engine, network: &Network, settings: &Settings) -> Outcome {
     let mut settings = settings.clone();
     settings.engine = engine;
@@ -188,6 +202,20 @@ proptest! {
         if settings.timeout.is_none() {
             prop_assert_eq!(difference(&phase, &on(Engine::Auto, &network, &settings)), None);
         }
+    }
+
+    #[test]
+    fn both_engines_give_the_same_outcome_of_reboots(seed: u64) {
+        let mut dice = Dice::new(seed);
+        let (mut network, mut settings) = dice.scenario(|_| {});
+        if dice.below(3) == 0 {
+            let (speeds, rates) = (&[1.0, 2.0, 1.25], &[1.0, 0.5]);
+            network = Variety { speeds, rates, weights: &[1.0, 0.3], noise: &[0.0, 0.8] }.of(&network, &mut dice);
+        }
+        dice.add_reboots(&mut network);
+        (settings.margin, settings.window) = (dice.pick(&[1, 4]), Seconds(400.0 * TICK));
+        let phase = on(Engine::Phase, &network, &settings);
+        prop_assert_eq!(difference(&phase, &on(Engine::Frame, &network, &settings)), None);
     }
 
     #[test]

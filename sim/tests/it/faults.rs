@@ -2,7 +2,7 @@
 
 use sim::{
     Advice, Change, Control, Drift, Engine, Event, FaultKind, Hertz, Law, Link, LinkId, Moment,
-    Network, Node, NodeId, Ppm, Seconds, Settings, SetupError, Simulation, Ticks,
+    Network, Node, NodeId, Ppm, Seconds, Settings, SetupError, Simulation, Ticks, When,
 };
 
 use crate::networks::{complete, counters_only, network, offsets, run};
@@ -97,6 +97,59 @@ fn a_late_node_joins_without_a_backlog() {
 }
 
 #[test]
+fn a_node_that_is_stopped_from_the_start_reboots_like_one_that_starts_late() {
+    let with = |start: f64, events: &[(f64, Change)]| {
+        let mut control = smooth(Law::ProportionalIntegral, 1e-7);
+        control.ki = 1e-7;
+        let mut network = Network::new(control);
+        for (index, offset) in offsets(40, 20.0, 1).into_iter().enumerate() {
+            let mut node = Node::new(index.to_string(), Ppm(offset));
+            node.start = Seconds(if index == 7 { start } else { 0.0 });
+            network.add_node(node);
+        }
+        let mut drift = Drift::default();
+        drift.ramp = Ppm(1.0);
+        network.set_drift(NodeId(7), drift);
+        let ring = (0..40).map(|node| [node, (node + 1) % 40].map(NodeId));
+        network.add_links(ring.flat_map(|[a, b]| [Link::new(a, b), Link::new(b, a)]));
+        events.iter().for_each(|&(at, change)| network.schedule(When::At(Seconds(at)), change));
+        let outcome = run(&network, &counters_only(0.5));
+        (outcome.nodes, outcome.links)
+    };
+    let reboot = [(0.0, Change::Stop(NodeId(7))), (0.123, Change::Reboot(NodeId(7)))];
+    assert_eq!(with(0.0, &reboot), with(0.123, &[]));
+}
+
+#[test]
+fn a_rebooted_node_has_no_buffers_until_its_links_are_stable() {
+    for engine in [Engine::Phase, Engine::Fluid] {
+        let mut network = pair(smooth(Law::Proportional, 1e-7), [10.0, -10.0]);
+        network.schedule(When::AfterCentring(Seconds(1.0)), Change::Reboot(NodeId(1)));
+        let mut settings = Settings::default();
+        (settings.engine, settings.percentiles) = (engine, true);
+        let outcome = run(&network, &settings);
+        // Each counter moves from 0 to ±10 ppm / kp again, which is far more than a buffer holds.
+        assert!(outcome.holds(), "{:?}", outcome.faults);
+        let occupancy = outcome.links[0].occupancy.unwrap();
+        assert!((outcome.links[0].counter.last.0 - 100).abs() <= 2, "{:?}", outcome.links);
+        assert!(occupancy.min >= 15 && occupancy.max <= 17, "{occupancy:?}");
+        assert!(outcome.occupancy_shares.iter().all(|(level, _)| (15..=17).contains(&level.0)));
+        let reboot = outcome.events[0];
+        assert!((2.1..2.4).contains(&(reboot.rejoined.unwrap().0 - reboot.time.unwrap().0)));
+    }
+}
+
+#[test]
+fn a_rebooted_node_reframes_again() {
+    let mut network = pair(smooth(Law::Reframe(Moment::Settled), 1e-7), [10.0, -10.0]);
+    network.schedule(When::AfterCentring(Seconds(1.0)), Change::Reboot(NodeId(1)));
+    let outcome = run(&network, &Settings::default());
+    // Node 0 keeps its −10 ppm, so the two meet at −5 ppm. Node 1 latches 5 ppm, and the rest halves.
+    assert!((outcome.nodes[1].frequency.unwrap().0 + 2.5).abs() < 0.2, "{:?}", outcome.nodes);
+    assert!(outcome.holds() && outcome.events[0].rejoined.is_some());
+}
+
+#[test]
 fn reframing_returns_the_counters_to_zero_at_the_same_frequency() {
     let reframed =
         run(&pair(smooth(Law::Reframe(Moment::Settled), 2e-8), [12.0, -4.0]), &Settings::default());
@@ -127,6 +180,22 @@ fn a_random_walk_has_its_standard_deviation() {
     let mut drift = Drift::default();
     drift.wander = Ppm(3.0);
     (0..2000).for_each(|node| network.set_drift(NodeId(node), drift.clone()));
+    let nodes = run(&network, &counters_only(4.0)).nodes;
+    let variance = nodes.iter().map(|node| node.frequency.unwrap().0.powi(2)).sum::<f64>() / 2000.0;
+    assert!((variance.sqrt() - 6.0).abs() < 0.3, "{variance}");
+}
+
+#[test]
+fn a_random_walk_goes_on_after_a_reboot() {
+    let mut network = network(smooth(Law::None, 0.0), Hertz(1e6), &[0.0; 2000], [], Seconds(0.0));
+    let mut drift = Drift::default();
+    drift.wander = Ppm(3.0);
+    for node in (0..2000).map(NodeId) {
+        network.set_drift(node, drift.clone());
+        for time in [2.0, 3.0] {
+            network.schedule(When::At(Seconds(time)), Change::Reboot(node));
+        }
+    }
     let nodes = run(&network, &counters_only(4.0)).nodes;
     let variance = nodes.iter().map(|node| node.frequency.unwrap().0.powi(2)).sum::<f64>() / 2000.0;
     assert!((variance.sqrt() - 6.0).abs() < 0.3, "{variance}");

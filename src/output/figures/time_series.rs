@@ -129,7 +129,7 @@ fn mark_instants(panel: &mut Panel, run: &Recording, stretches: &[Stretch]) {
         boot.into_iter().filter_map(|(time, label)| Some((time?, label))).collect();
     let handover = outcome.on_fluid_model.filter(|_| !run.scenario.is_predicted());
     marks.extend(handover.map(|[from, _]| (from, "predicted from here")));
-    let events = run.scenario.network.events().iter().filter(|it| it.at <= outcome.simulated);
+    let events = outcome.happened();
     let mut events: Vec<_> =
         events.filter_map(|it| Some((it.at, event_label(it.change)?))).collect();
     let laws = outcome.series.nodes.iter().map(|&node| run.scenario.network.control(node).law);
@@ -158,6 +158,7 @@ fn event_label(change: sim::Change) -> Option<&'static str> {
         sim::Change::Offset(..) => Some("frequency step"),
         sim::Change::Latency { .. } => Some("latency change"),
         sim::Change::Up(_) => Some("link up"),
+        sim::Change::Reboot(_) => Some("reboot"),
         _ => None,
     }
 }

@@ -19,10 +19,13 @@ pub(super) fn topology(report: &Report, run: &Recording) -> Option<Figure> {
     let mut fail = |node: NodeId, cause| {
         map.name(node.0, network.name(node)).failed_node(node.0, cause);
     };
-    for event in network.events().iter().filter(|event| event.at <= run.outcome.simulated) {
-        if let Change::Stop(node) = event.change {
-            fail(node, "stopped");
-        }
+    let stops = run.outcome.happened().filter_map(|event| match event.change {
+        Change::Stop(node) => Some(node),
+        _ => None,
+    });
+    for node in stops {
+        let runs = run.outcome.nodes[node.index()].frequency.is_some();
+        fail(node, if runs { "rebooted" } else { "stopped" });
     }
     for fault in &run.outcome.faults {
         if let FaultKind::Diverged(node) = fault.kind {

@@ -14,6 +14,7 @@
 //! | [`Changes<T>`] | Any of the keys of the table `T`, to apply to inherited values |
 
 mod declare;
+mod event_time;
 mod kind;
 mod scalar;
 mod schema;
@@ -23,6 +24,7 @@ mod values;
 mod words;
 
 pub(super) use declare::{Declaration, Keyed, read_entry, read_field, table};
+pub(crate) use event_time::EventTime;
 pub(super) use kind::{Key, Kind, find};
 pub(super) use schema::schema;
 pub(super) use typed::{Changes, Located, Map, OneOrList, Typed, Unchecked};

@@ -45,7 +45,7 @@ table! {
         node: Vec<node::NodeTable>;
         /// Adds a link or changes one.
         link: Vec<Located<link::LinkTable>>;
-        /// Something that happens to a node or to one direction of a link.
+        /// Something that happens to a node, a cable or one direction of a link.
         event: Located<Vec<Located<event::EventTable>>>;
         /// The Timetide program to run once the buffers are centred.
         program: Option<Located<program::ProgramTable>>;

@@ -7,6 +7,7 @@
 mod node;
 mod probe;
 mod queue;
+mod rewire;
 mod schedule;
 mod waves;
 
@@ -39,14 +40,15 @@ pub(crate) struct FrameOutputs<'a, 'p> {
     pub(crate) horizon: Seconds,
 }
 
-/// Runs a network tick by tick. It must be built anew when anything else has changed the network state.
+/// Runs a network tick by tick. It must be built anew when anything else has changed the network state,
+/// except for the changes that it is [told of](Self::note_change).
 pub(crate) struct FrameEngine {
     /// The instant from which times are counted, and the reference ticks after which it moves on.
     origin: Instant,
     rebase_after: f64,
     /// The nodes in the order of their ids, and then their ports.
     nodes: Vec<TickingNode>,
-    /// The queues of the live links, by receiver.
+    /// The queues of the live links, by receiver, and queues that have been replaced.
     queues: Vec<Queue>,
     /// The most frames that arrive on any link in one reference tick.
     most_arrivals: f64,
@@ -58,6 +60,8 @@ pub(crate) struct FrameEngine {
     waves: WaveClock,
     /// The time, link and new lead of each arrival that the observer has yet to see.
     arrivals: Vec<(f64, u32, i64)>,
+    /// The nodes whose changes have yet to be taken in.
+    changed: Vec<usize>,
 }
 
 impl FrameEngine {
@@ -105,6 +109,7 @@ impl FrameEngine {
             fault: None,
             waves: WaveClock::default(),
             arrivals: vec![],
+            changed: vec![],
         };
         engine.show_initial_state(state, outputs);
         engine

@@ -52,6 +52,11 @@ impl Schedule {
         if self.next_time() <= time { self.0.pop_front() } else { None }
     }
 
+    /// Drops the entry of a node that has stopped.
+    pub(super) fn remove(&mut self, node: usize) {
+        self.0.retain(|entry| entry.node != node);
+    }
+
     /// Counts time from that many reference ticks later.
     pub(super) fn rebase(&mut self, shift: f64) {
         self.0.iter_mut().for_each(|entry| entry.time -= shift);
