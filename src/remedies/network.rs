@@ -22,6 +22,8 @@ struct Change {
     skips_program: bool,
     /// Whether a channel has less slack than the fluid model's error.
     is_tight: bool,
+    /// Whether an outage is left that is neither planned nor over before centring.
+    has_outage: bool,
 }
 
 /// Runs [`remedy::search`], with each trial made from the scenario and its `--set` values.
@@ -65,11 +67,12 @@ fn run(variants: &Variants<'_>, trial: &Trial) -> Option<Tried<Change>> {
     let mut routes =
         findings.recording.program.iter().flat_map(|it| it.plan.routes.iter().flatten());
     let is_tight = routes.any(|it: &Route| it.slack.0 < LATENCY_ERROR * it.links.len() as i64);
+    let has_outage = !findings.report.problems.is_empty();
     let mut outcome = findings.recording.outcome;
     outcome.work = work;
     Some(Tried {
         outcome,
-        detail: holds.then_some(Change { set, mapping, skips_program, is_tight }),
+        detail: holds.then_some(Change { set, mapping, skips_program, is_tight, has_outage }),
     })
 }
 
@@ -77,7 +80,7 @@ fn run(variants: &Variants<'_>, trial: &Trial) -> Option<Tried<Change>> {
 fn in_words(remedy: remedy::Remedy<Change>) -> Remedy {
     let remedy::Remedy { adjustment, is_predicted, outcome, detail, .. } = remedy;
     let mut message = format!("{adjustment} holds");
-    if !outcome.faults.is_empty() {
+    if detail.has_outage {
         message += " but for the outage";
     }
     let is_general = |key: &&str| key.starts_with("control.") || key.starts_with("boot.");

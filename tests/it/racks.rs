@@ -60,8 +60,7 @@ fn the_example_equals_its_edge_list() {
         let cable = if from / 16 == to / 16 { "2 m,32" } else { "30 m,64" };
         rows += &format!("{from},{to},{cable}\n");
     }
-    let mut scenario =
-        "topology.file = 'racks.csv'\ncontrol = { kp = 2e-7, step_ppm = 0.1 }\n".to_owned();
+    let mut scenario = "topology.file = 'racks.csv'\n".to_owned();
     for node in list(&racks["nodes"]) {
         scenario +=
             &format!("[[node]]\nname = {}\noffset_ppm = {}\n", node["name"], node["offset_ppm"]);
