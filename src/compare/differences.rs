@@ -11,6 +11,9 @@ use crate::report::words::{counted, grouped, signed, spanned};
 /// A longer value is shown by its start and the number of its version.
 const LONGEST_VALUE: usize = 36;
 
+/// The settings or the figures of one design, by name.
+type Values = Vec<(String, Option<String>)>;
+
 /// A setting or a figure, with its value in each design that has one.
 pub(super) struct Difference {
     pub(super) name: String,
@@ -22,14 +25,14 @@ pub(super) struct Difference {
 pub(super) fn settings(sides: &[Side]) -> Vec<Difference> {
     let of_side = |side: &Side| {
         let settings = side.settings.as_ref()?.iter().filter(|setting| setting.key != "run.name");
-        Some(settings.map(|setting| (setting.key.clone(), setting.value.clone())).collect())
+        Some(settings.map(|setting| (setting.key.clone(), Some(setting.value.clone()))).collect())
     };
     let mut keys = differing(sides.iter().map(of_side).collect());
     for key in &mut keys {
         let versions = versions(&key.values);
         for (value, version) in key.values.iter_mut().zip(versions) {
             if let Some(value) = value.as_mut().filter(|it| it.chars().count() > LONGEST_VALUE) {
-                let start: String = value.chars().take(LONGEST_VALUE / 2).collect();
+                let start: String = value.chars().take(LONGEST_VALUE / 4).collect();
                 *value = format!("{start}… ({})", version.unwrap_or_default());
             }
         }
@@ -51,18 +54,17 @@ pub(super) fn figures(sides: &[Side]) -> Vec<Difference> {
 /// `version 1`, `version 2`, …, the same for equal values.
 fn versions<T: PartialEq>(values: &[Option<T>]) -> Vec<Option<String>> {
     let mut seen = Vec::new();
-    let version = |value| {
+    let mut version = |value| {
         if !seen.contains(&value) {
             seen.push(value);
         }
         seen.iter().position(|other| *other == value).map(|index| format!("version {}", index + 1))
     };
-    let mut version = version;
     values.iter().map(|value| value.as_ref().and_then(&mut version)).collect()
 }
 
 /// The names whose values are not the same in all lists that are given, in the order of their appearance.
-fn differing(lists: Vec<Option<Vec<(String, String)>>>) -> Vec<Difference> {
+fn differing(lists: Vec<Option<Values>>) -> Vec<Difference> {
     let (mut rows, mut indices) = (Vec::new(), BTreeMap::new());
     for (side, list) in lists.iter().enumerate() {
         for (name, value) in list.iter().flatten() {
@@ -70,7 +72,7 @@ fn differing(lists: Vec<Option<Vec<(String, String)>>>) -> Vec<Difference> {
                 rows.push(Difference { name: name.clone(), values: vec![None; lists.len()] });
                 rows.len() - 1
             });
-            rows[index].values[side] = Some(value.clone());
+            rows[index].values[side] = value.clone();
         }
     }
     rows.retain(|row| {
@@ -80,7 +82,7 @@ fn differing(lists: Vec<Option<Vec<(String, String)>>>) -> Vec<Difference> {
     rows
 }
 
-fn figures_of(report: &Report) -> Vec<(String, String)> {
+fn figures_of(report: &Report) -> Values {
     let time = |time: f64| format!("{:.4}", Seconds(time));
     let rate = |rate: f64| format!("{:.4}", Hertz(rate));
     let frames = |span: String| span + " frames";
@@ -113,16 +115,17 @@ fn figures_of(report: &Report) -> Vec<(String, String)> {
         ("Median time in flight", report.message_latency_s.map(|it| time(it.p50))),
         ("Longest time in flight", report.message_latency_s.map(|it| time(it.max))),
     ];
-    let whole = whole.into_iter().filter_map(|(name, value)| Some((name.to_owned(), value?)));
+    let whole = whole.into_iter().map(|(name, value)| (name.to_owned(), value));
     let mut slacks: BTreeMap<&str, i64> = BTreeMap::new();
     for channel in report.channels.iter().flatten() {
         if let Some(slack) = channel.slack {
             slacks.entry(&channel.name).and_modify(|it| *it = slack.min(*it)).or_insert(slack);
         }
     }
-    let slacks =
-        slacks.into_iter().map(|(name, it)| (format!("Slack of {name}"), counted(it, "frame")));
+    let slacks = slacks
+        .into_iter()
+        .map(|(name, it)| (format!("Slack of {name}"), Some(counted(it, "frame"))));
     let places = report.mapping.iter().flatten();
-    let places = places.map(|(thread, node)| (format!("Node of {thread}"), node.clone()));
+    let places = places.map(|(thread, node)| (format!("Node of {thread}"), Some(node.clone())));
     whole.chain(slacks).chain(places).collect()
 }

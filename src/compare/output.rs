@@ -53,7 +53,7 @@ fn headings(first: &str, sides: &[Side]) -> Vec<String> {
 fn notes(sides: &[Side]) -> Vec<String> {
     let of_side = |Side { name, report, settings, samples, .. }: &Side| {
         let no_curves = match report.simulated_s {
-            Some(_) => "has no samples.csv, or none in it",
+            Some(_) => "has no samples.csv, or an empty one",
             None => "has no clocks",
         };
         [
@@ -130,7 +130,7 @@ fn page(sides: &[Side], figures: &[Figure]) -> String {
 fn designs(sides: &[Side]) -> Table {
     let row = |Side { name, report, .. }: &Side| {
         let (word, reason) = headline(report);
-        let problem = report.problems.first().map(|problem| problem.message.clone());
+        let problem = report.problems.first().map(|problem| problem.message.replace('`', ""));
         Row {
             cells: vec![Some(name.clone()), Some(word.to_owned()), Some(problem.unwrap_or(reason))],
             is_failing: !report.problems.is_empty(),

@@ -18,6 +18,11 @@ pub(crate) struct Setting {
 }
 
 impl Design {
+    /// Whether the library's caller gave a law, which no setting shows.
+    pub(crate) fn has_given_law(&self) -> bool {
+        self.laws.given.is_some()
+    }
+
     /// The settings as the design's replay states them, so that the replay has the same.
     pub(crate) fn settings(&self) -> Vec<Setting> {
         listed(&self.replay(&str::to_owned).values)

@@ -5,11 +5,8 @@ use plots::Subject;
 use super::summary::Summary;
 use super::views;
 use super::wording::{facts, headline, point_table};
-use crate::report::html::{Figure, Page, Row, Table};
+use crate::report::html::{Figure, MOST_ROWS, Page, Row, Table};
 use crate::report::words::{counted, set_flags};
-
-/// The most points that are listed.
-const MOST_POINTS: usize = 1000;
 
 pub(super) fn page(summary: &Summary, figures: &[Figure]) -> String {
     let (all, grid) = (summary.all.statistics(), &summary.grid);
@@ -35,7 +32,7 @@ pub(super) fn page(summary: &Summary, figures: &[Figure]) -> String {
 fn points(summary: &Summary) -> Table {
     let mut order: Vec<usize> = (0..summary.points.len()).collect();
     order.sort_by_key(|&point| std::cmp::Reverse(summary.points[point].failed));
-    order.truncate(MOST_POINTS);
+    order.truncate(MOST_ROWS);
     let mut lines = point_table(summary, &order).into_iter();
     let grid = &summary.grid;
     let (varied, views) = (grid.varied(), views::all(grid));

@@ -49,7 +49,7 @@ impl CrossSection<'_> {
             Some((numbers, unit)) => fitted(key_axis(self.across, *unit), numbers.iter().copied()),
             None => Axis::new(&words, "").words(labels(self.across)),
         };
-        let mut chart = Chart::new(format!("{words} ({})", self.across.name));
+        let mut chart = Chart::new(format!("By {}", self.across.name));
         let mut panel = |up: Axis, bar: &dyn Fn(&Statistics) -> Option<[f64; 3]>| {
             let panel = chart.panel(across.clone(), up);
             for (row, &point) in self.rows.iter().enumerate() {

@@ -158,7 +158,8 @@ def test_the_slider_colours_the_map_and_plays_the_boot(page, trading):
     assert spread(fills()) < 8
     node = report(trading)["nodes"][1]
     page.mouse(page.place(page.all(".map .node")[1]))
-    name, value = page.tooltip()
+    name, value, thread = page.tooltip()
+    assert thread == "thread Trader[0]"
     assert name == "node 1" and numbers(value)[0] == pytest.approx(node["final_ppm"], abs=0.05)
     slider.send_keys(Keys.HOME)
     assert spread(fills()) > 80

@@ -4,7 +4,7 @@ use plots::Subject;
 use sha2::{Digest, Sha256};
 use sim::Network;
 
-use super::subjects::Subjects;
+use super::subjects::{self, Subjects};
 use super::table::Table;
 use super::{data, text};
 use crate::report::words::grouped;
@@ -156,7 +156,7 @@ impl<'a> Page<'a> {
                 Part::Contents => {}
             }
         }
-        let room = DATA_BYTES.min(MOST_BYTES.saturating_sub(used) * 3 / 5);
+        let room = DATA_BYTES.min(MOST_BYTES.saturating_sub(used + subjects::MOST_BYTES) * 3 / 5);
         let data = data::json(&figures, self.network, &mut self.subjects, room);
         let mut pictures =
             pictures(&figures, MOST_BYTES.saturating_sub(used + data.len())).into_iter();
@@ -167,7 +167,7 @@ impl<'a> Page<'a> {
                 format!("<nav>\n{}</nav>\n", String::from_iter(self.sections.iter().map(link)))
             }
             Part::Figure(Figure { name, caption, .. }) => format!(
-                "<figure id=\"plot-{name}\">\n<div class=\"picture\">{}</div>\n\
+                "<figure id=\"plot-{name}\">\n<div class=\"frame\"><div class=\"picture\">{}</div></div>\n\
                  <figcaption>{}</figcaption>\n</figure>\n",
                 pictures.next().unwrap_or_default(),
                 text::prose(caption)
@@ -226,4 +226,33 @@ fn pictures(figures: &[&Figure], room: usize) -> Vec<String> {
         }
     }
     pictures
+}
+
+#[cfg(test)]
+mod tests {
+    use plots::{Axis, Chart, Series};
+
+    use super::*;
+
+    #[test]
+    fn the_largest_picture_gives_way_first() {
+        let figure = |name: &str, curves: u32| {
+            let mut chart = Chart::new(name);
+            let panel = chart.panel(Axis::new("x", ""), Axis::new("y", ""));
+            for curve in 0..curves {
+                let points = (0..1500).map(|x| [x, (x + curve) % 2].map(f64::from));
+                panel.series(Series::line("", points));
+            }
+            Figure { name: name.to_owned(), caption: String::new(), drawing: chart.draw() }
+        };
+        let (small, large) = (figure("small", 1), figure("large", 40));
+        let (mut room, mut kinds) = (usize::MAX, Vec::new());
+        for _ in 0..3 {
+            let shown = pictures(&[&small, &large], room);
+            assert!(shown[0].len() + shown[1].len() <= room && shown[0].starts_with("<svg"));
+            room = shown[0].len() + shown[1].len() - 1;
+            kinds.push(shown[1][..3].to_owned());
+        }
+        assert_eq!(kinds, ["<sv", "<im", "<p>"]);
+    }
 }

@@ -88,6 +88,9 @@ fn what_was_run(report: &Report, design: Option<&Design>, settings: &[Setting]) 
             text += &format!("; {}", counted(count, &format!("`[[{list}]]` table")));
         }
     }
+    if design.is_some_and(Design::has_given_law) {
+        text += "; the caller's control law ran instead of that of `[control]`";
+    }
     text
 }
 

@@ -10,7 +10,7 @@ use plots::Subject;
 use super::text::{NAME_BYTES, shortened};
 
 /// The most bytes that the names take in a page. Subjects with further names get no key.
-const MOST_BYTES: usize = 400_000;
+pub(super) const MOST_BYTES: usize = 400_000;
 /// The most keys in one attribute.
 const MOST_KEYS: usize = 64;
 

@@ -7,7 +7,7 @@ use super::text;
 use crate::report::words::grouped;
 
 /// A table gets no further row once it has this many bytes.
-const MOST_BYTES: usize = 160_000;
+const MOST_BYTES: usize = 250_000;
 /// The most columns that are shown.
 const MOST_COLUMNS: usize = 80;
 

@@ -11,7 +11,7 @@ use crate::report::words::{grouped, signed, spanned};
 use crate::report::{ChannelReport, Range, Report};
 
 /// The most rows in a table.
-pub(crate) const MOST_ROWS: usize = 300;
+pub(crate) const MOST_ROWS: usize = 1000;
 
 /// A column's heading, and how an item gives its cell.
 type Column<'a, T> = (&'static str, &'a dyn Fn(&T) -> Option<String>);

@@ -9,6 +9,9 @@ const panels = [];
 function addChart(element, { title, notes, panels: contents }) {
   const height = [280, 210][contents.length - 1] ?? 160;
   const own = contents.map((content) => new Panel(content, height));
+  // Panels with the same legend share the first one's.
+  const legends = own.map((panel) => panel.element.querySelector(".legend"));
+  legends.filter((legend, index) => legend.isEqualNode(legends[index - 1])).forEach((it) => it.remove());
   const heading = [html("h3", {}, title), ...notes.map((note) => html("div", { class: "note" }, note))];
   element.prepend(
     html(

@@ -2,6 +2,7 @@
 
 /** The most nodes whose names a coloured map shows. */
 const MOST_NAMED_NODES = 64;
+const MOST_CARRIED = 8;
 
 function addLayer(picture, [width, height], kind, children) {
   picture.style.maxWidth = `${width}px`;
@@ -18,6 +19,12 @@ function addRegions(picture, { size, regions }) {
   addLayer(picture, size, "regions", regions.map(region));
 }
 
+/** The first of the channels on a link, or of the threads on a node, in words. */
+function carriedBy(key) {
+  const names = [...relatedTo(key)].map(subjectName);
+  return names.length > MOST_CARRIED ? [...names.slice(0, MOST_CARRIED), "…"] : names;
+}
+
 /** A network's nodes and links as elements to pick. A link is the half of its cable at the receiver's buffer. */
 class NetworkMap {
   constructor(picture, { size, map }) {
@@ -31,7 +38,7 @@ class NetworkMap {
     const add = (key, tag, attributes) => {
       const element = svg(tag, { ...attributes, "data-subject": key });
       this.elements.set(key, element);
-      return withTooltip(element, () => [subjectName(key), this.readingOf(key)]);
+      return withTooltip(element, () => [subjectName(key), this.readingOf(key), ...carriedBy(key)]);
     };
     const radius = Math.max(map.radius, 2);
     const links = map.links.filter((ends) => ends.every((node) => this.dotOf.has(node)));

@@ -174,7 +174,8 @@ class Panel {
     this.hovered?.classList.remove("hovered");
     this.hovered = found?.path;
     this.hovered?.classList.add("hovered");
-    if (found) showTooltip(event, [found.curve.name || this.content.title, ...found.lines]);
+    const { name, subject } = found?.curve ?? {};
+    if (found) showTooltip(event, [name || (subject && subjectName(subject)), ...found.lines]);
     else hideTooltip();
   }
 

@@ -9,15 +9,19 @@ function keysOf(element, attribute) {
   return element.dataset[attribute]?.split(" ") ?? [];
 }
 
+/** The keys of the subjects that go with one, whichever of the two names the other. */
+function relatedTo(key) {
+  const others = [...document.querySelectorAll("[data-related]")].flatMap((element) => {
+    const [own, related] = [keysOf(element, "subject"), keysOf(element, "related")];
+    return own.includes(key) ? related : related.includes(key) ? own : [];
+  });
+  return new Set(others);
+}
+
 /** Picks a subject, or nothing if `key` is null or already picked. */
 function pick(key) {
   picked.key = key === picked.key ? null : key;
-  picked.related = new Set();
-  for (const element of picked.key ? document.querySelectorAll("[data-related]") : []) {
-    const [own, related] = [keysOf(element, "subject"), keysOf(element, "related")];
-    const others = own.includes(key) ? related : related.includes(key) ? own : [];
-    others.forEach((other) => picked.related.add(other));
-  }
+  picked.related = relatedTo(picked.key);
   pickListeners.forEach((listener) => listener());
   lightUp(document);
   showPicked();

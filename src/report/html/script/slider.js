@@ -154,6 +154,6 @@ function addSlider(picture, map, occupancy, frequency) {
     advance();
   }
 
-  picture.after(html("div", { class: "slider" }, play, slider, clock, back, keys));
+  picture.parentElement.after(html("div", { class: "slider" }, play, slider, clock, back, keys));
   hide();
 }
