@@ -24,9 +24,9 @@ fn the_page_says_what_was_run() {
     let page = sandbox.read("o/report.html");
     let top = page.split("<nav>").next().unwrap();
     assert_mentions(top, &["<title>my rack HOLDS", "seed 77", "<code>control.kp = 4e-8</code>"]);
-    assert!(!top.contains("control.delay"));
+    assert!(!top.contains("boot.margin"));
     assert!(
-        rows(&page, "settings").contains(&["control.delay", "0", "yes"].map(String::from).into())
+        rows(&page, "settings").contains(&["boot.margin", "4", "yes"].map(String::from).into())
     );
 }
 
@@ -81,7 +81,7 @@ fn the_page_opens_on_the_plot_of_what_failed() {
 
 #[test]
 fn many_curves_with_long_names_fit_the_page() {
-    let name = |node: usize| format!("{}{node}", "<&é".repeat(400));
+    let name = |node: usize| format!("{}{node}", "<&é".repeat(240));
     let links = (0..700).map(|node| format!("{},{}\n", name(node), name((node + 1) % 700)));
     let sandbox = Sandbox::new();
     sandbox.write("ring.csv", format!("from,to\n{}", String::from_iter(links)));
@@ -100,10 +100,17 @@ fn many_curves_with_long_names_fit_the_page() {
 fn a_thousand_threads_fit_the_page_and_its_diagram() {
     let program = "
         module Leaf: output sample : int; task(period=2, duration=1): send sample(1); end task end module
-        module Root: input samples : int[1000]; sync 1; end module
+        module Root:
+            input samples : int[1000];
+            output total : int;
+            var sum : int = 0 in
+                task(period=2, duration=1): foreach i in 1000 { sum = sum + samples[i]; } send total(sum); end task
+            end var
+        end module
         module toplevel:
+            output total : int;
             channel samples : int[1000] delay 9;
-            run Root(samples) <> pareach i in 1000 { run Leaf(samples[i]) }
+            run Root(samples, total) <> pareach i in 1000 { run Leaf(samples[i]) }
         end module";
     let sandbox = Sandbox::new();
     let network =

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use sim::{Network, NodeId};
 
 use super::columns::Columns;
-use super::page::Figure;
+use super::figure::Figure;
 use super::subjects::{Subjects, json_text};
 use super::text::{NAME_BYTES, shortened};
 

@@ -5,6 +5,7 @@
 
 mod columns;
 mod data;
+mod figure;
 mod latency;
 mod page;
 mod report;
@@ -13,7 +14,8 @@ mod table;
 mod tables;
 mod text;
 
-pub(crate) use page::{Figure, Page};
+pub(crate) use figure::Figure;
+pub(crate) use page::Page;
 pub(crate) use report::page;
 pub(crate) use table::{Row, Table};
 pub(crate) use tables::MOST_ROWS;

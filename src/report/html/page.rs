@@ -4,6 +4,7 @@ use plots::Subject;
 use sha2::{Digest, Sha256};
 use sim::Network;
 
+use super::figure::{Figure, pictures};
 use super::subjects::{self, Subjects};
 use super::table::Table;
 use super::{data, text};
@@ -35,14 +36,6 @@ const SCRIPT: &str = concat!(
     include_str!("script/tables.js"),
     include_str!("script/main.js"),
 );
-
-/// A plot to embed.
-pub(crate) struct Figure {
-    /// The stem of its files.
-    pub(crate) name: String,
-    pub(crate) caption: String,
-    pub(crate) drawing: plots::Figure,
-}
 
 enum Part<'a> {
     Html(String),
@@ -194,65 +187,4 @@ impl<'a> Page<'a> {
 /// A title as an `id` or a class.
 fn anchor(title: &str) -> String {
     title.to_lowercase().replace(' ', "-")
-}
-
-/// Each figure as SVG, in `room` bytes together. While they need more, the largest becomes a PNG, and
-/// if all are that already, a line that names its file.
-fn pictures(figures: &[&Figure], room: usize) -> Vec<String> {
-    let mut pictures: Vec<String> = figures.iter().map(|figure| figure.drawing.svg()).collect();
-    let as_png = |Figure { drawing, .. }: &Figure| {
-        let content = drawing.content();
-        let (title, width, bytes) =
-            (text::name(&content.title), content.size[0], text::base64(&drawing.png()));
-        format!("<img alt=\"{title}\" width=\"{width}\" src=\"data:image/png;base64,{bytes}\">")
-    };
-    let as_name = |figure: &Figure| {
-        format!(
-            "<p>This picture is too large for the page; see the plot <code>{}</code>.</p>",
-            figure.name
-        )
-    };
-    for smaller in [&as_png as &dyn Fn(&Figure) -> String, &as_name] {
-        let mut order: Vec<usize> = (0..figures.len()).collect();
-        order.sort_by_key(|&index| std::cmp::Reverse(pictures[index].len()));
-        for index in order {
-            if pictures.iter().map(String::len).sum::<usize>() <= room {
-                return pictures;
-            }
-            let picture = smaller(figures[index]);
-            if picture.len() < pictures[index].len() {
-                pictures[index] = picture;
-            }
-        }
-    }
-    pictures
-}
-
-#[cfg(test)]
-mod tests {
-    use plots::{Axis, Chart, Series};
-
-    use super::*;
-
-    #[test]
-    fn the_largest_picture_gives_way_first() {
-        let figure = |name: &str, curves: u32| {
-            let mut chart = Chart::new(name);
-            let panel = chart.panel(Axis::new("x", ""), Axis::new("y", ""));
-            for curve in 0..curves {
-                let points = (0..1500).map(|x| [x, (x + curve) % 2].map(f64::from));
-                panel.series(Series::line("", points));
-            }
-            Figure { name: name.to_owned(), caption: String::new(), drawing: chart.draw() }
-        };
-        let (small, large) = (figure("small", 1), figure("large", 40));
-        let (mut room, mut kinds) = (usize::MAX, Vec::new());
-        for _ in 0..3 {
-            let shown = pictures(&[&small, &large], room);
-            assert!(shown[0].len() + shown[1].len() <= room && shown[0].starts_with("<svg"));
-            room = shown[0].len() + shown[1].len() - 1;
-            kinds.push(shown[1][..3].to_owned());
-        }
-        assert_eq!(kinds, ["<sv", "<im", "<p>"]);
-    }
 }

@@ -2,7 +2,8 @@
 
 use plots::Subject;
 
-use super::page::{Figure, Page};
+use super::figure::Figure;
+use super::page::Page;
 use super::table::{Row, Table};
 use super::text::{code, prose};
 use super::{latency, tables};
@@ -73,8 +74,16 @@ fn what_was_run(report: &Report, design: Option<&Design>, settings: &[Setting]) 
         design.map_or("a scenario".to_owned(), |design| format!("`{}`", design.scenario().name()));
     let mut text = format!("{name} with seed {}", report.seed);
     let is_named = |it: &&Setting| {
-        let elsewhere =
-            ["run.seed", "run.name", "mapping.", "waves.nodes", "node[", "link[", "event["];
+        let elsewhere = [
+            "run.seed",
+            "run.name",
+            "mapping.",
+            "plots.",
+            "waves.nodes",
+            "node[",
+            "link[",
+            "event[",
+        ];
         !it.is_default && !elsewhere.iter().any(|start| it.key.starts_with(start))
     };
     let short = settings.iter().filter(is_named).filter(|setting| setting.value.len() <= 40);

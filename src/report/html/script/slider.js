@@ -29,20 +29,23 @@ class Colouring {
   constructor(panels, colours) {
     this.colours = colours;
     const curvesOf = (panel) => panel.curves.filter((curve) => curve.form === "ribbon" && curve.subject);
-    this.sources = panels
-      .filter((panel) => curvesOf(panel).length)
-      .map((panel) => {
-        const alike = panels.filter((other) => other.y.name === panel.y.name).flatMap(curvesOf);
-        const [low, high] = extent(alike.flatMap((curve) => curve.columns.slice(1))) ?? [0, 0];
-        const reach = Math.max(-low, high);
-        const curves = new Map(curvesOf(panel).map((curve) => [curve.subject, curve.columns]));
-        return {
-          axis: panel.y,
-          curves,
-          times: curvesOf(panel).at(-1).columns[0],
-          range: low < 0 && high > 0 ? [-reach, reach] : [low, high],
-        };
-      });
+    const drawn = panels.filter((panel) => curvesOf(panel).length);
+    // Panels with the same title show different subjects over the same time.
+    const source = (title) => {
+      const own = drawn.filter((panel) => panel.title === title);
+      const alike = drawn.filter((panel) => panel.y.name === own[0].y.name).flatMap(curvesOf);
+      const [low, high] = extent(alike.flatMap((curve) => curve.columns.slice(1))) ?? [0, 0];
+      const reach = Math.max(-low, high);
+      return {
+        title,
+        axis: own[0].y,
+        curves: new Map(own.flatMap(curvesOf).map((curve) => [curve.subject, curve.columns])),
+        times: curvesOf(own[0]).at(-1).columns[0],
+        range: low < 0 && high > 0 ? [-reach, reach] : [low, high],
+      };
+    };
+    this.sources = [...new Set(drawn.map((panel) => panel.title))].map(source);
+    this.subjects = new Set(this.sources.flatMap(({ curves }) => [...curves.keys()]));
     this.key = html("span", { class: "key" });
   }
 
@@ -97,9 +100,7 @@ function addSlider(picture, map, occupancy, frequency) {
   const [clock, keys] = [html("output"), html("div", { class: "keys" })];
   const play = button("Play", () => (frame ? stopAnd(show) : start()));
   const back = button("Show the mapping", () => stopAnd(hide), { hidden: "" });
-  const isPartial = [...map.elements.keys()].some((key) =>
-    colourings.every((it) => it.sources.every((source) => !source.curves.has(key))),
-  );
+  const isPartial = [...map.elements.keys()].some((key) => colourings.every((it) => !it.subjects.has(key)));
   const hint = `A link's colour is on the half of its cable at the receiver's buffer.${isPartial || map.map.merged ? " Only the links and nodes that have a curve are coloured." : ""}`;
   let frame = null;
 
@@ -121,11 +122,12 @@ function addSlider(picture, map, occupancy, frequency) {
     const step = Math.abs(time - times[row ? row - 1 : 1]);
     clock.value = quantity(axis, time, time, Math.max(digitsFor(time, step), 3));
     slider.setAttribute("aria-valuetext", clock.value);
-    map.heading.textContent = `At ${clock.value}`;
+    colourings.forEach((colouring) => colouring.setTime(time));
+    map.heading.textContent = `${colourings[0].source.title || "The network"}, at ${clock.value}`;
     for (const colouring of colourings) {
-      colouring.setTime(time);
-      for (const key of colouring.source.curves.keys())
+      for (const key of colouring.subjects) {
         map.elements.get(key)?.style.setProperty("--colour", colouring.colourOf(key));
+      }
     }
     map.readingOf = (key) => {
       const colouring = colourings.find((it) => it.spanOf(key));
