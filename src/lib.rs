@@ -106,7 +106,9 @@ mod remedies;
 pub mod report;
 mod run;
 mod scenario;
+mod signals;
 mod sweep;
+mod thinned_series;
 
 pub use compare::{CompareOptions, Comparison, compare, compare_with};
 pub use deploy::{DeployOptions, serve_as_worker};
@@ -116,8 +118,8 @@ pub use hardware::{Grooming, Import, ImportOptions, Insert, groom};
 pub use monitor::{Monitor, Silent};
 pub use output::{Column, Figure, Table, TableKind, TraceColumns};
 pub use programs::{
-    Execution, MemorySize, Program, ProgramOptions, Translation, Verification, VerifyOptions,
-    Violation,
+    ExecuteOptions, Execution, MemorySize, Program, ProgramOptions, Translation, Verification,
+    VerifyOptions, Violation,
 };
 pub use report::words::plain as printable;
 pub use report::{Report, Verdict};

@@ -61,6 +61,7 @@ mod random;
 mod real;
 mod record;
 pub mod remedy;
+mod series;
 mod settings;
 mod simulation;
 mod stability;
@@ -80,11 +81,10 @@ pub use ffp::Ffp;
 pub use lsn::{LogicalLink, Lsn, LsnError};
 pub use network::{Change, Drift, Event, Link, Network, Node, When};
 pub use observer::{Observer, Wave};
-pub use outcome::{
-    EventOutcome, Extent, LinkOutcome, NodeOutcome, Occupancy, Outcome, Series, Span, Stretch,
-};
+pub use outcome::{EventOutcome, Extent, LinkOutcome, NodeOutcome, Occupancy, Outcome};
 pub use random::draw_offset;
-pub use settings::{Engine, Procedure, Quantity, Query, Rules, Settings, WaveWindow};
+pub use series::{Series, Span, Stretch};
+pub use settings::{Engine, Focus, Procedure, Quantity, Query, Rules, Settings, WaveWindow};
 pub use simulation::{SetupError, Simulation, check_memory};
 pub use topologies::{Hertz, Seconds};
 pub use traffic::{

@@ -2,8 +2,7 @@
 
 use crate::grooming::GroomedBoot;
 use crate::{
-    Caution, Change, Event, Fault, FaultKind, Frames, LinkId, NodeId, Outlook, Ppm, Seconds,
-    Unsettled,
+    Caution, Change, Event, Fault, FaultKind, Frames, Outlook, Ppm, Seconds, Series, Unsettled,
 };
 
 /// The result of running a network.
@@ -124,6 +123,15 @@ pub struct LinkOutcome {
     pub occupancy: Option<Occupancy>,
 }
 
+impl LinkOutcome {
+    /// A key that is least for the worst link: the frames by which a buffer of this depth stayed
+    /// within its limits, and then how far the counter went, negated.
+    pub fn margin(&self, depth: u32) -> (i64, i64) {
+        let room = |it: Occupancy| i64::from(it.min).min(i64::from(depth) - i64::from(it.max));
+        (self.occupancy.map_or(i64::MAX, room), -self.counter.max.0.max(-self.counter.min.0))
+    }
+}
+
 /// The extremes of a counter over the control samples and its value at the end.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Extent {
@@ -147,45 +155,4 @@ pub struct Occupancy {
     pub last: i32,
     /// The median and the 99th percentile, if they were asked for.
     pub percentiles: Option<[i32; 2]>,
-}
-
-/// The course of a run, thinned to a bounded size without losing extremes.
-#[derive(Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct Series {
-    /// The links that are followed one by one: all of a small network, an even choice of a large one.
-    pub links: Vec<LinkId>,
-    /// The nodes that are followed one by one, likewise.
-    pub nodes: Vec<NodeId>,
-    /// Consecutive stretches of time. None spans the centring instant.
-    pub stretches: Vec<Stretch>,
-}
-
-/// The samples of one stretch of time.
-#[derive(Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct Stretch {
-    /// Its start.
-    pub from: Seconds,
-    /// Its end.
-    pub to: Seconds,
-    /// Whether the buffers were centred, so that levels are occupancies rather than counters.
-    pub centred: bool,
-    /// The level of each followed link, in frames; none if it was not sampled.
-    pub levels: Vec<Option<Span>>,
-    /// The frequency of each followed node, in ppm from nominal; none if it took no sample.
-    pub frequencies: Vec<Option<Span>>,
-    /// The levels of all links together, followed or not.
-    pub all_levels: Option<Span>,
-    /// The frequencies of all nodes together, followed or not.
-    pub all_frequencies: Option<Span>,
-}
-
-/// The least and greatest value within a stretch.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Span {
-    /// The least value.
-    pub min: f64,
-    /// The greatest value.
-    pub max: f64,
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::{Frames, LinkId, Lsn, Moment, NodeId, Seconds};
+use crate::{Frames, LinkId, Lsn, Moment, NodeId, Seconds, When};
 
 /// How a network is run. The default boots it, centres it once it has settled, and stops.
 #[derive(Clone, Debug)]
@@ -43,6 +43,8 @@ pub struct Settings {
     pub window: Seconds,
     /// Whether to record [`Outcome::series`](crate::Outcome::series).
     pub series: bool,
+    /// What the series must keep, besides what it chooses itself.
+    pub focus: Focus,
     /// Whether to record occupancy percentiles and their distribution.
     pub percentiles: bool,
     /// A stretch of the run to report frame by frame to [`Observer::wave`](crate::Observer::wave).
@@ -74,6 +76,7 @@ impl Default for Settings {
             margin: 4,
             window: Seconds(2.0),
             series: false,
+            focus: Focus::default(),
             percentiles: false,
             waves: None,
             bottomless: false,
@@ -81,6 +84,18 @@ impl Default for Settings {
             available_memory: || None,
         }
     }
+}
+
+/// The part of a run that a [`Series`](crate::Series) keeps in any case.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Focus {
+    /// Links to follow, however large the network.
+    pub links: Vec<LinkId>,
+    /// Nodes to follow, likewise.
+    pub nodes: Vec<NodeId>,
+    /// The start and the end of a range of time that gets stretches enough for a plot of its own.
+    pub range: [Option<When>; 2],
 }
 
 /// How a network boots.

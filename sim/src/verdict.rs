@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::{Fault, LinkId, NodeId, Seconds};
+use crate::{Fault, LinkId, NodeId, Seconds, Series};
 
 /// What the fluid model expects of the buffers from the end of the simulated time on.
 #[derive(Clone, Debug, PartialEq)]
@@ -20,6 +20,8 @@ pub struct Outlook {
     pub reason: Option<String>,
     /// Whether the design is judged by it. If not, a foreseen fault is only a [`Caution`].
     pub is_judged: bool,
+    /// The predicted levels and frequencies, if the run records a [`Series`].
+    pub course: Series,
 }
 
 /// The verdict of an [`Outlook`].

@@ -8,10 +8,11 @@ use super::mapping_warnings::mapping_warnings;
 use super::outages::add_halted_threads;
 use super::program_problems::{mapping_problems, run_problems, shortfall};
 use crate::report::{
-    ChannelReport, FirstValues, LatencySource, Percentiles, Placement, ProgramRecording,
-    PropertyReport, Range, Report, SinglePointsOfFailure, TraceDifference,
+    ChannelReport, LatencySource, Percentiles, Placement, ProgramRecording, PropertyReport, Range,
+    Report, SinglePointsOfFailure, TraceDifference,
 };
 use crate::scenario::{Application, Design};
+use crate::signals::Signals;
 
 impl Findings {
     /// Takes in the verdict on the mapping, and the run if there was one.
@@ -19,7 +20,7 @@ impl Findings {
         &mut self,
         plan: Plan,
         run: Option<ProgramOutcome>,
-        first_values: Option<FirstValues>,
+        signals: Option<Signals>,
     ) {
         let (report, scenario) = (&mut self.report, &self.recording.scenario);
         let Some(application) = &scenario.application else { return };
@@ -34,7 +35,8 @@ impl Findings {
             workload,
             plan,
             message_latencies: Vec::new(),
-            first_values,
+            deliveries: Vec::new(),
+            signals,
         };
         add_plan(report, scenario, &program);
         if let Some(run) = run {
@@ -51,7 +53,7 @@ impl Findings {
                 report.problems.extend(shortfall(application, &run));
             }
             add_run(report, &program, &run);
-            program.message_latencies = run.flight_times;
+            (program.message_latencies, program.deliveries) = (run.flight_times, run.channels);
         }
         self.recording.program = Some(program);
     }

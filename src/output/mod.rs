@@ -3,6 +3,7 @@
 mod columns;
 mod figures;
 mod folder;
+mod notable;
 mod schedule;
 mod spool;
 mod stream;
@@ -14,6 +15,7 @@ mod waves;
 use std::io::{self, Write};
 use std::path::Path;
 
+use plots::Style;
 use rayon::prelude::*;
 
 pub use columns::{Column, Table, TableKind};
@@ -55,6 +57,11 @@ impl Figure {
         self.drawing.png()
     }
 
+    /// The plot as PDF.
+    pub fn pdf(&self) -> Vec<u8> {
+        self.drawing.pdf()
+    }
+
     fn for_page(&self) -> html::Figure {
         let (name, caption) = (self.name().to_owned(), self.caption().to_owned());
         html::Figure { name, caption, drawing: self.drawing.clone() }
@@ -77,20 +84,23 @@ impl Report {
         write(self, folder)
     }
 
-    /// Every plot that applies, in the order of the page. There is none unless the report can be
-    /// [written](Self::write).
+    /// Every plot that applies, in the order of the page and in the style of the scenario's
+    /// `[plots]`. There is none unless the report can be [written](Self::write).
     pub fn figures(&self) -> Vec<Figure> {
-        PLOTS.par_iter().with_max_len(1).filter_map(|plot| draw(self, plot)).collect()
+        draw_all(self, style(self))
     }
 
     /// The plot of this [name](Figure::name), if it applies.
     pub fn figure(&self, name: &str) -> Option<Figure> {
-        draw(self, PLOTS.iter().find(|plot| plot.name == name)?)
+        draw(self, PLOTS.iter().find(|plot| plot.name == name)?, style(self))
     }
 
     /// The text of `report.html`, with the [figures](Self::figures).
     pub fn to_html(&self) -> String {
-        html::page(self, &Vec::from_iter(self.figures().iter().map(Figure::for_page)))
+        html::page(
+            self,
+            &Vec::from_iter(draw_all(self, Style::default()).iter().map(Figure::for_page)),
+        )
     }
 
     /// Writes `trace.csv`, or nothing if no program ran. It needs what [`write`](Self::write) does.
@@ -129,16 +139,26 @@ fn recorded(report: &Report) -> Result<(&Recording, &StreamedFiles), Error> {
     Ok((run, run.streamed_files.as_ref().ok_or(Error::NotRecorded)?))
 }
 
-fn draw(report: &Report, plot: &'static Plot) -> Option<Figure> {
-    Some(Figure { plot, drawing: (plot.draw)(report, recorded(report).ok()?.0)? })
+/// The style that the scenario asks for. The page has that for the screen in any case.
+fn style(report: &Report) -> Style {
+    recorded(report).map(|(run, _)| run.scenario.plots.style).unwrap_or_default()
+}
+
+fn draw(report: &Report, plot: &'static Plot, style: Style) -> Option<Figure> {
+    Some(Figure { plot, drawing: (plot.draw)(report, recorded(report).ok()?.0, style)? })
+}
+
+fn draw_all(report: &Report, style: Style) -> Vec<Figure> {
+    PLOTS.par_iter().with_max_len(1).filter_map(|plot| draw(report, plot, style)).collect()
 }
 
 /// Adds every other output to a folder that has the streamed files, and puts them all in place.
 /// Gives a note for each file of the user's that was in the way.
 pub(crate) fn write(report: &Report, folder: Folder) -> Result<Vec<String>, Error> {
     let (run, _) = recorded(report)?;
-    let figures = PLOTS.par_iter().with_max_len(1).filter_map(|plot| draw(report, plot));
-    let figures = figures.map(|figure| write_figure(&figure, &folder));
+    let figures =
+        PLOTS.par_iter().with_max_len(1).filter_map(|plot| draw(report, plot, Style::default()));
+    let figures = figures.map(|figure| write_figure(report, &figure, &folder));
     let (figures, data) =
         rayon::join(|| figures.collect::<Vec<_>>(), || write_data(report, run, &folder));
     data?;
@@ -147,11 +167,21 @@ pub(crate) fn write(report: &Report, folder: Folder) -> Result<Vec<String>, Erro
     folder.commit()
 }
 
-/// Writes a plot in both formats, and gives it for the page.
-fn write_figure(figure: &Figure, folder: &Folder) -> Result<html::Figure, Error> {
-    folder.write_bytes(&format!("{}.svg", figure.name()), figure.svg())?;
-    folder.write_bytes(&format!("{}.png", figure.name()), figure.png())?;
-    Ok(figure.for_page())
+/// Writes a plot in the scenario's style and formats, and gives it as drawn `for_screen` for the page.
+fn write_figure(
+    report: &Report,
+    for_screen: &Figure,
+    folder: &Folder,
+) -> Result<html::Figure, Error> {
+    let plots = &recorded(report)?.0.scenario.plots;
+    let for_print =
+        (plots.style != Style::default()).then(|| draw(report, for_screen.plot, plots.style));
+    let figure = for_print.as_ref().and_then(Option::as_ref).unwrap_or(for_screen);
+    for format in &plots.formats {
+        let name = format!("{}.{}", figure.name(), format.extension());
+        folder.write_bytes(&name, format.encode(&figure.drawing))?;
+    }
+    Ok(for_screen.for_page())
 }
 
 fn write_data(report: &Report, run: &Recording, folder: &Folder) -> Result<(), Error> {

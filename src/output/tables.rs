@@ -5,13 +5,14 @@ use std::io::{self, Write};
 use sim::{LinkId, Span};
 use topologies::csv_field;
 
+use super::notable;
 use crate::report::{ProgramRecording, Recording};
 use crate::scenario::Design;
 
 /// The most rows in `samples.csv`.
 const MOST_SAMPLES: usize = 50_000;
-/// The most links, and the most nodes, that `samples.csv` follows one by one.
-const MOST_FOLLOWED: usize = 128;
+/// The most links, and the most nodes, that `samples.csv` follows besides those that matter most.
+const MOST_SAMPLED: usize = 128;
 
 pub(super) const SAMPLE_COLUMNS: [&str; 7] =
     ["time_s", "until_s", "quantity", "node", "from", "min", "max"];
@@ -44,8 +45,10 @@ pub(super) fn each_sample<E>(
     mut take: impl FnMut(Sample<'_>) -> Result<(), E>,
 ) -> Result<(), E> {
     let (scenario, series) = (&run.scenario, &run.outcome.series);
-    let links = evenly(&series.links).map(|(index, &link)| (index, scenario.ends(link)));
-    let nodes = evenly(&series.nodes).map(|(index, &node)| (index, scenario.network.name(node)));
+    let links = notable::kept_links(run, MOST_SAMPLED).into_iter();
+    let links = links.map(|index| (index, scenario.ends(series.links[index])));
+    let nodes = notable::kept_nodes(run, MOST_SAMPLED).into_iter();
+    let nodes = nodes.map(|index| (index, scenario.network.name(series.nodes[index])));
     let (links, nodes): (Vec<_>, Vec<_>) = (links.collect(), nodes.collect());
     // Each side of the centring instant is thinned apart, which may add a row to either.
     let most_stretches = MOST_SAMPLES / (links.len() + nodes.len() + 2) - 2;
@@ -74,11 +77,7 @@ pub(super) fn each_sample<E>(
     Ok(())
 }
 
-fn evenly<T>(items: &[T]) -> impl Iterator<Item = (usize, &T)> {
-    items.iter().enumerate().step_by(items.len().div_ceil(MOST_FOLLOWED).max(1))
-}
-
-fn widest(one: Span, other: Span) -> Span {
+pub(super) fn widest(one: Span, other: Span) -> Span {
     Span { min: one.min.min(other.min), max: one.max.max(other.max) }
 }
 

@@ -65,6 +65,18 @@ impl<'a> Request<'a> {
     }
 }
 
+/// The warning if the plots are to start after the run has ended.
+fn empty_range_warning(Findings { recording, .. }: &Findings) -> Option<String> {
+    let (plots, outcome) = (&recording.scenario.plots, &recording.outcome);
+    let foreseen = outcome.outlook.as_ref().and_then(|it| it.course.stretches.last());
+    let end = foreseen.map_or(outcome.simulated, |last| last.to).0;
+    let [from, to] = plots.times(outcome.recentered);
+    let signals = recording.program.as_ref().and_then(|program| program.signals.as_ref());
+    let is_empty = from.is_some_and(|from| from >= end.min(to.unwrap_or(end)))
+        || plots.ticks()[0].and(signals).is_some_and(|it| it.excerpt.ticks.is_empty());
+    is_empty.then(|| "no part of the run lies between `plots.from` and `plots.to`".to_owned())
+}
+
 /// Runs a scenario. It stops early if the monitor cancels it.
 pub(crate) fn run(scenario: Design, request: &Request<'_>) -> Result<Findings, Error> {
     let application = scenario.application.as_ref().filter(|_| !scenario.is_predicted());
@@ -78,17 +90,20 @@ pub(crate) fn run(scenario: Design, request: &Request<'_>) -> Result<Findings, E
         Stages { scenario: &scenario, request, observer: &mut observer, write_failed, results };
     let outcome = stages.run(&settings)?;
     crate::findings::callers_failure(&outcome, &scenario)?;
-    let StageResults { origins, lsn, plan, failed_lsn, run, first_values } = stages.results;
+    let StageResults { origins, lsn, plan, failed_lsn, run, signals } = stages.results;
     let window = observer.close_window()?;
     let explains = scenario.has_boots() && !matches!(request.detail, Detail::Verdict);
     drop(observer);
 
     let mut findings = Findings::new(scenario, outcome);
     if let Some(plan) = plan {
-        findings.add_program(plan, run, first_values);
+        findings.add_program(plan, run, signals);
     }
     if window.is_none() && request.spool().is_some() && settings.waves.is_some() {
         findings.report.warnings.push("the run ended before the wave window opened".to_owned());
+    }
+    if request.spool().is_some() {
+        findings.report.warnings.extend(empty_range_warning(&findings));
     }
     (findings.recording.origins, findings.recording.window) = (origins, window);
     (findings.recording.lsn, findings.recording.failed_lsn) = (lsn, failed_lsn);

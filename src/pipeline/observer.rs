@@ -11,8 +11,8 @@ use super::Request;
 use crate::error::Error;
 use crate::monitor::Monitor;
 use crate::output::Waves;
-use crate::report::ThinnedSeries;
 use crate::scenario::Design;
+use crate::thinned_series::ThinnedSeries;
 
 pub(super) struct RunObserver<'a> {
     monitor: &'a dyn Monitor,

@@ -12,8 +12,8 @@ use super::observer::RunObserver;
 use super::{Goal, Request};
 use crate::error::Error;
 use crate::output::Trace;
-use crate::report::FirstValues;
 use crate::scenario::{Design, Platform};
+use crate::signals::Signals;
 
 /// What the stages of a run have found besides the network's outcome.
 #[derive(Default)]
@@ -25,7 +25,7 @@ pub(super) struct StageResults {
     /// The logical latencies, if the plan is not compatible with them.
     pub(super) failed_lsn: Option<Lsn>,
     pub(super) run: Option<ProgramOutcome>,
-    pub(super) first_values: Option<FirstValues>,
+    pub(super) signals: Option<Signals>,
 }
 
 /// A run under way.
@@ -99,7 +99,7 @@ impl<'a> Stages<'a, '_> {
         lsn: &Lsn,
         drive: impl FnOnce(&mut Traffic<'_>, &mut RunObserver<'a>) -> Result<T, SetupError>,
     ) -> Result<Option<T>, Error> {
-        let Design { application, settings, network, .. } = self.scenario;
+        let Design { application, settings, network, plots, .. } = self.scenario;
         let is_kept =
             settings.groom.is_some() || (application.is_some() && self.request.spool().is_some());
         self.results.lsn = is_kept.then(|| Arc::new(lsn.clone()));
@@ -119,8 +119,11 @@ impl<'a> Stages<'a, '_> {
         if !runs || self.scenario.is_predicted() {
             return Ok(None);
         }
-        let mut trace =
-            self.request.spool().map(|spool| Trace::create(spool, application)).transpose()?;
+        let mut trace = self
+            .request
+            .spool()
+            .map(|spool| Trace::create(spool, application, plots))
+            .transpose()?;
         let is_traced = trace.is_some();
         let mut write = |row: Row<'_>| {
             if trace.as_mut().is_some_and(|trace| trace.add(&row).is_err()) {
@@ -135,8 +138,8 @@ impl<'a> Stages<'a, '_> {
         self.observer.stage = "running the program";
         self.observer.place(&plan.placement);
         let driven = drive(&mut traffic, self.observer);
-        self.results.run = Some(traffic.finish());
-        self.results.first_values = trace.map(Trace::finish).transpose()?;
+        let run = self.results.run.insert(traffic.finish());
+        self.results.signals = trace.map(|trace| trace.finish(run)).transpose()?;
         driven.map(Some).map_err(|cause| self.refuse(cause))
     }
 

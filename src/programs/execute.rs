@@ -3,7 +3,7 @@
 use std::fmt;
 use std::io::Write;
 
-use tt_lang::{Diagnostic, Inputs, Row, TRACE_HEADER};
+use tt_lang::{Diagnostic, Inputs, Row, RuntimeError, TRACE_HEADER};
 
 use super::program::Program;
 use crate::error::Error;
@@ -24,6 +24,8 @@ pub struct Execution {
     pub violations: Vec<Violation>,
     /// The run-time error that ended the run.
     pub error: Option<Diagnostic>,
+    /// The thread and the tick of that error.
+    pub(super) raised: Option<RuntimeError>,
     /// Whether the run was cancelled.
     pub interrupted: bool,
 }
@@ -70,9 +72,23 @@ impl Program {
         trace: &mut dyn Write,
         monitor: &dyn Monitor,
     ) -> Result<Execution, Error> {
+        self.write_rows(inputs, ticks, trace, monitor, |_| true)
+    }
+
+    /// Runs the program, and writes as CSV the rows that `keep` accepts.
+    pub(super) fn write_rows(
+        &self,
+        inputs: &Inputs,
+        ticks: u64,
+        trace: &mut dyn Write,
+        monitor: &dyn Monitor,
+        mut keep: impl FnMut(&Row<'_>) -> bool,
+    ) -> Result<Execution, Error> {
         let mut batch = Vec::from(TRACE_HEADER);
         let ending = self.run_rows(inputs, ticks, monitor, |row| {
-            row.write_csv(&self.compiled, &mut batch);
+            if keep(row) {
+                row.write_csv(&self.compiled, &mut batch);
+            }
             if batch.len() >= BATCH_BYTES {
                 trace.write_all(&batch).map_err(Error::output)?;
                 batch.clear();
@@ -109,7 +125,7 @@ impl Program {
         let mut ending = Execution::default();
         monitor.begin();
         for step in 0_u64.. {
-            let stepped = run.step().map_err(|error| ending.error = Some(program.explain(&error)));
+            let stepped = run.step().map_err(|error| ending.raised = Some(error));
             let Ok(Some(tick)) = stepped else { break };
             run.rows().try_for_each(|row| take(&row))?;
             if step % MONITOR_STEPS == 0 {
@@ -121,6 +137,7 @@ impl Program {
                 }
             }
         }
+        ending.error = ending.raised.map(|error| program.explain(&error));
         for violation in run.violations() {
             ending.violations.push(Violation::new(program, violation.channel, violation.tick));
         }

@@ -18,7 +18,6 @@ mod program;
 mod range;
 mod recording;
 mod summary;
-mod thinned_series;
 pub(crate) mod words;
 
 pub(crate) use data::Overview;
@@ -37,7 +36,4 @@ pub use program::{
     SinglePointsOfFailure, TraceDifference,
 };
 pub use range::Range;
-pub(crate) use recording::{
-    Compared, FirstValues, ProgramRecording, Recording, StreamedFiles, links_of,
-};
-pub(crate) use thinned_series::ThinnedSeries;
+pub(crate) use recording::{Compared, ProgramRecording, Recording, StreamedFiles, links_of};

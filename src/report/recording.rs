@@ -6,11 +6,14 @@ use std::sync::{Arc, Mutex};
 
 use sim::mapping::{Plan, Workload};
 use sim::predict::Prediction;
-use sim::{Fault, FaultKind, Frames, Hertz, LinkId, Lsn, NodeId, Outcome, Query, Seconds};
+use sim::{
+    ChannelOutcome, Fault, FaultKind, Frames, Hertz, LinkId, Lsn, NodeId, Outcome, Query, Seconds,
+};
 
 use super::range::Range;
-use super::thinned_series::ThinnedSeries;
 use crate::scenario::{Design, Platform};
+use crate::signals::Signals;
+use crate::thinned_series::ThinnedSeries;
 
 /// A scenario and what the engines gave for it.
 pub(crate) struct Recording {
@@ -44,16 +47,10 @@ pub(crate) struct ProgramRecording {
     pub(crate) channel_indices: Vec<usize>,
     /// Each time from sending to arrival, with its share of the values that crossed a link.
     pub(crate) message_latencies: Vec<(Seconds, f64)>,
-    /// The start of the trace, if one was written.
-    pub(crate) first_values: Option<FirstValues>,
-}
-
-/// The values sent in the first ticks of a run, which the timeline shows.
-pub(crate) struct FirstValues {
-    /// The ticks that are covered.
-    pub(crate) ticks: u64,
-    /// Each value's channel, and its ticks of sending and of receiving.
-    pub(crate) values: Vec<(usize, u64, u64)>,
+    /// What became of each channel's values, if the program ran.
+    pub(crate) deliveries: Vec<ChannelOutcome>,
+    /// What the plots keep of the trace, if one was written.
+    pub(crate) signals: Option<Signals>,
 }
 
 /// A measured value beside the simulated one.
@@ -84,6 +81,11 @@ pub(crate) fn links_of(fault: &Fault) -> Vec<LinkId> {
 }
 
 impl ProgramRecording {
+    /// Whether a channel, or a reader's copy of one, had late or lost values.
+    pub(crate) fn has_failed(&self, channel: usize) -> bool {
+        self.deliveries.get(channel).is_some_and(|it| it.late + it.lost > 0)
+    }
+
     /// Each thread's name and node.
     pub(crate) fn mapping(&self) -> impl Iterator<Item = (&str, NodeId)> {
         let names = self.workload.threads.iter().map(|thread| thread.name.as_str());
@@ -144,9 +146,16 @@ impl Recording {
         Some(self.logical_latency(id)? + origin(link.from) - origin(link.to))
     }
 
-    /// The links that a fault concerns.
+    /// Whether a fault is the outage of an event that is marked `expected`.
+    pub(crate) fn is_planned(&self, fault: &Fault) -> bool {
+        fault
+            .event
+            .is_some_and(|change| self.scenario.events[self.scenario.event_of(change)].is_expected)
+    }
+
+    /// The links that a fault concerns, unless it was planned.
     pub(crate) fn faulty_links(&self) -> BTreeSet<LinkId> {
-        self.outcome.faults.iter().flat_map(links_of).collect()
+        self.outcome.faults.iter().filter(|it| !self.is_planned(it)).flat_map(links_of).collect()
     }
 
     /// Up to `count` links, worst first: those with a fault, then those whose buffers came nearest
@@ -165,12 +174,8 @@ impl Recording {
         let mut worst = BinaryHeap::with_capacity(count + 1);
         for id in links {
             let seen = self.outcome.links.get(id.index()).copied().unwrap_or_default();
-            let room = |it: sim::Occupancy| {
-                let depth = self.scenario.network.link(id).buffer;
-                i64::from(it.min).min(i64::from(depth) - i64::from(it.max))
-            };
-            let reach = seen.counter.max.0.max(-seen.counter.min.0);
-            let rank = (!faulty.contains(&id), seen.occupancy.map_or(i64::MAX, room), -reach, id);
+            let rank =
+                (!faulty.contains(&id), seen.margin(self.scenario.network.link(id).buffer), id);
             if worst.len() < count || worst.peek().is_some_and(|least_bad| rank < *least_bad) {
                 worst.push(rank);
             }

@@ -14,6 +14,7 @@ use super::events::{self, StatedEvent};
 use super::gears;
 use super::laws::Laws;
 use super::platform::Platform;
+use super::plot_choices::PlotChoices;
 use super::resolver::Resolver;
 use super::tables::run::PlatformKind;
 use super::tables::{Tables, mapping, node, waves};
@@ -29,6 +30,7 @@ pub(crate) struct Design {
     pub(crate) network: Network,
     pub(crate) settings: Settings,
     pub(crate) application: Option<Application>,
+    pub(crate) plots: PlotChoices,
     /// The port at the receiver of each link that states one.
     pub(crate) ports: BTreeMap<LinkId, u32>,
     /// The measured value for each of the settings' queries.
@@ -82,18 +84,26 @@ impl Design {
         if !tables.mapping.0.is_empty() && tables.program.is_none() {
             resolver.refuse(Invalid::new(tables.mapping.place, "[mapping] needs a [program]"));
         }
+        let mut plots =
+            PlotChoices::new(tables.plots.as_ref(), &wiring.graph, &network, &mut resolver);
+        settings.focus = plots.focus();
         drop(wiring);
         if !resolver.errors.is_empty() {
             return Err(scenario.refuse(resolver.errors));
         }
         let application =
             Application::new(scenario, &tables, pins, network.node_count(), &mut resolver)?;
+        let program = application.as_ref().map(|it| &it.program);
+        plots
+            .choose_signals(tables.plots.as_ref(), program)
+            .map_err(|it| scenario.refuse(vec![it]))?;
         let Resolver { warnings, notes, remarks, laws, .. } = resolver;
         Ok(Self {
             platform,
             network,
             settings,
             application,
+            plots,
             ports,
             measured: measured.into_iter().map(|(_, value)| value).collect(),
             events,

@@ -32,6 +32,7 @@ mod native;
 mod nothing_lost;
 mod outputs;
 mod pages;
+mod plots;
 mod programs;
 mod racks;
 #[path = "../../tt-lang/tests/it/random.rs"]
@@ -42,6 +43,7 @@ mod saved_files;
 mod scenario_errors;
 mod scenario_keys;
 mod scenario_library;
+mod signals;
 mod stored_formats;
 mod support;
 mod sweep;

@@ -91,6 +91,11 @@ fn the_comparison_is_as_its_page_shows() {
 }
 
 #[test]
+fn the_commands_of_the_page_on_plots_work() {
+    assert!(follow("docs/plots.md") > 2);
+}
+
+#[test]
 fn the_commands_of_the_pages_on_programs_work() {
     for name in ["language-tutorial", "language", "verify", "deploy", "translation"] {
         assert!(follow(&format!("docs/{name}.md")) > 1, "{name}");

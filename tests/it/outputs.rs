@@ -28,6 +28,7 @@ fn a_run_writes_every_output_with_the_same_bytes_on_any_thread_count() {
     let plots = [
         "occupancy",
         "frequency",
+        "signals",
         "topology",
         "program",
         "slack",

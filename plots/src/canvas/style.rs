@@ -50,7 +50,8 @@ impl Style {
         width / self.font_size_pt.map_or(Font::SMALL.size, |size| size / POINTS_PER_PIXEL)
     }
 
-    pub(crate) fn has_titles(self) -> bool {
+    /// Whether titles are drawn.
+    pub fn has_titles(self) -> bool {
         !self.omits_titles
     }
 

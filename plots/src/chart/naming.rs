@@ -16,6 +16,9 @@ impl Panel {
     pub(super) fn singled_out(&self) -> Vec<&Series> {
         let chosen = self.plain.iter().filter(|series| series.named || !self.is_crowded());
         let mut chosen: Vec<&Series> = chosen.take(colour::PALETTE_SIZE).collect();
+        if self.is_crowded() {
+            chosen.sort_by_key(|series| series.colour);
+        }
         if chosen.is_empty() && self.highlighted.is_empty() {
             let [from, to] = self.x_range();
             let reaches = self.plain.iter().filter(|series| !series.name.is_empty());

@@ -76,7 +76,7 @@ impl ProgramDiagram {
             canvas.caption(&format!("{threads} and {channels} are left out"), Font::NOTE);
         }
         let room = canvas.width() - 2.0 * MARGIN;
-        let labels: Vec<[String; 2]> = vertices.iter().map(|it| label(it, room)).collect();
+        let labels = labels(&vertices, room);
         let size = |(vertex, lines): (&Vertex, &[String; 2])| {
             let padding = if vertex.is_thread { 8.0 } else { 2.0 };
             let width = font(vertex).width(&lines[0]).max(Font::SMALL.width(&lines[1]));
@@ -112,10 +112,15 @@ fn font(vertex: &Vertex) -> Font {
     }
 }
 
-/// A vertex's name, and the line below it.
-fn label(vertex: &Vertex, room: f64) -> [String; 2] {
+/// Each vertex's name, and the line below it.
+fn labels(vertices: &[Vertex], room: f64) -> Vec<[String; 2]> {
     let width = MAX_LABEL_WIDTH.min(room - 20.0);
-    [font(vertex).fit(&vertex.name, width), Font::SMALL.fit(&vertex.detail, width)]
+    let names = Font::HEADING.fit_names(&Vec::from_iter(vertices.iter().map(|it| &it.name)), width);
+    names
+        .into_iter()
+        .zip(vertices)
+        .map(|(name, it)| [name, Font::SMALL.fit(&it.detail, width)])
+        .collect()
 }
 
 fn draw_vertex(canvas: &mut Canvas, vertex: Vertex, lines: &[String; 2], rect: Rect) {

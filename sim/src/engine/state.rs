@@ -70,7 +70,12 @@ impl NetworkState {
             ramps: BTreeMap::new(),
             restarts: BTreeMap::new(),
             stability: StabilityDetector::new(settings.margin),
-            recorders: Recorders::new(settings, nodes.len(), links.len(), shortest),
+            recorders: Recorders::new(
+                settings,
+                nodes.len(),
+                network.links().map(|it| it.buffer),
+                shortest,
+            ),
             can_spill: false,
             nodes,
             links,

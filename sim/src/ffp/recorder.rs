@@ -27,7 +27,12 @@ impl Recorder {
         settings: &Settings,
         step: f64,
     ) -> Self {
-        let mut records = Recorders::new(settings, clocks.len(), links.len(), Seconds(step));
+        let mut records = Recorders::new(
+            settings,
+            clocks.len(),
+            links.iter().map(|link| link.buffer),
+            Seconds(step),
+        );
         records.centre(Instant::default(), Seconds(0.0));
         let filled = |link: &Link| {
             let fill = link.fill as i32;
@@ -100,13 +105,14 @@ impl Recorder {
                 occupancy: Some(Occupancy { percentiles, ..*occupancy }),
             }
         };
-        Outcome {
+        let outcome = Outcome {
             simulated: Seconds(end),
             nodes: self.clocks.iter_mut().zip(counts).map(node).collect(),
             links: (0..).map(LinkId).zip(links).zip(&self.occupancies).map(link).collect(),
             occupancy_shares: percentiles.map(|all| all.shares()).unwrap_or_default(),
-            series: self.records.series.map(|all| all.finish(Seconds(end))).unwrap_or_default(),
             ..Outcome::default()
-        }
+        };
+        let series = self.records.series.map(|series| series.finish(&outcome));
+        Outcome { series: series.unwrap_or_default(), ..outcome }
     }
 }

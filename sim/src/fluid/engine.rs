@@ -128,7 +128,7 @@ impl FluidEngine {
         }
         // A plot shows each step as one stretch, so it needs enough of them.
         let stretches = if state.links.len() <= 4096 { 400.0 } else { 24.0 };
-        let longest = if state.recorders.series.is_some() { until / stretches } else { until };
+        let longest = if state.recorders.want_short_steps() { until / stretches } else { until };
         let mut reported = self.work();
         while !self.integrator.has_reached(until) {
             let end = self.integrator.next_end(self.smooth_until(state, until), longest);

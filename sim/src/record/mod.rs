@@ -1,7 +1,10 @@
 //! The recorders of time series and percentiles, whose memory does not grow with time.
 
+mod followed;
 mod percentiles;
+mod resolution;
 mod series;
+mod worst;
 
 use std::collections::BTreeSet;
 
@@ -21,18 +24,50 @@ pub(crate) struct Recorders {
     pub(crate) uncentred: BTreeSet<LinkId>,
     wants_percentiles: bool,
     link_count: usize,
+    /// Whether the series only takes the steps that the fluid model would make without it.
+    is_passive: bool,
 }
 
 impl Recorders {
-    /// The recorders for a run in which `period` is the shortest time between a node's samples.
-    pub(crate) fn new(settings: &Settings, nodes: usize, links: usize, period: Seconds) -> Self {
+    /// The recorders for a run in which `period` is the shortest time between a node's samples, and
+    /// the links' buffers have these `depths`.
+    pub(crate) fn new(
+        settings: &Settings,
+        nodes: usize,
+        depths: impl ExactSizeIterator<Item = u32>,
+        period: Seconds,
+    ) -> Self {
         Self {
-            series: settings.series.then(|| SeriesRecorder::new(nodes, links, period, settings)),
+            link_count: depths.len(),
+            series: settings.series.then(|| SeriesRecorder::new(nodes, depths, period, settings)),
             percentiles: None,
             uncentred: BTreeSet::new(),
             wants_percentiles: settings.percentiles,
-            link_count: links,
+            is_passive: false,
         }
+    }
+
+    /// The recorders for an outlook that starts `now`. It has a series if the run has, which changes
+    /// none of its figures.
+    pub(crate) fn for_outlook(&self, now: Seconds) -> Self {
+        let series = self.series.as_ref().map(|series| series.successor(now));
+        Self { series, is_passive: true, ..Self::default() }
+    }
+
+    /// Whether the fluid model should take enough steps for a plot.
+    pub(crate) fn want_short_steps(&self) -> bool {
+        self.series.is_some() && !self.is_passive
+    }
+
+    /// Notes that something happens `now`, for the series to keep finer data around it.
+    pub(crate) fn mark(&mut self, now: Seconds) {
+        self.series.iter_mut().for_each(|series| series.mark(now));
+    }
+
+    /// Notes when something will happen next, for the series to keep finer data before it.
+    pub(crate) fn expect(&mut self, time: Option<Seconds>) {
+        let time = time.unwrap_or(Seconds(f64::INFINITY));
+        self.series.iter_mut().for_each(|series| series.expect(time));
     }
 
     /// Notes the centring instant, from which levels are occupancies rather than counters.

@@ -1,51 +1,53 @@
 //! The time series of a run, as a bounded number of stretches, each keeping its extremes.
-//!
-//! When there are too many, neighbours merge and later ones are twice as long. The boot and the
-//! time after centring are thinned apart, since one is often a million times the other.
 
-use crate::{LinkId, Moment, NodeId, Ppm, Seconds, Series, Settings, Span, Stretch};
+use super::followed::{Cell, Followed, Row};
+use super::resolution::Resolution;
+use super::worst;
+use crate::{
+    FaultKind, LinkId, Moment, NodeId, Outcome, Ppm, Seconds, Series, Settings, Span, Stretch,
+};
 
-/// The most links and nodes that are followed one by one.
-const MOST_FOLLOWED: usize = 512;
-/// Above these numbers of links a run keeps fewer stretches, because closing one visits every link.
+/// The most links, and the most nodes, that are all followed until the end shows which to keep.
+const ALL_LINKS: usize = 8192;
+const ALL_NODES: usize = 1024;
+/// Above this number of links, closing a stretch costs enough for stretches to be longer.
 const MANY_LINKS: usize = 4096;
-const VERY_MANY_LINKS: usize = 1 << 20;
-const NO_LEVELS: (i64, i64) = (i64::MAX, i64::MIN);
+/// The stretches of the usual length in the course of an outlook.
+const OUTLOOK_STRETCHES: usize = 128;
 
 /// Builds a [`Series`].
 pub(crate) struct SeriesRecorder {
-    /// One link, and one node, in this many is followed.
-    link_spacing: u32,
-    node_spacing: u32,
-    series: Series,
-    /// The stretch that is being recorded.
-    open: Stretch,
-    /// The extremes of all levels in the open stretch.
-    all_levels: (i64, i64),
-    /// Where the stretches that may still merge begin.
-    first_mergeable: usize,
-    most_stretches: usize,
-    /// The length of a stretch right after centring, and at present.
-    first_length: Seconds,
-    length: Seconds,
+    links: Followed,
+    nodes: Followed,
+    /// The depth of each link's buffer, or one for all; taken at the centring instant.
+    depths: Vec<u32>,
+    resolution: Resolution,
+    /// The start and the end of each closed stretch.
+    spans: Vec<[f64; 2]>,
+    /// The index of the first stretch after centring.
+    first_centred: Option<usize>,
+    /// When the open stretch began, and when it should end.
+    from: f64,
+    due: f64,
 }
 
 impl SeriesRecorder {
     pub(crate) fn new(
         node_count: usize,
-        link_count: usize,
+        depths: impl ExactSizeIterator<Item = u32>,
         period: Seconds,
         settings: &Settings,
     ) -> Self {
-        let (node_spacing, link_spacing) = (spacing(node_count), spacing(link_count));
-        let links: Vec<_> = (0..link_count as u32).step_by(link_spacing).map(LinkId).collect();
-        let nodes: Vec<_> = (0..node_count as u32).step_by(node_spacing).map(NodeId).collect();
-        let (most_stretches, periods) = match link_count {
-            ..=MANY_LINKS => (800, 1.0),
-            count if count <= VERY_MANY_LINKS => (128, 4.0),
+        let (link_count, mut depths) = (depths.len(), Vec::from_iter(depths));
+        if depths.iter().all(|&depth| depth == depths[0]) {
+            depths = depths.first().into_iter().copied().collect();
+        }
+        let (most, periods) = match link_count {
+            ..=1024 => (800, 1.0),
+            1025..=MANY_LINKS => (400, 1.0),
+            count if count <= 1 << 20 => (128, 4.0),
             _ => (80, 4.0),
         };
-        let first_length = Seconds(period.0 * periods);
         // Stretches that would only be merged are not worth closing on a large network.
         let boot = match settings.recenter {
             _ if link_count <= MANY_LINKS => Seconds(0.0),
@@ -53,119 +55,151 @@ impl SeriesRecorder {
             Moment::Settled => settings.window,
             _ => settings.duration.unwrap_or(settings.window),
         };
-        let length = Seconds(first_length.0.max(2.0 * boot.0 / most_stretches as f64));
-        let (levels, frequencies) = (vec![None; links.len()], vec![None; nodes.len()]);
+        let (finest, focus) = (period.0 * periods, &settings.focus);
+        let resolution =
+            Resolution::new(most, finest, finest.max(2.0 * boot.0 / most as f64), focus);
         Self {
-            link_spacing: link_spacing as u32,
-            node_spacing: node_spacing as u32,
-            series: Series { links, nodes, stretches: vec![] },
-            open: Stretch { levels, frequencies, ..Stretch::default() },
-            all_levels: NO_LEVELS,
-            first_mergeable: 0,
-            most_stretches,
-            first_length,
-            length,
+            links: Followed::new(link_count, ALL_LINKS, focus.links.iter().map(|link| link.0)),
+            nodes: Followed::new(node_count, ALL_NODES, focus.nodes.iter().map(|node| node.0)),
+            depths,
+            due: resolution.due(0.0, 0.0),
+            resolution,
+            spans: Vec::new(),
+            first_centred: None,
+            from: 0.0,
+        }
+    }
+
+    /// An empty recorder for the centred buffers from `now` on.
+    pub(super) fn successor(&self, now: Seconds) -> Self {
+        let resolution = self.resolution.successor(now.0, OUTLOOK_STRETCHES);
+        Self {
+            links: self.links.successor(ALL_LINKS),
+            nodes: self.nodes.successor(ALL_NODES),
+            depths: Vec::new(),
+            due: resolution.due(now.0, now.0),
+            resolution,
+            spans: Vec::new(),
+            first_centred: Some(0),
+            from: now.0,
         }
     }
 
     #[inline]
     pub(crate) fn levels(&mut self, link: LinkId, low: i64, high: i64) {
-        self.all_levels = (self.all_levels.0.min(low), self.all_levels.1.max(high));
-        if link.0.is_multiple_of(self.link_spacing) {
-            widen(&mut self.open.levels[(link.0 / self.link_spacing) as usize], span(low, high));
-        }
+        self.links.add(link.0, [low as f64, high as f64]);
     }
 
     #[inline]
     pub(crate) fn frequencies(&mut self, node: NodeId, low: Ppm, high: Ppm) {
-        let span = Some(Span { min: low.0, max: high.0 });
-        widen(&mut self.open.all_frequencies, span);
-        if node.0.is_multiple_of(self.node_spacing) {
-            widen(&mut self.open.frequencies[(node.0 / self.node_spacing) as usize], span);
-        }
+        self.nodes.add(node.0, [low.0, high.0]);
     }
 
     /// Whether the open stretch is long enough at `time`.
     pub(crate) fn is_due(&self, time: Seconds) -> bool {
-        time.0 - self.open.from.0 >= self.length.0 * 0.999
+        time.0 >= self.due
     }
 
     /// Closes the open stretch if it is due. All samples up to `time` must have been given.
     pub(crate) fn pass(&mut self, time: Seconds) {
         if self.is_due(time) {
-            self.close(time);
+            self.close(time.0);
+        }
+    }
+
+    /// Keeps finer data around `now`.
+    pub(super) fn mark(&mut self, now: Seconds) {
+        self.resolution.mark(now.0);
+        self.due = self.due.min(self.resolution.due(self.from, now.0));
+    }
+
+    /// Keeps finer data before the time at which something will happen next.
+    pub(super) fn expect(&mut self, time: Seconds) {
+        if self.resolution.expect(time.0) {
+            self.due = self.due.min(self.resolution.due(self.from, self.from));
         }
     }
 
     /// Starts the stretches of occupancies at the centring instant.
     pub(crate) fn centre(&mut self, time: Seconds) {
-        self.close(time);
-        (self.open.from, self.open.centred) = (time, true);
-        (self.first_mergeable, self.length) = (self.series.stretches.len(), self.first_length);
+        self.close(time.0);
+        self.links.rank_against(std::mem::take(&mut self.depths));
+        self.nodes.rank_against(Vec::new());
+        self.resolution.centre(time.0);
+        (self.from, self.first_centred) = (time.0, Some(self.spans.len()));
+        self.due = self.resolution.due(time.0, time.0);
     }
 
-    pub(crate) fn finish(mut self, time: Seconds) -> Series {
-        self.close(time);
-        self.series
-    }
-
-    fn close(&mut self, time: Seconds) {
-        let (low, high) = std::mem::replace(&mut self.all_levels, NO_LEVELS);
-        self.open.all_levels = span(low, high);
-        if self.open.all_frequencies.is_none() && self.open.all_levels.is_none() {
+    fn close(&mut self, now: f64) {
+        if self.links.is_open_empty() && self.nodes.is_open_empty() {
             return;
         }
-        let next = Stretch {
-            from: time,
-            centred: self.open.centred,
-            levels: vec![None; self.series.links.len()],
-            frequencies: vec![None; self.series.nodes.len()],
-            ..Stretch::default()
+        let span = [std::mem::replace(&mut self.from, now), now];
+        self.spans.push(span);
+        self.nodes.close();
+        let headroom = self.links.close();
+        if self.first_centred.is_some() {
+            self.resolution.note_headroom(now, headroom);
+        }
+        self.resolution.charge(span);
+        let first = self.first_centred.unwrap_or(0);
+        if let Some(groups) = self.resolution.groups(&self.spans, first) {
+            let spans =
+                groups.iter().map(|it| [self.spans[it.start][0], self.spans[it.end - 1][1]]);
+            let spans = Vec::from_iter(spans);
+            self.spans.splice(first.., spans);
+            self.links.merge(&groups);
+            self.nodes.merge(&groups);
+        }
+        self.due = self.resolution.due(now, now);
+    }
+
+    /// The series up to the end of the `outcome`, with the links and nodes that did worst in it.
+    pub(crate) fn finish(mut self, outcome: &Outcome) -> Series {
+        self.close(outcome.simulated.0);
+        let worst_links = worst::links(outcome, |link| self.links.ceiling(link));
+        let worst_links = worst::distinct(worst_links.into_iter().chain(self.links.leaders()));
+        let diverged = outcome.faults.iter().filter_map(|fault| match fault.kind {
+            FaultKind::Diverged(node) => Some(node.0),
+            _ => None,
+        });
+        let worst_nodes = worst::distinct(diverged.chain(self.nodes.leaders()));
+        let (links, link_rows) = self.links.finish(&worst_links);
+        let (nodes, node_rows) = self.nodes.finish(&worst_nodes);
+        let kept = |row: &Row, columns: &[(u32, Option<usize>)]| {
+            columns.iter().map(|&(_, column)| span(row.cell(column?))).collect()
         };
-        self.open.to = time;
-        self.series.stretches.push(std::mem::replace(&mut self.open, next));
-        if self.series.stretches.len() - self.first_mergeable >= self.most_stretches {
-            self.merge_pairs();
-        }
-    }
-
-    fn merge_pairs(&mut self) {
-        let mut stretches = self.series.stretches.split_off(self.first_mergeable).into_iter();
-        while let (Some(mut first), Some(second)) = (stretches.next(), stretches.next()) {
-            first.to = second.to;
-            widen(&mut first.all_levels, second.all_levels);
-            widen(&mut first.all_frequencies, second.all_frequencies);
-            let spans = first.levels.iter_mut().chain(&mut first.frequencies);
-            for (span, other) in spans.zip(second.levels.into_iter().chain(second.frequencies)) {
-                widen(span, other);
+        let rows = self.spans.iter().zip(link_rows.into_iter().zip(node_rows)).enumerate();
+        let stretches = rows.map(|(index, (&[from, to], (levels, frequencies)))| Stretch {
+            from: Seconds(from),
+            to: Seconds(to),
+            centred: self.first_centred.is_some_and(|first| index >= first),
+            levels: kept(&levels, &links),
+            frequencies: kept(&frequencies, &nodes),
+            all_levels: span(levels.all),
+            all_frequencies: span(frequencies.all),
+        });
+        let mut stretches: Vec<Stretch> = stretches.collect();
+        if let Some(last) = stretches.last_mut() {
+            // Of a link that never led but is among the worst, only the final level is known.
+            for (level, &(id, _)) in
+                last.levels.iter_mut().zip(&links).filter(|it| it.1.1.is_none())
+            {
+                let Some(link) = outcome.links.get(id as usize) else { continue };
+                let value = link.occupancy.map_or(link.counter.last.0, |it| it.last.into());
+                *level = span([value as f64; 2]);
             }
-            self.series.stretches.push(first);
         }
-        // Steps of the fluid model can be far longer than was asked for. Later stretches must be
-        // as long, or the early ones would be merged again and again.
-        let kept = &self.series.stretches[self.first_mergeable..];
-        let covered = kept.iter().map(|stretch| stretch.to.0 - stretch.from.0).sum::<f64>();
-        self.length.0 *= 2.0;
-        while 2.0 * self.length.0 < covered / kept.len() as f64 {
-            self.length.0 *= 2.0;
+        Series {
+            links: links.iter().map(|&(id, _)| LinkId(id)).collect(),
+            nodes: nodes.iter().map(|&(id, _)| NodeId(id)).collect(),
+            worst_links: worst_links.into_iter().map(LinkId).collect(),
+            worst_nodes: worst_nodes.into_iter().map(NodeId).collect(),
+            stretches,
         }
     }
 }
 
-/// The least spacing that leaves few enough to follow and shares no factor with a usual degree.
-fn spacing(count: usize) -> usize {
-    let fits = |spacing: &usize| [2, 3, 5].iter().all(|factor| !spacing.is_multiple_of(*factor));
-    (count.div_ceil(MOST_FOLLOWED).max(1)..).find(fits).unwrap_or(1)
-}
-
-fn span(low: i64, high: i64) -> Option<Span> {
-    (low <= high).then_some(Span { min: low as f64, max: high as f64 })
-}
-
-#[inline]
-fn widen(span: &mut Option<Span>, other: Option<Span>) {
-    *span = match (*span, other) {
-        (Some(a), Some(b)) => Some(Span { min: a.min.min(b.min), max: a.max.max(b.max) }),
-        (a, b) => a.or(b),
-    };
+fn span([min, max]: Cell) -> Option<Span> {
+    (min <= max).then_some(Span { min, max })
 }

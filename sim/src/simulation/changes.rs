@@ -20,6 +20,7 @@ impl Simulation<'_> {
         if let Action::TestRebooted { node, event } = action {
             return self.test_rebooted(node, event);
         }
+        self.state.recorders.mark(self.state.timebase.seconds(self.state.now));
         self.note_rewiring();
         match action {
             Action::Centre | Action::OpenWindow | Action::CloseWindow => {

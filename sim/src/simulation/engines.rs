@@ -32,6 +32,8 @@ impl Simulation<'_> {
         let (from, horizon) = (self.state.now, self.horizon());
         let until = earliest([limit, self.agenda.next_time(), whole_at]).unwrap_or(from);
 
+        let next = self.agenda.next_time().map(|time| self.state.timebase.seconds(time));
+        self.state.recorders.expect(next);
         self.at_rest_since = None;
         self.choose_engine();
         let whole_at =

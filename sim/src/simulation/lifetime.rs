@@ -102,6 +102,7 @@ impl Simulation<'_> {
             occupancy: None,
             reason: None,
             is_judged,
+            course: Default::default(),
         };
         let mut ahead = LookAhead::default();
         let mut unknown = |reason: String| {
@@ -117,7 +118,14 @@ impl Simulation<'_> {
                 }
                 fault => outlook.fault = fault.cloned(),
             },
-            Ok(Some(Foreseen { fault, near_limit, occupancy, half_depth, random_walk })) => {
+            Ok(Some(Foreseen {
+                fault,
+                near_limit,
+                occupancy,
+                half_depth,
+                random_walk,
+                course,
+            })) => {
                 match fault.clone() {
                     Some(fault) if is_judged => self.faults.push(fault),
                     Some(fault) => ahead.cautions.push(Caution::LaterFault(fault)),
@@ -128,7 +136,7 @@ impl Simulation<'_> {
                 }
                 ahead.cautions.extend(random_walk);
                 ahead.half_depth = half_depth.filter(|_| is_judged);
-                (outlook.fault, outlook.occupancy) = (fault, occupancy);
+                (outlook.fault, outlook.occupancy, outlook.course) = (fault, occupancy, course);
             }
         }
         if outlook.fault.is_some() {

@@ -8,7 +8,9 @@ use super::depth::half_depth;
 use super::movement::MovementMeter;
 use crate::engine::{Halt, PhaseEngine};
 use crate::fluid::{self, FluidEngine, Walk};
-use crate::{Caution, Engine, Fault, FaultKind, LinkId, NodeId, Observer, Seconds, Settings};
+use crate::{
+    Caution, Engine, Fault, FaultKind, LinkId, NodeId, Observer, Outcome, Seconds, Series, Settings,
+};
 
 /// What one step of the calculation of a random walk's spread costs for each link, in samples.
 const WALK_STEP_WORK: f64 = 30.0;
@@ -24,6 +26,7 @@ pub(super) struct Foreseen {
     pub(super) half_depth: Option<i64>,
     /// The warning of a random walk.
     pub(super) random_walk: Option<Caution>,
+    pub(super) course: Series,
 }
 
 impl Simulation<'_> {
@@ -71,6 +74,12 @@ impl Simulation<'_> {
         let can_spill = self.state.can_spill;
         let random_walk = (fault.is_none() && can_spill).then(|| self.random_walk(start, observer));
         self.close_links();
+        let end = Outcome {
+            simulated: self.now(),
+            faults: Vec::from_iter(fault.clone()),
+            ..Outcome::default()
+        };
+        let course = self.state.recorders.series.take().map(|series| series.finish(&end));
         let seen = || self.state.links.iter().map(|link| link.occupancies());
         let widest = |one: [i64; 2], other: [i64; 2]| [one[0].min(other[0]), one[1].max(other[1])];
         Foreseen {
@@ -79,6 +88,7 @@ impl Simulation<'_> {
             occupancy: seen().flatten().reduce(widest),
             half_depth: half_depth(self.network, seen()),
             random_walk: random_walk.flatten(),
+            course: course.unwrap_or_default(),
         }
     }
 
@@ -102,9 +112,10 @@ impl Simulation<'_> {
     }
 
     /// A copy on the fluid model, with random walks held where they are, that records nothing
-    /// but extremes.
+    /// but extremes and its course.
     fn fork(&self, work_limit: f64) -> Self {
         let mut state = self.state.fork();
+        state.recorders = self.state.recorders.for_outlook(self.now());
         state.links.iter_mut().for_each(|link| link.forget_occupancies());
         let mut conditions = self.conditions.clone();
         if self.reframers.is_empty() {

@@ -45,8 +45,7 @@ impl Simulation<'_> {
             self.movement.restore(id.index(), &mut link.counter);
             link
         });
-        let series = self.state.recorders.series.map(|series| series.finish(simulated));
-        Outcome {
+        let outcome = Outcome {
             simulated,
             settled: self.conditions.settled,
             recentered: self.conditions.centred,
@@ -59,7 +58,7 @@ impl Simulation<'_> {
             program_end: self.program_end,
             nodes,
             links: links.collect(),
-            series: series.unwrap_or_default(),
+            series: Default::default(),
             occupancy_shares: percentiles.map(|all| all.shares()).unwrap_or_default(),
             tested,
             on_fluid_model: self.on_fluid_model,
@@ -68,7 +67,9 @@ impl Simulation<'_> {
             cautions: slow_boot.into_iter().chain(ahead.cautions).collect(),
             needed_depth,
             work,
-        }
+        };
+        let series = self.state.recorders.series.map(|series| series.finish(&outcome));
+        Outcome { series: series.unwrap_or_default(), ..outcome }
     }
 
     /// Takes every live link down, so that it keeps its final value.

@@ -16,6 +16,7 @@ mod prediction;
 mod prediction_against_runs;
 #[path = "../../../tt-lang/tests/it/random.rs"]
 mod random;
+mod series;
 mod traffic;
 mod variants;
 mod verdict;

@@ -53,7 +53,7 @@ fn thinned_series_keep_every_extreme() {
     let mut settings = counters_only(20.0);
     settings.series = true;
     let outcome = run(&rig(), &settings);
-    assert!((400..=800).contains(&outcome.series.stretches.len()));
+    assert!((400..=1200).contains(&outcome.series.stretches.len()));
     for (index, link) in outcome.links.iter().enumerate() {
         let spans = || outcome.series.stretches.iter().filter_map(|stretch| stretch.levels[index]);
         assert_eq!(spans().map(|span| span.min as i64).min(), Some(link.counter.min.0));

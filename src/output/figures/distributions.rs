@@ -1,10 +1,10 @@
 //! Slack by channel, and the distributions of occupancy and of message latency.
 
-use plots::{Axis, Chart, Figure, Series, SlackChart};
+use plots::{Axis, Chart, Figure, Series, SlackChart, Style};
 
 use crate::report::{Recording, Report};
 
-pub(super) fn slack(report: &Report, _: &Recording) -> Option<Figure> {
+pub(super) fn slack(report: &Report, _: &Recording, style: Style) -> Option<Figure> {
     report.tightest_channel()?;
     let title = report.boots.as_ref().map_or("Slack by channel".to_owned(), |boots| {
         format!("Worst slack by channel over {} boots", boots.count)
@@ -15,10 +15,10 @@ pub(super) fn slack(report: &Report, _: &Recording) -> Option<Figure> {
             chart.bar(&channel.name, slack as f64);
         }
     }
-    Some(chart.draw())
+    Some(chart.draw_in(style))
 }
 
-pub(super) fn occupancy(_: &Report, run: &Recording) -> Option<Figure> {
+pub(super) fn occupancy(_: &Report, run: &Recording, style: Style) -> Option<Figure> {
     let shares = run.outcome.occupancy_shares.iter().map(|(level, share)| [level.0 as f64, *share]);
     let axis = Axis::new("Occupancy", "frames").whole();
     histogram(
@@ -26,18 +26,25 @@ pub(super) fn occupancy(_: &Report, run: &Recording) -> Option<Figure> {
         axis,
         "Share of samples",
         shares.collect(),
+        style,
     )
 }
 
-pub(super) fn message_latency(_: &Report, run: &Recording) -> Option<Figure> {
+pub(super) fn message_latency(_: &Report, run: &Recording, style: Style) -> Option<Figure> {
     let program = run.program.as_ref()?;
     let shares = program.message_latencies.iter().map(|(time, share)| [time.0, *share]);
     let axis = Axis::seconds("Time in flight");
-    histogram("Distribution of message latency", axis, "Share of values", shares.collect())
+    histogram("Distribution of message latency", axis, "Share of values", shares.collect(), style)
 }
 
 /// Ascending values with their shares, the median and the 99th percentile marked.
-fn histogram(title: &str, axis: Axis, share: &str, shares: Vec<[f64; 2]>) -> Option<Figure> {
+fn histogram(
+    title: &str,
+    axis: Axis,
+    share: &str,
+    shares: Vec<[f64; 2]>,
+    style: Style,
+) -> Option<Figure> {
     let percentile = |wanted: f64| {
         let mut below = 0.0;
         let reaching = shares.iter().find(|[_, share]| {
@@ -52,9 +59,9 @@ fn histogram(title: &str, axis: Axis, share: &str, shares: Vec<[f64; 2]>) -> Opt
     panel
         .series(Series::histogram("", shares.iter().map(|[value, share]| [*value, 100.0 * share])));
     if median == high {
-        panel.instant(median, "p50, p99");
+        panel.instant(median, "median, 99th percentile");
     } else {
-        panel.instant(median, "p50").instant(high, "p99");
+        panel.instant(median, "median").instant(high, "99th percentile");
     }
-    Some(chart.draw())
+    Some(chart.draw_in(style))
 }

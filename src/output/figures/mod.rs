@@ -1,14 +1,16 @@
 //! The plots of a report.
 
 mod distributions;
+mod marks;
 mod measured;
 mod program;
+mod signals;
 mod time_series;
 mod timeline;
 mod topology;
 mod window;
 
-use plots::Figure;
+use plots::{Figure, Style};
 use sim::FaultKind;
 
 use crate::report::{Recording, Report};
@@ -19,7 +21,7 @@ pub(super) struct Plot {
     pub(super) name: &'static str,
     pub(super) caption: &'static str,
     /// Draws it, if it applies to the report.
-    pub(super) draw: fn(&Report, &Recording) -> Option<Figure>,
+    pub(super) draw: fn(&Report, &Recording, Style) -> Option<Figure>,
 }
 
 /// Every plot, in the order of the page.
@@ -27,7 +29,8 @@ pub(super) const PLOTS: &[Plot] = &[
     Plot {
         name: "occupancy",
         caption: "Before centring a link has only a counter of how far its sender is ahead. From then \
-                  on it has a real buffer, which must stay between empty and full.",
+                  on it has a real buffer, which must stay between empty and full. The outlook \
+                  carries it on to the end of the lifetime.",
         draw: time_series::occupancy,
     },
     Plot {
@@ -40,6 +43,12 @@ pub(super) const PLOTS: &[Plot] = &[
         caption: "The measurement, and the simulation read at the same times. The residual is the first \
                   less the second.",
         draw: measured::measured,
+    },
+    Plot {
+        name: "signals",
+        caption: "The values that the program sends, each held until the next. After a violation, a late \
+                  value or an error, the ticks around it come first.",
+        draw: signals::signals,
     },
     Plot {
         name: "topology",
@@ -67,7 +76,8 @@ pub(super) const PLOTS: &[Plot] = &[
     Plot {
         name: "window",
         caption: "The wave window, frame by frame: a level rises as a frame arrives and falls as the \
-                  receiver ticks. The buffers nearest to a limit are shown.",
+                  receiver ticks. The buffers nearest to a limit are shown. A pale band is the \
+                  range of a level that changes too often to draw.",
         draw: window::window,
     },
     Plot {

@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use plots::{Figure, ProgramDiagram};
+use plots::{Figure, ProgramDiagram, Style};
 
 use crate::report::{Recording, Report};
 
-pub(super) fn program(report: &Report, run: &Recording) -> Option<Figure> {
+pub(super) fn program(report: &Report, run: &Recording, style: Style) -> Option<Figure> {
     let program = run.program.as_ref().filter(|it| !it.workload.threads.is_empty())?;
     let mut diagram = ProgramDiagram::new("Threads and channels");
     for (thread, node) in program.mapping() {
@@ -19,5 +19,5 @@ pub(super) fn program(report: &Report, run: &Recording) -> Option<Figure> {
         let is_failing = judged.get(&index).map_or(is_named, |it| it.is_failing());
         diagram.channel(&channel.name, [channel.writer, channel.reader], channel.delay, is_failing);
     }
-    Some(diagram.draw())
+    Some(diagram.draw_in(style))
 }

@@ -1,11 +1,12 @@
 //! The network with its threads, routes and failures.
 
-use plots::{Figure, NetworkMap};
+use plots::{Figure, NetworkMap, Style};
 use sim::{Change, FaultKind, NodeId};
 
 use crate::report::{ProgramRecording, Recording, Report, links_of};
+use crate::signals::routed_channels;
 
-pub(super) fn topology(report: &Report, run: &Recording) -> Option<Figure> {
+pub(super) fn topology(report: &Report, run: &Recording, style: Style) -> Option<Figure> {
     let (graph, network) = (run.scenario.graph(), &run.scenario.network);
     // Of two directions one is enough, which halves the memory that a large network takes.
     let is_drawn = |link: &&topologies::Link| {
@@ -34,31 +35,31 @@ pub(super) fn topology(report: &Report, run: &Recording) -> Option<Figure> {
     }
     for fault in &run.outcome.faults {
         for link in links_of(fault).into_iter().map(|link| network.link(link)) {
-            map.failed_link(link.from.0, link.to.0, super::label(&fault.kind));
+            let cause =
+                if run.is_planned(fault) { "planned outage" } else { super::label(&fault.kind) };
+            map.failed_link(link.from.0, link.to.0, cause);
         }
     }
     if let Some(program) = &run.program {
         add_mapping(&mut map, report, run, program);
     }
-    Some(map.draw())
+    Some(map.draw_in(style))
 }
 
 fn add_mapping(map: &mut NetworkMap, report: &Report, run: &Recording, program: &ProgramRecording) {
+    let compiled = run.scenario.application.iter().map(|application| &application.program);
+    map.colours(compiled.flat_map(routed_channels).map(|it| it.1));
     for (thread, node) in program.mapping() {
         map.name(node.0, run.scenario.network.name(node)).thread(node.0, thread);
     }
     for (channel, &index) in report.channels.iter().flatten().zip(&program.channel_indices) {
         let routes = program.plan.routes[index].iter().flat_map(|route| route.all());
         for (position, route) in routes.enumerate() {
-            let name = if position == 0 {
-                channel.name.clone()
-            } else {
-                format!("{} (spare)", channel.name)
-            };
             let nodes = route.nodes.iter().map(|node| node.0);
-            match channel.is_failing() {
-                true => map.failing_route(&name, nodes),
-                false => map.route(&name, nodes),
+            match (channel.is_failing(), position) {
+                (true, _) => map.failing_route(&channel.name, nodes),
+                (false, 0) => map.route(&channel.name, nodes),
+                (false, _) => map.spare_route(&channel.name, nodes),
             };
         }
     }

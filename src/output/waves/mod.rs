@@ -10,17 +10,18 @@ use sim::{LinkId, NodeId, Seconds, Wave, WaveWindow};
 use super::spool::Spool;
 use super::stream::Stream;
 use crate::error::Error;
-use crate::report::ThinnedSeries;
 use crate::scenario::Design;
+use crate::thinned_series::ThinnedSeries;
 use signals::Signals;
 
 /// The most links whose levels are kept for the plot.
 const MOST_PLOTTED_LINKS: usize = 256;
+/// The most points that are kept of each.
+const MOST_POINTS: usize = 6000;
 
 /// Records what happens while the window is open.
 pub(crate) struct Waves<'a> {
     signals: Signals<'a, Stream<'a>>,
-    length: Seconds,
     levels: BTreeMap<LinkId, ThinnedSeries>,
     /// The time of the latest change; none until the window opens.
     latest: Option<Seconds>,
@@ -33,7 +34,7 @@ impl<'a> Waves<'a> {
         window: &WaveWindow,
     ) -> Result<Self, Error> {
         let signals = Signals::new(Stream::create(spool, "waves.vcd")?, scenario, window);
-        Ok(Self { signals, length: window.length, levels: BTreeMap::new(), latest: None })
+        Ok(Self { signals, levels: BTreeMap::new(), latest: None })
     }
 
     /// Says on which node each thread runs.
@@ -50,8 +51,8 @@ impl<'a> Waves<'a> {
         {
             self.levels
                 .entry(link)
-                .or_insert_with(|| ThinnedSeries::new(self.length))
-                .push(time, level);
+                .or_insert_with(|| ThinnedSeries::new(MOST_POINTS))
+                .push(time.0, level.map_or(f64::NAN, |level| level.0 as f64));
         }
         self.signals.change(time, wave)
     }
@@ -60,7 +61,7 @@ impl<'a> Waves<'a> {
     pub(crate) fn finish(mut self) -> Result<Option<BTreeMap<LinkId, ThinnedSeries>>, Error> {
         let stream = self.signals.into_output();
         let Some(end) = self.latest else { return stream.discard().map(|()| None) };
-        self.levels.values_mut().for_each(|series| series.hold_until(end));
+        self.levels.values_mut().for_each(|series| series.hold_until(end.0));
         stream.finish().map(|()| Some(self.levels))
     }
 }

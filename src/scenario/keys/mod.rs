@@ -16,6 +16,7 @@
 mod declare;
 mod event_time;
 mod kind;
+mod print_length;
 mod scalar;
 mod schema;
 mod typed;
@@ -26,6 +27,7 @@ mod words;
 pub(super) use declare::{Declaration, Keyed, read_entry, read_field, table};
 pub(crate) use event_time::EventTime;
 pub(super) use kind::{Key, Kind, find};
+pub(super) use print_length::PrintLength;
 pub(super) use schema::schema;
 pub(super) use typed::{Changes, Located, Map, OneOrList, Typed, Unchecked};
 pub(super) use validate::{check_written, validate};

@@ -9,6 +9,7 @@ pub(super) mod link;
 pub(super) mod mapping;
 pub(super) mod measured;
 pub(super) mod node;
+pub(super) mod plots;
 pub(super) mod program;
 pub(super) mod run;
 mod sweep;
@@ -55,6 +56,8 @@ table! {
         waves: Option<Located<waves::WavesTable>>;
         /// A measurement to draw over the simulation.
         measured: Option<Located<measured::MeasuredTable>>;
+        /// What the plots show, their size and their formats.
+        plots: Option<plots::PlotsTable>;
         /// The grid that `bittide-sim sweep` runs.
         sweep: Option<sweep::SweepTable>;
     }
