@@ -116,10 +116,12 @@ class Report:
     def page(self, height: int = 800) -> Html:
         """All of `report.html` for a notebook, in a frame that is so many pixels high."""
         height = _arguments.whole("`height`", height, 1)
+        # Without a base, the page's links to its own sections would lead to the notebook's address.
+        page = self.to_html().replace("<head>", '<head><base href="about:srcdoc">', 1)
         # The frame keeps the page's style and script apart from the notebook's.
         return Html(
             f'<iframe sandbox="allow-scripts" style="width: 100%; height: {height}px; border: 0" '
-            f'title="Report" srcdoc="{html.escape(self.to_html())}"></iframe>'
+            f'title="Report" srcdoc="{html.escape(page)}"></iframe>'
         )
 
     def write(self, folder: PathLike) -> None:

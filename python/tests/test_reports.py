@@ -67,4 +67,5 @@ def test_a_notebook_gets_the_verdict_and_the_plots_with_names_as_text():
     assert repr(report).startswith("FAILS") and ">FAILS</b>" in shown
     assert shown.count("<figure") == len(report.figures) > 2
     assert "&lt;script&gt;" in shown and "<script" not in shown
-    assert report.page()._repr_html_().count("<") == 2
+    framed = report.page()._repr_html_()
+    assert framed.count("<") == 2 and "about:srcdoc" in framed
