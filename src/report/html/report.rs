@@ -111,6 +111,7 @@ fn evidence<'a>(report: &Report, figures: &'a [Figure]) -> Vec<&'a Figure> {
             "overflow" | "underflow" | "lost_stability" => &["occupancy"],
             "not_settled" => &["occupancy", "frequency"],
             "diverged" => &["frequency"],
+            "link_down" => &["topology", "occupancy"],
             "incompatible" | "latency_mismatch" => &["slack", "topology"],
             "late" => &["timeline", "slack"],
             "violated" | "runtime_error" => &["signals", "timeline"],

@@ -72,7 +72,8 @@ class Panel {
       const zoom = () => zoomTo(this.zoom, at - Math.min(...reach), at + Math.min(...reach));
       return button(`Zoom to ${shortened(label, 24)}`, zoom, { title: reading(this.content.x, at) });
     };
-    return marks.slice(0, 4).map(jump);
+    const labelled = marks.filter(({ label }) => label);
+    return labelled.slice(0, 4).map(jump);
   }
 
   /** The vertical range that fits what is within a horizontal one. */
