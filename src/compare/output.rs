@@ -28,11 +28,8 @@ pub(super) fn write(
 ) -> Result<Vec<String>, Error> {
     let inputs: Vec<_> = sides.iter().flat_map(|side| side.inputs.clone()).collect();
     let folder = Folder::open_as(path, &inputs, MANIFEST, monitor)?;
-    let figures = super::plots::all(sides);
-    for Figure { name, drawing, .. } in &figures {
-        folder.write_bytes(&format!("{name}.svg"), drawing.svg())?;
-        folder.write_bytes(&format!("{name}.png"), drawing.png())?;
-    }
+    let draw = |style| Ok(super::plots::all(sides, style));
+    let figures = folder.write_figures(&sides[0].figure_files, draw)?;
     folder.write_bytes(PAGE, page(sides, &figures))?;
     folder.commit()
 }

@@ -1,12 +1,12 @@
 //! The plots of a comparison: the extremes over each design's whole network, on common axes.
 
-use plots::{Axis, Chart, Panel, Series, Subject};
+use plots::{Axis, Chart, Panel, Series, Style, Subject};
 
 use super::side::{Sample, Side};
 use crate::report::html::Figure;
 
 /// The plots of levels and of frequencies.
-pub(super) fn all(sides: &[Side]) -> Vec<Figure> {
+pub(super) fn all(sides: &[Side], style: Style) -> Vec<Figure> {
     let extremes = |sample: &Sample| [sample.min, sample.max];
     let mut levels = Chart::new("Buffers");
     let panel = levels.panel(Axis::seconds("Time"), Axis::new("Counter", "frames").whole());
@@ -30,7 +30,7 @@ pub(super) fn all(sides: &[Side]) -> Vec<Figure> {
     }
 
     let mut clocks = Chart::new("Clock frequencies");
-    let panel = clocks.panel(Axis::seconds("Time"), Axis::new("From nominal", "ppm"));
+    let panel = clocks.panel(Axis::seconds("Time"), Axis::new("Frequency error", "ppm"));
     add_curves(
         panel.title("From the slowest clock to the fastest"),
         sides,
@@ -52,7 +52,7 @@ pub(super) fn all(sides: &[Side]) -> Vec<Figure> {
     let figure = |name: &str, caption: &str, chart: Chart| Figure {
         name: name.to_owned(),
         caption: caption.to_owned(),
-        drawing: chart.draw(),
+        drawing: chart.draw_in(style),
     };
     vec![
         figure(

@@ -11,7 +11,7 @@ use crate::monitor::Monitor;
 use crate::output::{TableKind, hash};
 use crate::report::Report;
 use crate::run::{RunOptions, run_with};
-use crate::scenario::{Scenario, Setting};
+use crate::scenario::{FigureFiles, Scenario, Setting};
 
 const REPORT: &str = "report.json";
 const SAMPLES: &str = "samples.csv";
@@ -22,6 +22,7 @@ pub(super) struct Side {
     pub(super) report: Report,
     /// None if the folder has no scenario.
     pub(super) settings: Option<Vec<Setting>>,
+    pub(super) figure_files: FigureFiles,
     /// The hash of each file that the scenario names, by its path in the output folder.
     pub(super) files: BTreeMap<String, u64>,
     /// The rows of `samples.csv` that cover the whole network.
@@ -99,6 +100,7 @@ impl Side {
             name: String::new(),
             report,
             settings: Some(run.scenario.settings()),
+            figure_files: scenario.figure_files()?,
             files: copies.map(|(name, copy)| (name, hash(copy.text.as_bytes()))).collect(),
             samples,
             inputs: scenario.inputs(),
@@ -111,7 +113,9 @@ impl Side {
         // A replay has the second name if a scenario of the user's had the first.
         let replays = ["scenario.out.toml", "scenario.toml"].map(|name| folder.join(name));
         let replay = replays.into_iter().find(|path| path.exists());
-        let settings = replay.as_ref().map(|path| Scenario::load(path)?.settings()).transpose()?;
+        let scenario = replay.as_ref().map(Scenario::load).transpose()?;
+        let settings = scenario.as_ref().map(Scenario::settings).transpose()?;
+        let figure_files = scenario.as_ref().map(Scenario::figure_files).transpose()?;
         let mut files = BTreeMap::new();
         for entry in folder.join("inputs").read_dir().into_iter().flatten().flatten() {
             if entry.path().is_file() {
@@ -125,6 +129,7 @@ impl Side {
             name: String::new(),
             report,
             settings,
+            figure_files: figure_files.unwrap_or_default(),
             files,
             samples,
             inputs: Vec::from_iter(replay),

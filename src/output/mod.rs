@@ -1,6 +1,7 @@
 //! What a report gives besides its figures in numbers: plots, tables and the output folder.
 
 mod columns;
+mod figure_set;
 mod figures;
 mod folder;
 mod notable;

@@ -38,7 +38,7 @@ impl Scenario {
 }
 
 fn listed(normal: &Table) -> Vec<Setting> {
-    let least = Table::parse("program.file = \"?\"\nwaves = {}").unwrap_or_default();
+    let least = Table::parse("program.file = \"?\"\nwaves = {}\nplots = {}").unwrap_or_default();
     let defaults = Tables::validate(&least).map(|(_, normal)| normal).unwrap_or_default();
     let mut defaults = BTreeSet::from_iter(flattened(&defaults, ""));
     // A replay states the fill that is left out, which is half the buffer.

@@ -51,7 +51,7 @@ impl PlotChoices {
             nodes: Kept { asked: Vec::new(), touched: nodes },
             range: [None; 2],
             style: Style::default(),
-            formats: vec![ImageFormat::Svg, ImageFormat::Png],
+            formats: PlotsTable::formats(table),
         };
         let Some(table) = table else { return choices };
         if let Some(links) = &table.links {
@@ -66,10 +66,6 @@ impl PlotChoices {
         }
         choices.range = resolver.accept(table.range()).unwrap_or_default();
         choices.style = resolver.accept(table.style()).unwrap_or_default();
-        if let Some(formats) = &table.formats {
-            choices.formats =
-                ImageFormat::ALL.into_iter().filter(|it| formats.0.contains(it)).collect();
-        }
         choices
     }
 

@@ -3,7 +3,6 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use rayon::prelude::*;
 use serde_json::{Map, Value, json};
 use topologies::csv_field;
 
@@ -18,7 +17,6 @@ use super::summary::Summary;
 use crate::error::Error;
 use crate::monitor::Monitor;
 use crate::output::Folder;
-use crate::report::html::Figure;
 
 /// The file to look at first.
 pub(super) const PAGE: &str = "sweep.html";
@@ -35,11 +33,8 @@ pub(super) fn write(
     folder.write("sweep.csv", |file| runs(&summary.grid, &summary.store, file))?;
     folder.write("sweep_points.csv", |file| points(summary, file))?;
     folder.write("sweep.json", |file| json(summary, file))?;
-    let plots = plots::all(summary)?;
-    plots.par_iter().try_for_each(|Figure { name, drawing, .. }| {
-        folder.write_bytes(&format!("{name}.svg"), drawing.svg())?;
-        folder.write_bytes(&format!("{name}.png"), drawing.png())
-    })?;
+    let files = summary.grid.design(0)?.scenario().figure_files()?;
+    let plots = folder.write_figures(&files, |style| plots::all(summary, style))?;
     folder.write_bytes(PAGE, page(summary, &plots))?;
     folder.commit()
 }

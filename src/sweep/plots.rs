@@ -1,6 +1,6 @@
 //! The plots of a sweep: curves along its keys, heat maps over the first two, and distributions.
 
-use plots::{Axis, Chart, HeatMap, Series, Subject};
+use plots::{Axis, Chart, HeatMap, Series, Style, Subject};
 
 use super::grid::Key;
 use super::key_words::in_words;
@@ -21,6 +21,7 @@ const SPREAD: f64 = 0.6;
 struct CrossSection<'a> {
     summary: &'a Summary,
     view: &'a View,
+    style: Style,
     across: &'a Key,
     /// A point of each curve or row.
     rows: Vec<usize>,
@@ -29,15 +30,16 @@ struct CrossSection<'a> {
 }
 
 /// Every plot that applies, in the order of the page.
-pub(super) fn all(summary: &Summary) -> Result<Vec<Figure>, Error> {
+pub(super) fn all(summary: &Summary, style: Style) -> Result<Vec<Figure>, Error> {
     let (grid, mut all) = (&summary.grid, Vec::new());
     for view in &views::all(grid) {
         let cells = summary.by_keys(&[&[view.across], &view.others[..]].concat())?;
         let rows = grid.groups(&view.others).iter().map(|points| points[0]).collect();
-        let section = CrossSection { summary, view, across: &grid.keys[view.across], rows, cells };
+        let section =
+            CrossSection { summary, view, style, across: &grid.keys[view.across], rows, cells };
         all.extend(if view.is_map { section.heat_maps() } else { vec![section.curves()] });
     }
-    all.extend(distributions(summary)?);
+    all.extend(distributions(summary, style)?);
     Ok(all)
 }
 
@@ -78,7 +80,7 @@ impl CrossSection<'_> {
         }
         let caption = "Medians, with bars from the 1st to the 99th percentile. A failure rate's \
                        bars are its 95% confidence interval.";
-        self.plot(self.view.stem.clone(), caption, chart.draw())
+        self.plot(self.view.stem.clone(), caption, chart.draw_in(self.style))
     }
 
     /// A map of the failure rate, and one of each figure's bad end.
@@ -95,7 +97,7 @@ impl CrossSection<'_> {
             for (cell, value) in values.into_iter().enumerate() {
                 map.cell(cell / self.rows.len(), cell % self.rows.len(), value);
             }
-            map.draw()
+            map.draw_in(self.style)
         };
         let rates = self.cells.iter().map(|cell| 100.0 * cell.rate()).collect();
         let failed = draw("Failure rate", Axis::new("Failed", "%").range(0.0, 100.0), rates);
@@ -126,7 +128,7 @@ impl CrossSection<'_> {
 }
 
 /// A histogram of each figure or, if words are varied, a cumulative curve for each of their combinations.
-fn distributions(summary: &Summary) -> Result<Option<Figure>, Error> {
+fn distributions(summary: &Summary, style: Style) -> Result<Option<Figure>, Error> {
     let (grid, shown) = (&summary.grid, summary.shown());
     let keys = views::of_distributions(grid);
     let groups = if keys.is_empty() { Vec::new() } else { grid.groups(&keys) };
@@ -155,7 +157,7 @@ fn distributions(summary: &Summary) -> Result<Option<Figure>, Error> {
     Ok((!shown.is_empty()).then(|| Figure {
         name: "sweep_distributions".into(),
         caption: caption.to_owned() + &pooled(summary, &keys),
-        drawing: chart.draw(),
+        drawing: chart.draw_in(style),
     }))
 }
 

@@ -91,3 +91,19 @@ fn what_cannot_be_compared_is_refused_before_anything_is_written() {
     }
     assert!(!sandbox.path("out").exists());
 }
+
+#[test]
+fn comparisons_and_sweeps_are_drawn_for_a_paper_and_their_pages_for_the_screen() {
+    let sandbox = Sandbox::new();
+    let plots = "plots = { width = \"85 mm\", formats = [\"svg\", \"pdf\"] }\nsweep.seeds = 2\n";
+    sandbox.write("s.toml", format!("{PAIR}{BRIEF}{plots}")).run(&["s.toml", "--out", "run"], 0);
+    sandbox.run(&["compare", "run", "s.toml", "--out", "o"], 0);
+    sandbox.run(&["sweep", "s.toml", "--out", "o"], 0);
+    let files = sandbox.files("o");
+    for (plot, page) in [("compare_frequency", "compare"), ("sweep_distributions", "sweep")] {
+        assert!(files[&format!("{plot}.pdf")].starts_with(b"%PDF"));
+        assert!(!files.contains_key(&format!("{plot}.png")));
+        assert!(!sandbox.read(&format!("o/{plot}.svg")).contains("<rect width=\"800\""));
+        assert!(sandbox.read(&format!("o/{page}.html")).contains("<rect width=\"800\""));
+    }
+}

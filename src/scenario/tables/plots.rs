@@ -61,6 +61,14 @@ impl ImageFormat {
 }
 
 impl PlotsTable {
+    /// The formats to write, each once, if this is the scenario's table.
+    pub(in crate::scenario) fn formats(table: Option<&Self>) -> Vec<ImageFormat> {
+        match table.and_then(|table| table.formats.as_ref()) {
+            Some(asked) => ImageFormat::ALL.into_iter().filter(|it| asked.0.contains(it)).collect(),
+            None => vec![ImageFormat::Svg, ImageFormat::Png],
+        }
+    }
+
     /// The figures' style, unless its sizes are out of bounds or do not suit each other.
     pub(in crate::scenario) fn style(&self) -> Result<Style, Invalid> {
         let within = |key: &str, place: Place, size: f64, [least, most]: [f64; 2], unit: &str| {
