@@ -58,6 +58,7 @@ impl RunCost {
             sizes.longest = Seconds(sizes.longest.0.max(longest));
             rounds.push(((look_back / timing.nominal_period) as usize).saturating_add(2));
             rates.push((frequency, frequency / control.period.0 as f64, look_back * nominal_rate));
+            sizes.law_words += control.compiled().map_or(0, |law| law.state_words()) as f64;
             cost.fastest = cost.fastest.max(frequency);
             cost.samples += control.extra_work() * frequency / control.period.0 as f64;
         }

@@ -24,6 +24,8 @@ const MOVEMENT: f64 = 48.0;
 const GEARS: f64 = 32.0;
 const WEIGHT: f64 = 8.0;
 const COUPLING: f64 = 48.0;
+/// The bytes of a word of a law's state, which its node keeps once and its lane twice.
+const LAW_WORD: f64 = 24.0;
 
 /// The amounts on which a run's memory depends.
 #[derive(Clone, Copy, Default)]
@@ -42,6 +44,8 @@ pub(super) struct Sizes {
     /// Whether any link has gears, and whether any has a weight.
     pub(super) has_gears: bool,
     pub(super) has_weights: bool,
+    /// The words in the states of all laws in Timetide.
+    pub(super) law_words: f64,
 }
 
 /// Refuses a network of this size before it is built, if it and the least run of it need more memory
@@ -76,7 +80,10 @@ impl Sizes {
         let bytes_if = |is_used: bool, bytes: f64| if is_used { bytes } else { 0.0 };
         let optional = bytes_if(self.has_gears, GEARS) + bytes_if(self.has_weights, WEIGHT);
         let each = [
-            STATE[0] + copies * size_of::<NodeState>() as f64 + fluids * FLUID[0],
+            STATE[0]
+                + copies * size_of::<NodeState>() as f64
+                + fluids * FLUID[0]
+                + LAW_WORD * self.law_words / self.nodes.max(1.0),
             (1.0 + copies) * (STATE[1] + optional)
                 + fluids * (FLUID[1] + bytes_if(optional > 0.0, COUPLING))
                 + movement
