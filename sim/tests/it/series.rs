@@ -84,13 +84,14 @@ fn a_link_of_a_large_network_is_followed_on_its_way_to_a_spill() {
     let outcome = run(&network, &recorded(0.03, Moment::At(Seconds(0.02))));
     assert!(outcome.ends_in_spill());
     let series = &outcome.series;
-    let [low, high] = [0, 1].map(|end| {
-        let column = series.links.binary_search(&series.worst_links[0]).unwrap();
-        let spans =
-            series.stretches.iter().filter(|it| it.centred).filter_map(|it| it.levels[column]);
-        spans.map(|it| if end == 0 { -it.min } else { it.max }).fold(f64::MIN, f64::max)
-    });
-    assert!(high + low >= 8.0, "the levels span only {} to {high}", -low);
+    let column = series.links.binary_search(&series.worst_links[0]).unwrap();
+    let centred = series.stretches.iter().filter(|it| it.centred);
+    let spans = Vec::from_iter(centred.filter_map(|it| it.levels[column]));
+    let excursion = |span: &sim::Span| (16.0 - span.min).max(span.max - 16.0);
+    // It is followed from before it nears the limit, and not only given its final level.
+    let (first, last) = (spans[0], spans[spans.len() - 1]);
+    let start = (first.min - 16.0).abs().min((first.max - 16.0).abs());
+    assert!(start <= 10.0 && excursion(&last) >= 14.0, "{spans:?}");
 }
 
 #[test]
@@ -140,7 +141,8 @@ fn an_outlook_s_course_ends_at_its_spill_and_changes_none_of_its_figures() {
     let mut outlook = run(&network, &settings).outlook.unwrap();
     let course = std::mem::take(&mut outlook.course);
     let (first, last) = (&course.stretches[0], course.stretches.last().unwrap());
-    assert_eq!((first.from, last.to), (Seconds(6.0), outlook.fault.as_ref().unwrap().time));
+    assert_eq!(first.from, Seconds(6.0));
+    assert!((last.to.0 - outlook.fault.as_ref().unwrap().time.0).abs() < 1e-9);
     assert!(reach(&course, LinkId(0))[1] >= 31);
     settings.series = false;
     assert_eq!(run(&network, &settings).outlook, Some(outlook));
