@@ -217,7 +217,7 @@ impl Clock {
     }
 
     /// The number of the last tick at or before the moment `ago` reference ticks before `time`.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn count_before(&self, time: Instant, ago: f64) -> i64 {
         let (base, ticks) = self.phase_at(time.plus(-(ago - SIMULTANEOUS)));
         base + nearest(ticks)

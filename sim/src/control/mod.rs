@@ -19,6 +19,7 @@ pub(crate) use inputs::{ControlInputs, LaneSamples};
 pub use law::{Law, Moment};
 pub(crate) use linear::{Coefficients, ControlState};
 pub(crate) use noise::step_lag;
+pub(crate) use own_law::Readings;
 pub(crate) use regulator::Regulator;
 pub use repeatable::Repeatable;
 pub use settings::Control;

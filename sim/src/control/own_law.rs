@@ -11,24 +11,28 @@ use crate::{Frames, NodeId, Ppm, Seconds};
 
 /// A law that is asked at every sample, with its state.
 pub(super) enum OwnLaw {
-    Sampled(Box<dyn Controller>, Readings),
-    Fallible(FallibleController, Readings),
+    Sampled(Box<dyn Controller>),
+    Fallible(FallibleController),
     Compiled(Arc<CompiledLaw>, Box<[u64]>),
 }
 
-/// The lists that a [`Sample`] borrows, kept from one sample to the next.
+/// The lists that a [`Sample`] borrows. Nodes use them in turn, so that they stay in the cache.
 #[derive(Default)]
-pub(super) struct Readings {
+pub(crate) struct Readings {
     links: Vec<LinkReading>,
     counters: Vec<Frames>,
 }
 
 impl OwnLaw {
     /// The fractional correction that the node wants after a sample.
-    pub(super) fn wanted(&mut self, sample: &LaneSamples<'_, 1>) -> Result<f64, Box<LawFailure>> {
+    pub(super) fn wanted(
+        &mut self,
+        sample: &LaneSamples<'_, 1>,
+        readings: &mut Readings,
+    ) -> Result<f64, Box<LawFailure>> {
         let wanted = match self {
-            Self::Sampled(law, readings) => Ok(law.wanted(readings.show(sample, 0)).fraction()),
-            Self::Fallible(law, readings) => match law(readings.show(sample, 0)) {
+            Self::Sampled(law) => Ok(law.wanted(readings.show(sample, 0)).fraction()),
+            Self::Fallible(law) => match law(readings.show(sample, 0)) {
                 Ok(ppm) if ppm.0.is_finite() => Ok(ppm.fraction()),
                 Ok(ppm) => Err((not_finite(ppm.0), None)),
                 Err(cause) => Err((cause, None)),

@@ -32,8 +32,8 @@ impl Regulator {
         let [kp, ki] = control.gains().unwrap_or_default();
         let law = match control.form() {
             Form::Linear { .. } => None,
-            Form::Sampled(make) => Some(OwnLaw::Sampled(make(node), Readings::default())),
-            Form::Fallible(make) => Some(OwnLaw::Fallible(make(node), Readings::default())),
+            Form::Sampled(make) => Some(OwnLaw::Sampled(make(node))),
+            Form::Fallible(make) => Some(OwnLaw::Fallible(make(node))),
             Form::Compiled(law) => {
                 Some(OwnLaw::Compiled(Arc::clone(law), vec![0; law.state_words()].into()))
             }
@@ -109,8 +109,8 @@ impl Regulator {
     pub(crate) fn is_repeatable(&self) -> bool {
         match self.extra.as_ref().and_then(|extra| extra.law.as_ref()) {
             None | Some(OwnLaw::Compiled(..)) => true,
-            Some(OwnLaw::Sampled(law, _)) => law.is_repeatable(),
-            Some(OwnLaw::Fallible(..)) => false,
+            Some(OwnLaw::Sampled(law)) => law.is_repeatable(),
+            Some(OwnLaw::Fallible(_)) => false,
         }
     }
 
@@ -120,11 +120,10 @@ impl Regulator {
         &mut self,
         samples: &LaneSamples<'_, N>,
         lane: usize,
+        readings: &mut Readings,
     ) -> f64 {
         match self.extra.as_mut().and_then(|extra| extra.law.as_mut()) {
-            Some(OwnLaw::Sampled(law, readings)) => {
-                law.wanted(readings.show(samples, lane)).fraction()
-            }
+            Some(OwnLaw::Sampled(law)) => law.wanted(readings.show(samples, lane)).fraction(),
             _ => unreachable!("the law is a `Controller`"),
         }
     }
@@ -154,11 +153,15 @@ impl Regulator {
     }
 
     /// The same under any law.
-    pub(crate) fn ask(&mut self, sample: &LaneSamples<'_, 1>) -> Result<f64, Box<LawFailure>> {
+    pub(crate) fn ask(
+        &mut self,
+        sample: &LaneSamples<'_, 1>,
+        readings: &mut Readings,
+    ) -> Result<f64, Box<LawFailure>> {
         let Some(law) = self.extra.as_mut().and_then(|extra| extra.law.as_mut()) else {
             return Ok(self.sample(sample.sum[0]));
         };
-        let wanted = law.wanted(sample)?;
+        let wanted = law.wanted(sample, readings)?;
         self.control_state.output = self.coefficients.approach(self.control_state.output, wanted);
         Ok(self.delayed())
     }

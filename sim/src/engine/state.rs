@@ -8,7 +8,7 @@ use super::link::{LatencyRamp, LinkState};
 use super::node::NodeState;
 use super::systems::{apply_rates, pack_inputs, pack_links, pack_nodes, timebase};
 use crate::adjacency::Adjacency;
-use crate::control::{ControlInputs, LaneSamples, LawFailure};
+use crate::control::{ControlInputs, LaneSamples, LawFailure, Readings};
 use crate::gear::Gear;
 use crate::record::Recorders;
 use crate::stability::StabilityDetector;
@@ -36,8 +36,9 @@ pub(crate) struct NetworkState {
     gears: Vec<[Gear; 2]>,
     pub(super) frame_scale: FrameScale,
     pub(crate) inputs: ControlInputs,
-    /// The counters that a law of the user's own was last shown.
+    /// The counters that a law of the user's own was last shown, and the lists made of them.
     shown: Vec<[f64; 1]>,
+    readings: Readings,
     /// The changes of latency that are under way, by link.
     pub(crate) ramps: BTreeMap<u32, LatencyRamp>,
     /// When each node that has rebooted last did so.
@@ -64,6 +65,7 @@ impl NetworkState {
             frame_scale: FrameScale::of(&nodes, &links, &gears),
             inputs: pack_inputs(network, settings.seed, &incoming),
             shown: Vec::new(),
+            readings: Readings::default(),
             incoming,
             gears,
             outgoing: OnceCell::new(),
@@ -98,6 +100,7 @@ impl NetworkState {
             gears: self.gears.clone(),
             inputs: self.inputs.clone(),
             shown: Vec::new(),
+            readings: Readings::default(),
             ramps: self.ramps.clone(),
             restarts: self.restarts.clone(),
             stability: self.stability.clone(),
@@ -275,7 +278,7 @@ impl NetworkState {
                 [lead.map_or(f64::NAN, |it| (it.1 - self.links[link as usize].zero) as f64)]
             }));
         }
-        regulator.ask(&LaneSamples {
+        let sample = LaneSamples {
             inputs: &self.inputs,
             first_node: node,
             active: 1,
@@ -285,7 +288,8 @@ impl NetworkState {
             sum: [sum],
             correction: [regulator.correction()],
             counters: &self.shown,
-        })
+        };
+        regulator.ask(&sample, &mut self.readings)
     }
 
     /// Records the sample that a node last took, at `time`, with the lead of each live link.

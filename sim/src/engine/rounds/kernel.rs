@@ -144,9 +144,9 @@ pub(super) struct Tile<'a> {
 
 /// Samples every node of a part that is due, taking the piece that each link reads to go on
 /// unchanged. A node for which that may be wrong is left as it is, and listed.
-pub(super) struct Sweep<'a> {
+pub(super) struct Sweep<'a, 'p> {
     pub(super) round: &'a RoundInputs<'a>,
-    pub(super) part: Part<'a>,
+    pub(super) part: &'a mut Part<'p>,
     pub(super) workspace: &'a mut Workspace,
 }
 
@@ -163,7 +163,7 @@ pub(super) struct SweepResult {
     pub(super) latest_stray: f64,
 }
 
-impl WithSimd for Sweep<'_> {
+impl WithSimd for Sweep<'_, '_> {
     type Output = SweepResult;
 
     #[inline(always)]
@@ -177,7 +177,7 @@ impl WithSimd for Sweep<'_> {
     }
 }
 
-impl Sweep<'_> {
+impl Sweep<'_, '_> {
     /// Sweeps with an instruction set. Inlined, the stages would be compiled once for each caller.
     #[inline(never)]
     pub(super) fn on(self, arch: Arch) -> SweepResult {
@@ -186,10 +186,10 @@ impl Sweep<'_> {
 
     #[inline(always)]
     fn run<S: Simd, const N: usize>(self, zero: F64x8<S, N>) -> SweepResult {
-        let Self { round, mut part, workspace } = self;
+        let Self { round, part, workspace } = self;
         let (newest, total) = (round.history[0].columns(), part.blocks.len());
         let (mut extremes, mut latest_stray) = (Extremes::new(zero), zero.constant(-1.0));
-        let mut start = 0;
+        let (mut start, mut later_slots) = (0, &mut *part.slots);
         while start < total {
             let (first_block, count) = (part.first_block + start, TILE.min(total - start));
             let mut tile = Tile {
@@ -204,7 +204,7 @@ impl Sweep<'_> {
             };
             let slots;
             let used = tile.layouts[count - 1].end - tile.layouts[0].start;
-            (slots, part.slots) = part.slots.split_at_mut(used as usize);
+            (slots, later_slots) = later_slots.split_at_mut(used as usize);
             if let Some(margin) = round.unrecorded {
                 leads::record(round, &tile, slots, margin, &mut latest_stray);
             }

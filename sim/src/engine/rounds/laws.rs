@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 use super::blocks::Mask;
 use super::layout::{LANES, lanes_of};
-use crate::control::{CompiledLaw, LaneSamples, LawLanes};
+use crate::control::{CompiledLaw, LaneSamples, LawLanes, Readings};
 use crate::engine::node::NodeState;
 
 /// What asking a law costs beyond its steps, and the steps that cost as much as one slot.
@@ -21,9 +21,13 @@ const STEPS_PER_WORK: usize = 4;
 #[derive(Default)]
 pub(super) struct LawNumbers(HashMap<*const CompiledLaw, usize>);
 
-/// One thread's memory for running each Timetide law, by its number.
+/// One thread's memory for asking laws.
 #[derive(Default)]
-pub(super) struct LawMemories(Vec<Option<LawLanes<LANES>>>);
+pub(super) struct LawMemories {
+    /// For each Timetide law, by its number.
+    compiled: Vec<Option<LawLanes<LANES>>>,
+    readings: Readings,
+}
 
 /// The lanes of a block that run one Timetide law.
 struct Compiled {
@@ -39,7 +43,7 @@ struct Compiled {
 #[derive(Default)]
 pub(super) struct Laws {
     compiled: Vec<Compiled>,
-    /// A bit for each lane with a law in Rust, and for each with any such law.
+    /// A bit for each lane with a law in Rust, and for each with a law in either language.
     in_rust: u8,
     pub(super) lanes: u8,
     /// Whether any of the laws needs the counters, and the time.
@@ -143,7 +147,7 @@ impl Laws {
             }
         }
         for lane in lanes_of(self.in_rust & active) {
-            wanted[lane] = nodes[lane].regulator.ask_ahead(samples, lane);
+            wanted[lane] = nodes[lane].regulator.ask_ahead(samples, lane, &mut memories.readings);
         }
         failed
     }
@@ -152,9 +156,9 @@ impl Laws {
 impl LawMemories {
     #[inline]
     fn of(&mut self, compiled: &Compiled) -> &mut LawLanes<LANES> {
-        if self.0.len() <= compiled.number {
-            self.0.resize_with(compiled.number + 1, || None);
+        if self.compiled.len() <= compiled.number {
+            self.compiled.resize_with(compiled.number + 1, || None);
         }
-        self.0[compiled.number].get_or_insert_with(|| compiled.law.lanes())
+        self.compiled[compiled.number].get_or_insert_with(|| compiled.law.lanes())
     }
 }

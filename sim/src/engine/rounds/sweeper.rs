@@ -129,9 +129,9 @@ impl Sweeper {
         };
         let (blocks, slots, next) =
             (&mut packed.blocks, &mut packed.slots, packed.next.blocks_mut());
-        let part = Part { first_block: 0, blocks, slots, nodes: &mut state.nodes, next };
+        let mut part = Part { first_block: 0, blocks, slots, nodes: &mut state.nodes, next };
         match &mut self.workspaces[..] {
-            [workspace] => Sweep { round: &round, part, workspace }.on(self.arch),
+            [workspace] => Sweep { round: &round, part: &mut part, workspace }.on(self.arch),
             workspaces => sweep_in_parallel(self.arch, &round, part, workspaces),
         }
     }
@@ -141,11 +141,11 @@ impl Sweeper {
 fn sweep_in_parallel(
     arch: Arch,
     round: &RoundInputs<'_>,
-    part: Part<'_>,
+    mut part: Part<'_>,
     workspaces: &mut [Workspace],
 ) -> SweepResult {
     if let [workspace] = workspaces {
-        return Sweep { round, part, workspace }.on(arch);
+        return Sweep { round, part: &mut part, workspace }.on(arch);
     }
     let (few, many) = (workspaces.len() / 2, workspaces.len());
     let (left, right) = split(part, round.layouts, few as f64 / many as f64);
