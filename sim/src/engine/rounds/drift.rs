@@ -1,9 +1,5 @@
-//! The stage of a sweep that works out the errors of drifting oscillators.
+//! The errors of drifting oscillators, eight at a time.
 
-use pulp::Simd;
-
-use super::f64x8::F64x8;
-use super::kernel::{RoundInputs, Tile};
 use super::layout::{LANES, Lanes, lanes_of};
 use crate::engine::node::NodeState;
 use crate::oscillator::{DriftCurve, total_error};
@@ -44,6 +40,44 @@ impl Drifts {
         self.recorded |= u8::from(oscillator.has_recording()) << lane;
     }
 
+    /// Whether [`free_rates`](Self::free_rates) needs the times of the samples.
+    #[inline(always)]
+    pub(super) fn depends_on_time(&self) -> bool {
+        self.timed != 0
+    }
+
+    /// The uncorrected relative rates for the periods after the samples with these numbers and
+    /// seconds. `nodes` start with the block's first, and `held` has a bit for each in its lane.
+    #[inline(always)]
+    pub(super) fn free_rates(
+        &mut self,
+        numbers: &[u64; LANES],
+        mut times: [f64; LANES],
+        held: u8,
+        nodes: &mut [NodeState],
+    ) -> [f64; LANES] {
+        let [mut curve, mut walked, mut recorded, mut rates] = [[0.0; LANES]; 4];
+        if self.walking != 0 {
+            walked = self.walked(numbers, held, nodes);
+        }
+        if self.depends_on_time() {
+            let [ramps, amplitudes, cycles] = &self.curves;
+            for lane in 0..LANES {
+                let (ramp, amplitude, cycle) = (ramps.0[lane], amplitudes.0[lane], cycles.0[lane]);
+                times[lane] += self.to_middle.0[lane];
+                curve[lane] = DriftCurve { ramp, amplitude, cycle }.at(Seconds(times[lane]));
+            }
+            for lane in lanes_of(self.recorded) {
+                recorded[lane] = nodes[lane].oscillator.recorded(Seconds(times[lane]));
+            }
+        }
+        for lane in 0..LANES {
+            let parts = [curve[lane], walked[lane], recorded[lane]];
+            rates[lane] = 1.0 + total_error(Ppm(self.offset.0[lane]), parts);
+        }
+        rates
+    }
+
     /// Where the random walks are for the periods after the samples with these numbers.
     #[inline(always)]
     fn walked(
@@ -81,44 +115,6 @@ impl Drifts {
                     oscillator.walk_ahead(number, Seconds(regulator.coefficients.interval));
                 self.walks.iter_mut().zip(positions).for_each(|(row, at)| row.0[lane] = at);
             }
-        }
-    }
-}
-
-/// Gives each drifting block of a tile its uncorrected rates for the periods after the next samples.
-/// `nodes` start with the tile's first.
-#[inline(always)]
-pub(super) fn update<S: Simd, const N: usize>(
-    zero: F64x8<S, N>,
-    round: &RoundInputs<'_>,
-    tile: &mut Tile<'_>,
-    nodes: &mut [NodeState],
-) {
-    for (index, block) in tile.blocks.iter_mut().enumerate() {
-        let Some(drifts) = block.drifts.as_deref_mut() else { continue };
-        let constants = round.constants[tile.layouts[index].constants as usize].load(zero);
-        let number = constants.number(zero.load(&tile.own.count[index]));
-        let nodes = &mut nodes[index * LANES..];
-        let [mut curve, mut walked, mut recorded] = [[0.0; LANES]; 3];
-        if drifts.walking != 0 {
-            walked = drifts.walked(&number.whole(), block.held, nodes);
-        }
-        if drifts.timed != 0 {
-            let times =
-                round.seconds(number * constants.timing.nominal_period, &tile.own.lag[index]);
-            let times = times + zero.load(&drifts.to_middle.0);
-            let (times, [ramps, amplitudes, cycles]) = (times.lanes(), &drifts.curves);
-            for lane in 0..LANES {
-                let (ramp, amplitude, cycle) = (ramps.0[lane], amplitudes.0[lane], cycles.0[lane]);
-                curve[lane] = DriftCurve { ramp, amplitude, cycle }.at(Seconds(times[lane]));
-            }
-            for lane in lanes_of(drifts.recorded) {
-                recorded[lane] = nodes[lane].oscillator.recorded(Seconds(times[lane]));
-            }
-        }
-        for lane in 0..LANES {
-            let parts = [curve[lane], walked[lane], recorded[lane]];
-            block.free_rate.0[lane] = 1.0 + total_error(Ppm(drifts.offset.0[lane]), parts);
         }
     }
 }

@@ -8,8 +8,8 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::blocks::Mask;
 use super::layout::{LANES, lanes_of};
+use super::slot::Mask;
 use crate::control::{CompiledLaw, LaneSamples, LawLanes, Readings};
 use crate::engine::node::NodeState;
 

@@ -4,14 +4,15 @@ use std::array::from_fn;
 
 use pulp::Simd;
 
-use super::blocks::{Block, Slot};
+use super::blocks::Block;
 use super::f64x8::F64x8;
 use super::gears::GearLanes;
 use super::i32x8::I32x8;
-use super::kernel::{Reading, RoundInputs, Tile};
 use super::layout::{LANES, Source};
 use super::pieces::Line;
 use super::senders::{any_senders, load, runs};
+use super::slot::Slot;
+use super::tile::{Reading, RoundInputs, Tile};
 use crate::clock::ROUNDER;
 use crate::real::Real;
 use crate::time::SIMULTANEOUS;

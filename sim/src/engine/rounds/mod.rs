@@ -20,16 +20,18 @@ mod kernel;
 mod laws;
 mod layout;
 mod leads;
+mod optional;
 mod packed;
 mod pieces;
 mod ramps;
 mod samples;
 mod senders;
+mod slot;
 mod statistics;
 mod sums;
 mod sweeper;
+mod tile;
 
-use blocks::LEAD_RANGE;
 pub(super) use cadence::Cadence;
 use cadence::LANE_COST;
 pub(crate) use cadence::rounds_kept;
@@ -37,6 +39,7 @@ pub(crate) use layout::LANES;
 use packed::Packed;
 use pulp::Arch;
 use ramps::Ramps;
+use slot::LEAD_RANGE;
 use statistics::RateRanges;
 use sweeper::Sweeper;
 

@@ -3,13 +3,14 @@
 use std::array::from_fn;
 use std::collections::VecDeque;
 
-use super::blocks::{Block, BlockConstants, BlockLayout, DelayLines, Slot};
+use super::blocks::{Block, BlockConstants, BlockLayout, DelayLines};
 use super::cadence::Cadence;
 use super::controllers::Controllers;
 use super::gears::Gears;
 use super::laws::LawNumbers;
 use super::layout::{LANES, SlotBuilder, Source, Tables, reading};
 use super::pieces::Pieces;
+use super::slot::Slot;
 use crate::Seconds;
 use crate::clock::Clock;
 use crate::control::ControlState;

@@ -4,9 +4,9 @@ use pulp::Simd;
 
 use super::blocks::{Constants, SampleState};
 use super::f64x8::F64x8;
-use super::kernel::{RoundInputs, Tile};
 use super::layout::{LANES, Lanes};
 use super::pieces::Columns;
+use super::tile::{RoundInputs, Tile};
 use crate::clock::{Piece, ROUNDER};
 use crate::control::ControlState;
 use crate::real::Real;

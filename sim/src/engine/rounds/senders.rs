@@ -6,9 +6,9 @@ use std::collections::VecDeque;
 use pulp::Simd;
 
 use super::f64x8::F64x8;
-use super::kernel::RoundInputs;
 use super::layout::{LANES, Senders, Source};
 use super::pieces::{Line, Pieces};
+use super::tile::RoundInputs;
 use crate::real::Real;
 
 /// The lines that a regular slot reads from those of its age.

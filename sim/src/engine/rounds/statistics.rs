@@ -2,9 +2,9 @@
 
 use std::array::from_fn;
 
-use super::blocks::unwrapped;
 use super::layout::{LANES, Lanes};
 use super::packed::Packed;
+use super::slot::unwrapped;
 use crate::engine::interval::{Interval, greater};
 use crate::engine::state::NetworkState;
 use crate::real::Real;

@@ -7,9 +7,9 @@ use std::ops::Range;
 
 use pulp::Simd;
 
-use super::blocks::Slot;
 use super::f64x8::F64x8;
 use super::layout::{LANES, Lanes};
+use super::slot::Slot;
 use crate::engine::state::NetworkState;
 use crate::random::normal_at;
 use crate::real::Real;

@@ -3,9 +3,10 @@
 use pulp::Arch;
 
 use super::blocks::BlockLayout;
-use super::kernel::{Part, RoundInputs, Sweep, SweepResult, Tolerance, Workspace};
+use super::kernel::{Part, Sweep, SweepResult, Workspace};
 use super::layout::LANES;
 use super::packed::Packed;
+use super::tile::{RoundInputs, Tolerance};
 use crate::engine::frame_scale::FrameScale;
 use crate::engine::interval::{Interval, greater};
 use crate::engine::state::NetworkState;
