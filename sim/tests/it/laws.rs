@@ -71,7 +71,10 @@ fn a_law_in_timetide_and_its_twin_in_rust_agree_to_the_bit_on_any_threads() {
             network.set_weight(LinkId(7), 0.25);
             network.add_event(Event { at: Seconds(0.004), change: Change::Down(LinkId(20)) });
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-            pool.install(|| run(&network, &counters_only(0.012)))
+            let mut outcome = pool.install(|| run(&network, &counters_only(0.012)));
+            // Each kind of law counts as a different amount of work.
+            outcome.work = 0.0;
+            outcome
         };
         let (expected, law) = (outcome(&twin, 1), with_body(body, 8));
         assert!(expected.links.iter().any(|link| link.counter.max.0 > 20));
