@@ -164,7 +164,9 @@ impl<'a> LatencyTable<'a> {
         let text = read_text(path)?.text;
         let format = Format::detect(&path.to_string_lossy(), &text);
         let graph = format.and_then(|format| topologies::read(&text, format));
-        let graph = graph.map_err(|cause| Error::in_file(path, &text, cause.line(), &cause))?;
+        let graph = graph.map_err(|cause| {
+            Error::DataFile(Box::new(cause.diagnostic(&path.to_string_lossy(), &text)))
+        })?;
         match graph.links().is_empty() {
             true => Err(Error::in_file(path, "", None, "the table has no links")),
             false => Ok(Self { path, graph }),

@@ -99,6 +99,13 @@ pub(crate) struct Invalid {
     diagnostic: Box<Diagnostic>,
 }
 
+impl From<Diagnostic> for Invalid {
+    /// An error that has its place in another file than the scenario's.
+    fn from(diagnostic: Diagnostic) -> Self {
+        Self { place: Place::Nowhere, diagnostic: Box::new(diagnostic) }
+    }
+}
+
 impl Invalid {
     pub(crate) fn new(place: Place, message: impl Display) -> Self {
         Self { place, diagnostic: Box::new(Diagnostic::error(message)) }
@@ -117,8 +124,7 @@ impl Invalid {
         cause: impl Display,
     ) -> Self {
         let file = path.display().to_string();
-        let diagnostic = Diagnostic::error(cause).at_line(&file, text, line);
-        Self { place: Place::Nowhere, diagnostic: Box::new(diagnostic) }
+        Diagnostic::error(cause).at_line(&file, text, line).into()
     }
 
     pub(crate) fn help(mut self, help: impl Display) -> Self {

@@ -119,7 +119,7 @@ fn stated_lsn(tables: &Tables, wiring: &Wiring) -> Result<Lsn, Invalid> {
         let (from, to) = (NodeId(link.from), NodeId(link.to));
         Ok(LogicalLink { id: LinkId(index as u32), from, to, latency })
     });
-    Lsn::new(graph.node_count(), links.collect::<Result<_, _>>()?).map_err(|cause| {
+    Lsn::new(graph.node_count(), links.collect::<Result<_, Invalid>>()?).map_err(|cause| {
         let culprit = match &cause {
             LsnError::NegativeCycle(cycle) => cycle.iter().min_by_key(|link| link.latency),
             LsnError::Limit(link) => Some(link),

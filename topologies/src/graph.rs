@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, HashMap};
 
 use crate::error::{Error, Result, backticked};
 use crate::limits::{check_links, check_nodes};
+use crate::number::respelt_integer;
 use crate::position::{Layout, Position};
 use crate::quantity::{Hertz, Metres, Seconds};
 
@@ -99,13 +100,23 @@ impl Graph {
         }
     }
 
-    /// The node with exactly this name.
+    /// The node with exactly this name, or with this spelling in the file that it was read from.
     pub fn find_node(&self, name: &str) -> Option<u32> {
         let number = name
             .parse()
             .ok()
             .filter(|&node: &u32| node < self.numbered && node.to_string() == name);
         number.or_else(|| self.node_by_name.get(name).copied())
+    }
+
+    /// The node that a table's cell names. A spreadsheet may have made `0.0` of `0` there.
+    pub fn find_node_in_cell(&self, cell: &str) -> Option<u32> {
+        self.find_node(cell).or_else(|| self.find_node(&respelt_integer(cell)?))
+    }
+
+    /// Lets the node of that name be found by another.
+    pub(crate) fn add_alias(&mut self, alias: String, name: &str) {
+        self.node_by_name.extend(self.find_node(name).map(|node| (alias, node)));
     }
 
     /// The node with this name, which is added if it is new.

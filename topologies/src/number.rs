@@ -151,3 +151,11 @@ pub(crate) fn parse_integer(text: &str, mark: DecimalMark) -> Result<i64> {
         Error::new(format!("{} is not a whole number of at most 18 digits", backticked(text)))
     })
 }
+
+/// The plain digits of a whole number that is written as a spreadsheet would write a fraction, such
+/// as `3.0`, `3,00` or `3E+00`.
+pub(crate) fn respelt_integer(text: &str) -> Option<String> {
+    let is_respelt = ["E+", "e+", ".", ","].iter().any(|mark| text.contains(mark));
+    let integer = is_respelt.then(|| parse_integer(text, DecimalMark::Either).ok())??;
+    Some(integer.to_string())
+}

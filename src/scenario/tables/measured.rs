@@ -84,7 +84,7 @@ impl MeasuredTable {
 impl Subjects<'_> {
     fn named(&self, name: Option<&str>) -> Result<Option<u32>, String> {
         let missing = |name| format!("there is no node `{}`", diagnostics::excerpt(name));
-        name.map(|name| self.graph.find_node(name).ok_or_else(|| missing(name))).transpose()
+        name.map(|name| self.graph.find_node_in_cell(name).ok_or_else(|| missing(name))).transpose()
     }
 
     fn node_of(&mut self, row: &MeasuredRow) -> Result<NodeId, String> {

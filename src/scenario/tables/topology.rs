@@ -66,7 +66,7 @@ impl TopologyTable {
                 let (path, text) = resolver.file(file)?;
                 let format = Format::detect(&path.to_string_lossy(), &text.text);
                 let graph = format.and_then(|format| topologies::read(&text.text, format));
-                graph.map_err(|cause| Invalid::in_file(&path, &text.text, cause.line(), &cause))
+                graph.map_err(|cause| cause.diagnostic(&path.to_string_lossy(), &text.text).into())
             }
             (Some(kind), _, Some(file)) => beside_file(kind.place, file),
             (None, Some(size), Some(file)) => beside_file(size.place, file),

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use super::unused;
 use crate::error::{Error, Result, backticked};
 use crate::graph::LinkProperties;
 use crate::number::{DecimalMark, parse_float, parse_integer, split_unit};
@@ -29,6 +30,8 @@ pub(super) struct NodeAttributes {
     pub x: Option<f64>,
     pub y: Option<f64>,
     pub frequency: Option<Hertz>,
+    /// The warning for the first attribute that looks like one of a link.
+    pub warning: Option<Rc<str>>,
 }
 
 impl NodeAttributes {
@@ -59,6 +62,9 @@ impl NodeAttributes {
             // Without a unit it is as likely to be a count of something.
             "frequency" if !split_unit(value).1.is_empty() && !split_unit(value).0.is_empty() => {
                 self.set_frequency(value, None).map_err(|cause| in_attribute(name, cause))?;
+            }
+            _ if self.warning.is_none() && !is_missing(value) => {
+                self.warning = unused::warning(name, "").map(|it| format!("on nodes, {it}").into());
             }
             _ => {}
         }
@@ -114,10 +120,14 @@ pub(super) struct EdgeKey {
 impl EdgeKey {
     pub(super) fn named(name: &str) -> Option<Self> {
         let heading = (name.len() <= MAX_KEY_BYTES).then(|| Heading::new(name))?;
-        let is_unit = |word: &str| TIME.has_unit(word) || LENGTH.has_unit(word) || word == "frames";
+        // `latency_min` is a least latency far more often than one in minutes.
+        let is_unit = |word: &str| {
+            (TIME.has_unit(word) && word != "min") || LENGTH.has_unit(word) || word == "frames"
+        };
         FIELDS.iter().find_map(|&(name, field, implied)| {
-            let unit = heading.unit_if_named(name, is_unit)?.or(implied);
-            Some(Self { name, field, unit: unit.map(str::to_owned) })
+            let unit = heading.unit_if_named(name, is_unit).map(|it| it.map(str::to_owned));
+            let unit = unit.or_else(|| joined_unit(&heading, name, field).map(Some))?;
+            Some(Self { name, field, unit: unit.or(implied.map(str::to_owned)) })
         })
     }
 
@@ -174,8 +184,18 @@ impl EdgeKey {
     }
 }
 
-/// Stores a known attribute of an edge in a graph file, and gives a warning if its unit had to be
-/// guessed.
+/// The unit that follows `name` without a gap, as in the `lengthkm` that igraph makes of `length_km`.
+fn joined_unit(heading: &Heading, name: &str, field: Field) -> Option<String> {
+    heading.after(name).filter(|unit| match field {
+        // `delays` is as likely to be a plural.
+        Field::Latency => TIME.has_unit(unit) && unit != "min" && (name, &**unit) != ("delay", "s"),
+        Field::Length => LENGTH.has_unit(unit),
+        Field::LogicalLatency | Field::Buffer | Field::Fill => unit == "frames",
+    })
+}
+
+/// Stores a known attribute of an edge in a graph file. It gives a warning if the unit had to be
+/// guessed, or if an unknown attribute looks like a known one.
 ///
 /// Other programs use some of the names in their own sense, so this is more lenient than a column is.
 pub(super) fn set_on_edge(
@@ -183,7 +203,9 @@ pub(super) fn set_on_edge(
     name: &str,
     value: &str,
 ) -> Result<Option<String>> {
-    let Some(mut key) = EdgeKey::named(name) else { return Ok(None) };
+    let Some(mut key) = EdgeKey::named(name) else {
+        return Ok(unused::warning(name, value).filter(|_| !is_missing(value)));
+    };
     let mut warning = None;
     match key.name {
         // A colour.

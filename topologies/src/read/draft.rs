@@ -1,6 +1,6 @@
 //! A file's nodes and edges as written, and the rules that make a [`Graph`] of them.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use super::attributes::{NodeAttributes, set_on_edge};
 use crate::error::{Error, Result, backticked};
@@ -10,6 +10,9 @@ use crate::position::{Coordinates, Position};
 
 /// The character that stands for the node's id in a label.
 pub(super) const ID_PLACEHOLDER: char = '\0';
+
+/// The most warnings about a file's attributes.
+const MAX_WARNINGS: usize = 10;
 
 pub(super) struct Node {
     pub id: String,
@@ -25,12 +28,25 @@ pub(super) struct Edge {
     pub properties: LinkProperties,
 }
 
+impl Edge {
+    pub(super) fn new(ends: Link, both_ways: bool, properties: LinkProperties) -> Result<Self> {
+        match properties.fill.zip(properties.buffer) {
+            Some((fill, buffer)) if fill > buffer => {
+                Err(Error::new(format!("a fill of {fill} does not fit in a buffer of {buffer}")))
+            }
+            _ => Ok(Self { ends, both_ways, properties }),
+        }
+    }
+}
+
 /// The nodes and edges of a file as written, before merging and naming.
 #[derive(Default)]
 pub(super) struct Draft {
     pub nodes: Vec<Node>,
     node_by_id: HashMap<String, u32>,
     pub edges: Vec<Edge>,
+    /// Other spellings of nodes' names, each with the name.
+    pub aliases: BTreeMap<String, String>,
     pub notes: Vec<String>,
     pub warnings: Vec<String>,
 }
@@ -83,15 +99,15 @@ impl Draft {
         properties: LinkProperties,
     ) -> Result<()> {
         check_file_edges(self.edges.len() as u64 + 1)?;
-        if let (Some(fill), Some(buffer)) = (properties.fill, properties.buffer)
-            && fill > buffer
-        {
-            return Err(Error::new(format!(
-                "a fill of {fill} does not fit in a buffer of {buffer}"
-            )));
-        }
-        self.edges.push(Edge { ends, both_ways, properties });
+        self.edges.push(Edge::new(ends, both_ways, properties)?);
         Ok(())
+    }
+
+    /// Adds a warning about an attribute, unless it has been given or there are many.
+    pub(super) fn warn(&mut self, warning: Option<String>) {
+        let is_new =
+            |it: &String| self.warnings.len() < MAX_WARNINGS && !self.warnings.contains(it);
+        self.warnings.extend(warning.filter(is_new));
     }
 
     pub(super) fn set_on_edge(
@@ -100,9 +116,7 @@ impl Draft {
         name: &str,
         value: &str,
     ) -> Result<()> {
-        let warning = set_on_edge(properties, name, value)?;
-        self.warnings.extend(warning.filter(|warning| !self.warnings.contains(warning)));
-        Ok(())
+        set_on_edge(properties, name, value).map(|warning| self.warn(warning))
     }
 
     /// Puts the nodes in the order of `key`, and drops those that have none. No edge may end at these.
@@ -129,9 +143,12 @@ impl Draft {
         if self.nodes.is_empty() {
             return Err(Error::new("the file has no nodes"));
         }
+        let on_nodes = self.nodes.iter().find_map(|node| node.attributes.warning.as_deref());
+        self.warn(on_nodes.map(str::to_owned));
         let mut graph = Graph::new();
         (graph.notes, graph.warnings) = (self.notes, self.warnings);
         name_nodes(&mut graph, &self.nodes)?;
+        self.aliases.into_iter().for_each(|(alias, name)| graph.add_alias(alias, &name));
         place_nodes(&mut graph, &self.nodes);
         let links = merge_edges(&mut graph, self.edges);
         let mut graph = graph.with_links(links.iter().map(|link| link.0).collect());

@@ -174,7 +174,11 @@ pub(super) fn read(text: &str) -> Result<Draft> {
     let drawn_in_yed = file.text("Creator").is_some_and(|creator| creator.starts_with("yFiles"));
     for edge in graph.all("edge") {
         let mut properties = LinkProperties::default();
-        edge.for_each_text(|key, value| draft.set_on_edge(&mut properties, key, value))?;
+        edge.for_each_text(|key, value| match key.eq_ignore_ascii_case("directed") {
+            true => Ok(()),
+            false => draft.set_on_edge(&mut properties, key, value),
+        })?;
+        let directed = edge.flag("directed").unwrap_or(directed);
         // yEd calls every graph directed, and shows the direction by the arrowheads.
         let arrows = edge.all("graphics").next().filter(|_| drawn_in_yed).map(|graphics| {
             ["sourceArrow", "targetArrow"]

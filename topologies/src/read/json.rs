@@ -18,8 +18,12 @@ const MAX_WARNINGS: usize = 5;
 type Buffers = HashMap<(String, String), LinkProperties>;
 
 pub(super) fn read(text: &str) -> Result<Draft> {
-    let file: Value = serde_json::from_str(&without_nan(text)).map_err(|error| {
-        Error::at(error.line().max(1), format!("this is not valid JSON: {error}"))
+    let file: Value = serde_json::from_str(&without_python_floats(text)).map_err(|error| {
+        let (line, column) = (error.line().max(1), error.column());
+        let cause = error.to_string();
+        let cause = cause.rsplit_once(" at line ").map_or(&*cause, |(cause, _)| cause);
+        Error::at(line, format!("this is not valid JSON: {cause}"))
+            .at_byte(column.saturating_sub(1))
     })?;
     let links = ["links", "edges"].into_iter().find(|key| member(&file, key).is_some());
     let links = links.filter(|_| member(&file, "nodes").is_some());
@@ -44,21 +48,22 @@ pub(super) fn read(text: &str) -> Result<Draft> {
     Ok(draft)
 }
 
-/// Replaces `NaN`, which Python writes for a missing number and JSON lacks, by `null`.
-fn without_nan(text: &str) -> String {
+/// Replaces what Python writes for floats that JSON lacks. `NaN` becomes no value, and an infinity a
+/// text, which is an error only where a number is needed. Every byte keeps its place.
+fn without_python_floats(text: &str) -> String {
+    const FLOATS: [(&str, &str); 3] =
+        [("NaN", "{ }"), ("Infinity", "\"inf\"   "), ("-Infinity", "\"-inf\"   ")];
+    let (mut tidied, mut rest) = (String::with_capacity(text.len()), text);
     let (mut in_string, mut escaped) = (false, false);
-    let tidy = |piece: &str| {
-        let is_outside = piece.chars().fold(!in_string, |_, character| {
-            in_string ^= character == '"' && !escaped;
-            escaped = in_string && character == '\\' && !escaped;
-            !in_string
-        });
-        match piece.strip_suffix("NaN") {
-            Some(before) if is_outside => format!("{before}null"),
-            _ => piece.to_owned(),
-        }
-    };
-    text.split_inclusive("NaN").map(tidy).collect()
+    while let Some(character) = rest.chars().next() {
+        let float = FLOATS.iter().find(|(word, _)| !in_string && rest.starts_with(word));
+        let piece = float.map_or(&rest[..character.len_utf8()], |(_, stand_in)| stand_in);
+        in_string ^= character == '"' && !escaped;
+        escaped = in_string && character == '\\' && !escaped;
+        tidied += piece;
+        rest = &rest[piece.len()..];
+    }
+    tidied
 }
 
 fn member<'a>(object: &'a Value, key: &str) -> Option<&'a Value> {

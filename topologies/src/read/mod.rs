@@ -8,6 +8,7 @@ mod entities;
 mod gml;
 mod graphml;
 mod json;
+mod unused;
 
 use crate::error::{Error, Result};
 use crate::graph::Graph;

@@ -27,6 +27,11 @@ impl Heading {
         self.remark.as_ref().or(last).map(String::as_str)
     }
 
+    /// What follows `name` in this heading, if it starts with that. The gaps between words do not count.
+    pub(crate) fn after(&self, name: &str) -> Option<String> {
+        self.words.concat().strip_prefix(&name.replace('_', "")).map(str::to_owned)
+    }
+
     /// If this heading is `name`, perhaps followed by a unit, that unit. The gaps between words do not count.
     ///
     /// Anything in brackets is taken for a unit; a last word only if `is_unit` says so.

@@ -208,7 +208,11 @@ impl<'a> Row<'a> {
 
     /// The cell's text, which is empty if the row ends before it.
     pub fn text(&self, column: &Column) -> &'a str {
-        self.0.cells.get(column.index).map_or("", |cell| without_formula_guard(cell))
+        self.cell(column.index)
+    }
+
+    pub(crate) fn cell(&self, index: usize) -> &'a str {
+        self.0.cells.get(index).map_or("", |cell| without_formula_guard(cell))
     }
 
     /// The cell as a finite number.

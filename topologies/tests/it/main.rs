@@ -2,6 +2,7 @@
 
 mod damage;
 mod errors;
+mod exports;
 mod generators;
 mod listing;
 mod other_programs;

@@ -1,17 +1,19 @@
 //! DOT, the language of Graphviz: the whole grammar, with subgraphs and their default attributes.
 
+mod edges;
 mod lexer;
 
 use std::collections::{BTreeSet, HashMap};
 use std::rc::Rc;
 
+use edges::{EdgeAttributes, Edges};
 use lexer::{Lexer, Token};
 
 use super::attributes::NodeAttributes;
-use super::draft::{Draft, link_by_arrows};
+use super::draft::Draft;
 use super::entities;
 use crate::error::{Error, Result};
-use crate::graph::{Link, LinkProperties};
+use crate::graph::Link;
 use crate::limits::{check_file_edges, check_nesting};
 
 /// One side of an edge statement.
@@ -25,13 +27,6 @@ struct Scope {
     depth: usize,
 }
 
-#[derive(Clone, Copy, Default)]
-struct EdgeAttributes {
-    properties: LinkProperties,
-    /// Whether the tail and the head have an arrow, from `dir`.
-    arrows: Option<[bool; 2]>,
-}
-
 struct Attribute {
     name: String,
     value: String,
@@ -42,7 +37,7 @@ struct Parser<'a> {
     lexer: Lexer<'a>,
     token: Token,
     line: usize,
-    directed: bool,
+    edges: Edges,
     subgraphs: HashMap<String, Nodes>,
     draft: Draft,
 }
@@ -75,7 +70,7 @@ impl<'a> Parser<'a> {
             lexer,
             token,
             line,
-            directed: false,
+            edges: Edges::default(),
             subgraphs: HashMap::new(),
             draft: Draft::default(),
         })
@@ -119,9 +114,8 @@ impl<'a> Parser<'a> {
 
     /// Parses everything before the graph's `{`.
     fn header(&mut self) -> Result<()> {
-        self.eat("strict")?;
-        self.directed = self.eat("digraph")?;
-        if !self.directed && !self.eat("graph")? {
+        self.edges = Edges::new(self.eat("strict")?, self.eat("digraph")?);
+        if !self.edges.directed && !self.eat("graph")? {
             return Err(self.expected("`graph` or `digraph`"));
         }
         if !self.is_at("{") {
@@ -145,7 +139,7 @@ impl<'a> Parser<'a> {
             } else if self.eat("node")? {
                 set_on_node(&mut scope.node, &self.attributes()?)?;
             } else if self.eat("edge")? {
-                scope.edge = self.edge_attributes(scope.edge)?;
+                scope.edge = self.edge_attributes()?.over(scope.edge);
             } else if !self.eat(";")? {
                 self.statement(&scope, &mut mentioned)?;
             }
@@ -160,26 +154,25 @@ impl<'a> Parser<'a> {
         if self.eat("=")? {
             return self.name("a value").map(drop);
         }
-        let (operator, other) = if self.directed { ("->", "--") } else { ("--", "->") };
-        let mut edges = self.draft.edges.len() as u64;
+        let (operator, other) = if self.edges.directed { ("->", "--") } else { ("--", "->") };
         while self.eat(operator)? {
             let heads = self.operand(scope, mentioned)?;
-            edges += chain[chain.len() - 1].len() as u64 * heads.len() as u64;
-            check_file_edges(edges).map_err(|cause| cause.on_line(line))?;
+            self.edges.written += chain[chain.len() - 1].len() as u64 * heads.len() as u64;
+            check_file_edges(self.edges.written).map_err(|cause| cause.on_line(line))?;
             chain.push(heads);
         }
         if self.is_at(other) {
-            let kind = if self.directed { "digraph" } else { "graph" };
+            let kind = if self.edges.directed { "digraph" } else { "graph" };
             return Err(Error::at(
                 self.line,
                 format!("the edges of a `{kind}` are written `{operator}`, not `{other}`"),
             ));
         }
         if chain.len() > 1 {
-            let attributes = self.edge_attributes(scope.edge)?;
+            let attributes = self.edge_attributes()?;
             let mut steps = chain.windows(2);
             return steps
-                .try_for_each(|step| self.join(&step[0], &step[1], attributes))
+                .try_for_each(|step| self.join(&step[0], &step[1], attributes, scope))
                 .map_err(|e| e.on_line(line));
         }
         let attributes = self.attributes()?;
@@ -189,12 +182,16 @@ impl<'a> Parser<'a> {
         })
     }
 
-    fn join(&mut self, tails: &Nodes, heads: &Nodes, attributes: EdgeAttributes) -> Result<()> {
+    fn join(
+        &mut self,
+        tails: &Nodes,
+        heads: &Nodes,
+        stated: EdgeAttributes,
+        scope: &Scope,
+    ) -> Result<()> {
         for &from in tails.iter().take_while(|_| !heads.is_empty()) {
             for &to in heads.iter() {
-                let arrows = attributes.arrows.unwrap_or([false, self.directed]);
-                let (ends, both_ways) = link_by_arrows(Link { from, to }, arrows);
-                self.draft.add_edge(ends, both_ways, attributes.properties)?;
+                self.edges.add(&mut self.draft, Link { from, to }, stated, scope.edge)?;
             }
         }
         Ok(())
@@ -254,7 +251,8 @@ impl<'a> Parser<'a> {
         Ok(attributes)
     }
 
-    fn edge_attributes(&mut self, mut edge: EdgeAttributes) -> Result<EdgeAttributes> {
+    fn edge_attributes(&mut self) -> Result<EdgeAttributes> {
+        let mut edge = EdgeAttributes::default();
         for Attribute { name, value, line } in self.attributes()? {
             if name.eq_ignore_ascii_case("dir") {
                 edge.arrows = match value.to_lowercase().as_str() {
@@ -263,6 +261,9 @@ impl<'a> Parser<'a> {
                     "both" | "none" => Some([true, true]),
                     _ => None,
                 };
+                if edge.arrows.is_some() {
+                    continue;
+                }
             }
             self.draft
                 .set_on_edge(&mut edge.properties, &name, &value)
