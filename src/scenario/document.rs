@@ -5,12 +5,13 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use sim::{Law, NodeId, Ppm, Sample};
+use topologies::Format;
 
 use super::assign::{assign, split_outside_quotes};
 use super::error::{Invalid, Place, ScenarioError};
 use super::keys;
 use super::tables::Tables;
-use super::tree::{Item, Table, Value, toml_text};
+use super::tree::{Item, Table, Value, quoted, toml_text};
 use crate::input::{self, Files, Text};
 
 /// What errors call a scenario that came from no file.
@@ -55,10 +56,22 @@ struct Source {
 
 impl Scenario {
     /// Reads a scenario file. The paths in it are relative to its folder.
+    ///
+    /// A topology file, such as `network.gml`, stands for that network with every default.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, ScenarioError> {
         let path = path.as_ref();
         let text = input::read_text(path).map_err(input::InputError::Read)?;
-        Self::from_text(Some(path), text)
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        let is_topology = !name.to_lowercase().ends_with(".toml")
+            && Table::parse(&text.text).is_err()
+            && Format::detect(&name, &text.text).is_ok();
+        if !is_topology {
+            return Self::from_text(Some(path), text);
+        }
+        let mut scenario =
+            Self::from_text(Some(path), Text { text: String::new(), warning: None })?;
+        scenario.set_from("topology.file", &quoted(&name), &path.display().to_string())?;
+        Ok(scenario)
     }
 
     /// Reads a scenario's text. The paths in it are relative to the working directory.

@@ -66,9 +66,11 @@ impl Item {
         }
     }
 
+    /// The whole number, which may be written like `1e6`.
     pub(crate) fn integer(&self) -> Option<i64> {
         match self.value {
             Value::Integer(value) => Some(value),
+            Value::Float(value) if value.fract() == 0.0 => Some(value as i64),
             _ => None,
         }
     }

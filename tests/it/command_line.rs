@@ -83,3 +83,17 @@ fn every_command_has_help_with_an_example_and_completions() {
         assert_mentions(&sandbox.run(&["completions", shell], 0).stdout, &commands);
     }
 }
+
+#[test]
+fn a_topology_file_runs_with_the_defaults() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .write("nets/my \"net\".gv", "graph { a -- b [length=\"2 m\"]; b -- c [length=\"2 m\"] }");
+    let direct = sandbox.json(&["nets/my \"net\".gv", "--out", "out"], 0);
+    assert_eq!(direct["totals"]["nodes"], 3);
+    assert_eq!(direct["links"], sandbox.json(&["out/scenario.toml", "--no-output"], 0)["links"]);
+    sandbox.write("broken.gml", "graph [\n node [ id 0 ]\n node [ ] ]");
+    assert_mentions(&sandbox.run(&["broken.gml"], 2).stderr, &["broken.gml:3", "no `id`"]);
+    sandbox.write("broken.toml", "graph [");
+    assert_mentions(&sandbox.run(&["broken.toml"], 2).stderr, &["broken.toml:1", "`=`"]);
+}

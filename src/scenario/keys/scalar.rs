@@ -76,11 +76,7 @@ impl Written<'_> {
     /// A whole number, which may be written like `1e6`, within the key's range or else `range`.
     pub(super) fn integer(&self, range: (i64, i64)) -> Result<i64, Invalid> {
         let (min, max) = self.bounds.range.unwrap_or(range);
-        let value = match self.item.value {
-            Value::Integer(value) => value,
-            Value::Float(value) if value.fract() == 0.0 => value as i64,
-            _ => return Err(self.must_be("a whole number")),
-        };
+        let value = self.item.integer().ok_or_else(|| self.must_be("a whole number"))?;
         match value {
             _ if value < min => Err(self.must_be(format_args!("at least {min}"))),
             _ if value > max => Err(self.must(format_args!("not be above the limit of {max}"))),
