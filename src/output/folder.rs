@@ -2,20 +2,20 @@
 //! run go, and no other file is ever lost.
 
 use std::collections::BTreeMap;
-use std::fs::{self, File, TryLockError};
-use std::io::{self, BufWriter, Read, Write};
-use std::path::{Component, Path, PathBuf};
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
+use super::lock::FolderLock;
+use super::manifest::{self, Manifest};
 use crate::error::Error;
 use crate::monitor::Monitor;
 
-/// The file that lists what a run wrote, each file with a fingerprint that tells whether it has been edited.
+/// The name of a run's [`Manifest`].
 const MANIFEST: &str = "bittide-sim.manifest";
 /// The start of the name of a file that is still being written.
 const PARTIAL: &str = ".bittide-sim.partial.";
-/// A fingerprint covers a file's length and this many of its first bytes.
-const FINGERPRINTED_BYTES: u64 = 1 << 20;
 
 /// An output folder with files waiting to be [committed](Self::commit).
 pub(crate) struct Folder {
@@ -23,11 +23,11 @@ pub(crate) struct Folder {
     manifest: &'static str,
     /// The files that the run reads.
     inputs: Vec<PathBuf>,
-    /// The fingerprint of each file of the previous run.
-    earlier: BTreeMap<String, String>,
+    /// The files of the previous run.
+    earlier: Manifest,
     /// Where each of this run's files waits.
     staged: Mutex<BTreeMap<String, PathBuf>>,
-    _lock: Option<File>,
+    _lock: FolderLock,
 }
 
 impl Folder {
@@ -48,25 +48,16 @@ impl Folder {
         monitor: &dyn Monitor,
     ) -> Result<Self, Error> {
         fs::create_dir_all(path).map_err(|cause| Error::writing(path, cause))?;
-        let lock = File::open(path).ok();
-        if let Some(lock) = &lock
-            && let Err(TryLockError::WouldBlock) = lock.try_lock()
-        {
-            monitor.notice(&format!("waiting for another run to leave {}", path.display()));
-            lock.lock().map_err(|cause| Error::writing(path, cause))?;
-        }
+        let lock = FolderLock::take(path, monitor).map_err(|cause| Error::writing(path, cause))?;
         let folder = Self {
             path: path.to_owned(),
             inputs: inputs.iter().filter_map(|input| input.canonicalize().ok()).collect(),
-            earlier: read_manifest(&path.join(manifest)),
+            earlier: Manifest::read(&path.join(manifest)),
             manifest,
             staged: Mutex::default(),
             _lock: lock,
         };
         folder.remove_partial_files();
-        // Finds out before a long run whether the folder can be written to at all.
-        let probe = folder.partial(manifest);
-        File::create(&probe).map_err(|cause| Error::writing(path, cause))?;
         Ok(folder)
     }
 
@@ -140,13 +131,13 @@ impl Folder {
             }
             moves.insert(name, partial);
         }
-        let (kept, stale): (Vec<_>, Vec<_>) = (self.earlier.keys())
+        let (kept, stale): (Vec<_>, Vec<_>) = (self.earlier.names())
             .filter(|name| !moves.contains_key(*name) && self.is_ours(name))
             .partition(|name| self.is_input(name));
 
-        let new = moves.iter().filter_map(|(name, partial)| Some((name, fingerprint(partial)?)));
-        let entries = new.chain(kept.into_iter().map(|name| (name, self.earlier[name].clone())));
-        let manifest: String = entries.map(|(name, print)| format!("{print} {name}\n")).collect();
+        let new = moves.iter().map(|(name, partial)| (name, partial.clone()));
+        let manifest =
+            manifest::text(new.chain(kept.into_iter().map(|it| (it, self.path.join(it)))));
         let staged_manifest = self.partial(self.manifest);
         fs::write(&staged_manifest, manifest)
             .map_err(|cause| self.write_error(self.manifest, cause))?;
@@ -184,8 +175,7 @@ impl Folder {
 
     /// Whether an earlier run wrote this file and nobody has changed it since.
     fn is_ours(&self, name: &str) -> bool {
-        let listed = self.earlier.get(name);
-        listed.is_some() && listed == fingerprint(&self.path.join(name)).as_ref()
+        self.earlier.vouches_for(name, &self.path.join(name))
     }
 
     fn partial(&self, name: &str) -> PathBuf {
@@ -205,28 +195,4 @@ impl Drop for Folder {
     fn drop(&mut self) {
         self.remove_partial_files();
     }
-}
-
-/// The manifest's entries, without any that would lead out of the folder.
-fn read_manifest(path: &Path) -> BTreeMap<String, String> {
-    let text = fs::read_to_string(path).unwrap_or_default();
-    let stays_inside =
-        |name: &str| Path::new(name).components().all(|part| matches!(part, Component::Normal(_)));
-    let entries = text.lines().filter_map(|line| line.split_once(' '));
-    let entries = entries.filter(|(_, name)| stays_inside(name));
-    entries.map(|(print, name)| (name.to_owned(), print.to_owned())).collect()
-}
-
-/// A plain file's length and the hash of its start.
-fn fingerprint(path: &Path) -> Option<String> {
-    let length = path.symlink_metadata().ok().filter(fs::Metadata::is_file)?.len();
-    let mut start = Vec::new();
-    File::open(path).ok()?.take(FINGERPRINTED_BYTES).read_to_end(&mut start).ok()?;
-    Some(format!("{:016x}-{length}", hash(&start)))
-}
-
-/// The FNV-1a hash, which stays the same from release to release.
-pub(crate) fn hash(bytes: &[u8]) -> u64 {
-    let mix = |hash: u64, byte: &u8| (hash ^ u64::from(*byte)).wrapping_mul(0x100_0000_01b3);
-    bytes.iter().fold(0xcbf2_9ce4_8422_2325, mix)
 }

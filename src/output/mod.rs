@@ -5,6 +5,8 @@ mod figure_set;
 mod figures;
 mod folder;
 mod notable;
+mod lock;
+mod manifest;
 mod schedule;
 mod spool;
 mod stream;
@@ -21,7 +23,8 @@ use rayon::prelude::*;
 
 pub use columns::{Column, Table, TableKind};
 use figures::{PLOTS, Plot};
-pub(crate) use folder::{Folder, hash};
+pub(crate) use folder::Folder;
+pub(crate) use manifest::hash;
 pub(crate) use spool::{Spool, nameless_file};
 pub(crate) use trace::Trace;
 pub use trace_columns::TraceColumns;

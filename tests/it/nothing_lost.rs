@@ -1,5 +1,6 @@
 //! The output folder after reruns, failures and Ctrl-C.
 
+use std::io::Write;
 use std::process::Stdio;
 use std::time::Duration;
 
@@ -31,6 +32,32 @@ fn stale_files_go_and_foreign_ones_stay() {
     let kept = ["notes.txt", "slack.svg", "samples.csv.1.bak"]
         .map(|name| sandbox.read(&format!("out/{name}")));
     assert_eq!(kept, ["mine", "edited", "also mine"]);
+}
+
+#[test]
+fn an_edit_deep_in_a_long_file_is_kept_whichever_format_lists_it() {
+    for (is_format_1, is_edited) in [(false, false), (false, true), (true, false), (true, true)] {
+        let sandbox = with_program();
+        sandbox.run(&["s.toml", "--out", "out", "--set", "program.ticks=100000"], 0);
+        let (list, path) = ("out/bittide-sim.manifest", sandbox.path("out/trace.csv"));
+        if is_format_1 {
+            let listed = sandbox.read(list);
+            let end = listed.find(" trace.csv").unwrap();
+            let second_hash = listed[..end].rfind('-').unwrap();
+            sandbox.write(list, [&listed[..second_hash], &listed[end..]].concat());
+        }
+        let mut trace = std::fs::read(&path).unwrap();
+        trace[1_100_000] = b'!';
+        if is_edited {
+            let listed = sandbox.path(list).metadata().unwrap().modified().unwrap();
+            let (hour, file) = (Duration::from_secs(3600), std::fs::File::create(&path).unwrap());
+            (&file).write_all(&trace).unwrap();
+            file.set_modified(if is_format_1 { listed + hour } else { listed - hour }).unwrap();
+        }
+        sandbox.run(&["s.toml", "--out", "out"], 0);
+        let kept = std::fs::read(sandbox.path("out/trace.csv.1.bak")).ok();
+        assert!(kept == is_edited.then_some(trace), "{is_format_1} {is_edited}");
+    }
 }
 
 #[test]
