@@ -81,3 +81,16 @@ fn a_window_of_many_gigabytes_is_refused() {
         Sandbox::new().write("s.toml", format!("{PAIR}waves.length = \"2 s\"")).run(&["s.toml"], 2);
     assert_mentions(&printed.stderr, &["s.toml:2", "limit"]);
 }
+
+#[test]
+fn identifiers_are_ascii_and_distinct() {
+    let sandbox = Sandbox::new();
+    let scenario = "run.duration = '1 us'\nboot.recenter = '0 s'\nwaves.length = '40 ns'\n\
+        link = [{ from = 'Zürich', to = '東京' }, { from = 'Zu00FCrich', to = '東京' }]";
+    sandbox.write("s.toml", scenario).run(&["s.toml", "--out", "out"], 0);
+    let dump = sandbox.read("out/waves.vcd");
+    assert!(dump.is_ascii());
+    for sender in ["occupancy_from_Zu00FCrich", "occupancy_from_Zu00FCrich_2"] {
+        assert!(!changes(&dump, "node_u6771u4EAC", sender).is_empty());
+    }
+}

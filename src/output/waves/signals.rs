@@ -198,15 +198,19 @@ fn bits(number: i64) -> impl Iterator<Item = Value> {
     (0..length).rev().map(move |bit| Value::from(number >> bit & 1 == 1))
 }
 
-/// The identifiers of one scope, all distinct and free of anything that a reader would act on.
+/// The identifiers of one scope: distinct, in ASCII, and free of anything that a reader would act on.
 #[derive(Default)]
 struct Names(BTreeSet<String>);
 
 impl Names {
     fn add(&mut self, prefix: &str, name: &str) -> String {
-        let safe = |letter: char| if letter.is_alphanumeric() { letter } else { '_' };
+        let safe = |letter: char| match letter {
+            _ if letter.is_ascii_alphanumeric() => letter.to_string(),
+            _ if letter.is_alphanumeric() => format!("u{:04X}", u32::from(letter)),
+            _ => "_".to_owned(),
+        };
         let letters = name.chars().filter(|&letter| letter != ']').take(100).map(safe);
-        let base: String = prefix.chars().chain(letters).collect();
+        let base: String = [prefix.to_owned()].into_iter().chain(letters).collect();
         let mut name = base.clone();
         for number in 2.. {
             if self.0.insert(name.clone()) {
