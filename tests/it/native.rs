@@ -58,3 +58,18 @@ fn a_file_that_is_no_library_is_refused() {
     let printed = built().run(&["exec", "p.tt", "--ticks", "3", "--native", "host.c"], 2);
     assert_mentions(&printed.stderr, &["cannot load host.c"]);
 }
+
+#[test]
+fn a_function_of_a_library_s_dependency_is_not_taken() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "p.tt",
+        "extern function erf(x : float) : float; output y : float; send y(erf(1.0));",
+    );
+    sandbox.write("host.c", "#include <math.h>\ndouble other(double x) { return erf(x); }\n");
+    sandbox.write("own.c", "void erf(const long long *x, long long *y) { *y = *x; }\n");
+    sandbox.shell(&format!("{BUILD} -lm && cc -shared -fPIC -fno-builtin own.c -o own.so"), 0);
+    let words = ["exec", "p.tt", "--ticks", "1", "--native", "host.so", "--native", "own.so"];
+    assert_mentions(&sandbox.run(&words[..6], 2).stderr, &["`erf` has no implementation"]);
+    assert_mentions(&sandbox.run(&words, 0).stdout, &["y,0,,1.0"]);
+}
