@@ -1,7 +1,8 @@
 //! How two processes prove that they share the secret, and find that they were started alike.
 //!
-//! Each sends a greeting with a fresh random number, and then a keyed hash of both greetings. The
-//! secret itself is never sent, and a recorded handshake is of no use in another.
+//! Each sends a greeting with a fresh random number. The caller then sends a keyed hash of both
+//! greetings, and only if that is right does the answerer send anything that depends on the secret
+//! or the program. The secret itself is never sent, and a recorded handshake is of no use in another.
 
 use std::io::{self, Read, Write};
 
@@ -14,7 +15,10 @@ use super::layout::ProcessId;
 use crate::error::Error;
 
 /// The first bytes of every connection. The number is the protocol's version.
-const MAGIC: &[u8; 16] = b"bittide deploy 1";
+const MAGIC: &[u8; 16] = b"bittide deploy 2";
+/// What the answerer says to the caller's proof.
+const ADMITTED: [u8; 1] = [1];
+const REFUSED: [u8; 1] = [0];
 const MIN_SECRET_BYTES: usize = 16;
 
 /// For each term of an [`Identity`], what it means that two processes differ in it.
@@ -28,6 +32,8 @@ const DIFFERENCES: [&str; 6] = [
 ];
 
 type Hash = [u8; 32];
+/// A hash of each thing that all processes must agree on.
+type Terms = [Hash; DIFFERENCES.len()];
 pub(super) type Key = Hmac<Sha256>;
 
 /// The shared secret that admits a process to a deployment.
@@ -70,8 +76,7 @@ fn random() -> io::Result<Hash> {
 #[derive(Clone)]
 pub(super) struct Identity {
     pub(super) process: ProcessId,
-    /// A hash of each thing that all processes must agree on.
-    terms: [Hash; DIFFERENCES.len()],
+    terms: Terms,
     secret: Secret,
 }
 
@@ -122,32 +127,64 @@ impl Identity {
         stream: &mut (impl Read + Write),
         side: Side,
     ) -> Result<AuthenticatedPeer, HandshakeError> {
-        let process = (self.process.0 as u64).to_le_bytes();
-        let mine = [&MAGIC[..], &process, self.terms.as_flattened(), &random()?].concat();
+        let mine = [&MAGIC[..], &random()?].concat();
         stream.write_all(&mine)?;
         if read(stream)? != *MAGIC {
             return Err(HandshakeError::WrongProtocol);
         }
-        let peer: [u8; 8] = read(stream)?;
-        let mut terms = self.terms;
-        stream.read_exact(terms.as_flattened_mut())?;
-        let theirs = [&MAGIC[..], &peer, terms.as_flattened(), &read::<32>(stream)?].concat();
+        let theirs = [&MAGIC[..], &read::<32>(stream)?].concat();
         let (greetings, other) = match side {
             Side::Caller => ([mine, theirs].concat(), Side::Answerer),
             Side::Answerer => ([theirs, mine].concat(), Side::Caller),
         };
         let derive = |purpose, side| self.secret.derive(purpose, side, &greetings);
-        stream.write_all(&derive(b"proof", side).finalize().into_bytes())?;
-        derive(b"proof", other)
-            .verify_slice(&read::<32>(stream)?)
-            .map_err(|_| HandshakeError::WrongSecret)?;
+        let proof = derive(b"proof", Side::Caller);
+        let (peer, terms) = match side {
+            Side::Caller => {
+                stream.write_all(&proof.finalize().into_bytes())?;
+                if read(stream)? != ADMITTED {
+                    return Err(HandshakeError::WrongSecret);
+                }
+                let presented = receive_identity(stream, derive(b"terms", other))?;
+                self.present(stream, derive(b"terms", side))?;
+                presented
+            }
+            Side::Answerer => {
+                let is_proved = proof.verify_slice(&read::<32>(stream)?).is_ok();
+                stream.write_all(if is_proved { &ADMITTED } else { &REFUSED })?;
+                if !is_proved {
+                    return Err(HandshakeError::WrongSecret);
+                }
+                self.present(stream, derive(b"terms", side))?;
+                receive_identity(stream, derive(b"terms", other))?
+            }
+        };
         let differing = (0..terms.len()).find(|&at| terms[at] != self.terms[at]);
         Ok(AuthenticatedPeer {
-            peer: ProcessId(usize::try_from(u64::from_le_bytes(peer)).unwrap_or(usize::MAX)),
+            peer,
             difference: differing.map(|at| DIFFERENCES[at]),
             keys: [side, other].map(|side| key(&derive(b"frame", side).finalize().into_bytes())),
         })
     }
+
+    /// Sends the process and its terms, with a signature that also proves the secret.
+    fn present(&self, stream: &mut impl Write, key: Key) -> io::Result<()> {
+        let identity = [&(self.process.0 as u64).to_le_bytes(), self.terms.as_flattened()].concat();
+        let signature = key.chain_update(&identity).finalize().into_bytes();
+        stream.write_all(&[&identity[..], &signature].concat())
+    }
+}
+
+/// Reads what [`Identity::present`] sends.
+fn receive_identity(
+    stream: &mut impl Read,
+    key: Key,
+) -> Result<(ProcessId, Terms), HandshakeError> {
+    let (process, mut terms) = (read::<8>(stream)?, Terms::default());
+    stream.read_exact(terms.as_flattened_mut())?;
+    let signed = key.chain_update(process).chain_update(terms.as_flattened());
+    signed.verify_slice(&read::<32>(stream)?).map_err(|_| HandshakeError::WrongSecret)?;
+    Ok((ProcessId(usize::try_from(u64::from_le_bytes(process)).unwrap_or(usize::MAX)), terms))
 }
 
 fn hash(value: &impl Serialize) -> Hash {

@@ -161,6 +161,24 @@ fn processes_of_a_hosts_file_start_in_any_order_and_ignore_strangers() {
 }
 
 #[test]
+fn a_caller_without_the_secret_learns_nothing() {
+    let sandbox = Sandbox::with_echo();
+    let addresses = hosts(&sandbox);
+    let asker = start(&sandbox, "Asker", &["--ticks", "9"]);
+    let answers = [0, 1].map(|_| {
+        let (mut stream, mut answer) = (connect(&addresses[0]), Vec::new());
+        stream.write_all(&[&b"bittide deploy 2"[..], &[7; 64]].concat()).unwrap();
+        stream.read_to_end(&mut answer).unwrap();
+        answer
+    });
+    // The protocol's name, a random number and the refusal.
+    assert_eq!(answers.each_ref().map(|it| (it.len(), it[48])), [(49, 0); 2]);
+    assert_ne!(answers[0], answers[1]);
+    finish(start(&sandbox, "Doubler", &["--ticks", "9"]), 0);
+    assert_mentions(&finish(asker, 0).stderr, &["turned away", "another secret"]);
+}
+
+#[test]
 fn processes_that_were_not_started_alike_refuse_each_other() {
     let sandbox = Sandbox::with_echo();
     let addresses = hosts(&sandbox);
