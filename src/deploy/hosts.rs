@@ -16,7 +16,7 @@ use super::peers::{CLOSE_TIMEOUT, Peers};
 use super::process::Process;
 use super::{Deployment, Layout, conclude, seconds};
 use crate::error::Error;
-use crate::launcher;
+use crate::launcher::{self, Rank};
 use crate::monitor::Monitor;
 use crate::report::Verdict;
 use crate::report::words::listed;
@@ -84,9 +84,8 @@ impl Hosts {
             return position.map(ProcessId).ok_or_else(|| unknown(name, &self.names));
         }
         match launcher::rank(&launcher::variable)? {
-            Some(rank) if rank.count != rows => Err(format!(
-                "the launcher started {} processes, but the hosts file has {rows}",
-                rank.count
+            Some(Rank { count: Some(count), .. }) if count != rows => Err(format!(
+                "the launcher started {count} processes, but the hosts file has {rows}"
             )),
             Some(rank) if rank.index < rows => Ok(ProcessId(rank.index)),
             Some(rank) => {

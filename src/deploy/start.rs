@@ -58,7 +58,7 @@ impl Program {
         if let Some(hosts) = hosts {
             return hosts::run(deployment, hosts, options, trace, monitor);
         }
-        if matches!(launcher::rank(&launcher::variable), Ok(Some(rank)) if rank.count > 1) {
+        if matches!(launcher::rank(&launcher::variable), Ok(Some(rank)) if rank.count != Some(1)) {
             monitor.notice("warning: without --hosts, each rank runs the whole program");
         }
         local::run(deployment, self, options, trace, monitor)

@@ -56,7 +56,10 @@ impl Share {
 
 fn rank(environment: Environment<'_>) -> Result<Share, String> {
     launcher::rank(environment)?.map_or(Ok(Share::WHOLE), |rank| {
-        Share::new(rank.index, rank.count).map_err(|cause| format!("by {}, {cause}", rank.origin))
+        let unknown =
+            || "this is one of several processes, but PMI_SIZE does not say of how many".into();
+        let share = rank.count.ok_or_else(unknown).and_then(|count| Share::new(rank.index, count));
+        share.map_err(|cause| format!("by {}, {cause}", rank.origin))
     })
 }
 
@@ -117,6 +120,7 @@ mod tests {
         for (variables, wanted) in [
             (String::new(), "0/1"),
             ("PMI_RANK=2 PMI_SIZE=3".into(), "2/3"),
+            (format!("{job} SLURM_PROCID=1 PMI_ID=2 PMI_SIZE=3"), "2/3"),
             ("SLURM_PROCID=0 SLURM_NTASKS=3".into(), "0/3"),
             (format!("{job} SLURM_PROCID=0"), "0/1"),
             (format!("{job} SLURM_PROCID=0 SLURM_STEP_NUM_TASKS=4"), "0/4"),
@@ -134,6 +138,7 @@ mod tests {
         assert!(share("A_ID=2 A_MIN=1 A_MAX=7 A_COUNT=3").contains("evenly"));
         assert!(share("A_ID=2").contains("SLURM_ARRAY_TASK_COUNT"));
         assert!(share("PMI_RANK=3 PMI_SIZE=3").contains("no share 3 of 3"));
+        assert!(share("PMI_ID=1 SLURM_PROCID=0 SLURM_NTASKS=2").contains("PMI_SIZE does not say"));
         assert!(share("PMI_RANK=x PMI_SIZE=3").contains("PMI_RANK is `x`"));
     }
 }

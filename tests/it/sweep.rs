@@ -222,11 +222,18 @@ fn shares_are_merged_once_none_is_missing() {
 }
 
 #[test]
+fn counts_may_be_written_like_floats() {
+    let sandbox = Sandbox::new();
+    let grid = "sweep.seeds = 1e1\nsweep.vary.control.kp = { from = 1e-8, to = 2e-8, count = 2.0 }";
+    let network =
+        "topology = { kind = 'line', size = 2 }\nrun.duration = '1 ms'\nboot.recenter = 'never'";
+    sandbox.write("s.toml", format!("{network}\n{grid}")).run(&["sweep", "s.toml"], 0);
+    assert_eq!(sandbox.read("out/s/sweep.csv").lines().count(), 1 + 20);
+}
+
+#[test]
+#[ignore = "needs Open MPI's mpirun"]
 fn mpirun_gives_each_process_its_share() {
-    let version = Command::new("mpirun").arg("--version").output();
-    if !version.is_ok_and(|it| String::from_utf8_lossy(&it.stdout).contains("Open MPI")) {
-        return eprintln!("skipped: Open MPI's mpirun is not installed");
-    }
     let sandbox = drifting();
     sandbox.run(&["sweep", "s.toml", "--out", "alone"], 0);
     let launch = Command::new("mpirun")
