@@ -149,6 +149,6 @@ pub(super) fn to_c(text: &str) -> String {
          lf_react();\n\
          if (lf_now == lf_last && !lf_shutdown.is_present) {{\n\
          lf_shutdown.is_present = true;\nlf_startup.is_present = false;\n{shutdown}}}\n}}\n}}\n",
-        shutdown = class("Trace").reactions.last().expect("a last reaction").2
+        shutdown = class("TracePrinter").reactions.last().expect("a last reaction").2
     )
 }

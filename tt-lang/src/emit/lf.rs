@@ -53,8 +53,9 @@ pub(super) fn write(emitter: &mut Emitter<'_>) {
         connect(emitter, thread, &mut connections);
     }
     text.line("\n// Prints the trace.");
-    text.block("reactor Trace", trace(emitter));
-    instances.line("trace = new Trace()");
+    // The compiler names a header after each reactor, and `Trace.h` is `trace.h` on some disks.
+    text.block("reactor TracePrinter", trace(emitter));
+    instances.line("trace = new TracePrinter()");
     instances.append(connections);
     text.block("\nmain reactor", instances);
     emitter.add("System.lf", text.to_string());
