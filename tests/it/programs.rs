@@ -139,3 +139,20 @@ fn ffp_reports_its_deadlock() {
     assert_eq!(problems(&report), ["deadlock"]);
     assert_mentions(&report["problems"][0]["message"].to_string(), &["0 → 1", "1 → 0"]);
 }
+
+#[test]
+fn a_program_ends_within_a_control_period_of_any_length() {
+    let sandbox = Sandbox::with_echo();
+    let trace = sandbox.run(&["exec", "echo.tt", "--ticks", "40"], 0).stdout;
+    for (period, engine) in [("2e9", "auto"), ("1e11", "auto"), ("1e12", "auto"), ("1e12", "frame")]
+    {
+        for seed in 1..=4 {
+            let settings = format!(
+                "run = {{ duration = '10 us', seed = {seed}, engine = '{engine}' }}\n\
+                 boot.recenter = '0 s'\ncontrol.period = {period}\n"
+            );
+            let report = sandbox.report(&format!("{PAIR}{settings}{}", echo_on("1", 40)), 0);
+            assert_eq!(report["values_sent"], trace.lines().count() - 1, "{settings}");
+        }
+    }
+}

@@ -79,6 +79,9 @@ impl Simulation<'_> {
         // A clock remembers the times of its ticks for a period, and a payload asks for them.
         let period = |node: &NodeId| self.state.nodes[node.index()].clock.timing.nominal_period;
         let longest_lag = self.program_nodes.ids.iter().map(period).fold(LONGEST_LAG, f64::min);
+        // A phase is counted from a sample, so in a very long period it is rounded by more than
+        // `SIMULTANEOUS`, and a count may not have been reached at its own time.
+        let rounding = f64::EPSILON * self.program_nodes.ids.iter().map(period).fold(0.0, f64::max);
         self.phase.follow(&self.program_nodes.ids);
         while self.process_due(&mut Some(&mut *payload)) {
             let (now, next_event) = (self.state.now, self.plan_events_at_ticks(payload));
@@ -87,6 +90,8 @@ impl Simulation<'_> {
             }
             let ends = self.nodes_short_of(payload, |payload, node| payload.last_count(node));
             let Some(end) = ends.map(earliest_time_of).reduce(Instant::latest) else { break };
+            let end =
+                if self.has_reached(end) { now.plus(2.0 * SIMULTANEOUS + rounding) } else { end };
             let nexts = self.nodes_short_of(payload, |payload, node| payload.next_count(node));
             let next = nexts.map(earliest_time_of).fold(end, Instant::earliest);
             let end = next_event.map_or(end, |time| time.earliest(end));
