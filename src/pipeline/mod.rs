@@ -90,7 +90,7 @@ pub(crate) fn run(scenario: Design, request: &Request<'_>) -> Result<Findings, E
         Stages { scenario: &scenario, request, observer: &mut observer, write_failed, results };
     let outcome = stages.run(&settings)?;
     crate::findings::callers_failure(&outcome, &scenario)?;
-    let StageResults { origins, lsn, plan, failed_lsn, run, signals } = stages.results;
+    let StageResults { origins, lsn, plan, failed_lsn, run, signals, .. } = stages.results;
     let window = observer.close_window()?;
     let explains = scenario.has_boots() && !matches!(request.detail, Detail::Verdict);
     drop(observer);

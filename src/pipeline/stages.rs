@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::fmt::Display;
 use std::sync::Arc;
 
-use sim::mapping::Plan;
+use sim::mapping::{self, Plan};
 use sim::{Ffp, Frames, Lsn, Outcome, ProgramOutcome, Settings, SetupError, Simulation, Traffic};
 use tt_lang::Row;
 
@@ -18,6 +18,8 @@ use crate::signals::Signals;
 /// What the stages of a run have found besides the network's outcome.
 #[derive(Default)]
 pub(super) struct StageResults {
+    /// Whether the search for a mapping was cancelled.
+    is_cancelled: bool,
     pub(super) origins: Vec<Frames>,
     /// The logical latencies, if a schedule or the grooming of later boots needs them.
     pub(super) lsn: Option<Arc<Lsn>>,
@@ -40,11 +42,13 @@ pub(super) struct Stages<'a, 'w> {
 
 impl<'a> Stages<'a, '_> {
     pub(super) fn run(&mut self, settings: &Settings) -> Result<Outcome, Error> {
-        match &self.scenario.platform {
+        let mut outcome = match &self.scenario.platform {
             Platform::Bittide => self.on_bittide(settings),
             Platform::Ffp => self.on_ffp(settings),
             Platform::Logical(lsn) => self.on_logical(lsn),
-        }
+        }?;
+        outcome.interrupted |= self.results.is_cancelled;
+        Ok(outcome)
     }
 
     fn on_bittide(&mut self, settings: &Settings) -> Result<Outcome, Error> {
@@ -110,7 +114,15 @@ impl<'a> Stages<'a, '_> {
                 .refuse(&["program", "latency_offset"], cause.describe(&|node| network.name(node)))
         })?;
         let lsn = tapped.as_ref().unwrap_or(lsn);
-        let plan = Plan::new(lsn, &application.workload, &application.options);
+        let monitor = self.request.monitor;
+        monitor.progress(0.0, format_args!("placing and routing the program"));
+        let is_cancelled = || monitor.is_cancelled();
+        let plan =
+            Plan::cancellable(lsn, &application.workload, &application.options, &is_cancelled);
+        if plan == Err(mapping::Error::Cancelled) {
+            self.results.is_cancelled = true;
+            return Ok(None);
+        }
         let plan = plan.map_err(|cause| self.scenario.refuse(&["program"], cause))?;
         self.results.failed_lsn = (!plan.is_compatible()).then(|| lsn.clone());
         let plan = self.results.plan.insert(plan);

@@ -3,6 +3,7 @@
 use sim::mapping::{Align, Obstacle, Plan, Problem};
 
 use crate::findings::Findings;
+use crate::monitor::Monitor;
 use crate::report::Remedy;
 use crate::report::words::listed;
 use crate::scenario::quoted;
@@ -14,7 +15,11 @@ const MOST_MOVES: usize = 8;
 
 /// The candidates for a run whose mapping failed, those that keep the tick rate first, and the work
 /// spent on finding them. That is about `budget` at most.
-pub(super) fn candidates(findings: &Findings, budget: f64) -> (Vec<Remedy>, f64) {
+pub(super) fn candidates(
+    findings: &Findings,
+    budget: f64,
+    monitor: &dyn Monitor,
+) -> (Vec<Remedy>, f64) {
     let design = &findings.recording.scenario;
     let (Some(application), Some(program), Some(lsn)) =
         (&design.application, &findings.recording.program, &findings.recording.failed_lsn)
@@ -32,7 +37,8 @@ pub(super) fn candidates(findings: &Findings, budget: f64) -> (Vec<Remedy>, f64)
         ));
     }
 
-    let repinning = plan.repin(lsn, workload, options, (budget / STEP_WORK) as u64);
+    let repinning =
+        plan.repin(lsn, workload, options, (budget / STEP_WORK) as u64, &|| monitor.is_cancelled());
     let repinning = repinning.unwrap_or_default();
     let moves = (repinning.moves.iter())
         .map(|&(thread, node)| (&workload.threads[thread].name, design.network.name(node)));

@@ -75,7 +75,7 @@ pub(crate) fn note_other_boots(report: &mut Report) {
 /// Judges each candidate for a mapping by a whole run or, where that is beyond the budget, on the
 /// logical latencies of the failed run, which a change to the mapping leaves as they are.
 fn mend_mapping(variants: &Variants<'_>, failed: &Findings, budget: f64) -> Search {
-    let (candidates, spent) = mapping::candidates(failed, budget / 4.0);
+    let (candidates, spent) = mapping::candidates(failed, budget / 4.0, variants.monitor);
     let tried = "the start counts, the pins or the length of a tick";
     let mut search = Search { found: Vec::new(), is_cut_short: spent > budget / 4.0, tried };
     let (mut left, run_work) = (budget - spent, variant::work(failed));
@@ -109,8 +109,9 @@ fn mend_mapping(variants: &Variants<'_>, failed: &Findings, budget: f64) -> Sear
 /// The plan for a variant's program on the logical latencies of the failed run.
 fn plan(variants: &Variants<'_>, failed: &Findings, set: &[String]) -> Option<Plan> {
     let application = variants.design(set)?.application?;
-    Plan::new(failed.recording.failed_lsn.as_ref()?, &application.workload, &application.options)
-        .ok()
+    let (lsn, is_cancelled) =
+        (failed.recording.failed_lsn.as_ref()?, || variants.monitor.is_cancelled());
+    Plan::cancellable(lsn, &application.workload, &application.options, &is_cancelled).ok()
 }
 
 /// Shows the trials' progress as that of the search, and passes cancellation on.

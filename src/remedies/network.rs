@@ -51,8 +51,11 @@ fn run(variants: &Variants<'_>, trial: &Trial) -> Option<Tried<Change>> {
     let mut judged = variants.judge(&set, trial)?;
     let (mut work, mut mapping) = (variant::work(&judged.findings), None);
     if judged.findings.recording.outcome.holds() {
-        let (candidates, spent) =
-            mapping::candidates(&judged.findings, (trial.work_limit - work) / 4.0);
+        let (candidates, spent) = mapping::candidates(
+            &judged.findings,
+            (trial.work_limit - work) / 4.0,
+            variants.monitor,
+        );
         work += spent;
         if let Some(remedy) = candidates.into_iter().next() {
             set.extend(remedy.set);

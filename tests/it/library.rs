@@ -134,6 +134,33 @@ fn a_monitor_sees_progress_and_cancels_only_its_own_run() {
 }
 
 #[test]
+fn a_run_that_is_cancelled_while_it_is_mapped_is_interrupted() {
+    /// Cancels once the mapping has started.
+    struct DuringMapping(AtomicBool);
+    impl Monitor for DuringMapping {
+        fn progress(&self, _: f64, label: fmt::Arguments<'_>) {
+            self.0.fetch_or(label.to_string().starts_with("placing"), Ordering::Relaxed);
+        }
+        fn is_cancelled(&self) -> bool {
+            self.0.is_cancelled()
+        }
+    }
+    let (sandbox, mut options) = (Sandbox::with_echo(), RunOptions::default());
+    options.goal = bittide_sim::Goal::Map;
+    for platform in ["bittide", "ffp", "logical"] {
+        let latency = if platform == "logical" { ", logical_latency = 1" } else { "" };
+        let text = format!(
+            "run.platform = '{platform}'\ntopology = {{ kind = 'ring', size = 4{latency} }}\n\
+             program = {{ file = 'echo.tt', frames_per_tick = 40 }}"
+        );
+        let scenario = Scenario::load(sandbox.write("s.toml", text).path("s.toml")).unwrap();
+        let report =
+            bittide_sim::run_with(&scenario, &options, &DuringMapping(false.into())).unwrap();
+        assert_eq!((report.verdict(), report.mapping_table()), (Verdict::Interrupted, None));
+    }
+}
+
+#[test]
 fn errors_name_the_part_at_fault() {
     let (sandbox, scenario) = (Sandbox::new(), Scenario::parse(PAIR).unwrap());
     let Err(Error::Scenario(error)) = bittide_sim::map(&scenario) else { panic!() };

@@ -42,7 +42,7 @@ pub(super) fn routes(
     let mut pending = vec![(0..pairs.len()).filter(|&it| best[it].is_none()).collect::<Vec<_>>()];
     let (closed, seen) = (vec![false; nodes], vec![0; nodes]);
     let mut dissection = Dissection { router, pairs, best, closed, seen, search: 0 };
-    while let Some(open) = pending.pop() {
+    while let Some(open) = pending.pop().filter(|_| !(dissection.router.is_cancelled)()) {
         for (far_end, open) in dissection.parts(&open) {
             pending.extend(dissection.serve(far_end, open));
         }

@@ -39,6 +39,9 @@ pub enum Error {
         /// The most that it may be.
         limit: u64,
     },
+    /// The caller of [`Plan::cancellable`](super::Plan::cancellable) asked to stop.
+    #[error("the mapping was cancelled")]
+    Cancelled,
     /// The network is not an LSN.
     #[error(transparent)]
     Network(#[from] LsnError),

@@ -88,6 +88,7 @@ impl Routing {
             .unzip();
         let (mut flows, mut unrouted, hop_frames) = (vec![], vec![], router.hop_frames);
         let (routes, every_tick) = (quickest_routes(router, options, &pairs), Rc::from([0]));
+        router.check_cancelled()?;
         for ((index, pair), routes) in channels.into_iter().zip(&pairs).zip(routes) {
             let channel = &workload.channels[index];
             let is_short = pair.0 != pair.1 && routes.len() < options.routes;
@@ -216,11 +217,12 @@ fn quickest_routes(
 ) -> Vec<Vec<Vec<LogicalLink>>> {
     if options.routes > 1 {
         let (mut disjoint, mut known) = (DisjointRouter::new(router), BTreeMap::new());
+        let is_cancelled = router.is_cancelled;
         let routes = |&pair: &(NodeId, NodeId)| {
             let search = || disjoint.routes(router, pair, options.routes, |_| true);
             known.entry(pair).or_insert_with(search).clone()
         };
-        return pairs.iter().map(routes).collect();
+        return pairs.iter().take_while(|_| !is_cancelled()).map(routes).collect();
     }
     // A placement search counts the steps of routing, so other steps could change its answer.
     let routes = match options.first_release {

@@ -155,6 +155,7 @@ impl Plan {
         let late = routes.iter().enumerate().filter(|(_, route)| late(route));
         problems.extend(late.map(|(channel, _)| Problem::Incompatible { channel }));
         let smallest = arranger.smallest_frames_per_tick(router);
+        router.check_cancelled()?;
         let sources = workload.channels.iter().enumerate();
         let present = problems.is_empty().then_some(frames_per_tick);
         Ok(Self {

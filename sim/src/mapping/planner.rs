@@ -1,5 +1,7 @@
 //! From a request to a plan: resolves the pins, searches for a placement and judges it.
 
+use std::cell::Cell;
+
 use super::error::Error;
 use super::options::{Align, Options};
 use super::pins;
@@ -17,9 +19,26 @@ impl Plan {
     /// Places the threads that are not pinned, and judges the result. Where no compatible
     /// placement is found, the plan holds the nearest miss and starts with [`Problem::NoMapping`].
     pub fn new(lsn: &Lsn, workload: &Workload, options: &Options) -> Result<Self, Error> {
+        Self::cancellable(lsn, workload, options, &|| false)
+    }
+
+    /// Like [`new`](Self::new), but it gives [`Error::Cancelled`] soon after `is_cancelled`, which is
+    /// called often, has once been true.
+    pub fn cancellable(
+        lsn: &Lsn,
+        workload: &Workload,
+        options: &Options,
+        is_cancelled: &dyn Fn() -> bool,
+    ) -> Result<Self, Error> {
         options.validate(lsn, workload)?;
         let pins = pins::resolve(&options.pins, &workload.threads)?;
+        let was_cancelled = Cell::new(false);
+        let is_cancelled = || {
+            was_cancelled.set(was_cancelled.get() || is_cancelled());
+            was_cancelled.get()
+        };
         let mut router = Router::new(lsn, options.hop_frames)?;
+        router.is_cancelled = &is_cancelled;
         if let Some(placement) = pins.iter().copied().collect() {
             return Self::judge(&mut router, workload, options, placement);
         }
@@ -28,6 +47,7 @@ impl Plan {
         if !plan.is_compatible() {
             plan = improve_nearest_miss(plan, &mut router, workload, options, &pins)?;
         }
+        router.check_cancelled()?;
         (plan.method, plan.work) = (found.method, router.work);
         if !plan.is_compatible() {
             if found.obstacle != Obstacle::Pins {

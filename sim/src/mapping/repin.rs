@@ -28,18 +28,21 @@ impl Plan {
     /// Looks for a compatible placement that moves few of the pinned threads, for a plan that was
     /// made from these arguments and is not compatible. It prefers one that puts no more threads on
     /// a node than this plan does, and starts no further search after `work_limit` steps.
+    /// Once `is_cancelled` is true it must stay so, and the search finds nothing more.
     pub fn repin(
         &self,
         lsn: &Lsn,
         workload: &Workload,
         options: &Options,
         work_limit: u64,
+        is_cancelled: &dyn Fn() -> bool,
     ) -> Result<Repinning, Error> {
         options.validate(lsn, workload)?;
         let given = pins::resolve(&options.pins, &workload.threads)?;
         let mut router = Router::new(lsn, options.hop_frames)?;
+        router.is_cancelled = is_cancelled;
         let mut search = |options: &Options, pins: &[Option<NodeId>]| {
-            let plan = (router.work < work_limit)
+            let plan = (router.work < work_limit && !is_cancelled())
                 .then(|| quick_plan(&mut router, workload, options, pins));
             plan.flatten().map(|plan| plan.placement)
         };

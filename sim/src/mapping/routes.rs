@@ -72,6 +72,9 @@ pub(super) struct Router<'a> {
     pub(super) sorts_ties: bool,
     /// The steps taken so far: the links looked at, and the steps of finished placement searches.
     pub(super) work: u64,
+    /// Whether to give up, which stays so once it is. Searches then end early with wrong answers,
+    /// so whoever has started them asks [`Self::check_cancelled`] before it uses one.
+    pub(super) is_cancelled: &'a dyn Fn() -> bool,
 }
 
 impl<'a> Router<'a> {
@@ -90,7 +93,12 @@ impl<'a> Router<'a> {
             searches: [0; 2],
             sorts_ties: true,
             work: links.len() as u64,
+            is_cancelled: &|| false,
         })
+    }
+
+    pub(super) fn check_cancelled(&self) -> Result<(), Error> {
+        if (self.is_cancelled)() { Err(Error::Cancelled) } else { Ok(()) }
     }
 
     /// Shows `visit` the root and then the nodes connected to it, nearest first, until it returns
@@ -198,7 +206,8 @@ impl<'a> Router<'a> {
             searches.entry(root).or_default().push((index, far));
         }
         let mut routes = vec![None; pairs.len()];
-        for ((root, direction), ends) in searches {
+        let is_cancelled = self.is_cancelled;
+        for ((root, direction), ends) in searches.into_iter().take_while(|_| !is_cancelled()) {
             let mut missing: BTreeSet<_> = ends.iter().map(|&(_, far)| far).collect();
             let mut count = 0;
             let visit = |reached: Reached| {

@@ -55,7 +55,8 @@ pub(super) fn anneal(state: &mut State<'_, '_, '_>, random: &mut Random, until: 
     let mut annealer = Annealer { state, random };
     for stage in 1..=STAGES {
         let cooled = libm::pow(COLD / HOT, stage as f64 / STAGES as f64);
-        while annealer.state.cost > 0 && annealer.state.work < first + span * stage / STAGES {
+        while annealer.state.cost > 0 && annealer.state.has_work_left(first + span * stage / STAGES)
+        {
             annealer.step(VIOLATION_COST as f64 * HOT * cooled);
         }
         annealer.state.restagger();

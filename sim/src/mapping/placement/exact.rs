@@ -130,7 +130,7 @@ impl<T, J: FnMut(&mut State<'_, '_, '_>) -> Answer<T>> Search<'_, '_, '_, '_, J>
         let (group, nodes) = choices.remove(0);
         let mut tried_empty = vec![];
         for node in nodes.iter() {
-            if self.state.work >= self.until {
+            if !self.state.has_work_left(self.until) {
                 return Answer::Unknown;
             }
             let class =

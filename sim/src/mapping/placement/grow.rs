@@ -109,7 +109,7 @@ impl Growth<'_, '_, '_, '_> {
     /// A depth-first search.
     fn attempt(&mut self, until: u64) -> bool {
         let mut choices: Vec<Choice> = vec![];
-        while self.state.work < until {
+        while self.state.has_work_left(until) {
             let Some(choice) = self.next_choice() else { return true };
             choices.push(choice);
             loop {

@@ -87,6 +87,7 @@ pub(super) fn search(
     let lsn = region::network(router.lsn, &nodes);
     let pins: Vec<_> = pins.iter().map(|&pin| region::position(&nodes, pin?)).collect();
     let mut inner = Router::new(&lsn, options.hop_frames)?;
+    inner.is_cancelled = router.is_cancelled;
     let mut found = search_all(&mut inner, evaluator, &pins, known_obstacle, aim);
     router.work += inner.work + router.lsn.links().len() as u64;
     // What fails within the region might work outside it.

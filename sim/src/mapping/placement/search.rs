@@ -188,6 +188,7 @@ impl<'s, 'a, 'b> Search<'s, 'a, 'b> {
         loop {
             let answer = match better(best.score, extra) {
                 None => Answer::Impossible,
+                Some(_) if self.is_cancelled() => return false,
                 Some(_) if self.work >= until && self.exact_work == 0 => return false,
                 Some(goal) => self.ask(goal, Some(&best.locations), &IMPROVING),
             };
@@ -198,6 +199,10 @@ impl<'s, 'a, 'b> Search<'s, 'a, 'b> {
                 _ => extra /= 8,
             }
         }
+    }
+
+    fn is_cancelled(&self) -> bool {
+        (self.distances.router.is_cancelled)()
     }
 
     fn steps(&self, budget: &Budget) -> u64 {
@@ -248,6 +253,9 @@ impl<'s, 'a, 'b> Search<'s, 'a, 'b> {
             if let Some(Answer::Found(solution)) = answer {
                 return Some(solution);
             }
+            if self.is_cancelled() {
+                break;
+            }
         }
         None
     }
@@ -258,7 +266,7 @@ impl<'s, 'a, 'b> Search<'s, 'a, 'b> {
         state.place_all(&self.nearest);
         let (mut run, mut solution) = (steps / 21 + 1, None);
         let hopeless = VIOLATION_COST * HOPELESS_VIOLATIONS.max(self.free as i64 / HOPELESS_PART);
-        while solution.is_none() && state.work < steps {
+        while solution.is_none() && state.has_work_left(steps) {
             let until = steps.min(state.work + run);
             anneal::anneal(&mut state, &mut self.random, until);
             let answer = state.is_promising().then(|| self.evaluator.evaluate(&mut state));

@@ -11,6 +11,8 @@ use crate::mapping::error::FRAME_LIMIT;
 pub(super) const UNPLACED: usize = usize::MAX;
 /// What it costs for a channel to be one typical hop late.
 pub(super) const VIOLATION_COST: i64 = 100;
+/// The steps between two questions whether the search is cancelled.
+const POLL_STEPS: u64 = 100_000;
 
 /// What is placed on one node, and the node's start count.
 #[derive(Clone, Default)]
@@ -49,6 +51,8 @@ pub(super) struct State<'s, 'a, 'b> {
     pub(super) overbooked: i64,
     /// The steps taken, each about one look at a channel.
     pub(super) work: u64,
+    /// The steps after which the caller is next asked whether to stop.
+    next_poll: u64,
     edge_costs: Vec<i64>,
     /// By edge: frames set aside for waits that a calendar has shown.
     padding: Vec<i64>,
@@ -81,6 +85,7 @@ impl<'s, 'a, 'b> State<'s, 'a, 'b> {
             avoids_sharing: false,
             overbooked: 0,
             work: problem.nodes() as u64,
+            next_poll: 0,
             edge_costs: vec![0; problem.edges.len()],
             padding: vec![0; problem.edges.len()],
             link_rates: vec![0; links],
@@ -91,6 +96,18 @@ impl<'s, 'a, 'b> State<'s, 'a, 'b> {
         }
         state.restagger();
         state
+    }
+
+    /// Whether fewer than `until` steps have been taken, and the search is not cancelled.
+    #[inline]
+    pub(super) fn has_work_left(&mut self, until: u64) -> bool {
+        if self.work >= self.next_poll {
+            if (self.distances.router.is_cancelled)() {
+                return false;
+            }
+            self.next_poll = self.work + POLL_STEPS;
+        }
+        self.work < until
     }
 
     /// Whether the group could join the node without overfilling it.

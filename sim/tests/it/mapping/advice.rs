@@ -85,7 +85,10 @@ fn repinning_finds_a_compatible_placement_exactly_when_one_exists() {
         if plan.is_compatible() {
             continue;
         }
-        let moves = plan.repin(&case.lsn, &case.workload, &case.options, u64::MAX).unwrap().moves;
+        let moves = plan
+            .repin(&case.lsn, &case.workload, &case.options, u64::MAX, &|| false)
+            .unwrap()
+            .moves;
         moves.iter().for_each(|&(thread, node)| placement[thread] = node);
         assert_eq!(case.judge(&placement).is_compatible(), exists, "seed {seed}");
         assert_eq!(moves.is_empty(), !exists, "seed {seed}");
@@ -99,6 +102,7 @@ fn repinning_swaps_two_threads_rather_than_crowd_a_node() {
     let channels = [(1, 0, 1), (2, 0, 1), (0, 3, 2)];
     let mut case = Case::new(uniform(Kind::Ring, &[4], 1), workload(4, &channels));
     case.options.pins = (0..4).map(|index| (format!("T{index}"), NodeId(index))).collect();
-    let repinning = case.plan().repin(&case.lsn, &case.workload, &case.options, u64::MAX).unwrap();
+    let repinning =
+        case.plan().repin(&case.lsn, &case.workload, &case.options, u64::MAX, &|| false).unwrap();
     assert_eq!(repinning.moves, [(2, NodeId(3)), (3, NodeId(2))]);
 }

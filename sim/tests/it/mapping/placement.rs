@@ -174,3 +174,22 @@ fn threads_without_load_are_dealt_out_evenly_but_not_in_format_1() {
     case.options.first_release = true;
     assert_eq!(case.plan().loads.len(), 1);
 }
+
+#[test]
+fn a_search_that_is_cancelled_at_any_point_gives_no_plan() {
+    let ring = Vec::from_iter((0..40).map(|thread| (thread, (thread + 7) % 40, 1)));
+    let large = Case::new(uniform(Kind::Torus, &[6, 7], 1), workload(40, &ring));
+    for case in (0..40).map(random_case).chain([large]) {
+        let plan_until = |last: u64| {
+            let polls = std::cell::Cell::new(0);
+            let is_cancelled = || polls.replace(polls.get() + 1) == last;
+            let plan = Plan::cancellable(&case.lsn, &case.workload, &case.options, &is_cancelled);
+            (plan, polls.get())
+        };
+        let (whole, polls) = plan_until(u64::MAX);
+        assert_eq!(whole, Ok(case.plan()));
+        for last in (0..polls).step_by(polls as usize / 12 + 1) {
+            assert_eq!(plan_until(last), (Err(sim::mapping::Error::Cancelled), last + 1));
+        }
+    }
+}
