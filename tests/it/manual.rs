@@ -61,6 +61,11 @@ fn the_tutorials_commands_work() {
 }
 
 #[test]
+fn the_page_on_buffers_leads_to_a_depth() {
+    assert_eq!(follow("docs/buffers.md"), 2);
+}
+
+#[test]
 fn the_advice_is_as_its_page_shows() {
     assert!(follow("docs/advice.md") > 0);
 }

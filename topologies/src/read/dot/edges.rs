@@ -26,6 +26,7 @@ impl EdgeAttributes {
             logical_latency: new.logical_latency.or(old.logical_latency),
             buffer: new.buffer.or(old.buffer),
             fill: new.fill.or(old.fill),
+            ..old
         };
         Self { properties, arrows: self.arrows.or(earlier.arrows) }
     }
