@@ -107,6 +107,8 @@ pub struct NodeOutcome {
     pub ticks: u64,
     /// On FFP, the clock edges at which it could not fire.
     pub stalls: u64,
+    /// When it last rebooted.
+    pub rebooted: Option<Seconds>,
 }
 
 /// A link at the end of a run.

@@ -75,7 +75,8 @@ pub(super) fn add_rows(report: &mut Report, run: &Recording, lists_rows: bool) {
 fn node_row(run: &Recording, id: NodeId) -> NodeReport {
     let node = run.scenario.network.node(id);
     let seen = run.outcome.nodes.get(id.index());
-    let simulated = Some(run.outcome.simulated.0).filter(|&time| time > 0.0);
+    let rebooted = seen.and_then(|seen| seen.rebooted).map_or(0.0, |time| time.0);
+    let counted_for = Some(run.outcome.simulated.0 - rebooted).filter(|&time| time > 0.0);
     let is_ffp = matches!(run.scenario.platform, Platform::Ffp);
     NodeReport {
         offset_ppm: run.has_physics().then_some(node.offset.0),
@@ -83,7 +84,7 @@ fn node_row(run: &Recording, id: NodeId) -> NodeReport {
         final_ppm: seen.and_then(|seen| Some(seen.frequency?.0)),
         stable_s: run.outcome.hand_overs.get(id.index()).and_then(|time| Some(time.as_ref()?.0)),
         ticks: seen.map(|seen| seen.ticks),
-        rate_hz: seen.zip(simulated).map(|(seen, time)| seen.ticks as f64 / time),
+        rate_hz: seen.zip(counted_for).map(|(seen, time)| seen.ticks as f64 / time),
         stalls: seen.filter(|_| is_ffp).map(|seen| seen.stalls),
     }
 }

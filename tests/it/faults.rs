@@ -94,6 +94,7 @@ fn the_reboot_example_returns_to_the_mean_of_the_offsets() {
         assert_near(&report["events"][1]["recentered_s"], rebooted + 2.25, 0.25);
         let since = number(&report["simulated_s"]) - rebooted;
         assert_near(&report["nodes"][3]["ticks"], 125e6 * since, 200.0);
+        assert_near(&report["nodes"][3]["rate_hz"], 125e6, 200.0);
         // The counts are as far apart as the starts, which the round trip does not show.
         let [there, back] =
             [("0", "3"), ("3", "0")].map(|(a, b)| &link(&report, a, b)["logical_latency"]);

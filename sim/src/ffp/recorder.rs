@@ -88,7 +88,7 @@ impl Recorder {
         let end = self.latest;
         let node = |(clock, count): (&mut FreeClock, &Frames)| {
             let ((edges, frequency), ticks) = (clock.read(end), (count.0 + 1) as u64);
-            NodeOutcome { frequency, ticks, stalls: edges.saturating_sub(ticks) }
+            NodeOutcome { frequency, ticks, stalls: edges.saturating_sub(ticks), rebooted: None }
         };
         let percentiles = self.records.percentiles.as_ref();
         let link = |((id, link), occupancy): ((LinkId, &Link), &Occupancy)| {

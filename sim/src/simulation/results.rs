@@ -4,7 +4,7 @@ use super::Simulation;
 use super::lifetime::LookAhead;
 use super::stop_conditions::MINUTE;
 use crate::engine::{NodeState, PhaseEngine};
-use crate::{Caution, Engine, LinkId, Moment, NodeOutcome, Outcome, Seconds};
+use crate::{Caution, Engine, LinkId, NodeId, Moment, NodeOutcome, Outcome, Seconds};
 
 impl Simulation<'_> {
     pub(super) fn results(mut self, ahead: LookAhead) -> Outcome {
@@ -19,7 +19,8 @@ impl Simulation<'_> {
         let centred = self.conditions.centred.filter(|_| is_exact);
         let tested = super::rounded(Seconds(centred.map_or(0.0, |time| simulated.0 - time.0)));
 
-        let node = |node_state: &NodeState| {
+        let states = std::mem::take(&mut self.state.nodes);
+        let node = |(id, node_state): (NodeId, &NodeState)| {
             let runs = node_state.stopped.is_none() && node_state.clock.upcoming() > 0;
             let frequency = node_state.deviation(node_state.clock.newest().rate);
             let ticks = node_state.count_at(now) as u64;
@@ -27,9 +28,11 @@ impl Simulation<'_> {
                 frequency: (runs || simulated.0 == 0.0).then_some(frequency),
                 ticks,
                 stalls: 0,
+                rebooted: self.state.restarts.get(&id).copied(),
             }
         };
-        let nodes = std::mem::take(&mut self.state.nodes).iter().map(node).collect();
+        let nodes = (0..).map(NodeId).zip(&states).map(node).collect();
+        drop(states);
         let percentiles = self.state.recorders.percentiles.take();
         for &link in self.state.ramps.keys() {
             let latency = Seconds(self.state.latency_at(link, now) / self.state.timebase.0.0);
