@@ -29,12 +29,14 @@
 //! - **Nothing in the output steers a terminal.** Control characters and the marks that reorder
 //!   text are shown as `�`.
 
+mod counts;
 mod diagnostic;
 mod pattern;
 mod place;
 mod suggest;
 mod text;
 
+pub use counts::{counted, grouped};
 pub use diagnostic::{Diagnostic, Severity, render_all};
 pub use pattern::matches_pattern;
 pub use place::{Place, column_after};

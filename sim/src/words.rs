@@ -1,14 +1,11 @@
 //! Counts, lists and paths as messages give them.
 
+pub(crate) use diagnostics::counted;
+
 use crate::NodeId;
 
 /// The most names that a message lists in a row.
 const LISTED: usize = 12;
-
-/// `1 frame`, `2 frames`.
-pub(crate) fn counted(count: u64, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
 
 /// The items in a row, with the middle of a long row left out.
 pub(crate) fn listed<T>(items: &[T], separator: &str, word: impl Fn(&T) -> String) -> String {

@@ -4,7 +4,7 @@ use super::Simulation;
 use super::lifetime::LookAhead;
 use super::stop_conditions::MINUTE;
 use crate::engine::{NodeState, PhaseEngine};
-use crate::{Caution, Engine, LinkId, NodeId, Moment, NodeOutcome, Outcome, Seconds};
+use crate::{Caution, Engine, LinkId, Moment, NodeId, NodeOutcome, Outcome, Seconds};
 
 impl Simulation<'_> {
     pub(super) fn results(mut self, ahead: LookAhead) -> Outcome {

@@ -2,6 +2,8 @@
 
 use std::collections::{BTreeMap, HashMap};
 
+use diagnostics::counted;
+
 use super::attributes::{NodeAttributes, set_on_edge};
 use crate::error::{Error, Result, backticked};
 use crate::graph::{Graph, Link, LinkProperties, NO_LENGTH};
@@ -304,8 +306,4 @@ fn warn_of_one_way_links(graph: &mut Graph) {
 
 fn describe(graph: &Graph, link: Link) -> String {
     format!("from {} to {}", backticked(&graph.name(link.from)), backticked(&graph.name(link.to)))
-}
-
-fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
