@@ -4,15 +4,16 @@ mod columns;
 mod figure_set;
 mod figures;
 mod folder;
-mod notable;
 mod lock;
 mod manifest;
+mod notable;
 mod schedule;
 mod spool;
 mod stream;
 mod tables;
 mod trace;
 mod trace_columns;
+mod trace_rows;
 mod waves;
 
 use std::io::{self, Write};
@@ -84,7 +85,16 @@ impl Report {
     pub fn write(&self, folder: impl AsRef<Path>) -> Result<Vec<String>, Error> {
         let (run, streamed) = recorded(self)?;
         let folder = Folder::open(folder.as_ref(), &run.scenario.inputs(), &Silent)?;
-        spool::copy_streamed(streamed, &folder)?;
+        for name in spool::streamed_names(streamed) {
+            match run.scenario.application.as_ref().filter(|_| name == trace_rows::WORDS_FILE) {
+                Some(application) => folder.write(trace_rows::TRACE_FILE, |file| {
+                    trace_rows::write_csv(&application.program, streamed, file)
+                })?,
+                None => folder.write(name, |copy| {
+                    spool::read_streamed(streamed, name, |file| io::copy(file, copy)).map(drop)
+                })?,
+            }
+        }
         write(self, folder)
     }
 
@@ -109,9 +119,9 @@ impl Report {
 
     /// Writes `trace.csv`, or nothing if no program ran. It needs what [`write`](Self::write) does.
     pub fn write_trace(&self, output: &mut dyn Write) -> Result<(), Error> {
-        let copy = |file: &mut _| io::copy(file, output);
-        let copied = spool::read_streamed(recorded(self)?.1, trace::TRACE_FILE, copy);
-        copied.map(drop).map_err(Error::output)
+        let (run, streamed) = recorded(self)?;
+        let Some(application) = &run.scenario.application else { return Ok(()) };
+        trace_rows::write_csv(&application.program, streamed, output).map_err(Error::output)
     }
 
     /// One of the report's tables, by column. The samples and the trace need what

@@ -22,6 +22,10 @@ impl<'a> Spool<'a> {
         Self { folder, files: StreamedFiles::default() }
     }
 
+    pub(super) fn has_folder(&self) -> bool {
+        self.folder.is_some()
+    }
+
     /// Starts a file, and keeps it open for reading.
     pub(super) fn create(&self, name: &'static str) -> Result<File, Error> {
         let file = match self.folder {
@@ -61,12 +65,9 @@ pub(super) fn read_streamed<T>(
     files.get_mut(name).map(|file| file.rewind().and_then(|()| read(file))).transpose()
 }
 
-/// Copies a run's streamed files into a folder.
-pub(super) fn copy_streamed(files: &StreamedFiles, folder: &Folder) -> Result<(), Error> {
-    let mut files = files.lock().unwrap_or_else(PoisonError::into_inner);
-    files.iter_mut().try_for_each(|(name, file)| {
-        folder.write(name, |copy| file.rewind().and_then(|()| io::copy(file, copy)).map(drop))
-    })
+/// The names of a run's streamed files.
+pub(super) fn streamed_names(files: &StreamedFiles) -> Vec<&'static str> {
+    files.lock().unwrap_or_else(PoisonError::into_inner).keys().copied().collect()
 }
 
 /// An empty file for writing and reading, which takes space in `folder` until it is closed.

@@ -7,18 +7,19 @@ use tt_lang::{Program, Row, TRACE_HEADER};
 
 use super::spool::Spool;
 use super::stream::Stream;
+use super::trace_rows::{self, TRACE_FILE, WORDS_FILE};
 use crate::error::Error;
 use crate::scenario::{Application, PlotChoices};
 use crate::signals::{SignalRecorder, Signals};
-
-pub(super) const TRACE_FILE: &str = "trace.csv";
 
 /// The trace as it is written.
 pub(crate) struct Trace<'a> {
     program: &'a Program,
     stream: Stream<'a>,
-    /// The text that has yet to go to the stream.
-    text: Vec<u8>,
+    /// Whether the stream takes CSV, rather than words.
+    is_text: bool,
+    /// The bytes that have yet to go to the stream.
+    bytes: Vec<u8>,
     signals: SignalRecorder<'a>,
 }
 
@@ -28,25 +29,30 @@ impl<'a> Trace<'a> {
         Application { program, inputs, ticks, .. }: &'a Application,
         plots: &'a PlotChoices,
     ) -> Result<Self, Error> {
+        let is_text = spool.has_folder();
         Ok(Self {
             program,
-            stream: Stream::create(spool, TRACE_FILE)?,
-            text: TRACE_HEADER.into(),
+            stream: Stream::create(spool, if is_text { TRACE_FILE } else { WORDS_FILE })?,
+            is_text,
+            bytes: if is_text { TRACE_HEADER.into() } else { Vec::new() },
             signals: SignalRecorder::new(program, inputs, *ticks, &plots.signals, plots.ticks()),
         })
     }
 
     pub(crate) fn add(&mut self, row: &Row<'_>) -> io::Result<()> {
         self.signals.add(row);
-        row.write_csv(self.program, &mut self.text);
-        let written = self.stream.write_all(&self.text);
-        self.text.clear();
+        match self.is_text {
+            true => row.write_csv(self.program, &mut self.bytes),
+            false => trace_rows::encode(row, &mut self.bytes),
+        }
+        let written = self.stream.write_all(&self.bytes);
+        self.bytes.clear();
         written
     }
 
     pub(crate) fn finish(mut self, run: &ProgramOutcome) -> Result<Signals, Error> {
         // A trace without rows still owes its header. `finish` reports any failure to write.
-        let _ = self.stream.write_all(&self.text);
+        let _ = self.stream.write_all(&self.bytes);
         self.stream.finish()?;
         let has_failed =
             |channel: usize| run.channels[channel].late + run.channels[channel].lost > 0;

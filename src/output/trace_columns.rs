@@ -1,14 +1,11 @@
 //! A trace in memory, by column.
 
-use std::collections::HashMap;
-use std::fs::File;
 use std::io;
 use std::path::Path;
 
 use tt_lang::{Program, Row, Type};
 
-use super::spool::read_streamed;
-use super::trace::TRACE_FILE;
+use super::trace_rows::{self, TRACE_FILE};
 use crate::error::Error;
 use crate::report::StreamedFiles;
 use crate::report::words::grouped;
@@ -69,26 +66,11 @@ impl TraceColumns {
     /// Reads the trace that a run of this program streamed, if it streamed one.
     pub(super) fn read(program: &Program, files: &StreamedFiles) -> Result<Self, Error> {
         let mut trace = Self::new(program);
-        let declared = program.channels().iter().enumerate().filter(|it| it.1.copy_of.is_none());
-        let by_name: HashMap<_, _> = declared.map(|(index, it)| (&*it.name, index)).collect();
-        let parse = |cells: &csv::StringRecord| {
-            let channel = *by_name.get(cells.get(0)?)?;
-            let value = program.channels()[channel].ty.parse(cells.get(3)?).ok()?;
-            Some((channel, cells[1].parse().ok()?, cells[2].parse().ok(), value))
+        let read =
+            trace_rows::for_each(program, files, |row| trace.push(row).map_err(io::Error::other));
+        let unread = |cause: io::Error| {
+            cause.downcast().unwrap_or_else(|cause| Error::reading(Path::new(TRACE_FILE), cause))
         };
-        let read = |file: &mut File| -> io::Result<Result<(), Error>> {
-            let (mut reader, mut cells) = (csv::Reader::from_reader(file), Default::default());
-            while reader.read_record(&mut cells)? {
-                let (channel, sent, received, value) =
-                    parse(&cells).ok_or(io::ErrorKind::InvalidData)?;
-                if let Err(error) = trace.push(&Row { channel, sent, received, value: &value }) {
-                    return Ok(Err(error));
-                }
-            }
-            Ok(Ok(()))
-        };
-        let unread = |cause| Error::reading(Path::new(TRACE_FILE), cause);
-        read_streamed(files, TRACE_FILE, read).map_err(unread)?.transpose()?;
-        Ok(trace)
+        read.map(|()| trace).map_err(unread)
     }
 }
