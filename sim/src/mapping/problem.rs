@@ -76,6 +76,12 @@ pub enum Obstacle {
         /// How many of them there are.
         threads: usize,
     },
+    /// The pinned threads fail wherever the others go.
+    Pins,
+    /// An exhaustive search ruled out every placement.
+    Exhausted,
+    /// Annealing found none, which does not prove that there is none.
+    NotFound,
     /// However the threads are dealt out, some node's load is above `max_load`.
     TooMuchLoad,
     /// Threads need more others near them than the network has room for.
@@ -94,12 +100,6 @@ pub enum Obstacle {
         /// A thread that is tied to such a cycle.
         thread: usize,
     },
-    /// The pinned threads fail wherever the others go.
-    Pins,
-    /// An exhaustive search ruled out every placement.
-    Exhausted,
-    /// Annealing found none, which does not prove that there is none.
-    NotFound,
 }
 
 impl Problem {

@@ -113,7 +113,8 @@ fn a_node_that_is_stopped_from_the_start_reboots_like_one_that_starts_late() {
         let ring = (0..40).map(|node| [node, (node + 1) % 40].map(NodeId));
         network.add_links(ring.flat_map(|[a, b]| [Link::new(a, b), Link::new(b, a)]));
         events.iter().for_each(|&(at, change)| network.schedule(When::At(Seconds(at)), change));
-        let outcome = run(&network, &counters_only(0.5));
+        let mut outcome = run(&network, &counters_only(0.5));
+        assert_eq!(outcome.nodes[7].rebooted.take(), events.last().map(|last| Seconds(last.0)));
         (outcome.nodes, outcome.links)
     };
     let reboot = [(0.0, Change::Stop(NodeId(7))), (0.123, Change::Reboot(NodeId(7)))];

@@ -61,12 +61,13 @@ mod tests {
         };
         let (small, large) = (figure("small", 1), figure("large", 40));
         let (mut room, mut kinds) = (usize::MAX, Vec::new());
-        for _ in 0..3 {
+        for _ in 0..4 {
             let shown = pictures(&[&small, &large], room);
-            assert!(shown[0].len() + shown[1].len() <= room && shown[0].starts_with("<svg"));
+            assert!(shown[0].len() + shown[1].len() <= room);
             room = shown[0].len() + shown[1].len() - 1;
-            kinds.push(shown[1][..3].to_owned());
+            kinds.push([&shown[0][..3], &shown[1][..3]].concat());
         }
-        assert_eq!(kinds, ["<sv", "<im", "<p>"]);
+        assert_eq!(kinds[..3], ["<sv<sv", "<sv<im", "<im<im"]);
+        assert!(kinds[3].contains("<p>") && kinds[3].contains("<im"), "{kinds:?}");
     }
 }
