@@ -1,5 +1,7 @@
 //! Named margins as bars.
 
+use std::collections::BTreeMap;
+
 use plotters::element::Rectangle;
 use plotters::series::LineSeries;
 
@@ -18,12 +20,14 @@ pub struct SlackChart {
     title: String,
     axis: Axis,
     bars: Vec<(String, f64)>,
+    /// The channel of each bar whose name has a reader too.
+    channels: BTreeMap<String, String>,
 }
 
 impl SlackChart {
     /// A chart without bars.
     pub fn new(title: impl Into<String>, axis: Axis) -> Self {
-        Self { title: title.into(), axis, bars: Vec::new() }
+        Self { title: title.into(), axis, bars: Vec::new(), channels: BTreeMap::new() }
     }
 
     /// Adds a bar, unless its value is not finite.
@@ -32,6 +36,13 @@ impl SlackChart {
             self.bars.push((name.into(), value));
         }
         self
+    }
+
+    /// Adds a bar for one of a channel's several readers.
+    pub fn bar_for_reader(&mut self, channel: &str, reader: &str, value: f64) -> &mut Self {
+        let name = format!("{channel} → {reader}");
+        self.channels.insert(name.clone(), channel.to_owned());
+        self.bar(name, value)
     }
 
     /// Draws the chart.
@@ -86,7 +97,7 @@ impl SlackChart {
             let text = format!("{name}\n{}", self.axis.words_for(value));
             canvas.region(
                 Rect { left: MARGIN, top, right, bottom },
-                vec![Subject::Channel(name)],
+                vec![Subject::Channel(self.channels.get(&name).cloned().unwrap_or(name))],
                 text,
             );
         }

@@ -133,3 +133,10 @@ fn a_channel_with_several_readers_takes_one_slot_and_has_an_entry_for_each() {
     assert!(readers.eq(["toplevel#1", "toplevel#2", "toplevel#3"]));
     assert_eq!(sandbox.read("out/calendar.csv").lines().count(), 1 + 3);
 }
+
+#[test]
+fn the_slack_chart_names_each_reader_of_a_channel() {
+    let sandbox = Sandbox::new();
+    sandbox.example("voter", &["--set", "program.ticks=10"], 0);
+    assert_mentions(&sandbox.read("out/slack.svg"), &["reading → Replica[0]", ">agreed<"]);
+}

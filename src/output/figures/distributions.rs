@@ -1,5 +1,7 @@
 //! Slack by channel, and the distributions of occupancy and of message latency.
 
+use std::collections::BTreeMap;
+
 use plots::{Axis, Chart, Figure, Series, SlackChart, Style};
 
 use crate::report::{Recording, Report};
@@ -10,9 +12,14 @@ pub(super) fn slack(report: &Report, _: &Recording, style: Style) -> Option<Figu
         format!("Worst slack by channel over {} boots", boots.count)
     });
     let mut chart = SlackChart::new(title, Axis::new("Slack", "frames").whole());
+    let mut readers = BTreeMap::new();
+    report.channels.iter().flatten().for_each(|it| *readers.entry(&it.name).or_insert(0) += 1);
     for channel in report.channels.iter().flatten() {
         if let Some(slack) = channel.boots.map(|boots| boots.worst_slack).or(channel.slack) {
-            chart.bar(&channel.name, slack as f64);
+            match channel.reader.as_ref().filter(|_| readers[&channel.name] > 1) {
+                Some(reader) => chart.bar_for_reader(&channel.name, reader, slack as f64),
+                None => chart.bar(&channel.name, slack as f64),
+            };
         }
     }
     Some(chart.draw_in(style))
