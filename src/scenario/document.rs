@@ -63,7 +63,7 @@ impl Scenario {
         let text = input::read_text(path).map_err(input::InputError::Read)?;
         let name = path.file_name().unwrap_or_default().to_string_lossy();
         let is_topology = !name.to_lowercase().ends_with(".toml")
-            && Table::parse(&text.text).is_err()
+            && (text.text.trim().is_empty() || Table::parse(&text.text).is_err())
             && Format::detect(&name, &text.text).is_ok();
         if !is_topology {
             return Self::from_text(Some(path), text);

@@ -27,6 +27,7 @@ pub(super) fn read(text: &str) -> Result<Draft> {
     let (from, to) = (table.required(FROM)?, table.required(TO)?);
     let columns = property_columns(&table, &mut draft)?;
     let direction = Direction { directed: table.column(&[DIRECTED])?, kind: kind_column(&table) };
+    draft.warn(direction.kind.as_ref().and_then(|column| stray_type(&table, column)));
     draft.aliases = respelt_names(&table, [&from, &to]);
     if let Some((written, name)) = draft.aliases.first_key_value() {
         let (written, name) = (backticked(written), backticked(name));
@@ -98,6 +99,17 @@ impl Direction {
 fn kind_column(table: &Table) -> Option<Column> {
     let index = table.headings().position(|heading| heading.eq_ignore_ascii_case(KIND));
     index.map(|index| table.column_at(index, None))
+}
+
+/// The warning for a cell that is none of Gephi's types, in a column that has some.
+fn stray_type(table: &Table, column: &Column) -> Option<String> {
+    let is_known = |row: &Row| gephi_type(row.text(column)).is_some();
+    table.rows().find(is_known)?;
+    let stray = table.rows().find(|row| !is_known(row) && !row.text(column).is_empty())?;
+    let (word, line) = (backticked(stray.text(column)), stray.line());
+    Some(format!(
+        "the type {word} on line {line} is not `Directed` or `Undirected`, and was ignored"
+    ))
 }
 
 /// Whether one of Gephi's types of edge runs one way.

@@ -8,6 +8,7 @@ use crate::listing::{links, links_in, names};
 fn gephi_says_which_edges_are_directed() {
     let rows = "Source,Target,Type\na,b,Directed\nb,c,Undirected\nc,d,fibre\n";
     assert_eq!(links_in(rows, Format::Csv), ["a>b", "b-c", "c-d"]);
+    assert!(read(rows, Format::Csv).unwrap().warnings()[0].contains("`fibre` on line 4"));
     let mixed = "graph [ node [ id 0 ] node [ id 1 ] node [ id 2 ]
         edge [ source 0 target 1 directed 1 ] edge [ source 1 target 2 directed 0 ] ]";
     assert_eq!(links_in(mixed, Format::Gml), ["0>1", "1-2"]);
