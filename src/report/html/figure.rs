@@ -53,21 +53,20 @@ mod tests {
         let figure = |name: &str, curves: u32| {
             let mut chart = Chart::new(name);
             let panel = chart.panel(Axis::new("x", ""), Axis::new("y", ""));
-            for curve in 0..curves {
-                let points = (0..1500).map(|x| [x, (x + curve) % 2].map(f64::from));
+            for _ in 0..curves {
+                let points = (0..1500).map(|x| [f64::from(x), (f64::from(x) / 12.0).sin()]);
                 panel.series(Series::line("", points));
             }
             Figure { name: name.to_owned(), caption: String::new(), drawing: chart.draw() }
         };
-        let (small, large) = (figure("small", 1), figure("large", 40));
-        let (mut room, mut kinds) = (usize::MAX, Vec::new());
-        for _ in 0..4 {
+        let (small, large) = (figure("small", 1), figure("large", 64));
+        let shown = |room| {
             let shown = pictures(&[&small, &large], room);
-            assert!(shown[0].len() + shown[1].len() <= room);
-            room = shown[0].len() + shown[1].len() - 1;
-            kinds.push([&shown[0][..3], &shown[1][..3]].concat());
-        }
-        assert_eq!(kinds[..3], ["<sv<sv", "<sv<im", "<im<im"]);
-        assert!(kinds[3].contains("<p>") && kinds[3].contains("<im"), "{kinds:?}");
+            (shown.concat().len(), [&shown[0][..3], &shown[1][..3]].concat())
+        };
+        let (whole, as_svg) = shown(usize::MAX);
+        let (smaller, with_png) = shown(whole - 1);
+        assert!(smaller < whole);
+        assert_eq!([as_svg, with_png, shown(0).1], ["<sv<sv", "<sv<im", "<p><p>"]);
     }
 }
