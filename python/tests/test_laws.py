@@ -49,7 +49,14 @@ def test_a_law_with_a_state_is_its_twin_in_timetide():
     twin = bittide_sim.run({**scenario, "control": {"kind": "custom", "file": "law.tt"}})
     report = bittide_sim.run(scenario, law=integrating)
     assert report.links["counter_max"].max() > 50
-    assert report.samples.equals(twin.samples) and report.nodes.equals(twin.nodes)
+    assert report.links.equals(twin.links) and report.nodes.equals(twin.nodes)
+
+    # A law in Timetide runs in rounds, which cut the samples into other stretches.
+    def extremes(samples):
+        curves = samples.groupby(["quantity", "node", "from"], dropna=False)
+        return curves.agg({"min": "min", "max": "max"})
+
+    assert extremes(report.samples).equals(extremes(twin.samples))
 
 
 def test_each_node_has_its_own_state_and_samples_on_the_callers_thread():
