@@ -12,6 +12,18 @@ pub(crate) trait Real:
 
     /// `then` where `self` is below `bound`, and `otherwise` elsewhere.
     fn if_below(self, bound: Self, then: Self, otherwise: Self) -> Self;
+
+    /// `bound` where that is below `self`, and `self` elsewhere, even where it is not a number.
+    #[inline(always)]
+    fn at_most(self, bound: Self) -> Self {
+        bound.if_below(self, bound, self)
+    }
+
+    /// `bound` where `self` is below that, and `self` elsewhere.
+    #[inline(always)]
+    fn at_least(self, bound: Self) -> Self {
+        self.if_below(bound, bound, self)
+    }
 }
 
 impl Real for f64 {

@@ -1,6 +1,6 @@
 //! Gives a network the weights and rates of its links, and checks that its frequencies fit them.
 
-use sim::{Hertz, Law, LinkId, Network, NodeId, Ppm};
+use sim::{Hertz, Law, LinkId, Network, Ppm};
 use topologies::Graph;
 
 use super::error::{Invalid, Place};
@@ -48,9 +48,8 @@ pub(super) fn check(tables: &Tables, network: &Network, resolver: &mut Resolver<
 
 /// Warns of the first link without gears whose ends cannot be pulled to one frequency.
 fn warn_of_frequencies(network: &Network, resolver: &mut Resolver<'_>) {
-    let frequency = |node| network.node(NodeId(node)).frequency;
-    let first = frequency(0);
-    if (0..network.node_count() as u32).all(|node| frequency(node) == first) {
+    let frequencies = network.frequencies();
+    if frequencies.iter().all(|&frequency| frequency == frequencies[0]) {
         return;
     }
     let pull = |node| match network.control(node) {

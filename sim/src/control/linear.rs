@@ -32,9 +32,15 @@ impl<R: Real> Coefficients<R> {
     /// The state after a sample whose counters add up to `sum`.
     #[inline(always)]
     pub(crate) fn update(self, control_state: ControlState<R>, sum: R) -> ControlState<R> {
-        let integral = control_state.integral + sum * self.interval;
-        let wanted = self.kp * sum + self.ki * integral + self.bias;
+        let (integral, wanted) = self.law(control_state.integral, sum);
         ControlState { integral, output: self.approach(control_state.output, wanted) }
+    }
+
+    /// The integral after such a sample, and the correction that the law wants.
+    #[inline(always)]
+    pub(crate) fn law(self, integral: R, sum: R) -> (R, R) {
+        let integral = integral + sum * self.interval;
+        (integral, self.kp * sum + self.ki * integral + self.bias)
     }
 
     /// The fractional correction that an output stands for.
@@ -47,10 +53,9 @@ impl<R: Real> Coefficients<R> {
     #[inline(always)]
     pub(crate) fn approach(self, output: R, wanted: R) -> R {
         let (zero, one) = (output.constant(0.0), output.constant(1.0));
-        let gap = wanted - output * self.step;
-        let sign = zero.if_below(gap, one, gap.if_below(zero, zero - one, zero));
-        let output = zero.if_below(self.step, output + sign, wanted);
-        let output = self.limit.if_below(output, self.limit, output);
-        output.if_below(zero - self.limit, zero - self.limit, output)
+        let present = output * self.step;
+        let stepped = wanted.if_below(present, output - one, output);
+        let stepped = present.if_below(wanted, output + one, stepped);
+        zero.if_below(self.step, stepped, wanted).at_most(self.limit).at_least(zero - self.limit)
     }
 }

@@ -25,6 +25,12 @@ impl Interval {
         }
     }
 
+    /// The numbers that are in both ranges.
+    #[inline]
+    pub(super) fn meet(self, other: Self) -> Self {
+        Self { low: self.low.at_least(other.low), high: self.high.at_most(other.high) }
+    }
+
     /// The distance between the ends; 0 if the range is empty.
     #[inline]
     pub(super) fn width(self) -> f64 {

@@ -11,6 +11,8 @@ use std::collections::BinaryHeap;
 
 use super::frame_scale::FrameScale;
 use super::interval::Interval;
+use super::phases::Phases;
+use super::rounds::Streak;
 use super::state::{FatalFault, NetworkState};
 use crate::time::{Instant, SIMULTANEOUS};
 use crate::{FaultKind, LinkId};
@@ -85,6 +87,19 @@ impl OverflowDetector {
         is_safe
     }
 
+    /// The streak of rounds of this length in which no buffer can reach a limit.
+    #[inline]
+    pub(super) fn streak(&self, state: &NetworkState, length: f64) -> Streak {
+        let (streak, room) = (Streak::within(self.rates), self.safe_below - self.movement);
+        if state.can_spill { streak.shorter_than(room / (self.speed() * length)) } else { streak }
+    }
+
+    /// Lets the reference ticks of such a streak pass.
+    #[inline]
+    pub(super) fn pass(&mut self, span: f64) {
+        self.movement += self.speed() * span;
+    }
+
     /// The first spill from the present until `until`. `update_clock` makes a node's clock known up
     /// to then, and `round` is the time in which most nodes sample once.
     pub(super) fn first_spill(
@@ -113,7 +128,7 @@ impl OverflowDetector {
                 let ends = [state.links[link as usize].from, state.links[link as usize].to];
                 ends.into_iter().for_each(|node| update_clock(state, node as usize));
                 let near = self.next_survey - self.movement;
-                self.examine(state, link, until, near, &mut first);
+                self.examine(state, (link, headroom(state, link, until)), until, near, &mut first);
             }
         }
         let nearest = self.watched.peek().map(|&Reverse((limit, _))| f64::from_bits(limit));
@@ -138,8 +153,10 @@ impl OverflowDetector {
         self.steepest = state.ramps.values().map(|change| change.slope.abs()).fold(0.0, f64::max);
         let near = NEAR.0.min(NEAR.1 * round * self.speed());
         let (mut first, mut least) = (None, f64::MAX);
+        let mut phases = Phases::at(state, until);
         for link in buffered_links(state) {
-            let left = self.examine(state, link, until, near, &mut first);
+            let left = headroom_at(state, link, state.lead_between(link, phases.ends(state, link)));
+            self.examine(state, (link, left), until, near, &mut first);
             least = if left > near { least.min(left) } else { least };
         }
         let soon = (ROUNDS_PER_SURVEY * round * self.speed()).max(f64::MIN_POSITIVE);
@@ -147,18 +164,17 @@ impl OverflowDetector {
         first
     }
 
-    /// Gives a link's headroom at `until`, and watches the link if that is `near` or less. A spill
-    /// since the present replaces `first` if it is earlier.
+    /// Watches a link if the headroom that it has `left` at `until` is `near` or less. A spill since
+    /// the present replaces `first` if it is earlier.
     #[inline]
     fn examine(
         &mut self,
         state: &NetworkState,
-        link: u32,
+        (link, left): (u32, f64),
         until: Instant,
         near: f64,
         first: &mut Option<FatalFault>,
-    ) -> f64 {
-        let left = headroom(state, link, until);
+    ) {
         if left <= self.speed() * until.since(state.now) {
             *first = earlier(first.take(), SpillSearch::new(state, link).between(state.now, until));
         }
@@ -166,7 +182,6 @@ impl OverflowDetector {
             // Numbers that are not negative sort like their bits.
             self.watched.push(Reverse(((self.movement + left).max(0.0).abs().to_bits(), link)));
         }
-        left
     }
 }
 
@@ -193,9 +208,14 @@ fn buffered_links(state: &NetworkState) -> impl Iterator<Item = u32> {
 
 /// How far a link's continuous occupancy is from the nearer limit; negative beyond it.
 fn headroom(state: &NetworkState, link: u32, time: Instant) -> f64 {
-    let link_state = &state.links[link as usize];
     let sent = time.plus(-state.latency_at(link, time));
-    let (whole, rest) = state.continuous_lead(link, sent, time);
+    headroom_at(state, link, state.continuous_lead(link, sent, time))
+}
+
+/// The same at a continuous lead.
+#[inline]
+fn headroom_at(state: &NetworkState, link: u32, (whole, rest): (i64, f64)) -> f64 {
+    let link_state = &state.links[link as usize];
     let occupancy = (whole + link_state.lambda) as f64 + rest;
     occupancy.min(f64::from(link_state.capacity) - occupancy)
 }

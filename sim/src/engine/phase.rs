@@ -13,7 +13,7 @@ use pulp::Arch;
 
 use super::interval::Interval;
 use super::overflow::OverflowDetector;
-use super::rounds::{Cadence, Rounds};
+use super::rounds::{Cadence, Rounds, Streak};
 use super::sample_queue::SampleQueue;
 use super::state::{FatalFault, NetworkState};
 use super::{Halt, Progress};
@@ -99,11 +99,13 @@ impl PhaseEngine {
         self.detector.note_change(link.0);
     }
 
-    /// Writes the state back and forgets the lanes, for a node's clock to be replaced.
-    pub(crate) fn reset(&mut self, state: &mut NetworkState) {
-        self.write_back(state);
-        self.invalidate();
-        self.idle_rounds = None;
+    /// Takes in the new clock of a node that was stopped, and whose links are all down.
+    pub(crate) fn note_restart(&mut self, state: &NetworkState, node: NodeId) {
+        let node_state = &state.nodes[node.index()];
+        self.detector.note(Interval::of(node_state.clock.newest().rate * node_state.rate_scale));
+        self.rounds.iter_mut().for_each(|rounds| rounds.show_restart(state, node.index()));
+        self.queue.remove(node.index());
+        self.queue.push(state, node.index());
     }
 
     /// Keeps the clocks of these nodes, and of no others, up to date at every stop. The state must
@@ -171,8 +173,16 @@ impl PhaseEngine {
             if end.since(until) > SIMULTANEOUS {
                 return Ok(true);
             }
-            let goes_on = rounds.next(state, &self.followed, &mut self.queue);
-            self.work += rounds.work();
+            let streak = match self.queue.is_empty() {
+                true => self.detector.streak(state, cadence.length),
+                false => Streak::NONE,
+            };
+            let (streak, from) =
+                (streak.shorter_than(until.since(end) / cadence.length), state.now);
+            let streak = streak.shorter_than((WORK_PER_REPORT / rounds.work_per_round()) as f64);
+            let goes_on = rounds.next(state, &self.followed, streak, &mut self.queue);
+            self.detector.pass(state.now.since(from));
+            self.work += rounds.work_per_round() * (1 + rounds.passed as usize);
             self.detector.note(rounds.new_rates);
             if !goes_on {
                 self.pause_rounds(state);

@@ -10,7 +10,7 @@ use crate::{Drift, Network, NodeId, Ppm, Seconds};
 
 impl NetworkState {
     /// Makes a stopped node one that starts at `time`, with a count of 0 and a new controller. Its
-    /// oscillator keeps its error. The state must have been written back.
+    /// oscillator keeps its error. The node must have been touched.
     pub(crate) fn restart_node(
         &mut self,
         network: &Network,

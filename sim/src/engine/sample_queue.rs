@@ -39,6 +39,11 @@ impl SampleQueue {
         }
     }
 
+    #[inline]
+    pub(super) fn is_empty(&self) -> bool {
+        self.sorted.is_empty() && self.latecomers.is_empty() && self.later.is_empty()
+    }
+
     /// The running node that samples first; of several at once, the one with the lowest index.
     #[inline]
     pub(super) fn first(&mut self, state: &NetworkState) -> Option<usize> {
@@ -59,6 +64,14 @@ impl SampleQueue {
             Some(_) => drop(self.latecomers.pop()),
             None => drop(self.sorted.pop_front()),
         }
+    }
+
+    /// Removes a node wherever it is.
+    pub(super) fn remove(&mut self, node: usize) {
+        let is_other = |entry: &Entry| *entry as u32 as usize != node;
+        self.sorted.retain(is_other);
+        self.latecomers.retain(|Reverse(entry)| is_other(entry));
+        self.later.retain(is_other);
     }
 
     /// The first latecomer, if it comes before all sorted entries.

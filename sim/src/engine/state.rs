@@ -190,9 +190,20 @@ impl NetworkState {
     /// at `sent` and the receiver's at `time`.
     #[inline]
     pub(crate) fn continuous_lead(&self, link: u32, sent: Instant, time: Instant) -> (i64, f64) {
-        let (LinkState { from, to, .. }, gears) = (&self.links[link as usize], self.gears(link));
-        let sender = gears[0].phase(self.nodes[*from as usize].clock.phase_at(sent));
-        let receiver = gears[1].phase(self.nodes[*to as usize].clock.phase_at(time));
+        let LinkState { from, to, .. } = self.links[link as usize];
+        let phase = |node: u32, time| self.nodes[node as usize].clock.phase_at(time);
+        self.lead_between(link, [phase(from, sent), phase(to, time)])
+    }
+
+    /// The same, given the phases of the sender's and the receiver's clocks.
+    #[inline]
+    pub(super) fn lead_between(
+        &self,
+        link: u32,
+        [sender, receiver]: [(i64, f64); 2],
+    ) -> (i64, f64) {
+        let gears = self.gears(link);
+        let (sender, receiver) = (gears[0].phase(sender), gears[1].phase(receiver));
         (sender.0 - receiver.0, sender.1 - receiver.1)
     }
 

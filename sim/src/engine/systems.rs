@@ -9,14 +9,14 @@ use crate::adjacency::Adjacency;
 use crate::clock::{Clock, Piece, SampleTiming};
 use crate::control::{ControlInputs, Regulator};
 use crate::gear::Gear;
-use crate::network::{ChangingLatency, Crystal, LateStart};
+use crate::network::{ChangingLatency, LateStart};
 use crate::oscillator::Oscillator;
 use crate::time::Timebase;
 use crate::{Control, Drift, Link, Network, NodeId, Seconds};
 
 /// The frequency that time is counted in: the first node's, so that a uniform network's is exact.
 pub(crate) fn timebase(network: &Network) -> Timebase {
-    Timebase(network.node(NodeId(0)).frequency)
+    Timebase(network.frequency(NodeId(0)))
 }
 
 /// When a node samples, given its nominal frequency over the reference frequency.
@@ -62,8 +62,7 @@ fn pack_controlled_clocks(
     timebase: Timebase,
     look_backs: &[f64],
 ) -> Vec<NodeState> {
-    network.map_nodes::<(&Crystal, Option<&Control>), _>(|id, (crystal, own)| {
-        let control = own.unwrap_or(network.default_control());
+    network.map_controls(|id, crystal, control| {
         let nominal_rate = crystal.frequency.0 / timebase.0.0;
         let first = Piece { lag: 0.0, rate: nominal_rate * (1.0 + crystal.offset.fraction()) };
         NodeState {
@@ -119,8 +118,7 @@ pub(super) fn apply_rates(
 /// The weights and the noise, and the links by receiver if any node's law looks at single links.
 pub(super) fn pack_inputs(network: &Network, seed: u64, incoming: &Adjacency) -> ControlInputs {
     let mut has_own_law = false;
-    let noise = network.map_nodes::<Option<&Control>, _>(|_, own| {
-        let control = own.unwrap_or(network.default_control());
+    let noise = network.map_controls(|_, _, control| {
         has_own_law |= control.gains().is_none();
         control.noise
     });

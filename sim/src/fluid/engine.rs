@@ -9,7 +9,6 @@ use super::integrator::{Attempt, Integrator};
 use super::step::Solution;
 use crate::clock::nearest;
 use crate::engine::{FatalFault, Halt, NetworkState, Progress, look_backs};
-use crate::network::LateStart;
 use crate::time::Instant;
 use crate::{FaultKind, LinkId, Network, NodeId, Seconds};
 
@@ -59,8 +58,7 @@ impl FluidEngine {
             look_backs(network).into_iter().fold(0.0, f64::max) / equations.reference;
         let kept = equations.longest_delay().max(longest_link);
         let history = handover::read(state, &equations, kept);
-        let mut starts =
-            network.map_nodes::<Option<&LateStart>, _>(|_, late| late.map_or(0.0, |it| it.0.0));
+        let mut starts: Vec<f64> = network.starts().into_iter().map(|start| start.0).collect();
         state.restarts.iter().for_each(|(node, time)| starts[node.index()] = time.0);
         Self {
             integrator: Integrator::new(equations, history, TOLERANCE),

@@ -186,6 +186,21 @@ impl Network {
         self.nodes.iter().enumerate().map(entry).collect()
     }
 
+    /// Packs an array in the order of node ids from each node's oscillator and control settings.
+    pub(crate) fn map_controls<T>(
+        &self,
+        mut pack: impl FnMut(NodeId, &Crystal, &Control) -> T,
+    ) -> Vec<T> {
+        self.map_nodes::<(&Crystal, Option<&Control>), _>(|id, (crystal, own)| {
+            pack(id, crystal, own.unwrap_or(&self.control))
+        })
+    }
+
+    /// When each node starts.
+    pub(crate) fn starts(&self) -> Vec<Seconds> {
+        self.map_nodes::<Option<&LateStart>, _>(|_, late| late.map_or(Seconds(0.0), |it| it.0))
+    }
+
     /// Packs an array in the order of link ids from a component, or an empty one if no link has it.
     pub(crate) fn map_links_if_any<C: hecs::Component, T>(
         &self,

@@ -19,10 +19,15 @@ impl Network {
         [ends.from, ends.to].map(|node| rate.unwrap_or_else(|| self.frequency(node)))
     }
 
+    /// Every node's nominal frequency, in the order of their ids.
+    pub fn frequencies(&self) -> Vec<Hertz> {
+        self.map_nodes::<&Crystal, _>(|_, crystal| crystal.frequency)
+    }
+
     /// By node, the nominal rate of the frames that a program counts there: that of its links, or
     /// without any its own frequency. The error is a node with two links of different rates.
     pub fn counting_rates(&self) -> Result<Vec<Hertz>, (NodeId, [LinkId; 2])> {
-        let mut rates = self.map_nodes::<&Crystal, _>(|_, crystal| crystal.frequency);
+        let mut rates = self.frequencies();
         if self.query::<&Rate>().iter().next().is_none() {
             return Ok(rates);
         }

@@ -89,6 +89,12 @@ impl Recorders {
         self.percentiles.as_ref().map_or(0, |percentiles| percentiles.weight(index, nominal_period))
     }
 
+    /// How many of a node's samples from `index` on stand for none in the percentiles.
+    #[inline]
+    pub(crate) fn uncounted(&self, index: i64, nominal_period: f64) -> u64 {
+        self.percentiles.as_ref().map_or(u64::MAX, |it| it.uncounted(index, nominal_period))
+    }
+
     /// Counts an occupancy `weight` times towards the percentiles.
     #[inline]
     pub(crate) fn tally(&mut self, link: LinkId, occupancy: i64, weight: u64) {

@@ -40,13 +40,33 @@ impl Percentiles {
     /// How many samples a node's sample `index` stands for, given its period in reference ticks.
     #[inline]
     pub(crate) fn weight(&self, index: i64, nominal_period: f64) -> u64 {
-        let age = (index - ((self.centred.whole + self.centred.part) / nominal_period) as i64)
-            .max(0) as u64;
+        let age = self.age(index, nominal_period);
+        let (size, chosen) = self.group(age);
+        if age == chosen { size } else { 0 }
+    }
+
+    /// How many of a node's samples from `index` on have no weight, at least.
+    #[inline]
+    pub(crate) fn uncounted(&self, index: i64, nominal_period: f64) -> u64 {
+        let age = self.age(index, nominal_period);
+        let (size, chosen) = self.group(age);
+        chosen.checked_sub(age).unwrap_or_else(|| self.group((age | (size - 1)) + 1).1 - age)
+    }
+
+    /// The samples of a node between centring and its sample `index`.
+    #[inline]
+    fn age(&self, index: i64, nominal_period: f64) -> u64 {
+        (index - ((self.centred.whole + self.centred.part) / nominal_period) as i64).max(0) as u64
+    }
+
+    /// The size of the group of samples with an age, and the age of the one that counts for them.
+    #[inline]
+    fn group(&self, age: u64) -> (u64, u64) {
         let doublings = u64::BITS - (age >> self.unthinned.trailing_zeros()).leading_zeros();
         // Which sample of a group counts varies, so that nothing periodic is favoured.
         let chosen = (age >> doublings).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 24;
         let size = 1 << doublings;
-        if (age ^ chosen) & (size - 1) == 0 { size } else { 0 }
+        (size, age & !(size - 1) | chosen & (size - 1))
     }
 
     pub(crate) fn add(&mut self, link: LinkId, occupancy: i64, weight: u64) {

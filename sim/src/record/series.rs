@@ -95,6 +95,11 @@ impl SeriesRecorder {
         self.nodes.add(node.0, [low.0, high.0]);
     }
 
+    /// When the open stretch will be long enough.
+    pub(crate) fn due(&self) -> Seconds {
+        Seconds(self.due)
+    }
+
     /// Whether the open stretch is long enough at `time`.
     pub(crate) fn is_due(&self, time: Seconds) -> bool {
         time.0 >= self.due

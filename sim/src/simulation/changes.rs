@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use super::agenda::Action;
 use super::capture::CapturedLsn;
 use super::{RunningProgram, Simulation};
-use crate::engine::{FatalFault, Halt, LatencyRamp, NodeState};
+use crate::engine::{FatalFault, Halt, LatencyRamp, NodeState, Phases};
 use crate::fluid::FluidEngine;
 use crate::time::SIMULTANEOUS;
 use crate::{Change, FaultKind, Link, LinkId, Moment, NodeId, Seconds};
@@ -160,9 +160,10 @@ impl Simulation<'_> {
         self.state.recorders.centre(now, time);
         self.state.can_spill = !self.settings.bottomless;
         self.conditions.centred = Some(time);
+        let mut phases = Phases::for_leads(&self.state);
         for (id, link) in (0..).map(LinkId).zip(self.network.links()) {
             if self.state.links[id.index()].live {
-                self.centre_link(id, link);
+                self.centre_at(id, link, phases.lead(&self.state, id.0));
             }
         }
         self.capture = Some(CapturedLsn::new(&self.state));
@@ -173,8 +174,12 @@ impl Simulation<'_> {
 
     /// Makes a live link's buffer, which holds its fill at present.
     pub(super) fn centre_link(&mut self, id: LinkId, link: Link) {
+        self.centre_at(id, link, self.state.lead_at(id.0, self.state.now));
+    }
+
+    #[inline]
+    fn centre_at(&mut self, id: LinkId, link: Link, lead: i64) {
         self.state.recorders.uncentred.remove(&id);
-        let lead = self.state.lead_at(id.0, self.state.now);
         self.state.links[id.index()].centre(lead, link.buffer, link.fill);
     }
 }

@@ -4,7 +4,7 @@ use super::memory::Sizes;
 use super::validate::SetupError;
 use crate::clock::Clock;
 use crate::engine::{LANES, rounds_kept, timebase, timing};
-use crate::{Engine, Network, NodeId, Seconds, Settings};
+use crate::{Engine, Network, Seconds, Settings};
 
 /// The pieces of phase that all clocks together keep: 4 GB.
 const HISTORY: Limit = Limit("control periods in flight, over all nodes", 268_435_456.0);
@@ -45,23 +45,24 @@ impl RunCost {
         look_backs: &[f64],
     ) -> Result<Self, SetupError> {
         let (reference, mut cost) = (timebase(network).0.0, Self::default());
-        let (mut history, mut rates) = (0.0, Vec::with_capacity(look_backs.len()));
+        let mut history = 0.0;
         let (mut sizes, mut rounds) = (Sizes::default(), Vec::with_capacity(look_backs.len()));
-        for (id, &look_back) in (0..).map(NodeId).zip(look_backs) {
-            let (frequency, control) = (network.node(id).frequency.0, network.control(id));
+        let rates = network.map_controls(|id, crystal, control| {
+            let (frequency, look_back) = (crystal.frequency.0, look_backs[id.index()]);
             let nominal_rate = frequency / reference;
-            let timing = timing(&control, nominal_rate);
+            let timing = timing(control, nominal_rate);
             let waiting = (control.delay.0 / control.period.0) as f64;
             history += Clock::pieces_needed(timing, look_back) + waiting;
             sizes.pieces += Clock::pieces_kept(timing, look_back) as f64 + waiting;
             let longest = (look_back / reference).max(control.delay.0 as f64 / frequency);
             sizes.longest = Seconds(sizes.longest.0.max(longest));
             rounds.push(((look_back / timing.nominal_period) as usize).saturating_add(2));
-            rates.push((frequency, frequency / control.period.0 as f64, look_back * nominal_rate));
             sizes.law_words += control.compiled().map_or(0, |law| law.state_words()) as f64;
             cost.fastest = cost.fastest.max(frequency);
             cost.samples += control.extra_work() * frequency / control.period.0 as f64;
-        }
+            sizes.has_own_laws |= control.gains().is_none();
+            (frequency, frequency / control.period.0 as f64, look_back * nominal_rate)
+        });
         HISTORY.allow(history)?;
         cost.frame_events = rates.iter().map(|rate| rate.0).sum();
         cost.samples += rates.iter().map(|rate| rate.1).sum::<f64>();
@@ -78,7 +79,7 @@ impl RunCost {
         let slots = degrees.chunks(LANES).filter_map(|block| block.iter().max());
         (sizes.nodes, sizes.links) = (rates.len() as f64, network.link_count() as f64);
         (sizes.has_gears, sizes.has_weights) = (!gears.is_empty(), !network.weights().is_empty());
-        sizes.slots = slots.map(|&slots| f64::from(slots)).sum();
+        sizes.slots = slots.map(|&slots| f64::from(slots.next_multiple_of(2))).sum();
         (sizes.rounds, sizes.frames) =
             (rounds_kept(rounds) as f64 + 1.0, cost.frames.min(FRAMES.1));
         sizes.allow_run(settings).map(|()| cost)

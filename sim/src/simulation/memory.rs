@@ -18,6 +18,9 @@ const SLOT: f64 = 184.0;
 const LANE_PIECE: f64 = 32.0;
 const CLOCK_PIECE: f64 = 16.0;
 const FRAME: f64 = 32.0;
+/// The bytes of eight links' counters in the rounds, and of a link as a law of the user's own sees it.
+const COUNTERS: f64 = 256.0;
+const SHOWN_LINK: f64 = 8.0;
 /// The bytes of a link in the measuring of how far the counters move.
 const MOVEMENT: f64 = 48.0;
 /// The bytes of a link's gears and of its weight in a state, and of both in the fluid model.
@@ -44,6 +47,8 @@ pub(super) struct Sizes {
     /// Whether any link has gears, and whether any has a weight.
     pub(super) has_gears: bool,
     pub(super) has_weights: bool,
+    /// Whether any node has a law of the user's own.
+    pub(super) has_own_laws: bool,
     /// The words in the states of all laws in Timetide.
     pub(super) law_words: f64,
 }
@@ -79,6 +84,8 @@ impl Sizes {
         let movement = if waits { MOVEMENT } else { 0.0 };
         let bytes_if = |is_used: bool, bytes: f64| if is_used { bytes } else { 0.0 };
         let optional = bytes_if(self.has_gears, GEARS) + bytes_if(self.has_weights, WEIGHT);
+        let shown = bytes_if(self.has_own_laws, SHOWN_LINK);
+        let slot = SLOT + bytes_if(self.has_weights || self.has_own_laws, COUNTERS);
         let each = [
             STATE[0]
                 + copies * size_of::<NodeState>() as f64
@@ -87,7 +94,8 @@ impl Sizes {
             (1.0 + copies) * (STATE[1] + optional)
                 + fluids * (FLUID[1] + bytes_if(optional > 0.0, COUPLING))
                 + movement
-                + SLOT * self.slots / self.links.max(1.0),
+                + shown
+                + slot * self.slots / self.links.max(1.0),
         ];
         let history =
             (1.0 + copies) * CLOCK_PIECE * self.pieces + LANE_PIECE * self.rounds * self.nodes;

@@ -3,7 +3,7 @@
 use super::Simulation;
 use super::lifetime::LookAhead;
 use super::stop_conditions::MINUTE;
-use crate::engine::{NodeState, PhaseEngine};
+use crate::engine::{NodeState, PhaseEngine, Phases};
 use crate::{Caution, Engine, LinkId, Moment, NodeId, NodeOutcome, Outcome, Seconds};
 
 impl Simulation<'_> {
@@ -77,9 +77,10 @@ impl Simulation<'_> {
 
     /// Takes every live link down, so that it keeps its final value.
     pub(super) fn close_links(&mut self) {
+        let mut phases = Phases::for_leads(&self.state);
         for link in 0..self.state.links.len() {
             if self.state.links[link].live {
-                let lead = self.state.lead_at(link as u32, self.state.now);
+                let lead = phases.lead(&self.state, link as u32);
                 self.state.links[link].close(lead);
             }
         }

@@ -3,6 +3,7 @@
 use super::agenda::Action;
 use super::stop_conditions::later;
 use super::{SetupError, Simulation};
+use crate::engine::Phases;
 use crate::firmware::link_up_delay;
 use crate::{Change, LinkId, Moment, NodeId, Rules, Seconds, When};
 
@@ -17,9 +18,8 @@ impl Simulation<'_> {
             }
         }
         let mut schedule = |time, action| self.agenda.add(timebase.instant(time), action);
-        let mut starts = Vec::with_capacity(network.node_count());
+        let (starts, reframes) = (network.starts(), network.map_controls(|_, _, it| it.reframes()));
         for (id, node_state) in (0..).map(NodeId).zip(&self.state.nodes) {
-            starts.push(network.node(id).start);
             if !(0.0 < node_state.clock.newest().rate
                 && node_state.clock.newest().rate < 2.0 * node_state.nominal_rate)
             {
@@ -29,7 +29,7 @@ impl Simulation<'_> {
                     cause,
                 });
             }
-            match network.control(id).reframes() {
+            match reframes[id.index()] {
                 Moment::Settled => self.reframers.push(id),
                 Moment::At(time) => {
                     schedule(time, Action::Reframe(id));
@@ -39,6 +39,7 @@ impl Simulation<'_> {
             }
         }
         let mut last_start = starts.iter().copied().fold(Seconds(0.0), later);
+        let mut phases = Phases::for_leads(&self.state);
         for (id, link) in (0..).zip(network.links()) {
             let link_up_time = Self::link_up_time(link, |node| starts[node.index()]);
             let delay = link_up_delay(&self.settings, LinkId(id));
@@ -47,7 +48,7 @@ impl Simulation<'_> {
             if link_up_time.0 > 0.0 {
                 schedule(link_up_time, Action::Connect(LinkId(id)));
             } else {
-                let lead = self.state.lead_at(id, self.state.now);
+                let lead = phases.lead(&self.state, id);
                 self.state.links[id as usize].open(lead);
             }
         }

@@ -114,8 +114,8 @@ impl StopConditions {
 }
 
 fn longest_period(network: &Network) -> Seconds {
-    let period = |node| network.control(node).period.0 as f64 / network.node(node).frequency.0;
-    Seconds((0..network.node_count() as u32).map(NodeId).map(period).fold(0.0, f64::max))
+    let periods = network.map_controls(|_, crystal, it| it.period.0 as f64 / crystal.frequency.0);
+    Seconds(periods.into_iter().fold(0.0, f64::max))
 }
 
 pub(super) fn later(one: Seconds, other: Seconds) -> Seconds {

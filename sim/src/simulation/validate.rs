@@ -1,5 +1,7 @@
 //! Refuses networks and settings whose values make no sense.
 
+use crate::Drift;
+use crate::network::{Crystal, LateStart};
 use crate::{
     Change, Control, Engine, LinkId, Moment, Network, NodeId, Procedure, Quantity, Seconds,
     Settings, When,
@@ -61,10 +63,13 @@ const OFFSET: &str = "an offset must be within ±1,000,000 ppm";
 const KNOWN: &str = "it names a node or link that the network does not have";
 
 fn require(rules: &[Rule], part: impl FnOnce() -> String) -> Result<(), SetupError> {
-    match rules.iter().find(|(holds, _)| !holds) {
-        Some(&(_, cause)) => Err(SetupError::Invalid { part: part(), cause }),
-        None => Ok(()),
-    }
+    broken(rules).map_or(Ok(()), |cause| Err(SetupError::Invalid { part: part(), cause }))
+}
+
+/// What the first rule that does not hold says.
+#[inline]
+fn broken(rules: &[Rule]) -> Option<&'static str> {
+    rules.iter().find(|(holds, _)| !holds).map(|&(_, cause)| cause)
 }
 
 fn time(time: Seconds) -> Rule {
@@ -80,7 +85,7 @@ pub(crate) fn validate(network: &Network, settings: &Settings) -> Result<(), Set
     let has_node = |node: NodeId| (node.index() < network.node_count(), KNOWN);
     let has_link = |link: LinkId| (link.index() < network.link_count(), KNOWN);
     require(&[(network.node_count() > 0, "it has no nodes")], || "the network".into())?;
-    (0..network.node_count() as u32).try_for_each(|id| node(network, NodeId(id)))?;
+    nodes(network)?;
     for (id, link) in network.links().enumerate() {
         require(&[has_node(link.from), has_node(link.to)], || format!("link {id}"))?;
         let fits = (link.fill <= link.buffer, "the fill must not exceed the buffer");
@@ -167,18 +172,28 @@ fn latency_offset(network: &Network, settings: &Settings) -> Result<(), SetupErr
     })
 }
 
-fn node(network: &Network, id: NodeId) -> Result<(), SetupError> {
-    let node = network.node(id);
-    let part = || format!("node {}", node.name);
-    let frequency = (1e-9..=1e15).contains(&node.frequency.0);
-    let frequency = (frequency, "the frequency must be from 1e-9 to 1e15 Hz");
-    require(&[frequency, (node.offset.0.abs() < 1e6, OFFSET), time(node.start)], part)?;
-    require(&control(&network.control(id)), part)?;
-    let Some(drift) = network.drift(id) else { return Ok(()) };
+fn nodes(network: &Network) -> Result<(), SetupError> {
+    type Parts<'a> = (&'a Crystal, Option<&'a LateStart>, Option<&'a Control>, Option<&'a Drift>);
+    let causes = network.map_nodes::<Parts<'_>, _>(|_, (crystal, late, own, drifting)| {
+        let frequency = (1e-9..=1e15).contains(&crystal.frequency.0);
+        let frequency = (frequency, "the frequency must be from 1e-9 to 1e15 Hz");
+        let start = time(late.map_or(Seconds(0.0), |it| it.0));
+        broken(&[frequency, (crystal.offset.0.abs() < 1e6, OFFSET), start])
+            .or_else(|| broken(&control(own.unwrap_or(network.default_control()))))
+            .or_else(|| broken(&drift(drifting?)))
+    });
+    match (0..).map(NodeId).zip(causes).find_map(|(id, cause)| Some((id, cause?))) {
+        Some((id, cause)) => {
+            Err(SetupError::Invalid { part: format!("node {}", network.name(id)), cause })
+        }
+        None => Ok(()),
+    }
+}
+
+fn drift(drift: &Drift) -> [Rule; 2] {
     let (amplitude, period) = drift.thermal.map_or((0.0, 1.0), |(size, period)| (size.0, period.0));
     let finite = [drift.ramp.0, drift.wander.0, amplitude].iter().all(|value| value.is_finite());
-    let cycle = (period > 0.0, "a thermal period must be above 0");
-    require(&[(finite, "drift must be finite"), cycle], part)
+    [(finite, "drift must be finite"), (period > 0.0, "a thermal period must be above 0")]
 }
 
 fn control(control: &Control) -> [Rule; 7] {

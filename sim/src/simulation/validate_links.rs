@@ -51,11 +51,12 @@ fn laws(network: &Network) -> Result<(), SetupError> {
         degrees
     });
     let mut needed = 0.0;
-    for id in (0..network.node_count() as u32).map(NodeId) {
-        let control = network.control(id);
-        let Some(law) = control.compiled() else { continue };
-        needed += law.state_words() as f64;
-        if degrees[id.index()] > law.degree() {
+    let laws =
+        network.map_controls(|_, _, it| it.compiled().map(|law| (law.state_words(), law.degree())));
+    for (id, law) in (0..).map(NodeId).zip(laws) {
+        let Some((words, degree)) = law else { continue };
+        needed += words as f64;
+        if degrees[id.index()] > degree {
             let cause = "its law was compiled for fewer links than lead into it";
             return Err(SetupError::Invalid { part: format!("node {}", network.name(id)), cause });
         }

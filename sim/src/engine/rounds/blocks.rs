@@ -8,7 +8,6 @@ use super::controllers::Controllers;
 use super::drift::Drifts;
 use super::f64x8::F64x8;
 use super::layout::{LANES, Lanes};
-use super::slot::Mask;
 use crate::clock::{ROUNDER, SampleTiming};
 use crate::control::{Coefficients, Regulator};
 use crate::engine::node::NodeState;
@@ -32,10 +31,10 @@ pub(super) struct Block {
     pub(super) sample_state: [SampleState; 2],
     /// The uncorrected relative rates for the coming period.
     pub(super) free_rate: Lanes,
-    /// The sum of the leads at which the counters are 0.
-    pub(super) zero: Lanes,
-    /// The lanes for which the open round has computed a sample.
-    pub(super) sampled: Mask,
+    /// What [`sum_start`](super::leads::sum_start) gives for each lane.
+    pub(super) sum_start: Lanes,
+    /// A bit for each lane for which the open round has computed a sample.
+    pub(super) sampled: u8,
     /// A bit for each lane that holds its node's state; for the others the network state does.
     pub(super) held: u8,
     pub(super) drifts: Option<Box<Drifts>>,
@@ -112,6 +111,11 @@ impl BlockLayout {
     #[inline(always)]
     pub(super) fn slots(self) -> std::ops::Range<usize> {
         self.start as usize..self.end as usize
+    }
+
+    #[inline(always)]
+    pub(super) fn pairs(self) -> usize {
+        (self.end - self.start) as usize / 2
     }
 }
 

@@ -1,11 +1,11 @@
 //! Eight numbers in vector registers.
 
-use std::array::from_fn;
 use std::ops::{Add, Div, Mul, Sub};
 
 use pulp::Simd;
 use pulp::bytemuck::{cast, cast_slice, cast_slice_mut};
 
+use super::instructions;
 use super::layout::{LANES, Lanes};
 use crate::clock::ROUNDER;
 use crate::real::Real;
@@ -68,11 +68,15 @@ impl<S: Simd, const N: usize> F64x8<S, N> {
         self.load(&MASKS[usize::from(bits)].0)
     }
 
-    /// The low 32 bits of each lane.
+    /// The low 32 bits of each lane of two vectors.
     #[inline(always)]
-    pub(super) fn low_bits(self) -> [i32; LANES] {
-        let bits: [u64; LANES] = cast(self.lanes());
-        from_fn(|lane| bits[lane] as i32)
+    pub(super) fn low_words(self, other: Self) -> [i32; 2 * LANES] {
+        let (registers, mut words) = ([self.1, other.1], [0; 2 * LANES]);
+        for (i, &two) in registers.as_flattened().as_chunks().0.iter().enumerate() {
+            let words = &mut words[2 * i * S::F64_LANES..][..2 * S::F64_LANES];
+            instructions::low_words(self.0, two, words);
+        }
+        words
     }
 
     /// The lanes, which are whole numbers from 0 to 2^51.
@@ -109,14 +113,23 @@ impl<S: Simd, const N: usize> F64x8<S, N> {
         self
     }
 
-    /// A bit for each lane that is above 0.
+    /// A bit for each lane that is below its bound.
     #[inline(always)]
-    pub(super) fn bits(self) -> u8 {
+    pub(super) fn below(self, bound: Self) -> u8 {
         let mut bits = 0;
-        for (lane, value) in self.lanes().into_iter().enumerate() {
-            bits |= u8::from(value > 0.0) << lane;
+        for i in 0..N {
+            bits |= instructions::below(self.0, self.1[i], bound.1[i]) << (i * S::F64_LANES);
         }
         bits
+    }
+
+    /// The greater of this vector, which is not negative, and the magnitude of another.
+    #[inline(always)]
+    pub(super) fn max_abs(mut self, other: Self) -> Self {
+        for i in 0..N {
+            self.1[i] = instructions::max_abs(self.0, self.1[i], other.1[i]);
+        }
+        self
     }
 
     #[inline(always)]
@@ -137,21 +150,6 @@ impl<S: Simd, const N: usize> F64x8<S, N> {
             all = self.0.max_f64s(all, self.1[i]);
         }
         self.0.reduce_max_f64s(all)
-    }
-
-    #[inline(always)]
-    pub(super) fn sum(self) -> f64 {
-        let mut all = self.1[0];
-        for i in 1..N {
-            all = self.0.add_f64s(all, self.1[i]);
-        }
-        self.0.reduce_sum_f64s(all)
-    }
-
-    /// Whether any lane is other than positive zero.
-    #[inline(always)]
-    pub(super) fn any(self) -> bool {
-        self.lanes().into_iter().fold(0, |bits, value| bits | value.to_bits()) != 0
     }
 
     #[inline(always)]
@@ -177,6 +175,24 @@ impl<S: Simd, const N: usize> Real for F64x8<S, N> {
             self.1[i] = self.0.select_f64s(below, then.1[i], otherwise.1[i]);
         }
         self
+    }
+
+    #[inline(always)]
+    fn at_most(self, bound: Self) -> Self {
+        if instructions::is_x86(self.0) {
+            bound.min(self)
+        } else {
+            bound.if_below(self, bound, self)
+        }
+    }
+
+    #[inline(always)]
+    fn at_least(self, bound: Self) -> Self {
+        if instructions::is_x86(self.0) {
+            bound.max(self)
+        } else {
+            self.if_below(bound, bound, self)
+        }
     }
 }
 

@@ -8,8 +8,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::layout::{LANES, lanes_of};
-use super::slot::Mask;
+use super::layout::{ALL_LANES, LANES, lanes_of};
 use crate::control::{CompiledLaw, LaneSamples, LawLanes, Readings};
 use crate::engine::node::NodeState;
 
@@ -56,7 +55,7 @@ impl Laws {
     pub(super) fn new(nodes: &[NodeState], numbers: &mut LawNumbers) -> Self {
         let mut laws = Self::default();
         for (lane, NodeState { regulator, .. }) in nodes.iter().enumerate() {
-            if regulator.is_linear() || !regulator.is_repeatable() {
+            if regulator.is_linear() {
                 continue;
             }
             laws.lanes |= 1 << lane;
@@ -107,15 +106,16 @@ impl Laws {
 
     /// Accepts the states of the lanes that were sampled in the round that is over.
     #[inline(always)]
-    pub(super) fn commit(&mut self, sampled: &Mask) {
+    pub(super) fn commit(&mut self, sampled: u8) {
         for Compiled { before, after, .. } in &mut self.compiled {
-            if *sampled == [-1; LANES] {
+            if sampled == ALL_LANES {
                 std::mem::swap(before, after);
                 continue;
             }
             for (before, after) in before.iter_mut().zip(after) {
                 for lane in 0..LANES {
-                    before[lane] ^= (before[lane] ^ after[lane]) & i64::from(sampled[lane]) as u64;
+                    let is_sampled = sampled >> lane & 1 == 1;
+                    before[lane] = if is_sampled { after[lane] } else { before[lane] };
                 }
             }
         }

@@ -2,8 +2,9 @@
 //!
 //! Eight consecutive nodes form a block, and a *slot* holds one incoming link of each. In most
 //! networks the senders of a slot can be chosen to be consecutive too, or to be two such runs, so
-//! that their clocks are loaded whole instead of one by one. A link keeps its place whether it is up
-//! or down, so an event changes only its own slot.
+//! that their clocks are loaded whole instead of one by one. Where a block's nodes have the same few
+//! senders, each of those gets a slot. A link keeps its place whether it is up or down, so an event
+//! changes only its own slot.
 
 use std::array::from_fn;
 use std::collections::HashMap;
@@ -13,16 +14,22 @@ use super::cadence::Cadence;
 use crate::engine::state::NetworkState;
 
 pub(crate) const LANES: usize = 8;
+/// A bit for every lane.
+pub(super) const ALL_LANES: u8 = u8::MAX;
 /// Stands for the link of a lane that has none.
 pub(super) const NO_LINK: u32 = u32::MAX;
 /// A group of links looks for a slot that has room for all of it among this many.
 const SLOTS_TRIED: usize = 64;
+/// The links of a block with more slots than about this are sorted before they are grouped.
+const GROUPS_SEARCHED: usize = 8;
 
 /// Where the senders of a slot are. Positions count from one block before the first lane.
 #[derive(Clone, Copy)]
 pub(super) enum Senders {
     /// Consecutive lanes.
     Run(u32),
+    /// The same lane for all.
+    Same(u32),
     /// The second run in the lanes of the mask, and the first in the others.
     Blend { runs: [u32; 2], mask: u8 },
     /// The lanes listed in this row of [`Tables::scattered`].
@@ -41,9 +48,9 @@ pub(super) struct Source {
 }
 
 impl Source {
-    /// Whether the slot reads the newest pieces, of senders in one run or two.
+    /// Whether the slot reads the newest pieces, of one sender or of senders in one run or two.
     pub(super) fn is_regular(&self) -> bool {
-        self.age == 0 && matches!(self.senders, Senders::Run(_) | Senders::Blend { .. })
+        self.age == 0 && !matches!(self.senders, Senders::Scattered(_) | Senders::Mixed(_))
     }
 }
 
@@ -87,8 +94,14 @@ pub(super) fn reading(state: &NetworkState, cadence: &Cadence, node: usize, link
 }
 
 impl Tables {
-    /// How to load what the lanes of a slot read.
-    pub(super) fn source(&mut self, readings: [Reading; LANES]) -> Source {
+    /// How to load what the lanes of a slot read, of which the first `used` belong to nodes.
+    pub(super) fn source(&mut self, mut readings: [Reading; LANES], used: usize) -> Source {
+        let ((age, position), _) = readings[0];
+        let step = u32::from(readings[..used].iter().any(|it| it.0 != (age, position)));
+        for lane in used..LANES {
+            let ((age, before), rest) = readings[lane - 1];
+            readings[lane] = ((age, before + step), rest);
+        }
         let places = readings.map(|(place, _)| place);
         let (age, latencies) = (places[0].0, self.row_of(Lanes(readings.map(|(_, rest)| rest))));
         if places.iter().any(|place| place.0 != age) {
@@ -99,6 +112,7 @@ impl Tables {
         let starts: [u32; LANES] = from_fn(|lane| places[lane].1 - lane as u32);
         let senders = match starts.iter().find(|&&start| start != starts[0]) {
             None => Senders::Run(starts[0]),
+            Some(_) if step == 0 => Senders::Same(position),
             Some(&other) if starts.iter().all(|&start| start == starts[0] || start == other) => {
                 let mask = (0..LANES).map(|lane| u8::from(starts[lane] == other) << lane).sum();
                 Senders::Blend { runs: [starts[0], other], mask }
@@ -112,17 +126,27 @@ impl Tables {
     }
 
     /// Makes one lane of a slot read something else, if it does not already.
-    pub(super) fn redirect(&mut self, source: &mut Source, lane: usize, wanted: Reading) {
+    pub(super) fn redirect(
+        &mut self,
+        source: &mut Source,
+        (lane, used): (usize, usize),
+        wanted: Reading,
+    ) {
         if self.reading(*source, lane) != wanted {
             let mut readings = from_fn(|lane| self.reading(*source, lane));
             readings[lane] = wanted;
-            *source = self.source(readings);
+            *source = self.source(readings, used);
         }
     }
 
-    fn reading(&self, Source { senders, age, latencies }: Source, lane: usize) -> Reading {
+    pub(super) fn reading(
+        &self,
+        Source { senders, age, latencies }: Source,
+        lane: usize,
+    ) -> Reading {
         let place = match senders {
             Senders::Run(first) => (age, first + lane as u32),
+            Senders::Same(position) => (age, position),
             Senders::Blend { runs, mask } => {
                 (age, runs[usize::from(mask >> lane & 1)] + lane as u32)
             }
@@ -146,7 +170,8 @@ impl Tables {
     }
 }
 
-/// Links of one block whose senders are the same distance from their receivers.
+/// Links of one block that have the same sender, or senders the same distance from their receivers.
+#[derive(Clone)]
 struct Group {
     mask: u8,
     links: [u32; LANES],
@@ -155,13 +180,14 @@ struct Group {
 /// Shares out the links of one block after another among slots.
 #[derive(Default)]
 pub(super) struct SlotBuilder {
-    /// The distance, lane and id of each link of the block.
-    entries: Vec<(i64, usize, u32)>,
-    groups: Vec<Group>,
+    /// The sender, lane and id of each link of the block.
+    entries: Vec<(u32, usize, u32)>,
+    /// The groups, each with the sender or the distance that its links share.
+    groups: Vec<(i64, Group)>,
 }
 
 impl SlotBuilder {
-    /// The links of each slot of the block of these nodes.
+    /// The links of each slot of the block of these nodes. The slots come in pairs.
     pub(super) fn slots(
         &mut self,
         state: &NetworkState,
@@ -171,43 +197,57 @@ impl SlotBuilder {
         self.entries.clear();
         for (lane, node) in nodes.enumerate() {
             let links = state.incoming.of(node);
-            let distance = |link: u32| i64::from(state.links[link as usize].from) - node as i64;
-            self.entries.extend(links.iter().map(|&link| (distance(link), lane, link)));
+            self.entries.extend(links.iter().map(|&it| (state.links[it as usize].from, lane, it)));
             depth = depth.max(links.len());
         }
-        self.group();
-        self.pack(depth);
-        self.groups.iter().map(|group| group.links)
+        let paired = depth.next_multiple_of(2);
+        if !self.group(|sender, _| sender.into(), paired) {
+            self.group(|sender, lane| i64::from(sender) - lane as i64, usize::MAX);
+            self.groups.sort_by_key(|(key, group)| (group.mask.count_zeros(), *key));
+            self.pack(depth);
+        }
+        self.groups.resize(paired, (0, Group::EMPTY));
+        self.groups.iter().map(|(_, group)| group.links)
     }
 
-    /// Sorts the block's links into groups of equal distance, the largest first.
-    fn group(&mut self) {
-        self.entries.sort_unstable_by_key(|&(distance, ..)| distance);
+    /// Sorts the block's links into groups by a key of sender and lane, and tells whether that takes
+    /// at most so many groups.
+    fn group(&mut self, key: impl Fn(u32, usize) -> i64, most: usize) -> bool {
         self.groups.clear();
-        let mut previous = None;
-        for &(distance, lane, link) in &self.entries {
-            let joins = |group: &Group| previous == Some(distance) && group.mask >> lane & 1 == 0;
-            if !self.groups.last().is_some_and(joins) {
-                self.groups.push(Group { mask: 0, links: [NO_LINK; LANES] });
-            }
-            let last = self.groups.len() - 1;
-            self.groups[last].put(lane, link);
-            previous = Some(distance);
+        // Only among many groups is a search for each link slower than a sort.
+        let is_sorted = self.entries.len() > GROUPS_SEARCHED * LANES;
+        if is_sorted {
+            self.entries
+                .sort_unstable_by_key(|&(sender, lane, link)| (key(sender, lane), lane, link));
         }
-        self.groups.sort_by_key(|group| group.mask.count_zeros());
+        for &(sender, lane, link) in &self.entries {
+            let (key, count) = (key(sender, lane), self.groups.len());
+            let searched = &self.groups[if is_sorted { count.saturating_sub(1) } else { 0 }..];
+            let fits = |(other, group): &(i64, Group)| *other == key && group.mask >> lane & 1 == 0;
+            let at = searched.iter().position(fits).map(|at| count - searched.len() + at);
+            if at.is_none() {
+                if count == most {
+                    return false;
+                }
+                self.groups.push((key, Group::EMPTY));
+            }
+            self.groups[at.unwrap_or(count)].1.put(lane, link);
+        }
+        true
     }
 
     /// Keeps the `depth` largest groups as slots, and fills their gaps with the other groups.
     fn pack(&mut self, depth: usize) {
         let (slots, rest) = self.groups.split_at_mut(depth);
         let mut first_free = [0; LANES];
-        for group in rest {
-            let whole = slots.iter().take(SLOTS_TRIED).position(|slot| slot.mask & group.mask == 0);
+        for (_, group) in rest {
+            let whole =
+                slots.iter().take(SLOTS_TRIED).position(|slot| slot.1.mask & group.mask == 0);
             for lane in (0..LANES).filter(|lane| group.mask >> lane & 1 == 1) {
-                while slots[first_free[lane]].links[lane] != NO_LINK {
+                while slots[first_free[lane]].1.links[lane] != NO_LINK {
                     first_free[lane] += 1;
                 }
-                slots[whole.unwrap_or(first_free[lane])].put(lane, group.links[lane]);
+                slots[whole.unwrap_or(first_free[lane])].1.put(lane, group.links[lane]);
             }
         }
         self.groups.truncate(depth);
@@ -215,6 +255,8 @@ impl SlotBuilder {
 }
 
 impl Group {
+    const EMPTY: Self = Self { mask: 0, links: [NO_LINK; LANES] };
+
     fn put(&mut self, lane: usize, link: u32) {
         self.mask |= 1 << lane;
         self.links[lane] = link;

@@ -1,95 +1,99 @@
-//! The stage of a sweep that reads the links' leads, and records those of the round before.
-
-use std::array::from_fn;
+//! The stage of a sweep that reads the links' leads.
 
 use pulp::Simd;
 
-use super::blocks::Block;
 use super::f64x8::F64x8;
 use super::gears::GearLanes;
-use super::i32x8::I32x8;
-use super::layout::{LANES, Source};
+use super::layout::{Lanes, Source};
 use super::pieces::Line;
-use super::senders::{any_senders, load, runs};
-use super::slot::Slot;
+use super::senders::{any_senders, runs};
 use super::tile::{Reading, RoundInputs, Tile};
 use crate::clock::ROUNDER;
 use crate::real::Real;
 use crate::time::SIMULTANEOUS;
 
-/// Records the samples of the round before, and raises `latest_stray` to the time of each at which a
-/// link left its reference.
-#[inline(always)]
-pub(super) fn record<S: Simd, const N: usize>(
-    round: &RoundInputs<'_>,
-    tile: &Tile<'_>,
-    mut slots: &mut [Slot],
-    margin: i32,
-    latest_stray: &mut F64x8<S, N>,
-) {
-    let (zero, margin) =
-        (latest_stray.constant(0.0), I32x8::<S, N>::splat(latest_stray.simd(), margin));
-    for (index, (block, layout)) in tile.blocks.iter().zip(tile.layouts).enumerate() {
-        let own_slots;
-        (own_slots, slots) = slots.split_at_mut((layout.end - layout.start) as usize);
-        let (sampled, mut strayed) = (margin.load(&block.sampled), margin.constant(0));
-        for slot in own_slots {
-            strayed = strayed | slot.record(margin, sampled);
-        }
-        if strayed.any() {
-            let (older, position) =
-                (round.history[1].columns(), (tile.first_block + index + 1) * LANES);
-            let constants = round.constants[layout.constants as usize].load(zero);
-            let number = constants.number(load(zero, older.count, position));
-            let time = number * constants.timing.nominal_period + load(zero, older.lag, position);
-            let strayed = strayed.lanes();
-            let strayed = zero.load(&from_fn(|lane| f64::from(strayed[lane])));
-            *latest_stray = latest_stray.max(strayed.if_below(zero, time, *latest_stray));
-        }
-    }
-}
-
-/// Reads the leads of a tile's links into their slots, and gives each block its sum and its doubt.
+/// Reads the leads of a tile's links into their slots, gives each block its sum, and finds the lanes
+/// that are due and certain.
 #[inline(always)]
 pub(super) fn read<S: Simd, const N: usize>(
     zero: F64x8<S, N>,
     round: &RoundInputs<'_>,
     newest: Line<&[f64]>,
     tile: &mut Tile<'_>,
-    mut slots: &mut [Slot],
 ) {
-    let (latencies, tolerance) = (&round.tables.latencies[..], round.tolerance);
-    for (index, layout) in tile.layouts.iter().enumerate() {
-        let (sources, own_slots): (&[Source], _);
-        sources = &round.sources[layout.slots()];
-        (own_slots, slots) = slots.split_at_mut(sources.len());
-        let (time, count) = (zero.load(&tile.own.time[index]), zero.load(&tile.own.count[index]));
-        let shift = zero.constant(ROUNDER) - count;
-        let (block, reading) = (&tile.blocks[index], &mut tile.readings[index]);
-        let empty = Sum::new(zero, sources.len());
+    let mut doubtful = read_regular(zero, round, newest, tile);
+    while doubtful != 0 {
+        read_link_by_link(zero, round, newest, tile, doubtful.trailing_zeros() as usize);
+        doubtful &= doubtful - 1;
+    }
+}
 
-        // A first look pairs the nearest edge with the furthest reading, whichever links have them.
-        if layout.is_regular && round.gears.is_none() {
-            let (mut sum, mut furthest) = (empty, zero);
-            for (source, slot) in sources.iter().zip(&mut *own_slots) {
-                let sender = runs(zero, newest, source);
-                let gap = (time - zero.load(&latencies[source.latencies as usize].0)) - sender.time;
-                furthest = furthest.max(gap.abs());
-                let (lead, edge) = lead(sender, gap, shift);
-                slot.last = sum.add(lead, edge);
-            }
-            sum.doubt = sum.doubt + tolerance.bend(furthest);
-            sum.finish(block, reading);
-            let certain = zero.constant(tolerance.certain);
-            if !sum.doubt.if_below(certain, zero, round.due(time, block.held)).any() {
-                continue;
-            }
+/// Takes a first look, which pairs a lane's nearest edge with its furthest reading, whichever links
+/// have them. Gives a bit for each block of the tile that is irregular or leaves a doubt.
+#[inline(always)]
+fn read_regular<S: Simd, const N: usize>(
+    zero: F64x8<S, N>,
+    round: &RoundInputs<'_>,
+    newest: Line<&[f64]>,
+    tile: &mut Tile<'_>,
+) -> u32 {
+    let (latencies, tolerance) = (&round.tables.latencies[..], round.tolerance);
+    let (length, mut doubtful) = (zero.constant(round.length), 0);
+    let (mut slots, mut sources) = (&mut *tile.slots, tile.sources);
+    for (index, layout) in tile.layouts.iter().enumerate() {
+        let (own_slots, own_sources);
+        (own_slots, slots) = slots.split_at_mut(layout.pairs());
+        (own_sources, sources) = sources.split_at(layout.pairs());
+        let (block, reading) = (&tile.blocks[index], &mut tile.readings[index]);
+        let time = zero.load(&tile.own.time[index]);
+        reading.due = block.held & time.below(length);
+        if !layout.is_regular {
+            doubtful |= 1 << index;
+            continue;
         }
-        let mut sum = empty;
-        for ((source, slot), at) in sources.iter().zip(own_slots).zip(layout.slots()) {
-            let sender = any_senders(zero, round, newest, source);
-            let gap = (time - zero.load(&latencies[source.latencies as usize].0)) - sender.time;
-            let (lead, edge) = match round.gears {
+        let shift = zero.constant(ROUNDER) - zero.load(&tile.own.count[index]);
+        let (mut sum, mut furthest) = (Sum::new(zero, &block.sum_start), zero);
+        for (sources, pair) in own_sources.iter().zip(own_slots) {
+            let mut leads = [zero; 2];
+            for (source, shifted) in sources.iter().zip(&mut leads) {
+                let sender = runs(zero, newest, source);
+                let gap = gap(time, latencies, source, sender);
+                let edge;
+                (*shifted, edge) = lead(sender, gap, shift);
+                furthest = furthest.max_abs(gap);
+                sum.add(*shifted, edge);
+            }
+            pair.last.0 = leads[0].low_words(leads[1]);
+        }
+        sum.doubt = sum.doubt + tolerance.bend(furthest);
+        sum.finish(tolerance.certain, reading);
+        doubtful |= u32::from(reading.certain != reading.due) << index;
+    }
+    doubtful
+}
+
+/// Reads one block of a tile, whatever its senders and gears, with the doubt of each link on its own.
+#[inline(always)]
+fn read_link_by_link<S: Simd, const N: usize>(
+    zero: F64x8<S, N>,
+    round: &RoundInputs<'_>,
+    newest: Line<&[f64]>,
+    tile: &mut Tile<'_>,
+    index: usize,
+) {
+    let (layout, tolerance) = (tile.layouts[index], round.tolerance);
+    let (latencies, first) = (&round.tables.latencies[..], layout.start - tile.layouts[0].start);
+    let pairs = first as usize / 2..first as usize / 2 + layout.pairs();
+    let (time, count) = (zero.load(&tile.own.time[index]), zero.load(&tile.own.count[index]));
+    let (shift, mut at) = (zero.constant(ROUNDER) - count, layout.start as usize);
+    let mut sum = Sum::new(zero, &tile.blocks[index].sum_start);
+    for (sources, pair) in tile.sources[pairs.clone()].iter().zip(&mut tile.slots[pairs]) {
+        let mut leads = [zero; 2];
+        for (source, shifted) in sources.iter().zip(&mut leads) {
+            let sender = any_senders(zero, (tile.history, round.tables), newest, source);
+            let gap = gap(time, latencies, source, sender);
+            let edge;
+            (*shifted, edge) = match round.gears {
                 None => lead(sender, gap, shift),
                 Some(gears) => {
                     let own = round.constants[layout.constants as usize].load(zero);
@@ -97,14 +101,27 @@ pub(super) fn read<S: Simd, const N: usize>(
                 }
             };
             let beyond = gap.max(zero.constant(-tolerance.reach) - gap).max(zero);
-            slot.last = sum.add(lead, edge + tolerance.bend(beyond));
+            sum.add(*shifted, edge.abs() + tolerance.bend(beyond));
+            at += 1;
         }
-        sum.finish(block, reading);
+        pair.last.0 = leads[0].low_words(leads[1]);
     }
+    sum.finish(tolerance.certain, &mut tile.readings[index]);
+}
+
+/// How long after its sender's sample the frame was sent that each link of a slot delivers at `time`.
+#[inline(always)]
+fn gap<S: Simd, const N: usize>(
+    time: F64x8<S, N>,
+    latencies: &[Lanes],
+    source: &Source,
+    sender: Line<F64x8<S, N>>,
+) -> F64x8<S, N> {
+    (time - time.load(&latencies[source.latencies as usize].0)) - sender.time
 }
 
 /// The leads from lines that are read `gap` after their samples, shifted by [`ROUNDER`], and how far
-/// each phase is from that count. `shift` is the same shift less the receivers' counts. A tie is
+/// each phase is beyond that count. `shift` is the same shift less the receivers' counts. A tie is
 /// rounded either way, and then is in doubt.
 #[inline(always)]
 fn lead<S: Simd, const N: usize>(
@@ -114,7 +131,7 @@ fn lead<S: Simd, const N: usize>(
 ) -> (F64x8<S, N>, F64x8<S, N>) {
     let origin = shift + sender.count;
     let shifted = sender.rate.mul_add(gap, origin);
-    (shifted, sender.rate.mul_add(gap, origin - shifted).abs())
+    (shifted, sender.rate.mul_add(gap, origin - shifted))
 }
 
 /// The same through the gears of the senders and the receivers, given the receivers' counts and
@@ -133,10 +150,10 @@ fn geared_lead<S: Simd, const N: usize>(
     let (whole, rest) = senders.phase(sender.count, sender.rate * gap);
     let origin = (whole - reads) + rounder;
     let shifted = rest + origin;
-    (shifted, (rest + (origin - shifted)).abs())
+    (shifted, rest + (origin - shifted))
 }
 
-/// The sum of a block's leads, and the greatest doubt in any.
+/// The sum of a block's counters, and the greatest doubt in any.
 #[derive(Clone, Copy)]
 struct Sum<S: Simd, const N: usize> {
     /// The sum of the bits of shifted leads. Once all are in, it is a shifted number itself.
@@ -144,25 +161,27 @@ struct Sum<S: Simd, const N: usize> {
     doubt: F64x8<S, N>,
 }
 
+/// The bits to which the shifted leads of so many slots add up to the shifted sum of their counters,
+/// given the sum of the leads at which those are 0.
+pub(super) fn sum_start(slots: usize, zero: i64) -> f64 {
+    let surplus = ROUNDER.to_bits().wrapping_mul(1_u64.wrapping_sub(slots as u64));
+    f64::from_bits(surplus.wrapping_sub(zero as u64))
+}
+
 impl<S: Simd, const N: usize> Sum<S, N> {
-    /// A sum to which so many leads will be added.
     #[inline(always)]
-    fn new(zero: F64x8<S, N>, leads: usize) -> Self {
-        let surplus = ROUNDER.to_bits().wrapping_mul(1_u64.wrapping_sub(leads as u64));
-        Self { bits: zero.constant(f64::from_bits(surplus)), doubt: zero }
-    }
-
-    /// Adds shifted leads, and gives them modulo 2^32.
-    #[inline(always)]
-    fn add(&mut self, shifted: F64x8<S, N>, doubt: F64x8<S, N>) -> [i32; LANES] {
-        (self.bits, self.doubt) = (self.bits.add_bits(shifted), self.doubt.max(doubt));
-        shifted.low_bits()
+    fn new(zero: F64x8<S, N>, start: &Lanes) -> Self {
+        Self { bits: zero.load(&start.0), doubt: zero }
     }
 
     #[inline(always)]
-    fn finish(self, block: &Block, reading: &mut Reading) {
-        let leads = self.bits - self.bits.constant(ROUNDER);
-        reading.sum.0 = (leads - leads.load(&block.zero.0)).lanes();
-        reading.doubt.0 = self.doubt.lanes();
+    fn add(&mut self, shifted: F64x8<S, N>, doubt: F64x8<S, N>) {
+        (self.bits, self.doubt) = (self.bits.add_bits(shifted), self.doubt.max_abs(doubt));
+    }
+
+    #[inline(always)]
+    fn finish(self, certain: f64, reading: &mut Reading) {
+        reading.sum.0 = (self.bits - self.bits.constant(ROUNDER)).lanes();
+        reading.certain = reading.due & self.doubt.below(self.doubt.constant(certain));
     }
 }

@@ -15,7 +15,7 @@ mod controllers;
 mod drift;
 mod f64x8;
 mod gears;
-mod i32x8;
+mod instructions;
 mod kernel;
 mod laws;
 mod layout;
@@ -24,12 +24,15 @@ mod optional;
 mod packed;
 mod pieces;
 mod ramps;
+mod recording;
 mod samples;
 mod senders;
 mod slot;
 mod statistics;
+mod streak;
 mod sums;
 mod sweeper;
+mod threads;
 mod tile;
 
 pub(super) use cadence::Cadence;
@@ -40,7 +43,7 @@ use packed::Packed;
 use pulp::Arch;
 use ramps::Ramps;
 use slot::LEAD_RANGE;
-use statistics::RateRanges;
+pub(super) use streak::Streak;
 use sweeper::Sweeper;
 
 use super::interval::Interval;
@@ -52,23 +55,24 @@ use crate::time::Instant;
 /// sample, in exact samples.
 const RELEASE_COST: f64 = 1.5;
 const SIDE_COST: f64 = 0.4;
-/// Rounds are judged by what they saved over this many.
-const ROUNDS_PER_REVIEW: u32 = 16;
+/// Rounds are judged by what they saved over this many sweeps.
+const SWEEPS_PER_REVIEW: u32 = 16;
 
 /// A network's lanes, and the round that is open on them.
 pub(super) struct Rounds {
     packed: Packed,
     sweeper: Sweeper,
     ramps: Ramps,
-    rate_ranges: RateRanges,
     /// The start of the first round since the lanes were filled.
     first_start: f64,
     /// The nodes that are read further back than the lanes remember. Their clocks get every piece.
     far_read: Vec<u32>,
     /// The scaled rates of the samples that the open round has computed.
     pub(super) new_rates: Interval,
-    /// The rounds since the last review, and the exact samples that they have saved.
-    rounds: u32,
+    /// The rounds that passed in a streak just before the open one.
+    pub(super) passed: u32,
+    /// The sweeps since the lanes were filled, and the exact samples saved since the last review.
+    sweeps: u32,
     saved: f64,
     leads: Vec<(u32, i64)>,
 }
@@ -77,28 +81,28 @@ impl Rounds {
     /// Lays out a network, with every lane empty.
     pub(super) fn new(state: &NetworkState, cadence: Cadence, arch: Arch) -> Self {
         let packed = Packed::new(state, cadence);
-        let far_read =
-            state.running().filter(|(_, it)| cadence.depth_for(&it.clock) > cadence.depth);
+        let nodes = (0..).zip(&state.nodes);
+        let far_read = nodes.filter(|(_, it)| cadence.depth_for(&it.clock) > cadence.depth);
         Self {
             sweeper: Sweeper::new(&packed, arch),
             packed,
             ramps: Ramps::default(),
-            rate_ranges: RateRanges::new(state),
             first_start: 0.0,
-            far_read: far_read.map(|(node, _)| node as u32).collect(),
+            far_read: far_read.map(|(node, _)| node).collect(),
             new_rates: Interval::EMPTY,
-            rounds: 0,
+            passed: 0,
+            sweeps: 0,
             saved: 0.0,
             leads: vec![],
         }
     }
 
     pub(super) fn is_parallel(&self) -> bool {
-        self.sweeper.is_parallel()
+        self.sweeper.threads.is_parallel()
     }
 
     /// The work of a round, in slots.
-    pub(super) fn work(&self) -> usize {
+    pub(super) fn work_per_round(&self) -> usize {
         self.packed.work
     }
 
@@ -117,7 +121,7 @@ impl Rounds {
         queue: &mut SampleQueue,
     ) -> bool {
         self.first_start = self.packed.cadence.first_start(state);
-        (self.packed.start, self.rounds, self.saved) = (self.first_start, 0, 0.0);
+        (self.packed.start, self.sweeps, self.saved) = (self.first_start, 0, 0.0);
         self.sweeper.reset();
         for (_, node_state) in state.running() {
             let (clock, scale) = (&node_state.clock, node_state.rate_scale);
@@ -128,11 +132,12 @@ impl Rounds {
                 clock.newest().lag,
             );
         }
-        if !self.are_leads_in_range(state) {
+        if !self.are_leads_in_range(state, 0) {
             return false;
         }
         queue.reset(self.packed.cadence.length);
         for (node, node_state) in state.nodes.iter().enumerate() {
+            self.packed.fetch_links(state, node);
             self.packed.show_history(node, &node_state.clock);
             if !changed[node] && self.packed.fits(state, node) {
                 self.packed.load(state, node, self.packed.parity);
@@ -140,49 +145,61 @@ impl Rounds {
                 queue.push(state, node);
             }
         }
-        self.sweep(state, None, queue)
+        self.sweep(state, false, Streak::NONE, queue)
     }
 
-    /// Ends the open round, all of whose exact samples have been taken, and opens the next. Tells
-    /// whether rounds should go on.
+    /// Ends the open round, all of whose exact samples have been taken, and opens the next, or a later
+    /// one at the end of a streak. Tells whether rounds should go on.
     #[inline]
     pub(super) fn next(
         &mut self,
         state: &mut NetworkState,
         followed: &[u32],
+        mut streak: Streak,
         queue: &mut SampleQueue,
     ) -> bool {
         let end = self.end();
         for &node in self.far_read.iter().chain(followed) {
             self.update_clock(state, node as usize, end);
+            streak = Streak::NONE;
         }
         if state.recorders.percentiles.is_some() {
-            self.packed.tally(state, &mut self.leads);
+            streak = streak.shorter_than(self.packed.tally(state, &mut self.leads) as f64 + 1.0);
         }
-        self.rate_ranges.widen(&self.packed);
+        if let Some(series) = &state.recorders.series {
+            let due = state.timebase.instant(series.due());
+            streak = streak.shorter_than(due.since(end) / self.packed.cadence.length);
+        }
         self.packed.commit();
-        let can_go_on = self.sweep(state, Some(state.stability.margin as i32), queue);
+        if streak.rounds > 0
+            && !(state.ramps.is_empty() && self.are_leads_in_range(state, streak.rounds))
+        {
+            streak = Streak::NONE;
+        }
+        let can_go_on = self.sweep(state, true, streak, queue);
         let series = state.recorders.series.as_ref();
         if series.is_some_and(|series| series.is_due(state.timebase.seconds(state.now))) {
             for node in 0..state.nodes.len() {
+                self.packed.fetch_links(state, node);
                 self.flush(state, node);
             }
             state.advance_to(state.now);
         }
-        self.rounds += 1;
+        self.sweeps += 1;
         can_go_on
-            && (!self.rounds.is_multiple_of(ROUNDS_PER_REVIEW)
+            && (!self.sweeps.is_multiple_of(SWEEPS_PER_REVIEW)
                 || std::mem::take(&mut self.saved) > 0.0)
     }
 
     /// Whether the rounds since the lanes were filled have passed a review.
     pub(super) fn have_paid(&self) -> bool {
-        self.rounds > ROUNDS_PER_REVIEW
+        self.sweeps > SWEEPS_PER_REVIEW
     }
 
     /// Empties all lanes, so that the network state is whole at its present.
     pub(super) fn close(&mut self, state: &mut NetworkState) {
         for node in 0..state.nodes.len() {
+            self.packed.fetch_links(state, node);
             if self.packed.holds(node) {
                 self.empty_lane(state, node);
             }
@@ -202,6 +219,14 @@ impl Rounds {
             queue.push(state, node);
             self.saved -= RELEASE_COST;
         }
+    }
+
+    /// Shows the lanes the new clock of a node that no link reads at present.
+    pub(super) fn show_restart(&mut self, state: &NetworkState, node: usize) {
+        let (clock, scale) = (&state.nodes[node].clock, state.nodes[node].rate_scale);
+        self.sweeper.note(Interval::of(clock.newest().rate * scale), 0.0, clock.newest().lag);
+        self.packed.show_history(node, clock);
+        self.packed.show_newest(node, clock);
     }
 
     /// Brings a node's clock up to `time`, before which all exact samples have been taken.
@@ -251,30 +276,35 @@ impl Rounds {
     fn sweep(
         &mut self,
         state: &mut NetworkState,
-        margin: Option<i32>,
+        records: bool,
+        streak: Streak,
         queue: &mut SampleQueue,
     ) -> bool {
         self.ramps.update(&mut self.packed, state);
-        let result = self.sweeper.run(&mut self.packed, state, margin);
+        let result = self.sweeper.run(&mut self.packed, state, records, streak);
+        if result.passed > 0 {
+            state.now = Instant { whole: self.packed.start, part: 0.0 };
+        }
+        self.passed = result.passed;
         if result.latest_stray >= 0.0 {
             state.stability.note_stray(Instant { whole: result.latest_stray, part: 0.0 });
         }
         self.new_rates = result.rates;
-        self.saved += result.samples - LANE_COST * state.nodes.len() as f64;
-        for part in 0..self.sweeper.workspaces.len() {
-            while let Some(node) = self.sweeper.workspaces[part].listed.pop() {
-                self.release(state, node as usize, queue);
-            }
+        let saved = result.samples - LANE_COST * state.nodes.len() as f64;
+        self.saved += saved * f64::from(1 + result.passed);
+        while let Some(node) = self.sweeper.threads.pop_listed() {
+            self.release(state, node as usize, queue);
         }
-        self.are_leads_in_range(state)
+        self.are_leads_in_range(state, 0)
     }
 
-    /// Whether every lead up to the end of the open round is near enough to the reference that its
-    /// link had when the lanes were filled.
+    /// Whether every lead until so many rounds after the open one is near enough to the reference that
+    /// its link had when the lanes were filled.
     #[inline]
-    fn are_leads_in_range(&self, state: &NetworkState) -> bool {
-        let span = self.packed.end() - self.first_start + 2.0 * self.packed.cadence.longest_period;
+    fn are_leads_in_range(&self, state: &NetworkState, rounds: u32) -> bool {
         let (cadence, rates) = (&self.packed.cadence, self.sweeper.rates);
+        let end = self.packed.end() + f64::from(rounds) * cadence.length;
+        let span = end - self.first_start + 2.0 * cadence.longest_period;
         let stretch =
             if state.ramps.is_empty() { 0.0 } else { cadence.length * cadence.depth as f64 };
         let moved = state.frame_scale.speed(rates, 0.0) * span;
@@ -296,7 +326,7 @@ impl Rounds {
     fn flush(&mut self, state: &mut NetworkState, node: usize) {
         if self.packed.holds(node) {
             self.packed.flush_links(state, node);
-            self.rate_ranges.flush(state, node);
+            self.packed.flush_rates(state, node);
         }
     }
 }

@@ -4,8 +4,7 @@ use pulp::Simd;
 
 use super::controllers::{Controllers, Scratch};
 use super::f64x8::F64x8;
-use super::layout::{LANES, lanes_of};
-use super::slot::Slot;
+use super::layout::LANES;
 use super::tile::{RoundInputs, Tile};
 use crate::control::LaneSamples;
 use crate::engine::node::NodeState;
@@ -34,13 +33,13 @@ pub(super) fn drift<S: Simd, const N: usize>(
 }
 
 /// Gives the blocks of a tile their sums with weights and noise, and asks the users' own laws about
-/// the samples that are due and certain. `slots` and `nodes` start with the tile's first.
+/// the samples that are due and certain. `nodes` start with the tile's first.
 #[inline(always)]
 pub(super) fn controllers<S: Simd, const N: usize>(
     zero: F64x8<S, N>,
     round: &RoundInputs<'_>,
     tile: &mut Tile<'_>,
-    (slots, nodes): (&[Slot], &mut [NodeState]),
+    nodes: &mut [NodeState],
     scratch: &mut Scratch,
 ) {
     for (index, block) in tile.blocks.iter_mut().enumerate() {
@@ -49,7 +48,7 @@ pub(super) fn controllers<S: Simd, const N: usize>(
         };
         let (layout, reading) = (tile.layouts[index], &mut tile.readings[index]);
         if let Some(counters) = counters {
-            let slots = &slots[(layout.start - tile.layouts[0].start) as usize..];
+            let slots = &tile.slots[(layout.start - tile.layouts[0].start) as usize / 2..];
             reading.sum.0 = counters.read(zero, slots, &mut scratch.counters).lanes();
         }
         let constants = round.constants[layout.constants as usize].load(zero);
@@ -60,19 +59,18 @@ pub(super) fn controllers<S: Simd, const N: usize>(
         if laws.lanes == 0 {
             continue;
         }
-        if round.unrecorded.is_some() {
-            laws.commit(&block.sampled);
+        if tile.open.records {
+            laws.commit(block.sampled);
         }
         let time = match laws.reads_time {
             true => round.seconds(number * constants.timing.nominal_period, &tile.own.lag[index]),
             false => zero,
         };
-        let due = round.due(zero.load(&tile.own.time[index]), block.held & laws.lanes);
-        let output = zero.load(&block.sample_state[round.parity & 1].output.0);
+        let output = zero.load(&block.sample_state[tile.open.parity & 1].output.0);
         let mut samples = LaneSamples {
             inputs: round.inputs,
             first_node: (tile.first_block + index) * LANES,
-            active: round.certain(due, reading).bits(),
+            active: reading.certain & laws.lanes,
             index: number.lanes(),
             time: time.lanes(),
             interval: constants.coefficients.interval.lanes(),
@@ -81,8 +79,6 @@ pub(super) fn controllers<S: Simd, const N: usize>(
             counters: if counters.is_some() { &scratch.counters } else { &[] },
         };
         let (nodes, memories) = (&mut nodes[index * LANES..], &mut scratch.memories);
-        for lane in lanes_of(laws.ask(&mut samples, nodes, memories, &mut reading.wanted.0)) {
-            reading.doubt.0[lane] = f64::INFINITY;
-        }
+        reading.certain &= !laws.ask(&mut samples, nodes, memories, &mut reading.wanted.0);
     }
 }

@@ -1,7 +1,6 @@
 //! The network in packed arrays, and the moving of one node's state into its lane and back.
 
 use std::array::from_fn;
-use std::collections::VecDeque;
 
 use super::blocks::{Block, BlockConstants, BlockLayout, DelayLines};
 use super::cadence::Cadence;
@@ -9,8 +8,10 @@ use super::controllers::Controllers;
 use super::gears::Gears;
 use super::laws::LawNumbers;
 use super::layout::{LANES, SlotBuilder, Source, Tables, reading};
-use super::pieces::Pieces;
-use super::slot::Slot;
+use super::leads::sum_start;
+use super::pieces::{History, Pieces};
+use super::recording::RateRange;
+use super::slot::{Place, SlotPair};
 use crate::Seconds;
 use crate::clock::Clock;
 use crate::control::ControlState;
@@ -38,9 +39,10 @@ pub(super) struct Packed {
     pub(super) gears: Gears,
     pub(super) constants: Vec<BlockConstants>,
     pub(super) blocks: Vec<Block>,
-    pub(super) slots: Vec<Slot>,
-    /// Every node's newest piece at the start of the open round, and of those before it.
-    pub(super) history: VecDeque<Pieces>,
+    pub(super) slots: Vec<SlotPair>,
+    /// By block; empty without a time series.
+    pub(super) rate_ranges: Vec<RateRange>,
+    pub(super) history: History,
     /// Every node's newest piece at the end of the open round, as far as is known.
     pub(super) next: Pieces,
 }
@@ -57,7 +59,8 @@ impl Packed {
             let start = links.len();
             links.extend(builder.slots(state, first..first + nodes.len()));
             sources.extend(links[start..].iter().map(|slot: &[u32; LANES]| {
-                tables.source(from_fn(|lane| reading(state, &cadence, first + lane, slot[lane])))
+                let readings = from_fn(|lane| reading(state, &cadence, first + lane, slot[lane]));
+                tables.source(readings, nodes.len())
             }));
             let mut row = BlockConstants::default();
             (0..LANES).for_each(|lane| row.set(lane, &nodes[lane % nodes.len()]));
@@ -65,7 +68,7 @@ impl Packed {
                 constants.push(row);
             }
             let (start, end, row) = (start as u32, links.len() as u32, constants.len() as u32 - 1);
-            let is_regular = sources[start as usize..].iter().all(Source::is_regular);
+            let is_regular = are_regular(state, &sources[start as usize..]);
             layouts.push(BlockLayout { start, end, constants: row, is_shared: true, is_regular });
             let periods = from_fn(|lane| nodes.get(lane).map_or(0, Cadence::delay_in_lane));
             blocks.push(Block {
@@ -92,14 +95,18 @@ impl Packed {
                 .map(|(it, layout)| it.work(layout.slots().len()))
                 .sum(),
             gears: Gears::new(state, &links),
-            slots: vec![Slot::default(); links.len()],
+            slots: vec![SlotPair::default(); links.len() / 2],
             links,
             sources,
             layouts,
             tables,
             constants,
             blocks,
-            history: (0..cadence.depth).map(|_| Pieces::new(count)).collect(),
+            rate_ranges: vec![
+                RateRange::EMPTY;
+                state.recorders.series.as_ref().map_or(0, |_| count)
+            ],
+            history: History::new(count, cadence.depth),
             next: Pieces::new(count),
         }
     }
@@ -113,10 +120,15 @@ impl Packed {
     /// Accepts the open round, and moves on to the next.
     #[inline]
     pub(super) fn commit(&mut self) {
-        if let Some(oldest) = self.history.pop_back() {
-            self.history.push_front(std::mem::replace(&mut self.next, oldest));
-        }
-        (self.start, self.parity) = (self.end(), self.parity ^ 1);
+        self.history.push(&mut self.next);
+        self.move_on(1);
+    }
+
+    /// Moves the open round on by so many, whose pieces are in the history.
+    #[inline]
+    pub(super) fn move_on(&mut self, rounds: u32) {
+        self.start += f64::from(rounds) * self.cadence.length;
+        self.parity ^= rounds as usize & 1;
     }
 
     /// Whether a node's state is in its lane.
@@ -125,7 +137,18 @@ impl Packed {
         self.blocks[node / LANES].held >> (node % LANES) & 1 == 1
     }
 
-    /// Shows a node's past to the lanes, before the first round.
+    /// In a pass over all nodes, brings the links of a block into the cache as the pass comes to it.
+    /// A loop this short waits for all of them at once.
+    #[inline]
+    pub(super) fn fetch_links(&self, state: &NetworkState, node: usize) {
+        if node.is_multiple_of(LANES) {
+            let links = self.links[self.layouts[node / LANES].slots()].as_flattened();
+            let states = links.iter().filter_map(|&link| state.links.get(link as usize));
+            std::hint::black_box(states.fold(0, |all, it| all | it.zero | i64::from(it.live)));
+        }
+    }
+
+    /// Shows a node's past to the lanes, before any of them reads it.
     pub(super) fn show_history(&mut self, node: usize, clock: &Clock) {
         for (age, pieces) in self.history.iter_mut().enumerate() {
             let piece = (clock.upcoming() - age as i64, clock.aged(age));
@@ -156,13 +179,14 @@ impl Packed {
 
     /// Makes a node's slots read its links as they are after an event.
     pub(super) fn rewire(&mut self, state: &NetworkState, node: usize) {
+        let used = LANES.min(state.nodes.len() - node / LANES * LANES);
         for at in self.layouts[node / LANES].slots() {
             let wanted = reading(state, &self.cadence, node, self.links[at][node % LANES]);
-            self.tables.redirect(&mut self.sources[at], node % LANES, wanted);
+            self.tables.redirect(&mut self.sources[at], (node % LANES, used), wanted);
             self.gears.rewire(state, at, &self.links[at]);
         }
         let layout = &mut self.layouts[node / LANES];
-        layout.is_regular = self.sources[layout.slots()].iter().all(Source::is_regular);
+        layout.is_regular = are_regular(state, &self.sources[layout.slots()]);
     }
 
     /// Moves a node's state into its lane, for a round of this parity.
@@ -194,12 +218,13 @@ impl Packed {
         let mut zero = 0;
         for at in layout.slots() {
             let live = state.links.get(self.links[at][lane] as usize).filter(|it| it.live);
-            self.slots[at].reset(lane, live.map_or(0, |link_state| link_state.reference));
+            let reference = live.map_or(0, |link_state| link_state.reference);
+            Place { slot: at, lane }.reset(&mut self.slots, reference);
             zero += live.map_or(0, |link_state| link_state.zero);
         }
-        (block.zero.0[lane], block.free_rate.0[lane]) =
-            (zero as f64, 1.0 + oscillator.offset.fraction());
-        (block.held, block.sampled[lane]) = (block.held | 1 << lane, 0);
+        block.sum_start.0[lane] = sum_start(layout.slots().len(), zero);
+        block.free_rate.0[lane] = 1.0 + oscillator.offset.fraction();
+        (block.held, block.sampled) = (block.held | 1 << lane, block.sampled & !(1 << lane));
     }
 
     /// Gives a node its clock and controller back as they are at the present. If it has had a sample
@@ -210,7 +235,7 @@ impl Packed {
         self.update_clock(node, clock, now);
         let (taken, lane) = (self.sample_by(node, clock, now), node % LANES);
         let block = &mut self.blocks[node / LANES];
-        let is_pending = block.sampled[lane] != 0 && taken.is_none();
+        let is_pending = block.sampled >> lane & 1 == 1 && taken.is_none();
         if is_pending && clock.next_sample_count() as f64 > self.history[0].count(node) {
             // The search that found a spill has looked beyond it.
             clock.retract();
@@ -226,7 +251,7 @@ impl Packed {
         regulator.control_state = ControlState { integral, output };
         clock.residue = sample_state.residue.0[lane];
         oscillator.walk_to(clock.upcoming() as u64, Seconds(regulator.coefficients.interval));
-        (block.held, block.sampled[lane]) = (block.held & !(1 << lane), 0);
+        (block.held, block.sampled) = (block.held & !(1 << lane), block.sampled & !(1 << lane));
         taken
     }
 
@@ -242,7 +267,7 @@ impl Packed {
         if newest.count(node) > known {
             // A piece stays the newest for as many rounds as its node has no sample.
             let mut later = f64::INFINITY;
-            let rounds = open.into_iter().chain(&self.history);
+            let rounds = open.into_iter().chain(self.history.iter());
             let distinct =
                 rounds.filter(|it| it.count(node) < std::mem::replace(&mut later, it.count(node)));
             clock.catch_up(newest.sample(node, clock.timing).0, distinct.map(|it| it.piece(node)));
@@ -252,8 +277,13 @@ impl Packed {
     /// The time of the sample that the open round has computed for a node, if it is not after `time`.
     #[inline]
     fn sample_by(&self, node: usize, clock: &Clock, time: Instant) -> Option<Instant> {
-        let is_sampled = self.blocks[node / LANES].sampled[node % LANES] != 0;
+        let is_sampled = self.blocks[node / LANES].sampled >> (node % LANES) & 1 == 1;
         let sample = is_sampled.then(|| self.history[0].sample(node, clock.timing).1);
         sample.filter(|sample| sample.since(time) <= SIMULTANEOUS)
     }
+}
+
+/// Whether a block with these slots can be read by the shorter loop.
+fn are_regular(state: &NetworkState, sources: &[Source]) -> bool {
+    !state.is_geared() && sources.iter().all(Source::is_regular)
 }

@@ -1,5 +1,7 @@
 //! One piece of every node's phase, in arrays from which a run of senders loads whole.
 
+use std::ops::Index;
+
 use super::layout::LANES;
 use crate::clock::{Piece, SampleTiming};
 use crate::time::Instant;
@@ -47,7 +49,7 @@ impl<T> Columns<T> {
 /// lags. A node's *position* in a column is one block beyond its index, and a block of padding at
 /// each end lets runs overhang. Each block of a column is one cache line.
 pub(super) struct Pieces {
-    values: Vec<f64>,
+    values: Box<[f64]>,
     /// The values before the first cache line starts.
     skipped: usize,
     /// The length of a column.
@@ -57,7 +59,7 @@ pub(super) struct Pieces {
 impl Pieces {
     pub(super) fn new(blocks: usize) -> Self {
         let length = (blocks + 2) * LANES;
-        let values = vec![1.0; 4 * length + LANES];
+        let values: Box<[f64]> = vec![1.0; 4 * length + LANES].into();
         let skipped = values.as_ptr().align_offset(size_of::<[f64; LANES]>()) % LANES;
         Self { values, skipped, length }
     }
@@ -128,5 +130,47 @@ impl Pieces {
     #[inline(always)]
     fn value(&self, column: usize, node: usize) -> f64 {
         self.values[self.skipped + column * self.length + LANES + node]
+    }
+}
+
+/// Every node's newest piece at the start of the open round and of those before it, by age.
+pub(super) struct History {
+    ring: Box<[Pieces]>,
+    newest: usize,
+}
+
+impl History {
+    /// The pieces of so many blocks in so many rounds.
+    pub(super) fn new(blocks: usize, rounds: usize) -> Self {
+        Self { ring: (0..rounds).map(|_| Pieces::new(blocks)).collect(), newest: 0 }
+    }
+
+    /// Takes `next` as the newest pieces, and leaves the oldest in their place.
+    #[inline(always)]
+    pub(super) fn push(&mut self, next: &mut Pieces) {
+        self.newest = self.newest.checked_sub(1).unwrap_or(self.ring.len() - 1);
+        std::mem::swap(&mut self.ring[self.newest], next);
+    }
+
+    /// The pieces of each round, from the newest on.
+    #[inline]
+    pub(super) fn iter(&self) -> impl Iterator<Item = &Pieces> {
+        let (older, newer) = self.ring.split_at(self.newest);
+        newer.iter().chain(older)
+    }
+
+    pub(super) fn iter_mut(&mut self) -> impl Iterator<Item = &mut Pieces> {
+        let (older, newer) = self.ring.split_at_mut(self.newest);
+        newer.iter_mut().chain(older)
+    }
+}
+
+impl Index<usize> for History {
+    type Output = Pieces;
+
+    #[inline(always)]
+    fn index(&self, age: usize) -> &Pieces {
+        let at = self.newest + age;
+        &self.ring[at.checked_sub(self.ring.len()).unwrap_or(at)]
     }
 }

@@ -1,14 +1,12 @@
 //! Loads the lines that the eight links of a slot read.
 
 use std::array::from_fn;
-use std::collections::VecDeque;
 
 use pulp::Simd;
 
 use super::f64x8::F64x8;
-use super::layout::{LANES, Senders, Source};
-use super::pieces::{Line, Pieces};
-use super::tile::RoundInputs;
+use super::layout::{LANES, Senders, Source, Tables};
+use super::pieces::{History, Line};
 use crate::real::Real;
 
 /// The lines that a regular slot reads from those of its age.
@@ -20,6 +18,11 @@ pub(super) fn runs<S: Simd, const N: usize>(
 ) -> Line<F64x8<S, N>> {
     match source.senders {
         Senders::Run(first) => load_run(zero, lines, first as usize),
+        Senders::Same(at) => Line {
+            time: zero.constant(lines.time[at as usize]),
+            rate: zero.constant(lines.rate[at as usize]),
+            count: zero.constant(lines.count[at as usize]),
+        },
         Senders::Blend { runs, mask } => {
             let one = load_run(zero, lines, runs[0] as usize);
             let (other, mask) = (load_run(zero, lines, runs[1] as usize), zero.mask(mask));
@@ -29,7 +32,7 @@ pub(super) fn runs<S: Simd, const N: usize>(
                 count: zero.if_below(mask, other.count, one.count),
             }
         }
-        Senders::Scattered(_) | Senders::Mixed(_) => unreachable!("the senders are in runs"),
+        Senders::Scattered(_) | Senders::Mixed(_) => unreachable!("the slot is regular"),
     }
 }
 
@@ -37,13 +40,13 @@ pub(super) fn runs<S: Simd, const N: usize>(
 #[inline(always)]
 pub(super) fn any_senders<S: Simd, const N: usize>(
     zero: F64x8<S, N>,
-    RoundInputs { history, tables, .. }: &RoundInputs<'_>,
+    (history, tables): (&History, &Tables),
     newest: Line<&[f64]>,
     source: &Source,
 ) -> Line<F64x8<S, N>> {
     let lines = if source.age == 0 { newest } else { history[source.age as usize].lines() };
     match source.senders {
-        Senders::Run(_) | Senders::Blend { .. } => runs(zero, lines, source),
+        Senders::Run(_) | Senders::Same(_) | Senders::Blend { .. } => runs(zero, lines, source),
         Senders::Scattered(row) => {
             let positions = &tables.scattered[row as usize];
             Line {
@@ -60,7 +63,7 @@ pub(super) fn any_senders<S: Simd, const N: usize>(
 }
 
 /// Eight lines, each given by its age and position.
-fn gather(history: &VecDeque<Pieces>, places: &[(u32, u32); LANES]) -> Line<[f64; LANES]> {
+fn gather(history: &History, places: &[(u32, u32); LANES]) -> Line<[f64; LANES]> {
     let mut found = Line { time: [0.0; LANES], rate: [0.0; LANES], count: [0.0; LANES] };
     for (lane, &(age, position)) in places.iter().enumerate() {
         let (lines, at) = (history[age as usize].lines(), position as usize);

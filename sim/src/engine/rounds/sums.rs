@@ -9,7 +9,7 @@ use pulp::Simd;
 
 use super::f64x8::F64x8;
 use super::layout::{LANES, Lanes};
-use super::slot::Slot;
+use super::slot::{Place, SlotPair};
 use crate::engine::state::NetworkState;
 use crate::random::normal_at;
 use crate::real::Real;
@@ -64,16 +64,17 @@ impl Counters {
     pub(super) fn read<S: Simd, const N: usize>(
         &self,
         zero: F64x8<S, N>,
-        slots: &[Slot],
+        slots: &[SlotPair],
         counters: &mut Vec<[f64; LANES]>,
     ) -> F64x8<S, N> {
         let (mut sum, infinity) = (zero, zero.constant(f64::INFINITY));
         counters.resize(self.0.len(), [0.0; LANES]);
         for (row, counters) in self.0.iter().zip(counters) {
-            let mut leads = slots[row.slots[0] as usize].last;
+            let first = row.slots[0] as usize;
+            let mut leads: [i32; LANES] = slots[first / 2].last.0.as_chunks().0[first % 2];
             if !row.is_one_slot {
                 for (lane, lead) in leads.iter_mut().enumerate() {
-                    *lead = slots[row.slots[lane] as usize].last[lane];
+                    *lead = Place { slot: row.slots[lane] as usize, lane }.last(slots);
                 }
             }
             let mut moved = [0.0; LANES];

@@ -1,0 +1,237 @@
+//! Shares out the blocks of a sweep among threads.
+//!
+//! A round lasts some tens of microseconds, and moving a cache line between cores can take a third
+//! of one microsecond. So each thread keeps its blocks from round to round, and fetches the pieces
+//! that it shares with others all at once. No result depends on how the blocks are shared out.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Mutex, PoisonError};
+use std::time::{Duration, Instant};
+
+use pulp::Arch;
+
+use super::kernel::{Part, Sweep, SweepResult, SweptPieces, Workspace, split_off};
+use super::layout::{LANES, Senders};
+use super::packed::Packed;
+use super::pieces::{Columns, History, Pieces};
+use super::streak::Streak;
+use super::tile::{OpenRound, RoundInputs};
+
+/// A thread is worth its synchronisation only with at least this much work, in slots.
+const WORK_PER_THREAD: usize = 1500;
+/// The threads' times are compared after this many sweeps, and evened out if they differ by more than
+/// this share.
+const SWEEPS_PER_BALANCE: u32 = 32;
+const IMBALANCE: f64 = 0.08;
+/// A thread that is done waits this long for the others before it returns to the pool. There it would
+/// soon fall asleep, and waking it takes longer than a round.
+const LINGER: Duration = Duration::from_micros(300);
+
+/// The shares of a network's blocks, one for each thread.
+pub(super) struct Threads {
+    arch: Arch,
+    shares: Vec<Share>,
+    /// For each thread of the pool, the share that it took last.
+    habits: Vec<AtomicUsize>,
+    /// The work of all blocks before each, and of all; empty with one thread.
+    work_before: Vec<usize>,
+    sweeps: u32,
+}
+
+/// The consecutive blocks that one thread sweeps.
+#[derive(Default)]
+#[repr(align(128))]
+struct Share {
+    workspace: Workspace,
+    blocks: std::ops::Range<usize>,
+    /// The age and the first position of each block of pieces that the share reads and another writes.
+    imports: Vec<(u32, u32)>,
+    /// The share's blocks that others read.
+    exports: Vec<u32>,
+    /// The seconds of each sweep since the last balance.
+    times: Vec<f64>,
+}
+
+/// A share, its part of the network, and that part's pieces for the next round.
+type Task<'a> = (&'a mut Share, Part<'a>, NextPieces<'a>);
+type NextPieces<'a> = Columns<&'a mut [[f64; LANES]]>;
+
+impl Threads {
+    pub(super) fn new(packed: &Packed, arch: Arch) -> Self {
+        let wanted = packed.work / WORK_PER_THREAD;
+        let pool = if wanted > 1 { rayon::current_num_threads() } else { 1 };
+        let count = wanted.min(pool).min(packed.blocks.len()).max(1);
+        let works = packed.blocks.iter().zip(&packed.layouts).filter(|_| count > 1);
+        let mut work_before = vec![0];
+        for (block, layout) in works {
+            work_before.push(work_before[work_before.len() - 1] + block.work(layout.slots().len()));
+        }
+        Self {
+            arch,
+            shares: (0..count).map(|_| Share::default()).collect(),
+            habits: (0..pool).map(|thread| AtomicUsize::new(thread % count)).collect(),
+            work_before,
+            sweeps: 0,
+        }
+    }
+
+    pub(super) fn is_parallel(&self) -> bool {
+        self.shares.len() > 1
+    }
+
+    /// Takes a node off the lists of those that the open round leaves to the exact path.
+    #[inline]
+    pub(super) fn pop_listed(&mut self) -> Option<u32> {
+        self.shares.iter_mut().find_map(|share| share.workspace.listed.pop())
+    }
+
+    /// Sweeps the whole network. Only a single thread makes use of a streak.
+    #[inline]
+    pub(super) fn sweep(
+        &mut self,
+        round: &RoundInputs<'_>,
+        open: OpenRound,
+        (history, next): (&mut History, &mut Pieces),
+        mut whole: Part<'_>,
+        streak: Streak,
+    ) -> SweepResult {
+        let [Share { workspace, .. }] = &mut self.shares[..] else {
+            return self.sweep_in_parallel(round, open, (history, next.blocks_mut()), whole);
+        };
+        let pieces = SweptPieces::Whole(history, next, streak);
+        Sweep { round, open, pieces, part: &mut whole, workspace }.on(self.arch)
+    }
+
+    #[inline(never)]
+    fn sweep_in_parallel(
+        &mut self,
+        round: &RoundInputs<'_>,
+        open: OpenRound,
+        (history, mut next): (&History, NextPieces<'_>),
+        mut whole: Part<'_>,
+    ) -> SweepResult {
+        if self.sweeps.is_multiple_of(SWEEPS_PER_BALANCE) {
+            self.balance(round);
+        }
+        self.sweeps = self.sweeps.wrapping_add(1);
+        let mut tasks = Vec::with_capacity(self.shares.len());
+        for share in &mut self.shares {
+            let count = share.blocks.len();
+            let next = next.as_mut().map(|column| split_off(column, count));
+            tasks.push(Mutex::new(Some((share, whole.split_off(count, round.layouts), next))));
+        }
+        let (arch, habits, running) = (self.arch, &self.habits[..], AtomicUsize::new(0));
+        fork(tasks.len(), &|| {
+            running.fetch_add(1, Ordering::Relaxed);
+            let (share, mut part, mut next) = take(&tasks, habits);
+            let start = Instant::now();
+            share.fetch(history, &mut next);
+            let (pieces, workspace) = (SweptPieces::Shared(history, next), &mut share.workspace);
+            let result = Sweep { round, open, pieces, part: &mut part, workspace }.on(arch);
+            let end = Instant::now();
+            share.times.push((end - start).as_secs_f64());
+            running.fetch_sub(1, Ordering::Relaxed);
+            while running.load(Ordering::Relaxed) > 0 && end.elapsed() < LINGER {
+                std::hint::spin_loop();
+            }
+            result
+        })
+    }
+
+    /// Gives each share work in proportion to the speed that it has shown, unless they are even.
+    fn balance(&mut self, round: &RoundInputs<'_>) {
+        let times: Vec<_> = self.shares.iter_mut().map(Share::take_median_time).collect();
+        let longest = times.iter().flatten().fold(0.0, |longest, &time| time.max(longest));
+        if times.iter().all(|time| time.is_some_and(|time| time > (1.0 - IMBALANCE) * longest)) {
+            return;
+        }
+        let speed = |(Share { blocks, .. }, time): (&Share, &Option<f64>)| {
+            let work = self.work_before[blocks.end] - self.work_before[blocks.start];
+            time.map_or(1.0, |time| (work + 1) as f64 / time.max(1e-9))
+        };
+        let speeds: Vec<f64> = self.shares.iter().zip(&times).map(speed).collect();
+        let (blocks, total) = (round.layouts.len(), speeds.iter().sum::<f64>());
+        let (mut start, mut reached) = (0, 0.0);
+        for (later, (share, speed)) in
+            (0..speeds.len()).rev().zip(self.shares.iter_mut().zip(speeds))
+        {
+            reached += speed / total * self.work_before[blocks] as f64;
+            let end = self.work_before.partition_point(|&work| (work as f64) < reached);
+            let end = if later == 0 { blocks } else { end.clamp(start + 1, blocks - later) };
+            share.blocks = std::mem::replace(&mut start, end)..end;
+        }
+        self.list_shared_pieces(round);
+    }
+
+    fn list_shared_pieces(&mut self, round: &RoundInputs<'_>) {
+        let mut is_exported = vec![false; round.layouts.len()];
+        for Share { blocks, imports, .. } in &mut self.shares {
+            imports.clear();
+            let slots = round.layouts[blocks.start].start..round.layouts[blocks.end - 1].end;
+            for &source in &round.sources[slots.start as usize..slots.end as usize] {
+                let step = if matches!(source.senders, Senders::Run(_)) { LANES - 1 } else { 1 };
+                for lane in (0..LANES).step_by(step) {
+                    let ((age, position), _) = round.tables.reading(source, lane);
+                    let block = position as usize / LANES - 1;
+                    if !blocks.contains(&block) && block < is_exported.len() {
+                        is_exported[block] = true;
+                        imports.push((age, position & !(LANES as u32 - 1)));
+                    }
+                }
+            }
+            imports.sort_unstable();
+            imports.dedup();
+        }
+        for Share { blocks, exports, .. } in &mut self.shares {
+            *exports = blocks.clone().filter(|&it| is_exported[it]).map(|it| it as u32).collect();
+        }
+    }
+}
+
+impl Share {
+    /// The median of the times since the last call, which an interruption does not move.
+    fn take_median_time(&mut self) -> Option<f64> {
+        self.times.sort_unstable_by(f64::total_cmp);
+        let median = self.times.get(self.times.len() / 2).copied();
+        self.times.clear();
+        median
+    }
+
+    /// Brings the pieces that other threads have last used into this one's cache. Loops this short
+    /// wait for many cache lines at once, where the sweep would wait for one after another.
+    fn fetch(&self, history: &History, next: &mut NextPieces<'_>) {
+        for of_one_age in self.imports.chunk_by(|one, other| one.0 == other.0) {
+            let lines = history[of_one_age[0].0 as usize].lines();
+            for column in [lines.time, lines.rate, lines.count] {
+                let values = of_one_age.iter().map(|&(_, at)| column[at as usize].to_bits());
+                std::hint::black_box(values.fold(0, |all, bits| all | bits));
+            }
+        }
+        for column in [&mut next.time, &mut next.rate, &mut next.count] {
+            self.exports
+                .iter()
+                .for_each(|&block| column[block as usize - self.blocks.start][0] = 0.0);
+        }
+    }
+}
+
+/// Takes the task that this thread took last, or else the next that is left.
+fn take<'a>(tasks: &[Mutex<Option<Task<'a>>>], habits: &[AtomicUsize]) -> Task<'a> {
+    let habit = rayon::current_thread_index().and_then(|thread| habits.get(thread));
+    let first = habit.map_or(0, |habit| habit.load(Ordering::Relaxed));
+    let mut in_turn = (first..tasks.len()).chain(0..first);
+    let take_at =
+        |at: usize| Some((at, tasks[at].lock().unwrap_or_else(PoisonError::into_inner).take()?));
+    let (at, task) = in_turn.find_map(take_at).expect("there is a task for each call");
+    habit.filter(|_| at != first).inspect(|habit| habit.store(at, Ordering::Relaxed));
+    task
+}
+
+/// Sweeps so many times, side by side.
+fn fork(count: usize, sweep: &(impl Fn() -> SweepResult + Sync)) -> SweepResult {
+    if count == 1 {
+        return sweep();
+    }
+    let (left, right) = rayon::join(|| fork(count / 2, sweep), || fork(count - count / 2, sweep));
+    left.join(right)
+}
