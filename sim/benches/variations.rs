@@ -61,6 +61,14 @@ const VARIATIONS: &[Variation] = &[
     ("all_periods_differ", |it| {
         it.each(|share, (_, control, _)| control.period.0 += (share * 5_000.0) as u64);
     }),
+    ("periods_over_a_decade", |it| {
+        it.each(|share, (_, control, _)| control.period.0 = (9_800.0 * 10_f64.powf(share)) as u64);
+    }),
+    ("high_gain_all_apart", |it| {
+        it.each(|share, (node, control, _)| {
+            (node.start, control.kp, control.step) = (Seconds(share * 0.01), 3e-6, Ppm(0.0));
+        });
+    }),
     ("all_lengths_differ", |it| {
         it.links.iter_mut().zip(0..).for_each(|(link, id)| link.latency.0 *= 1.0 + share(id));
     }),
@@ -79,6 +87,12 @@ const VARIATIONS: &[Variation] = &[
             let quarters = 3 + (3.0 * share) as u64;
             (node.frequency.0, control.period.0) = (31.25e6 * quarters as f64, 6_250 * quarters);
         });
+    }),
+    ("a_reboot_each", |it| {
+        let at = |node: u32| Seconds(share(node) * LENGTH);
+        it.events.extend(
+            (0..NODES).map(|node| Event { at: at(node), change: Change::Reboot(NodeId(node)) }),
+        );
     }),
     ("firmware", |it| {
         it.settings.procedure = Procedure::Firmware { stagger: Seconds(0.05) };

@@ -41,6 +41,14 @@ impl Adjacency {
         Self { starts, members }
     }
 
+    /// The same groups, with something else in the place of each member.
+    pub(crate) fn map(&self, change: impl Fn(u32) -> u32) -> Self {
+        Self {
+            starts: self.starts.clone(),
+            members: self.members.iter().map(|&it| change(it)).collect(),
+        }
+    }
+
     pub(crate) fn group_count(&self) -> usize {
         self.starts.len() - 1
     }

@@ -116,7 +116,7 @@ impl Clock {
     /// The node's count at its next sample.
     #[inline]
     pub(crate) fn next_sample_count(&self) -> i64 {
-        self.upcoming * self.timing.period as i64
+        self.upcoming * nearest(self.timing.period)
     }
 
     /// Takes the next sample, after which the clock runs at `rate`.
@@ -195,25 +195,39 @@ impl Clock {
     #[inline(always)]
     pub(crate) fn phase_at(&self, time: Instant) -> (i64, f64) {
         let SampleTiming { period, delay, .. } = self.timing;
-        let since = |number| self.piece(number).rate * time.since(self.sample_time(number));
-        let newest = since(self.upcoming);
+        let newest = self.ticks_since(self.upcoming, time);
         // Which of the last two pieces holds is hard to predict, so no branch decides it.
         let mut number = self.upcoming - i64::from((newest < delay - period) & (self.upcoming > 0));
-        let mut ticks = since(number);
+        let mut ticks = self.ticks_since(number, time);
         if ticks < delay - period {
-            let oldest = self.oldest();
-            number = (self.upcoming - 1 - ((delay - period - newest) / period) as i64).max(oldest);
-            ticks = since(number);
-            while ticks > delay && number < self.upcoming {
-                number += 1;
-                ticks = since(number);
-            }
-            while ticks < delay - period && number > oldest {
-                number -= 1;
-                ticks = since(number);
-            }
+            (number, ticks) = self.search_back(time, newest);
         }
-        (number * period as i64, ticks)
+        (number * nearest(period), ticks)
+    }
+
+    /// The number of the piece that holds at `time`, and the ticks since its sample, given those on
+    /// the newest piece.
+    #[inline(never)]
+    fn search_back(&self, time: Instant, newest: f64) -> (i64, f64) {
+        let (SampleTiming { period, delay, .. }, oldest) = (self.timing, self.oldest());
+        let mut number =
+            (self.upcoming - 1 - ((delay - period - newest) / period) as i64).max(oldest);
+        let mut ticks = self.ticks_since(number, time);
+        while ticks > delay && number < self.upcoming {
+            number += 1;
+            ticks = self.ticks_since(number, time);
+        }
+        while ticks < delay - period && number > oldest {
+            number -= 1;
+            ticks = self.ticks_since(number, time);
+        }
+        (number, ticks)
+    }
+
+    /// The ticks from the sample of a piece to `time`, on that piece's line.
+    #[inline(always)]
+    fn ticks_since(&self, number: i64, time: Instant) -> f64 {
+        self.piece(number).rate * time.since(self.sample_time(number))
     }
 
     /// The number of the last tick at or before the moment `ago` reference ticks before `time`.

@@ -30,8 +30,7 @@ impl StabilityDetector {
     /// Judges one sample of a link against its reference, which a stray sample replaces.
     #[inline]
     pub(crate) fn sample(&mut self, reference: &mut i64, value: i64, time: Instant) {
-        if (value - *reference).abs() > self.margin {
-            *reference = value;
+        if follow(reference, value, self.margin) {
             self.note_stray(time);
         }
     }
@@ -40,6 +39,14 @@ impl StabilityDetector {
     pub(crate) fn note_stray(&mut self, time: Instant) {
         self.calm_since = self.calm_since.latest(time);
     }
+}
+
+/// Replaces a reference with a value that is more than `margin` from it, and tells whether it has.
+#[inline]
+pub(crate) fn follow(reference: &mut i64, value: i64, margin: i64) -> bool {
+    let has_strayed = (value - *reference).abs() > margin;
+    *reference = if has_strayed { value } else { *reference };
+    has_strayed
 }
 
 /// The first test that a network passes if it stays calm from `calm_since` on.

@@ -19,9 +19,9 @@ pub(crate) struct ControlInputs {
     weights: Vec<f64>,
     /// By node, the standard deviation of a reading; empty if all are 0.
     noise: Vec<f64>,
-    /// The links by receiver, and the sender of each link. Both are empty if all laws are linear.
+    /// The links by receiver, and their senders likewise. Both are empty if all laws are linear.
     incoming: Adjacency,
-    senders: Vec<u32>,
+    senders: Adjacency,
     degree: usize,
     tree: OnceLock<Vec<TreePlace>>,
 }
@@ -53,16 +53,16 @@ impl ControlInputs {
             weights,
             noise: if noise.iter().any(|&noise| noise != 0.0) { noise } else { Vec::new() },
             incoming: Adjacency::by_key(0, 0, |_| 0),
-            senders: Vec::new(),
+            senders: Adjacency::by_key(0, 0, |_| 0),
             degree: 1,
             tree: OnceLock::new(),
         }
     }
 
     /// The same inputs for laws that are not linear, which also see each link.
-    pub(crate) fn with_links(self, incoming: Adjacency, senders: Vec<u32>) -> Self {
+    pub(crate) fn with_links(self, incoming: Adjacency, sender: impl Fn(u32) -> u32) -> Self {
         let degree = incoming.lists().map(<[_]>::len).fold(1, usize::max);
-        Self { incoming, senders, degree, ..self }
+        Self { senders: incoming.map(sender), incoming, degree, ..self }
     }
 
     /// A link's share in its receiver's sum.
@@ -104,6 +104,9 @@ impl ControlInputs {
         index: u64,
         counters: impl Iterator<Item = (u32, i64)>,
     ) -> f64 {
+        if !self.has_weights() && !self.has_noise() {
+            return counters.map(|(_, counter)| counter).sum::<i64>() as f64;
+        }
         let (mut sum, mut squares) = (0.0, 0.0);
         for (link, counter) in counters {
             let weight = self.weight(link);
@@ -124,24 +127,44 @@ impl ControlInputs {
     /// A node's place in the spanning tree.
     #[inline]
     pub(super) fn tree_place(&self, node: usize) -> TreePlace {
-        let ends = |link: u32| (self.weight(link) != 0.0).then(|| self.senders[link as usize]);
-        self.tree.get_or_init(|| spanning_tree(&self.incoming, ends))[node]
+        let tree = || {
+            let mut senders = vec![None; self.incoming.member_count()];
+            for (&link, &sender) in
+                self.incoming.lists().flatten().zip(self.senders.lists().flatten())
+            {
+                senders[link as usize] = (self.weight(link) != 0.0).then_some(sender);
+            }
+            spanning_tree(&self.incoming, |link| senders[link as usize])
+        };
+        self.tree.get_or_init(tree)[node]
     }
 }
 
 impl<const N: usize> LaneSamples<'_, N> {
     /// Replaces `links` with what the node in a lane reads on each of its incoming links.
-    #[inline]
+    #[inline(always)]
     pub(super) fn read(&self, lane: usize, links: &mut Vec<LinkReading>) {
         let (inputs, node) = (self.inputs, self.first_node + lane);
-        let reading = |(position, &link): (usize, &u32)| {
-            let counter = self.counters.get(position).map_or(f64::NAN, |row| row[lane]);
-            let (sender, live) = (NodeId(inputs.senders[link as usize]), !counter.is_nan());
-            let counter = if live { counter } else { 0.0 };
-            LinkReading { sender, live, counter, weight: inputs.weight(link) }
-        };
-        links.clear();
-        links.extend(inputs.incoming.of(node).iter().enumerate().map(reading));
+        let senders = inputs.senders.of(node);
+        links.resize(
+            senders.len(),
+            LinkReading { sender: NodeId(0), live: false, counter: 0.0, weight: 1.0 },
+        );
+        let mut rows = self.counters.iter();
+        for (reading, &sender) in links.iter_mut().zip(senders) {
+            let counter = rows.next().map_or(f64::NAN, |row| row[lane]);
+            let (sender, live) = (NodeId(sender), !counter.is_nan());
+            *reading = LinkReading {
+                sender,
+                live,
+                counter: if live { counter } else { 0.0 },
+                weight: 1.0,
+            };
+        }
+        if inputs.has_weights() {
+            let weights = inputs.incoming.of(node).iter().map(|&link| inputs.weight(link));
+            links.iter_mut().zip(weights).for_each(|(reading, weight)| reading.weight = weight);
+        }
         if inputs.noise(node) != 0.0 {
             add_noise(links, inputs.noise(node), inputs.noise_key(node), self.index[lane] as u64);
         }

@@ -25,6 +25,7 @@ pub(crate) struct Readings {
 
 impl OwnLaw {
     /// The fractional correction that the node wants after a sample.
+    #[inline]
     pub(super) fn wanted(
         &mut self,
         sample: &LaneSamples<'_, 1>,
@@ -47,23 +48,26 @@ impl OwnLaw {
 }
 
 impl Readings {
-    #[inline]
+    #[inline(always)]
     pub(super) fn show<const N: usize>(
         &mut self,
         sample: &LaneSamples<'_, N>,
         lane: usize,
     ) -> Sample<'_> {
         sample.read(lane, &mut self.links);
-        let live = self.links.iter().filter(|link| link.live);
-        self.counters.clear();
-        self.counters.extend(live.map(|link| Frames(crate::clock::nearest(link.counter))));
+        self.counters.resize(self.links.len(), Frames(0));
+        let (counters, mut live) = (&mut self.counters[..], 0);
+        for link in &self.links {
+            counters[live] = Frames(crate::clock::nearest(link.counter));
+            live += usize::from(link.live);
+        }
         let place = sample.inputs.tree_place(sample.first_node + lane);
         Sample {
             node: NodeId((sample.first_node + lane) as u32),
             index: sample.index[lane] as u64,
             time: Seconds(sample.time[lane]),
             sum: sample.sum[lane],
-            counters: &self.counters,
+            counters: &self.counters[..live],
             links: &self.links,
             degree: sample.inputs.degree(),
             parent: place.parent.map(|position| position as usize),

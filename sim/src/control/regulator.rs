@@ -153,6 +153,7 @@ impl Regulator {
     }
 
     /// The same under any law.
+    #[inline]
     pub(crate) fn ask(
         &mut self,
         sample: &LaneSamples<'_, 1>,

@@ -55,6 +55,8 @@ pub(crate) struct PhaseEngine {
     leads: Vec<(u32, i64)>,
     #[cfg(test)]
     pub(crate) exact_samples: usize,
+    #[cfg(test)]
+    pub(crate) rounds_in_streaks: u32,
 }
 
 impl PhaseEngine {
@@ -184,6 +186,10 @@ impl PhaseEngine {
             self.detector.pass(state.now.since(from));
             self.work += rounds.work_per_round() * (1 + rounds.passed as usize);
             self.detector.note(rounds.new_rates);
+            #[cfg(test)]
+            {
+                self.rounds_in_streaks += rounds.passed;
+            }
             if !goes_on {
                 self.pause_rounds(state);
             }
@@ -302,12 +308,8 @@ impl PhaseEngine {
     /// Takes and records a node's next sample, given the clocks of its senders.
     #[inline]
     fn sample(&mut self, state: &mut NetworkState, node: usize) -> Result<(), FatalFault> {
-        let clock = &state.nodes[node].clock;
-        let (time, count) = (clock.next_sample(), clock.next_sample_count());
-        self.leads.clear();
-        for link in state.live_into(node) {
-            self.leads.push((link, state.lead_at_sample(link, time, count)));
-        }
+        let time = state.nodes[node].clock.next_sample();
+        state.read_leads(node, &mut self.leads);
         let rate = state.take_sample(node, &self.leads)?;
         self.detector.note(Interval::of(rate * state.nodes[node].rate_scale));
         state.record(node, time, &self.leads);

@@ -1,9 +1,14 @@
 //! Nodes in the order of their next samples.
 
 use std::cmp::Reverse;
-use std::collections::{BinaryHeap, VecDeque};
+use std::collections::BinaryHeap;
 
 use super::state::NetworkState;
+use crate::clock::nearest;
+use crate::real::Real;
+
+/// More reference ticks than a run may last, and few enough to be rounded by [`nearest`].
+const BEYOND_ANY_RUN: f64 = 2e15;
 
 /// A time and a node, as [`entry`] packs them.
 type Entry = i128;
@@ -17,7 +22,8 @@ pub(super) struct SampleQueue {
     span: Entry,
     /// The entries before this one are in `sorted`, or in `latecomers` if they came after the sort.
     horizon: Entry,
-    sorted: VecDeque<Entry>,
+    /// The latest entry is the first.
+    sorted: Vec<Entry>,
     latecomers: BinaryHeap<Reverse<Entry>>,
     later: Vec<Entry>,
 }
@@ -48,7 +54,7 @@ impl SampleQueue {
     #[inline]
     pub(super) fn first(&mut self, state: &NetworkState) -> Option<usize> {
         loop {
-            let first = self.first_latecomer().or(self.sorted.front().copied());
+            let first = self.first_latecomer().or(self.sorted.last().copied());
             match first.map(|entry| entry as u32 as usize) {
                 Some(node) if state.nodes[node].stopped.is_none() => return Some(node),
                 Some(_) => self.remove_first(),
@@ -62,7 +68,7 @@ impl SampleQueue {
     pub(super) fn remove_first(&mut self) {
         match self.first_latecomer() {
             Some(_) => drop(self.latecomers.pop()),
-            None => drop(self.sorted.pop_front()),
+            None => drop(self.sorted.pop()),
         }
     }
 
@@ -78,16 +84,16 @@ impl SampleQueue {
     #[inline]
     fn first_latecomer(&self) -> Option<Entry> {
         let Reverse(entry) = *self.latecomers.peek()?;
-        self.sorted.front().is_none_or(|&other| entry < other).then_some(entry)
+        self.sorted.last().is_none_or(|&other| entry < other).then_some(entry)
     }
 
     /// Moves the horizon on, unless the queue is empty.
     #[inline]
     fn sort_next_span(&mut self) -> Option<()> {
         self.horizon = self.later.iter().min()?.saturating_add(self.span);
-        self.sorted.clear();
         self.sorted.extend(self.later.extract_if(.., |entry| *entry < self.horizon));
-        self.sorted.make_contiguous().sort_unstable();
+        self.sorted.sort_unstable();
+        self.sorted.reverse();
         Some(())
     }
 }
@@ -96,10 +102,7 @@ impl SampleQueue {
 #[inline]
 fn entry(state: &NetworkState, node: usize) -> Entry {
     let time = state.nodes[node].clock.next_sample();
-    let whole = time.whole as i64;
-    let rest = (time.whole - whole as f64) + time.part;
-    let fraction = ((rest - rest as i64 as f64) * 4_294_967_296.0) as i64;
-    let fraction = fraction.clamp(-1 << 32, (1 << 32) - 1);
-    let ticks = i128::from(whole.saturating_add(rest as i64));
-    (ticks << 64) + (i128::from(fraction) << 32) + node as i128
+    let ticks = nearest((time.whole + time.part).at_most(BEYOND_ANY_RUN));
+    let rest = ((time.whole - ticks as f64) + time.part).at_most(1.0);
+    (i128::from(ticks) << 64) + (i128::from(nearest(rest * 4_294_967_296.0)) << 32) + node as i128
 }

@@ -11,7 +11,7 @@ use crate::adjacency::Adjacency;
 use crate::control::{ControlInputs, LaneSamples, LawFailure, Readings};
 use crate::gear::Gear;
 use crate::record::Recorders;
-use crate::stability::StabilityDetector;
+use crate::stability::{StabilityDetector, follow};
 use crate::time::{Instant, SIMULTANEOUS, Timebase};
 use crate::{FaultKind, LinkId, Network, NodeId, Seconds, Settings};
 
@@ -63,7 +63,7 @@ impl NetworkState {
             timebase,
             now: Instant::default(),
             frame_scale: FrameScale::of(&nodes, &links, &gears),
-            inputs: pack_inputs(network, settings.seed, &incoming),
+            inputs: pack_inputs(network, settings.seed, &incoming, &links),
             shown: Vec::new(),
             readings: Readings::default(),
             incoming,
@@ -238,14 +238,37 @@ impl NetworkState {
         self.arrived(link, time) - self.reads(link, time)
     }
 
-    /// A link's lead at its receiver's next sample, which is at `time` and the tick `count`.
+    /// Replaces `leads` with the id and the lead of each live link at a node's next sample.
     #[inline]
-    pub(crate) fn lead_at_sample(&self, link: u32, time: Instant, count: i64) -> i64 {
-        let link_state = &self.links[link as usize];
-        let tie = || SIMULTANEOUS * self.nodes[link_state.to as usize].nominal_rate;
-        let reads =
-            if link_state.is_geared { self.gears(link)[1].frames(count, tie()) } else { count };
-        self.arrived(link, time) - reads
+    pub(crate) fn read_leads(&self, node: usize, leads: &mut Vec<(u32, i64)>) {
+        let (nodes, links, incoming) = (&self.nodes[..], &self.links[..], self.incoming.of(node));
+        let (time, count) =
+            (nodes[node].clock.next_sample(), nodes[node].clock.next_sample_count());
+        leads.resize(incoming.len(), (0, 0));
+        // A loop this short waits for all senders' clocks to reach the cache at once.
+        let newest = |&link: &u32| nodes[links[link as usize].from as usize].clock.newest().rate;
+        std::hint::black_box(incoming.iter().map(newest).fold(0, |all, rate| all | rate.to_bits()));
+        let (places, mut live) = (&mut leads[..], 0);
+        for &link in incoming {
+            let link_state = &links[link as usize];
+            let lead = match link_state {
+                LinkState { live: false, .. } => continue,
+                LinkState { is_geared: false, is_ramping: false, from, latency, .. } => {
+                    nodes[*from as usize].clock.count_before(time, *latency) - count
+                }
+                _ => self.lead_at_sample(link, time, count),
+            };
+            places[live] = (link, lead);
+            live += 1;
+        }
+        leads.truncate(live);
+    }
+
+    /// Any link's lead at its receiver's next sample, which is at `time` and the tick `count`.
+    #[inline(never)]
+    fn lead_at_sample(&self, link: u32, time: Instant, count: i64) -> i64 {
+        let tie = SIMULTANEOUS * self.nodes[self.links[link as usize].to as usize].nominal_rate;
+        self.arrived(link, time) - self.gears(link)[1].frames(count, tie)
     }
 
     /// Takes a node's next sample, given the lead of each live link in order of ids, and gives its new rate.
@@ -274,6 +297,7 @@ impl NetworkState {
     }
 
     /// Shows a node's next sample to its own law, and gives the correction that then applies.
+    #[inline]
     fn ask_own_law(
         &mut self,
         node: usize,
@@ -282,12 +306,18 @@ impl NetworkState {
     ) -> Result<f64, Box<LawFailure>> {
         let NodeState { clock, regulator, .. } = &mut self.nodes[node];
         self.shown.clear();
-        if regulator.compiled().is_none_or(|law| law.reads_links()) {
+        let counter = |&(link, lead): &(u32, i64)| (lead - self.links[link as usize].zero) as f64;
+        let reads_links = regulator.compiled().is_none_or(|law| law.reads_links());
+        if reads_links && leads.len() == self.incoming.of(node).len() {
+            self.shown.extend(leads.iter().map(|lead| [counter(lead)]));
+        } else if reads_links {
             let mut leads = leads.iter().peekable();
-            self.shown.extend(self.incoming.of(node).iter().map(|&link| {
-                let lead = leads.next_if(|it| it.0 == link);
-                [lead.map_or(f64::NAN, |it| (it.1 - self.links[link as usize].zero) as f64)]
-            }));
+            self.shown.extend(
+                self.incoming
+                    .of(node)
+                    .iter()
+                    .map(|&link| [leads.next_if(|it| it.0 == link).map_or(f64::NAN, counter)]),
+            );
         }
         let sample = LaneSamples {
             inputs: &self.inputs,
@@ -306,16 +336,25 @@ impl NetworkState {
     /// Records the sample that a node last took, at `time`, with the lead of each live link.
     #[inline]
     pub(crate) fn record(&mut self, node: usize, time: Instant, leads: &[(u32, i64)]) {
+        let (links, margin, mut has_strayed) = (&mut self.links[..], self.stability.margin, false);
+        for &(link, lead) in leads {
+            let link_state = &mut links[link as usize];
+            link_state.observe(lead, lead);
+            has_strayed |= follow(&mut link_state.reference, lead, margin);
+        }
+        if has_strayed {
+            self.stability.note_stray(time);
+        }
         let node_state = &self.nodes[node];
         let weight = self
             .recorders
             .weight(node_state.clock.upcoming() - 1, node_state.clock.timing.nominal_period);
-        for &(link, lead) in leads {
-            let link_state = &mut self.links[link as usize];
-            link_state.observe(lead, lead);
-            self.stability.sample(&mut link_state.reference, lead, time);
-            self.recorders.levels(LinkId(link), link_state.level(lead), link_state.level(lead));
-            self.recorders.tally(LinkId(link), link_state.level(lead), weight);
+        if weight > 0 || self.recorders.series.is_some() {
+            for &(link, lead) in leads {
+                let level = links[link as usize].level(lead);
+                self.recorders.levels(LinkId(link), level, level);
+                self.recorders.tally(LinkId(link), level, weight);
+            }
         }
         if let Some(series) = &mut self.recorders.series {
             let frequency = node_state.deviation(node_state.clock.newest().rate);

@@ -116,13 +116,18 @@ pub(super) fn apply_rates(
 }
 
 /// The weights and the noise, and the links by receiver if any node's law looks at single links.
-pub(super) fn pack_inputs(network: &Network, seed: u64, incoming: &Adjacency) -> ControlInputs {
+pub(super) fn pack_inputs(
+    network: &Network,
+    seed: u64,
+    incoming: &Adjacency,
+    links: &[LinkState],
+) -> ControlInputs {
     let mut has_own_law = false;
     let noise = network.map_controls(|_, _, control| {
         has_own_law |= control.gains().is_none();
         control.noise
     });
     let inputs = ControlInputs::new(seed, network.weights(), noise);
-    let senders = || network.links().map(|link| link.from.0).collect();
-    if has_own_law { inputs.with_links(incoming.clone(), senders()) } else { inputs }
+    let sender = |link: u32| links[link as usize].from;
+    if has_own_law { inputs.with_links(incoming.clone(), sender) } else { inputs }
 }

@@ -71,9 +71,9 @@ impl Simulation<'_> {
         }
         self.events.outcomes[event].stops_node = self.stop(node, event, payload);
         self.touch_node(node);
-        self.frame = None;
         self.state.restart_node(self.network, node, start, self.settings.seed);
         self.phase.note_restart(&self.state, node);
+        self.frame.iter_mut().for_each(|frame| frame.note_restart(&self.state, node));
         self.outages.note_restart(node);
         self.fluid.iter_mut().for_each(|fluid| fluid.renew(self.network, &self.state));
 

@@ -1,7 +1,7 @@
 //! The milestones of a run, and the conditions under which it may end.
 
 use crate::stability::settles_at;
-use crate::{Moment, Network, NodeId, Rules, Seconds, Settings};
+use crate::{Moment, Network, Rules, Seconds, Settings};
 
 /// How long the first release waits for the network to settle, and what counts as a slow boot.
 pub(super) const MINUTE: Seconds = Seconds(60.0);

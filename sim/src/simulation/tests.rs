@@ -1,6 +1,7 @@
 //! Tests that reach into a simulation: the instruction set of its fast path, and its budgets.
 
 mod lanes;
+mod streaks;
 
 use pulp::Arch;
 
@@ -121,6 +122,7 @@ impl Choices {
                 Change::Offset(node, Ppm(self.up_to(20.0))),
                 Change::Offset(node, Ppm(self.up_to(2.0))),
                 Change::Stop(node),
+                Change::Reboot(node),
                 Change::Latency { link, to, over: Seconds(self.pick(&[0.0, 1e-3, LENGTH / 4.0])) },
                 Change::Down(link),
                 Change::Up(link),

@@ -20,7 +20,6 @@ use schedule::{ClockEvent, Entry, Schedule};
 use waves::WaveClock;
 
 use super::Halt;
-use super::node::NodeState;
 use super::overflow::earlier;
 use super::state::{FatalFault, NetworkState};
 use crate::payload::Payload;
@@ -78,21 +77,14 @@ impl FrameEngine {
         }
         let (origin, mut entries, mut urgent) = (state.now.tidied(), vec![], vec![]);
         for (node, ticking) in nodes.iter_mut().enumerate() {
-            let NodeState { clock, stopped: None, .. } = &state.nodes[ticking.node] else {
+            if state.nodes[ticking.node].stopped.is_some() {
                 continue;
-            };
-            let first = match ticking.after(ClockEvent::Tick, clock, origin) {
-                Some((ClockEvent::Half, ..=SIMULTANEOUS)) => {
-                    ticking.after(ClockEvent::Half, clock, origin)
-                }
-                next => next,
-            };
-            entries.extend(first.map(|(event, time)| Entry { time, node, event }));
+            }
+            entries.extend(ticking.first_entry(node, state, origin));
             ticking.urgent = true;
             urgent.push(node);
         }
-        let rate = |it: &TickingNode| it.gear.ratio() * state.nodes[it.node].nominal_rate;
-        let nominal_rate = nodes.iter().map(rate).fold(0.0, f64::max);
+        let nominal_rate = nodes.iter().map(|it| it.nominal_rate(state)).fold(0.0, f64::max);
         let slope = state.ramps.values().map(|change| change.slope).fold(0.0, f64::min);
         let mut engine = Self {
             origin,

@@ -6,11 +6,11 @@
 use std::ops::Range;
 
 use super::queue::Queue;
-use super::schedule::ClockEvent;
+use super::schedule::{ClockEvent, Entry};
 use crate::clock::Clock;
 use crate::engine::state::NetworkState;
 use crate::gear::Gear;
-use crate::time::Instant;
+use crate::time::{Instant, SIMULTANEOUS};
 
 /// Tick times are counted on from an exact one for at most this many ticks, to stay precise.
 const LONGEST_RUN: i64 = 4096;
@@ -59,6 +59,33 @@ impl TickingNode {
         }
     }
 
+    /// Starts afresh at this count, on a new clock.
+    pub(super) fn restart(&mut self, count: i64) {
+        (self.count, self.awaits_sample, self.even) = (count, false, (0..0, 0.0, 0.0));
+    }
+
+    /// The ticks in a reference tick at the node's nominal frequency.
+    pub(super) fn nominal_rate(&self, state: &NetworkState) -> f64 {
+        self.gear.ratio() * state.nodes[self.node].nominal_rate
+    }
+
+    /// The first event after the state's present, for this position among the ticking nodes.
+    pub(super) fn first_entry(
+        &mut self,
+        position: usize,
+        state: &NetworkState,
+        origin: Instant,
+    ) -> Option<Entry> {
+        let (clock, now) = (&state.nodes[self.node].clock, state.now.since(origin));
+        let first = match self.after(ClockEvent::Tick, clock, origin) {
+            Some((ClockEvent::Half, time)) if time <= now + SIMULTANEOUS => {
+                self.after(ClockEvent::Half, clock, origin)
+            }
+            next => next,
+        };
+        first.map(|(event, time)| Entry { time, node: position, event })
+    }
+
     /// The event that follows `event`, with its time in reference ticks from `origin`. A port has
     /// none while it awaits a sample.
     #[inline]
@@ -104,6 +131,13 @@ impl TickingNode {
     }
 }
 
+/// The position of the node, or of its port, that has this gear.
+pub(super) fn position_of(nodes: &[TickingNode], node: usize, gear: Gear) -> Option<usize> {
+    std::iter::once(node)
+        .chain(nodes[node].ports.iter().copied())
+        .find(|&at| nodes[at].gear == gear)
+}
+
 /// Every node and then every port at the state's present, and the queues of the live links between
 /// them, by receiver.
 pub(super) fn wire(state: &NetworkState) -> (Vec<TickingNode>, Vec<Queue>) {
@@ -111,9 +145,8 @@ pub(super) fn wire(state: &NetworkState) -> (Vec<TickingNode>, Vec<Queue>) {
         TickingNode::new(node, gear, state.nodes[node].geared_count_at(gear, state.now))
     };
     let mut nodes: Vec<_> = (0..state.nodes.len()).map(|it| ticking(it, Gear::DIRECT)).collect();
-    let mut position_of = |node: usize, gear: Gear| {
-        let mut own = std::iter::once(node).chain(nodes[node].ports.iter().copied());
-        own.find(|&at| nodes[at].gear == gear).unwrap_or_else(|| {
+    let mut part_for = |node: usize, gear: Gear| {
+        position_of(&nodes, node, gear).unwrap_or_else(|| {
             let port = nodes.len();
             nodes.push(ticking(node, gear));
             nodes[node].ports.push(port);
@@ -121,12 +154,12 @@ pub(super) fn wire(state: &NetworkState) -> (Vec<TickingNode>, Vec<Queue>) {
         })
     };
     // A program goes on counting on a node whose links are all down.
-    state.running().for_each(|(node, node_state)| _ = position_of(node, node_state.gear));
-    let live = (0..).zip(&state.links).filter(|(_, link_state)| link_state.live);
-    let ends = live.map(|(link, link_state)| {
+    (0..).zip(&state.nodes).for_each(|(node, node_state)| _ = part_for(node, node_state.gear));
+    // A link that is down has its ports too, for when it comes up.
+    let ends = (0..).zip(&state.links).filter_map(|(link, link_state)| {
         let [sender, receiver] = state.gears(link);
-        let from = position_of(link_state.from as usize, sender);
-        (position_of(link_state.to as usize, receiver), link, from)
+        let from = part_for(link_state.from as usize, sender);
+        link_state.live.then_some((part_for(link_state.to as usize, receiver), link, from))
     });
     let mut ends: Vec<(usize, u32, usize)> = ends.collect();
     ends.sort_unstable();

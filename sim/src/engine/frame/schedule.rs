@@ -52,7 +52,7 @@ impl Schedule {
         if self.next_time() <= time { self.0.pop_front() } else { None }
     }
 
-    /// Drops the entry of a node that has stopped.
+    /// Drops the entry of a node that stops or starts afresh.
     pub(super) fn remove(&mut self, node: usize) {
         self.0.retain(|entry| entry.node != node);
     }
