@@ -52,7 +52,7 @@ fn read_regular<S: Simd, const N: usize>(
             continue;
         }
         let shift = zero.constant(ROUNDER) - zero.load(&tile.own.count[index]);
-        let (mut sum, mut furthest) = (Sum::new(zero, &block.sum_start), zero);
+        let (mut sum, mut gaps) = (Sum::new(zero, &block.sum_start), [zero; 2]);
         for (sources, pair) in own_sources.iter().zip(own_slots) {
             let mut leads = [zero; 2];
             for (source, shifted) in sources.iter().zip(&mut leads) {
@@ -60,12 +60,12 @@ fn read_regular<S: Simd, const N: usize>(
                 let gap = gap(time, latencies, source, sender);
                 let edge;
                 (*shifted, edge) = lead(sender, gap, shift);
-                furthest = furthest.max_abs(gap);
+                gaps = [gaps[0].min(gap), gaps[1].max(gap)];
                 sum.add(*shifted, edge);
             }
             pair.last.0 = leads[0].low_words(leads[1]);
         }
-        sum.doubt = sum.doubt + tolerance.bend(furthest);
+        sum.doubt = sum.doubt + tolerance.bend(gaps);
         sum.finish(tolerance.certain, reading);
         doubtful |= u32::from(reading.certain != reading.due) << index;
     }
@@ -100,8 +100,7 @@ fn read_link_by_link<S: Simd, const N: usize>(
                     geared_lead(sender, gap, (count, own.nominal_rate), gears.of(at))
                 }
             };
-            let beyond = gap.max(zero.constant(-tolerance.reach) - gap).max(zero);
-            sum.add(*shifted, edge.abs() + tolerance.bend(beyond));
+            sum.add(*shifted, edge.abs() + tolerance.bend([gap, gap.max(zero)]));
             at += 1;
         }
         pair.last.0 = leads[0].low_words(leads[1]);

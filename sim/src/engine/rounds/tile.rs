@@ -30,10 +30,14 @@ pub(super) struct Tolerance {
 }
 
 impl Tolerance {
-    /// How far a phase may be from a line that is read so far beyond its piece. Each piece that starts
-    /// in between bends the phase once more.
+    /// How far a phase may be from a line that is read between these two times after its sample, of
+    /// which the later is not negative. Each piece that starts in between bends the phase once more.
     #[inline(always)]
-    pub(super) fn bend<S: Simd, const N: usize>(self, beyond: F64x8<S, N>) -> F64x8<S, N> {
+    pub(super) fn bend<S: Simd, const N: usize>(
+        self,
+        [earliest, latest]: [F64x8<S, N>; 2],
+    ) -> F64x8<S, N> {
+        let beyond = latest.max(latest.constant(-self.reach) - earliest);
         let growth = beyond.constant(self.change * self.density);
         beyond * growth.mul_add(beyond, beyond.constant(self.change))
     }
