@@ -86,7 +86,7 @@ pub(crate) enum Binary {
 
 impl Unary {
     /// Applies the operator to a word, which is a float if `float` is set.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn apply(self, float: bool, word: u64) -> Result<u64, Fault> {
         let (n, x) = (word as i64, f64::from_bits(word));
         match self {

@@ -13,7 +13,7 @@ use crate::operator::{Binary, Unary};
 
 /// Runs code that uses no channel and no host from `entry` to its end, in the lanes whose bits are
 /// set. The other lanes are left with any values. A fault in one lane stops all.
-#[inline]
+#[inline(always)]
 pub(crate) fn run_lanes<const N: usize>(
     code: &Code,
     memory: &mut [[u64; N]],
@@ -135,6 +135,7 @@ impl<const N: usize> Lanes<'_, N> {
     }
 
     /// Lets the running lanes wait, and runs all that are at the earliest operation.
+    #[inline(always)]
     fn take_turns(&mut self) {
         self.suspend(self.running, self.next);
         self.next = self.nearest;
@@ -193,13 +194,14 @@ impl<const N: usize> Lanes<'_, N> {
     ) -> Result<(), Fault> {
         let (mut words, mut has_fault) = ([0; N], false);
         for (lane, result) in words.iter_mut().enumerate() {
-            match word(self, lane) {
-                Ok(word) => *result = word,
-                Err(_) => has_fault = true,
-            }
+            let computed = word(self, lane);
+            (*result, has_fault) = (computed.unwrap_or(0), has_fault | computed.is_err());
         }
-        if has_fault {
-            self.each_running().try_for_each(|lane| word(self, lane).map(drop))?;
+        // A call that took `word` by reference would hide its operator from the loop above.
+        let mut suspects = if has_fault { self.running } else { 0 };
+        while suspects != 0 {
+            word(self, suspects.trailing_zeros() as usize % N)?;
+            suspects &= suspects - 1;
         }
         self.set(to, words);
         Ok(())
@@ -236,8 +238,9 @@ impl<const N: usize> Lanes<'_, N> {
     #[inline(always)]
     fn common_index(&self, slot: Slot, len: u32) -> Option<u32> {
         let (indices, first) = (self.get(slot), self.of_first(slot));
-        let others = self.running & bits::<N>(|lane| indices[lane] != first);
-        Fault::checked_index(first, len).ok().filter(|_| others == 0)
+        let is_shared = indices.iter().fold(0, |bits, index| bits | (index ^ first)) == 0
+            || self.running & bits::<N>(|lane| indices[lane] != first) == 0;
+        Fault::checked_index(first, len).ok().filter(|_| is_shared)
     }
 
     #[inline(always)]
@@ -246,7 +249,7 @@ impl<const N: usize> Lanes<'_, N> {
         self.compute(
             to,
             #[inline(always)]
-            |_, lane| operator.apply(float, words[lane]),
+            move |_, lane| operator.apply(float, words[lane]),
         )
     }
 
@@ -256,7 +259,7 @@ impl<const N: usize> Lanes<'_, N> {
         self.compute(
             operands.to,
             #[inline(always)]
-            |_, at| operator.on_ints(left[at], right[at]),
+            move |_, at| operator.on_ints(left[at], right[at]),
         )
     }
 
@@ -266,7 +269,7 @@ impl<const N: usize> Lanes<'_, N> {
         self.compute(
             operands.to,
             #[inline(always)]
-            |_, at| operator.on_floats(left[at], right[at]),
+            move |_, at| operator.on_floats(left[at], right[at]),
         )
     }
 }

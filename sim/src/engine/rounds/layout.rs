@@ -139,11 +139,7 @@ impl Tables {
         }
     }
 
-    pub(super) fn reading(
-        &self,
-        Source { senders, age, latencies }: Source,
-        lane: usize,
-    ) -> Reading {
+    fn reading(&self, Source { senders, age, latencies }: Source, lane: usize) -> Reading {
         let place = match senders {
             Senders::Run(first) => (age, first + lane as u32),
             Senders::Same(position) => (age, position),

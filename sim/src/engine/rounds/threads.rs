@@ -1,8 +1,8 @@
 //! Shares out the blocks of a sweep among threads.
 //!
-//! A round lasts some tens of microseconds, and moving a cache line between cores can take a third
-//! of one microsecond. So each thread keeps its blocks from round to round, and fetches the pieces
-//! that it shares with others all at once. No result depends on how the blocks are shared out.
+//! A round lasts some tens of microseconds, which is less than it takes to move its blocks from one
+//! core's cache to another's. So each thread keeps its blocks from round to round. No result depends
+//! on how the blocks are shared out.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 use pulp::Arch;
 
 use super::kernel::{Part, Sweep, SweepResult, SweptPieces, Workspace, split_off};
-use super::layout::{LANES, Senders};
+use super::layout::LANES;
 use super::packed::Packed;
 use super::pieces::{Columns, History, Pieces};
 use super::streak::Streak;
@@ -44,10 +44,6 @@ pub(super) struct Threads {
 struct Share {
     workspace: Workspace,
     blocks: std::ops::Range<usize>,
-    /// The age and the first position of each block of pieces that the share reads and another writes.
-    imports: Vec<(u32, u32)>,
-    /// The share's blocks that others read.
-    exports: Vec<u32>,
     /// The seconds of each sweep since the last balance.
     times: Vec<f64>,
 }
@@ -111,7 +107,7 @@ impl Threads {
         mut whole: Part<'_>,
     ) -> SweepResult {
         if self.sweeps.is_multiple_of(SWEEPS_PER_BALANCE) {
-            self.balance(round);
+            self.balance();
         }
         self.sweeps = self.sweeps.wrapping_add(1);
         let mut tasks = Vec::with_capacity(self.shares.len());
@@ -123,9 +119,8 @@ impl Threads {
         let (arch, habits, running) = (self.arch, &self.habits[..], AtomicUsize::new(0));
         fork(tasks.len(), &|| {
             running.fetch_add(1, Ordering::Relaxed);
-            let (share, mut part, mut next) = take(&tasks, habits);
+            let (share, mut part, next) = take(&tasks, habits);
             let start = Instant::now();
-            share.fetch(history, &mut next);
             let (pieces, workspace) = (SweptPieces::Shared(history, next), &mut share.workspace);
             let result = Sweep { round, open, pieces, part: &mut part, workspace }.on(arch);
             let end = Instant::now();
@@ -139,7 +134,7 @@ impl Threads {
     }
 
     /// Gives each share work in proportion to the speed that it has shown, unless they are even.
-    fn balance(&mut self, round: &RoundInputs<'_>) {
+    fn balance(&mut self) {
         let times: Vec<_> = self.shares.iter_mut().map(Share::take_median_time).collect();
         let longest = times.iter().flatten().fold(0.0, |longest, &time| time.max(longest));
         if times.iter().all(|time| time.is_some_and(|time| time > (1.0 - IMBALANCE) * longest)) {
@@ -150,7 +145,7 @@ impl Threads {
             time.map_or(1.0, |time| (work + 1) as f64 / time.max(1e-9))
         };
         let speeds: Vec<f64> = self.shares.iter().zip(&times).map(speed).collect();
-        let (blocks, total) = (round.layouts.len(), speeds.iter().sum::<f64>());
+        let (blocks, total) = (self.work_before.len() - 1, speeds.iter().sum::<f64>());
         let (mut start, mut reached) = (0, 0.0);
         for (later, (share, speed)) in
             (0..speeds.len()).rev().zip(self.shares.iter_mut().zip(speeds))
@@ -159,31 +154,6 @@ impl Threads {
             let end = self.work_before.partition_point(|&work| (work as f64) < reached);
             let end = if later == 0 { blocks } else { end.clamp(start + 1, blocks - later) };
             share.blocks = std::mem::replace(&mut start, end)..end;
-        }
-        self.list_shared_pieces(round);
-    }
-
-    fn list_shared_pieces(&mut self, round: &RoundInputs<'_>) {
-        let mut is_exported = vec![false; round.layouts.len()];
-        for Share { blocks, imports, .. } in &mut self.shares {
-            imports.clear();
-            let slots = round.layouts[blocks.start].start..round.layouts[blocks.end - 1].end;
-            for &source in &round.sources[slots.start as usize..slots.end as usize] {
-                let step = if matches!(source.senders, Senders::Run(_)) { LANES - 1 } else { 1 };
-                for lane in (0..LANES).step_by(step) {
-                    let ((age, position), _) = round.tables.reading(source, lane);
-                    let block = position as usize / LANES - 1;
-                    if !blocks.contains(&block) && block < is_exported.len() {
-                        is_exported[block] = true;
-                        imports.push((age, position & !(LANES as u32 - 1)));
-                    }
-                }
-            }
-            imports.sort_unstable();
-            imports.dedup();
-        }
-        for Share { blocks, exports, .. } in &mut self.shares {
-            *exports = blocks.clone().filter(|&it| is_exported[it]).map(|it| it as u32).collect();
         }
     }
 }
@@ -195,23 +165,6 @@ impl Share {
         let median = self.times.get(self.times.len() / 2).copied();
         self.times.clear();
         median
-    }
-
-    /// Brings the pieces that other threads have last used into this one's cache. Loops this short
-    /// wait for many cache lines at once, where the sweep would wait for one after another.
-    fn fetch(&self, history: &History, next: &mut NextPieces<'_>) {
-        for of_one_age in self.imports.chunk_by(|one, other| one.0 == other.0) {
-            let lines = history[of_one_age[0].0 as usize].lines();
-            for column in [lines.time, lines.rate, lines.count] {
-                let values = of_one_age.iter().map(|&(_, at)| column[at as usize].to_bits());
-                std::hint::black_box(values.fold(0, |all, bits| all | bits));
-            }
-        }
-        for column in [&mut next.time, &mut next.rate, &mut next.count] {
-            self.exports
-                .iter()
-                .for_each(|&block| column[block as usize - self.blocks.start][0] = 0.0);
-        }
     }
 }
 
