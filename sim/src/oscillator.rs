@@ -1,6 +1,6 @@
 //! An oscillator's error: offset, ramp, thermal cycle, random walk and recording.
 
-use crate::random::{BATCH, Purpose, Stream, sine_of_turns};
+use crate::random::{BATCH, Steps, sine_of_turns};
 use crate::real::Real;
 use crate::{Drift, NodeId, Ppm, Seconds};
 
@@ -26,7 +26,7 @@ struct DriftState {
     steps_drawn: u64,
     /// The walk's position in ppm before the latest batch, and after each of its steps.
     positions: [f64; BATCH + 1],
-    stream: Box<Stream>,
+    steps: Steps,
 }
 
 /// The ramp and the thermal cycle of a drift, in ppm and seconds.
@@ -67,7 +67,7 @@ impl Oscillator {
                 steps_taken: 0,
                 steps_drawn: 0,
                 positions: [0.0; BATCH + 1],
-                stream: Box::new(Stream::new(seed, Purpose::Wander, node)),
+                steps: Steps::new(seed, node),
             })
         });
         Self { offset, drift }
@@ -181,7 +181,8 @@ impl DriftState {
             let (size, mut position) =
                 (self.drift.wander.0 * interval.0.sqrt(), self.positions[BATCH]);
             self.positions[0] = position;
-            for (after, normal) in self.positions[1..].iter_mut().zip(self.stream.normals()) {
+            let normals = self.steps.batch(self.steps_drawn / BATCH as u64);
+            for (after, normal) in self.positions[1..].iter_mut().zip(&normals) {
                 position += size * normal;
                 *after = position;
             }

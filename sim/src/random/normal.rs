@@ -1,43 +1,28 @@
-//! Standard normal numbers, made a batch at a time in vector instructions.
+//! Standard normal numbers, made so that many can be in vector instructions.
 //!
 //! The logarithm and the cosine are plain series, which round alike on every instruction set.
 
 use std::f64::consts::{FRAC_1_SQRT_2, LN_2, TAU};
 
-use pulp::{Simd, WithSimd};
-
 use crate::clock::ROUNDER;
 
-/// The numbers in one batch.
-pub(crate) const BATCH: usize = 16;
 /// The bits of a number's mantissa.
 const MANTISSA: u64 = (1 << 52) - 1;
 
-/// The Box-Muller transform of pairs of random words.
-pub(super) struct BoxMuller<'a>(pub(super) &'a [[u64; 2]; BATCH]);
-
-impl WithSimd for BoxMuller<'_> {
-    type Output = [f64; BATCH];
-
-    #[inline(always)]
-    fn with_simd<S: Simd>(self, _: S) -> [f64; BATCH] {
-        // Loops that skip every other word would leave their last turns to scalar instructions.
-        let mut uniforms = [[0.0; 2]; BATCH];
-        for (number, &word) in uniforms.as_flattened_mut().iter_mut().zip(self.0.as_flattened()) {
-            *number = uniform(word);
-        }
-        let (mut numbers, mut sines) = (uniforms.map(|it| it[0]), uniforms.map(|it| it[1]));
-        for number in &mut numbers {
-            *number = -2.0 * logarithm(*number);
-        }
-        for sine in &mut sines {
-            *sine = sine_of_turns(0.25 + *sine);
-        }
-        for (number, sine) in numbers.iter_mut().zip(sines) {
-            *number = number.sqrt() * sine;
-        }
-        numbers
+/// What [`from_words`] gives for each of many pairs, in loops short enough for their turns to overlap.
+#[inline(always)]
+pub(super) fn box_muller<const N: usize>(radii: &[u64; N], angles: &[u64; N]) -> [f64; N] {
+    let [mut numbers, mut sines] = [[0.0; N]; 2];
+    for (number, &word) in numbers.iter_mut().zip(radii) {
+        *number = -2.0 * logarithm(uniform(word));
     }
+    for (sine, &word) in sines.iter_mut().zip(angles) {
+        *sine = sine_of_turns(0.25 + uniform(word));
+    }
+    for (number, sine) in numbers.iter_mut().zip(&sines) {
+        *number = number.sqrt() * sine;
+    }
+    numbers
 }
 
 /// The Box-Muller transform of one pair of random words.
@@ -112,8 +97,7 @@ mod tests {
             assert_eq!(radius, ((word >> 12) as f64 + 0.5) / 2f64.powi(52));
             assert!((logarithm(radius) / libm::log(radius) - 1.0).abs() < 1e-15, "{radius}");
             let expected = (-2.0 * libm::log(radius)).sqrt() * libm::cos(TAU * angle);
-            let found =
-                pulp::Arch::new().dispatch(BoxMuller(&[[word, word.rotate_left(32)]; BATCH]))[0];
+            let found = from_words(word, word.rotate_left(32));
             assert!((found - expected).abs() < 2e-14, "{found} against {expected}");
         }
     }

@@ -4,7 +4,7 @@ use super::memory::Sizes;
 use super::validate::SetupError;
 use crate::clock::Clock;
 use crate::engine::{LANES, rounds_kept, timebase, timing};
-use crate::{Engine, Network, Seconds, Settings};
+use crate::{Drift, Engine, Network, Seconds, Settings};
 
 /// The pieces of phase that all clocks together keep: 4 GB.
 const HISTORY: Limit = Limit("control periods in flight, over all nodes", 268_435_456.0);
@@ -79,6 +79,7 @@ impl RunCost {
         let slots = degrees.chunks(LANES).filter_map(|block| block.iter().max());
         (sizes.nodes, sizes.links) = (rates.len() as f64, network.link_count() as f64);
         (sizes.has_gears, sizes.has_weights) = (!gears.is_empty(), !network.weights().is_empty());
+        sizes.drifting = network.query::<&Drift>().iter().count() as f64;
         sizes.slots = slots.map(|&slots| f64::from(slots.next_multiple_of(2))).sum();
         (sizes.rounds, sizes.frames) =
             (rounds_kept(rounds) as f64 + 1.0, cost.frames.min(FRAMES.1));

@@ -27,6 +27,8 @@ const MOVEMENT: f64 = 48.0;
 const GEARS: f64 = 32.0;
 const WEIGHT: f64 = 8.0;
 const COUPLING: f64 = 48.0;
+/// The bytes of a drifting oscillator in a state, and in its lane.
+const DRIFT: [f64; 2] = [680.0, 580.0];
 /// The bytes of a word of a law's state, which its node keeps once and its lane twice.
 const LAW_WORD: f64 = 24.0;
 
@@ -49,6 +51,8 @@ pub(super) struct Sizes {
     pub(super) has_weights: bool,
     /// Whether any node has a law of the user's own.
     pub(super) has_own_laws: bool,
+    /// The nodes whose oscillators drift.
+    pub(super) drifting: f64,
     /// The words in the states of all laws in Timetide.
     pub(super) law_words: f64,
 }
@@ -86,11 +90,12 @@ impl Sizes {
         let optional = bytes_if(self.has_gears, GEARS) + bytes_if(self.has_weights, WEIGHT);
         let shown = bytes_if(self.has_own_laws, SHOWN_LINK);
         let slot = SLOT + bytes_if(self.has_weights || self.has_own_laws, COUNTERS);
+        let drift = (1.0 + copies) * DRIFT[0] + DRIFT[1];
         let each = [
             STATE[0]
                 + copies * size_of::<NodeState>() as f64
                 + fluids * FLUID[0]
-                + LAW_WORD * self.law_words / self.nodes.max(1.0),
+                + (LAW_WORD * self.law_words + drift * self.drifting) / self.nodes.max(1.0),
             (1.0 + copies) * (STATE[1] + optional)
                 + fluids * (FLUID[1] + bytes_if(optional > 0.0, COUPLING))
                 + movement

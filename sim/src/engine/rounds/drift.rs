@@ -20,8 +20,8 @@ pub(super) struct Drifts {
     timed: u8,
     walking: u8,
     recorded: u8,
-    /// The positions of the random walks after each step of a batch.
-    walks: [Lanes; BATCH],
+    /// The positions of the random walks after each step of a batch; empty without any.
+    walks: Vec<Lanes>,
 }
 
 impl Drifts {
@@ -37,6 +37,7 @@ impl Drifts {
         self.batches[lane] = u64::MAX;
         self.timed |= u8::from(oscillator.depends_on_time()) << lane;
         self.walking |= u8::from(oscillator.wander().0 != 0.0) << lane;
+        self.walks.resize(if self.walking == 0 { 0 } else { BATCH }, Lanes::default());
         self.recorded |= u8::from(oscillator.has_recording()) << lane;
     }
 
@@ -113,7 +114,7 @@ impl Drifts {
                 let NodeState { oscillator, regulator, .. } = &mut nodes[lane];
                 let positions =
                     oscillator.walk_ahead(number, Seconds(regulator.coefficients.interval));
-                self.walks.iter_mut().zip(positions).for_each(|(row, at)| row.0[lane] = at);
+                self.walks.iter_mut().zip(&positions).for_each(|(row, &at)| row.0[lane] = at);
             }
         }
     }
