@@ -20,10 +20,12 @@ use super::{Halt, Progress};
 use crate::time::{Instant, SIMULTANEOUS};
 use crate::{FaultKind, LinkId, NodeId};
 
-/// How many exact samples of a link, or slots of a round, pass between two reports of progress.
-const WORK_PER_REPORT: usize = 1 << 20;
-/// How many steps of a law in Timetide take as long as one of those.
-const STEPS_PER_WORK: usize = 16;
+/// The work between two reports of progress, in slots of a round: a few hundredths of a second. The
+/// pool's threads fall asleep at each report, and take several rounds to wake.
+const WORK_PER_REPORT: usize = 1 << 23;
+/// The work of a link in an exact sample, and the steps of a law in Timetide that cost one slot there.
+const LINK_WORK: usize = 4;
+const STEPS_PER_WORK: usize = 4;
 /// Filling and emptying the lanes only pays for this many rounds, and one for each round kept.
 const FEWEST_ROUNDS: usize = 2;
 /// The most rounds' time for which the lanes stay empty after they have failed to pay.
@@ -314,7 +316,7 @@ impl PhaseEngine {
         self.detector.note(Interval::of(rate * state.nodes[node].rate_scale));
         state.record(node, time, &self.leads);
         let steps = state.nodes[node].regulator.compiled().map_or(0, |law| law.steps());
-        self.work += 1 + self.leads.len() + steps / STEPS_PER_WORK;
+        self.work += LINK_WORK * (1 + self.leads.len()) + steps / STEPS_PER_WORK;
         Ok(())
     }
 

@@ -181,13 +181,15 @@ fn sweep_round<S: Simd, const N: usize>(
     (extremes, latest_stray): (&mut Extremes<F64x8<S, N>>, &mut LatestStray),
 ) {
     let (newest, total) = (history[0].columns(), part.blocks.len());
-    let (mut start, mut later_slots) = (0, &mut *part.slots);
-    while start < total {
+    let (tiles, first_slot) = (total.div_ceil(TILE), round.layouts[part.first_block].start as usize);
+    for turn in 0..tiles {
+        // Every other round goes backwards, and so starts with the tiles that are still in the cache.
+        let start = TILE * if open.parity == 0 { turn } else { tiles - 1 - turn };
         let (first_block, count) = (part.first_block + start, TILE.min(total - start));
         let layouts = &round.layouts[first_block..][..count];
-        let sources = &round.sources[layouts[0].start as usize..layouts[count - 1].end as usize];
-        let (sources, slots) = (sources.as_chunks().0, later_slots);
-        let (slots, rest) = slots.split_at_mut(sources.len());
+        let (first, end) = (layouts[0].start as usize, layouts[count - 1].end as usize);
+        let sources = round.sources[first..end].as_chunks().0;
+        let slots = &mut part.slots[(first - first_slot) / 2..][..sources.len()];
         let mut tile = Tile {
             open,
             history,
@@ -222,6 +224,5 @@ fn sweep_round<S: Simd, const N: usize>(
             |column| &mut column[start..][..count],
         );
         samples::advance(round, &mut tile, next, extremes, &mut workspace.listed);
-        (start, later_slots) = (start + count, rest);
     }
 }
