@@ -30,7 +30,7 @@ impl StabilityDetector {
     /// Judges one sample of a link against its reference, which a stray sample replaces.
     #[inline]
     pub(crate) fn sample(&mut self, reference: &mut i64, value: i64, time: Instant) {
-        if follow(reference, value, self.margin) {
+        if move_reference(reference, value, self.margin) {
             self.note_stray(time);
         }
     }
@@ -43,7 +43,7 @@ impl StabilityDetector {
 
 /// Replaces a reference with a value that is more than `margin` from it, and tells whether it has.
 #[inline]
-pub(crate) fn follow(reference: &mut i64, value: i64, margin: i64) -> bool {
+pub(crate) fn move_reference(reference: &mut i64, value: i64, margin: i64) -> bool {
     let has_strayed = (value - *reference).abs() > margin;
     *reference = if has_strayed { value } else { *reference };
     has_strayed

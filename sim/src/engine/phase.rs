@@ -183,10 +183,9 @@ impl PhaseEngine {
             };
             let (streak, from) =
                 (streak.shorter_than(until.since(end) / cadence.length), state.now);
-            let streak = streak.shorter_than((WORK_PER_REPORT / rounds.work_per_round()) as f64);
             let goes_on = rounds.next(state, &self.followed, streak, &mut self.queue);
             self.detector.pass(state.now.since(from));
-            self.work += rounds.work_per_round() * (1 + rounds.passed as usize);
+            self.work += rounds.work();
             self.detector.note(rounds.new_rates);
             #[cfg(test)]
             {

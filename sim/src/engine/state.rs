@@ -11,7 +11,7 @@ use crate::adjacency::Adjacency;
 use crate::control::{ControlInputs, LaneSamples, LawFailure, Readings};
 use crate::gear::Gear;
 use crate::record::Recorders;
-use crate::stability::{StabilityDetector, follow};
+use crate::stability::{StabilityDetector, move_reference};
 use crate::time::{Instant, SIMULTANEOUS, Timebase};
 use crate::{FaultKind, LinkId, Network, NodeId, Seconds, Settings};
 
@@ -340,7 +340,7 @@ impl NetworkState {
         for &(link, lead) in leads {
             let link_state = &mut links[link as usize];
             link_state.observe(lead, lead);
-            has_strayed |= follow(&mut link_state.reference, lead, margin);
+            has_strayed |= move_reference(&mut link_state.reference, lead, margin);
         }
         if has_strayed {
             self.stability.note_stray(time);

@@ -44,28 +44,29 @@ impl Steps {
 
     /// The batch with this number, from 0.
     pub(crate) fn batch(&self, number: u64) -> [f64; BATCH] {
-        Arch::new().dispatch(Batch(self, number))
+        Arch::new().dispatch(Draw(self, number))
     }
 }
 
 /// The drawing of one batch.
-struct Batch<'a>(&'a Steps, u64);
+struct Draw<'a>(&'a Steps, u64);
 
-impl WithSimd for Batch<'_> {
+impl WithSimd for Draw<'_> {
     type Output = [f64; BATCH];
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> [f64; BATCH] {
         let Self(Steps { key, stream }, number) = self;
         let blocks = chacha::blocks(simd, key, *stream, number);
-        let [mut radii, mut angles] = [[0; BATCH]; 2];
-        for (place, rows) in blocks.0.as_chunks::<4>().0.iter().enumerate() {
-            for block in 0..chacha::BLOCKS {
-                let word = |low: usize| {
-                    u64::from(rows[low][block]) | u64::from(rows[low + 1][block]) << 32
-                };
-                let at = place * chacha::BLOCKS + block;
-                (radii[at], angles[at]) = (word(0), word(2));
+        let ([mut radii, mut angles], rows) = ([[0; BATCH]; 2], blocks.0.as_chunks::<2>().0);
+        for (words, part) in [(&mut radii, 0), (&mut angles, 1)] {
+            for (place, words) in
+                words.as_chunks_mut::<{ chacha::BLOCKS }>().0.iter_mut().enumerate()
+            {
+                let [low, high] = &rows[2 * place + part];
+                for ((word, &low), &high) in words.iter_mut().zip(low).zip(high) {
+                    *word = u64::from(low) | u64::from(high) << 32;
+                }
             }
         }
         let (by_place, mut in_order) = (normal::box_muller(&radii, &angles), [0.0; BATCH]);
@@ -119,7 +120,7 @@ mod tests {
             let (expected, steps): ([f64; BATCH], _) =
                 (std::array::from_fn(&mut next), Steps::new(seed, NodeId(node)));
             for arch in &sets {
-                assert_eq!(arch.dispatch(Batch(&steps, number)), expected, "{arch:?}");
+                assert_eq!(arch.dispatch(Draw(&steps, number)), expected, "{arch:?}");
             }
         }
     }

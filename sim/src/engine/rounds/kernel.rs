@@ -181,7 +181,8 @@ fn sweep_round<S: Simd, const N: usize>(
     (extremes, latest_stray): (&mut Extremes<F64x8<S, N>>, &mut LatestStray),
 ) {
     let (newest, total) = (history[0].columns(), part.blocks.len());
-    let (tiles, first_slot) = (total.div_ceil(TILE), round.layouts[part.first_block].start as usize);
+    let (tiles, first_slot) =
+        (total.div_ceil(TILE), round.layouts[part.first_block].start as usize);
     for turn in 0..tiles {
         // Every other round goes backwards, and so starts with the tiles that are still in the cache.
         let start = TILE * if open.parity == 0 { turn } else { tiles - 1 - turn };

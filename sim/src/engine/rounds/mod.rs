@@ -98,12 +98,12 @@ impl Rounds {
     }
 
     pub(super) fn is_parallel(&self) -> bool {
-        self.sweeper.threads.is_parallel()
+        self.sweeper.is_parallel()
     }
 
-    /// The work of a round, in slots.
-    pub(super) fn work_per_round(&self) -> usize {
-        self.packed.work
+    /// The work of the latest sweep, in slots.
+    pub(super) fn work(&self) -> usize {
+        self.packed.work * (1 + self.passed as usize)
     }
 
     /// The end of the open round.
@@ -292,7 +292,7 @@ impl Rounds {
         self.new_rates = result.rates;
         let saved = result.samples - LANE_COST * state.nodes.len() as f64;
         self.saved += saved * f64::from(1 + result.passed);
-        while let Some(node) = self.sweeper.threads.pop_listed() {
+        while let Some(node) = self.sweeper.listed.pop() {
             self.release(state, node as usize, queue);
         }
         self.are_leads_in_range(state, 0)

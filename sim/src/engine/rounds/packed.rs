@@ -11,7 +11,7 @@ use super::layout::{LANES, SlotBuilder, Source, Tables, reading};
 use super::leads::sum_start;
 use super::pieces::{History, Pieces};
 use super::recording::RateRange;
-use super::slot::{Place, SlotPair};
+use super::slot::{SlotLane, SlotPair};
 use crate::Seconds;
 use crate::clock::Clock;
 use crate::control::ControlState;
@@ -219,7 +219,7 @@ impl Packed {
         for at in layout.slots() {
             let live = state.links.get(self.links[at][lane] as usize).filter(|it| it.live);
             let reference = live.map_or(0, |link_state| link_state.reference);
-            Place { slot: at, lane }.reset(&mut self.slots, reference);
+            SlotLane { slot: at, lane }.reset(&mut self.slots, reference);
             zero += live.map_or(0, |link_state| link_state.zero);
         }
         block.sum_start.0[lane] = sum_start(layout.slots().len(), zero);

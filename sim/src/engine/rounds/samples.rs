@@ -88,8 +88,8 @@ pub(super) fn advance<S: Simd, const N: usize>(
 
         // A lane is left to the exact path if a lead is in doubt, if its rate is wild, or if it has a
         // second sample in this round.
-        let is_tame = (relative - one).abs().below(zero.constant(0.5));
-        block.sampled = reading.certain & is_tame & zero.below(next_time);
+        let is_in_range = (relative - one).abs().below(zero.constant(0.5));
+        block.sampled = reading.certain & is_in_range & zero.below(next_time);
         if block.sampled == ALL_LANES {
             (slowest, fastest) = (slowest.min(scaled), fastest.max(scaled));
         } else {

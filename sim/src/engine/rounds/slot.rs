@@ -86,12 +86,12 @@ fn change<S: Simd>(simd: S, from: S::i32s, to: S::i32s, mask: S::i32s) -> S::i32
 
 /// One link among some pairs of slots.
 #[derive(Clone, Copy)]
-pub(super) struct Place {
+pub(super) struct SlotLane {
     pub(super) slot: usize,
     pub(super) lane: usize,
 }
 
-impl Place {
+impl SlotLane {
     /// The link's lead in the open round, modulo 2^32.
     #[inline(always)]
     pub(super) fn last(self, pairs: &[SlotPair]) -> i32 {

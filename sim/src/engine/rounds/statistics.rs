@@ -3,7 +3,7 @@
 use super::blocks::Block;
 use super::layout::{LANES, lanes_of};
 use super::packed::Packed;
-use super::slot::{Place, unwrapped};
+use super::slot::{SlotLane, unwrapped};
 use crate::engine::state::NetworkState;
 use crate::{LinkId, NodeId};
 
@@ -25,7 +25,7 @@ impl Packed {
         for (links, slot) in self.links[slots.clone()].iter().zip(slots) {
             let live = state.links.get_mut(links[lane] as usize).filter(|it| it.live);
             let Some(link_state) = live else { continue };
-            let taken = Place { slot, lane }.take(&mut self.slots, link_state.reference);
+            let taken = SlotLane { slot, lane }.take(&mut self.slots, link_state.reference);
             if let Some([low, high, reference]) = taken {
                 link_state.observe(low, high);
                 link_state.reference = reference;
@@ -47,7 +47,7 @@ impl Packed {
         leads.clear();
         for (links, slot) in self.links[slots.clone()].iter().zip(slots) {
             if let Some(link_state) = state.links.get(links[lane] as usize).filter(|it| it.live) {
-                let last = Place { slot, lane }.last(&self.slots);
+                let last = SlotLane { slot, lane }.last(&self.slots);
                 leads.push((links[lane], unwrapped(last, link_state.reference)));
             }
         }

@@ -9,7 +9,7 @@ use pulp::Simd;
 
 use super::f64x8::F64x8;
 use super::layout::{LANES, Lanes};
-use super::slot::{Place, SlotPair};
+use super::slot::{SlotLane, SlotPair};
 use crate::engine::state::NetworkState;
 use crate::random::normal_at;
 use crate::real::Real;
@@ -74,7 +74,7 @@ impl Counters {
             let mut leads: [i32; LANES] = slots[first / 2].last.0.as_chunks().0[first % 2];
             if !row.is_one_slot {
                 for (lane, lead) in leads.iter_mut().enumerate() {
-                    *lead = Place { slot: row.slots[lane] as usize, lane }.last(slots);
+                    *lead = SlotLane { slot: row.slots[lane] as usize, lane }.last(slots);
                 }
             }
             let mut moved = [0.0; LANES];

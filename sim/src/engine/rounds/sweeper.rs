@@ -20,7 +20,9 @@ const LEAST_CHANGE: f64 = 1e-14;
 
 /// Computes rounds, and keeps from one to the next the bounds that make their leads certain.
 pub(super) struct Sweeper {
-    pub(super) threads: Threads,
+    threads: Threads,
+    /// The nodes that the open round leaves to the exact path.
+    pub(super) listed: Vec<u32>,
     /// The bound on changes of rate for the next round, and the factor by which it shrinks in one.
     change: f64,
     decay: f64,
@@ -38,12 +40,17 @@ impl Sweeper {
         let memory = (cadence.depth + 2) as f64 + cadence.longest_delay / cadence.length;
         Self {
             threads: Threads::new(packed, arch),
+            listed: vec![],
             change: LEAST_CHANGE,
             decay: 1.0 - (1.0 - 1.0 / SAFETY) / memory.max(LEAST_MEMORY),
             assumed_change: 0.0,
             rates: Interval::EMPTY,
             largest_lag: 0.0,
         }
+    }
+
+    pub(super) fn is_parallel(&self) -> bool {
+        self.threads.is_parallel()
     }
 
     /// Forgets all pieces.
@@ -81,10 +88,10 @@ impl Sweeper {
                 if result.passed == 0 { self.decay } else { self.decay.powi(result.passed as i32) };
             self.change = greater(self.change * decay, LEAST_CHANGE);
             self.note(result.rates, result.change, result.largest_lag);
+            self.threads.take_listed(&mut self.listed);
             if result.change <= self.assumed_change {
                 return SweepResult { latest_stray, passed, ..result };
             }
-            while self.threads.pop_listed().is_some() {}
             streak = Streak::NONE;
         }
     }

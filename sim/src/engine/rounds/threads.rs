@@ -25,14 +25,16 @@ const SWEEPS_PER_BALANCE: u32 = 32;
 const IMBALANCE: f64 = 0.08;
 /// A thread that is done waits this long for the others before it returns to the pool. There it would
 /// soon fall asleep, and waking it takes longer than a round.
-const LINGER: Duration = Duration::from_micros(300);
+const LONGEST_WAIT: Duration = Duration::from_micros(300);
 
 /// The shares of a network's blocks, one for each thread.
 pub(super) struct Threads {
     arch: Arch,
+    /// Whether the network has too little work for two threads.
+    is_small: bool,
     shares: Vec<Share>,
     /// For each thread of the pool, the share that it took last.
-    habits: Vec<AtomicUsize>,
+    last_shares: Vec<AtomicUsize>,
     /// The work of all blocks before each, and of all; empty with one thread.
     work_before: Vec<usize>,
     sweeps: u32,
@@ -64,8 +66,9 @@ impl Threads {
         }
         Self {
             arch,
+            is_small: wanted <= 1,
             shares: (0..count).map(|_| Share::default()).collect(),
-            habits: (0..pool).map(|thread| AtomicUsize::new(thread % count)).collect(),
+            last_shares: (0..pool).map(|thread| AtomicUsize::new(thread % count)).collect(),
             work_before,
             sweeps: 0,
         }
@@ -75,13 +78,18 @@ impl Threads {
         self.shares.len() > 1
     }
 
-    /// Takes a node off the lists of those that the open round leaves to the exact path.
+    /// Replaces `nodes` with those that the open round leaves to the exact path, in order.
     #[inline]
-    pub(super) fn pop_listed(&mut self) -> Option<u32> {
-        self.shares.iter_mut().find_map(|share| share.workspace.listed.pop())
+    pub(super) fn take_listed(&mut self, nodes: &mut Vec<u32>) {
+        nodes.clear();
+        for share in self.shares.iter_mut().filter(|share| !share.workspace.listed.is_empty()) {
+            nodes.append(&mut share.workspace.listed);
+        }
+        nodes.sort_unstable();
     }
 
-    /// Sweeps the whole network. Only a single thread makes use of a streak.
+    /// Sweeps the whole network. There are no streaks where more threads could be used, so that their
+    /// number changes nothing.
     #[inline]
     pub(super) fn sweep(
         &mut self,
@@ -94,7 +102,8 @@ impl Threads {
         let [Share { workspace, .. }] = &mut self.shares[..] else {
             return self.sweep_in_parallel(round, open, (history, next.blocks_mut()), whole);
         };
-        let pieces = SweptPieces::Whole(history, next, streak);
+        let pieces =
+            SweptPieces::Whole(history, next, if self.is_small { streak } else { Streak::NONE });
         Sweep { round, open, pieces, part: &mut whole, workspace }.on(self.arch)
     }
 
@@ -116,17 +125,17 @@ impl Threads {
             let next = next.as_mut().map(|column| split_off(column, count));
             tasks.push(Mutex::new(Some((share, whole.split_off(count, round.layouts), next))));
         }
-        let (arch, habits, running) = (self.arch, &self.habits[..], AtomicUsize::new(0));
-        fork(tasks.len(), &|| {
+        let (arch, last_shares, running) = (self.arch, &self.last_shares[..], AtomicUsize::new(0));
+        side_by_side(tasks.len(), &|| {
             running.fetch_add(1, Ordering::Relaxed);
-            let (share, mut part, next) = take(&tasks, habits);
+            let (share, mut part, next) = take(&tasks, last_shares);
             let start = Instant::now();
             let (pieces, workspace) = (SweptPieces::Shared(history, next), &mut share.workspace);
             let result = Sweep { round, open, pieces, part: &mut part, workspace }.on(arch);
             let end = Instant::now();
             share.times.push((end - start).as_secs_f64());
             running.fetch_sub(1, Ordering::Relaxed);
-            while running.load(Ordering::Relaxed) > 0 && end.elapsed() < LINGER {
+            while running.load(Ordering::Relaxed) > 0 && end.elapsed() < LONGEST_WAIT {
                 std::hint::spin_loop();
             }
             result
@@ -169,22 +178,23 @@ impl Share {
 }
 
 /// Takes the task that this thread took last, or else the next that is left.
-fn take<'a>(tasks: &[Mutex<Option<Task<'a>>>], habits: &[AtomicUsize]) -> Task<'a> {
-    let habit = rayon::current_thread_index().and_then(|thread| habits.get(thread));
-    let first = habit.map_or(0, |habit| habit.load(Ordering::Relaxed));
+fn take<'a>(tasks: &[Mutex<Option<Task<'a>>>], last_shares: &[AtomicUsize]) -> Task<'a> {
+    let last = rayon::current_thread_index().and_then(|thread| last_shares.get(thread));
+    let first = last.map_or(0, |last| last.load(Ordering::Relaxed));
     let mut in_turn = (first..tasks.len()).chain(0..first);
     let take_at =
         |at: usize| Some((at, tasks[at].lock().unwrap_or_else(PoisonError::into_inner).take()?));
     let (at, task) = in_turn.find_map(take_at).expect("there is a task for each call");
-    habit.filter(|_| at != first).inspect(|habit| habit.store(at, Ordering::Relaxed));
+    last.filter(|_| at != first).inspect(|last| last.store(at, Ordering::Relaxed));
     task
 }
 
 /// Sweeps so many times, side by side.
-fn fork(count: usize, sweep: &(impl Fn() -> SweepResult + Sync)) -> SweepResult {
+fn side_by_side(count: usize, sweep: &(impl Fn() -> SweepResult + Sync)) -> SweepResult {
     if count == 1 {
         return sweep();
     }
-    let (left, right) = rayon::join(|| fork(count / 2, sweep), || fork(count - count / 2, sweep));
+    let (left, right) =
+        rayon::join(|| side_by_side(count / 2, sweep), || side_by_side(count - count / 2, sweep));
     left.join(right)
 }
