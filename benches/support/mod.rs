@@ -22,13 +22,23 @@ impl std::fmt::Display for Cost {
     }
 }
 
+/// Copies all that is in one folder into another.
+fn copy_files(from: &Path, to: &Path) -> Outcome {
+    fs::create_dir_all(to)?;
+    for entry in fs::read_dir(from)? {
+        let entry = entry?;
+        match entry.file_type()?.is_dir() {
+            true => copy_files(&entry.path(), &to.join(entry.file_name()))?,
+            false => drop(fs::copy(entry.path(), to.join(entry.file_name()))?),
+        }
+    }
+    Ok(())
+}
+
 /// Runs the binary in a new folder that holds the examples and these files. It must succeed.
 pub(crate) fn measure(files: &[(&str, &str)], arguments: &[&str]) -> Outcome<Cost> {
     let folder = tempfile::tempdir()?;
-    for example in fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("scenarios"))? {
-        let example = example?;
-        fs::copy(example.path(), folder.path().join(example.file_name()))?;
-    }
+    copy_files(&Path::new(env!("CARGO_MANIFEST_DIR")).join("scenarios"), folder.path())?;
     files.iter().try_for_each(|(name, text)| fs::write(folder.path().join(name), text))?;
     let started = Instant::now();
     let mut child = Command::new(env!("CARGO_BIN_EXE_bittide-sim"))

@@ -75,14 +75,13 @@ impl FrameEngine {
             let parts = nodes[node].ports.clone().into_iter().chain([node]);
             parts.for_each(|part| nodes[part].watched = true);
         }
-        let (origin, mut entries, mut urgent) = (state.now.tidied(), vec![], vec![]);
+        let (origin, mut entries, mut running) = (state.now.tidied(), vec![], vec![]);
         for (node, ticking) in nodes.iter_mut().enumerate() {
             if state.nodes[ticking.node].stopped.is_some() {
                 continue;
             }
             entries.extend(ticking.first_entry(node, state, origin));
-            ticking.urgent = true;
-            urgent.push(node);
+            running.push(node);
         }
         let nominal_rate = nodes.iter().map(|it| it.nominal_rate(state)).fold(0.0, f64::max);
         let slope = state.ramps.values().map(|change| change.slope).fold(0.0, f64::min);
@@ -96,13 +95,14 @@ impl FrameEngine {
             nodes,
             queues,
             most_arrivals: 2.0 * nominal_rate * (1.0 - slope),
-            urgent,
+            urgent: vec![],
             schedule: Schedule::new(entries),
             fault: None,
             waves: WaveClock::default(),
             arrivals: vec![],
             changed: vec![],
         };
+        running.into_iter().for_each(|node| engine.judge_new_queues(state, node));
         engine.show_initial_state(state, outputs);
         engine
     }
@@ -260,14 +260,29 @@ impl FrameEngine {
         let (node, ticking) = (last.node, &mut self.nodes[last.node]);
         let next = ticking.after(last.event, &state.nodes[ticking.node].clock, self.origin);
         next.inspect(|&(event, time)| self.schedule.insert(Entry { time, node, event }));
-        let most =
-            next.map_or(u32::MAX, |(_, time)| ((time - last.time) * self.most_arrivals) as u32);
+        self.judge_urgency(node, next.map_or(f64::INFINITY, |(_, time)| time - last.time));
+    }
+
+    /// Decides whether a node's buffers can be left for so many reference ticks.
+    #[inline]
+    fn judge_urgency(&mut self, node: usize, span: f64) {
+        let (ticking, most) = (&mut self.nodes[node], (span * self.most_arrivals) as u32);
         let urgent = ticking.watched || ticking.room <= most as usize + 1;
         match (std::mem::replace(&mut ticking.urgent, urgent), urgent) {
             (false, true) => self.urgent.push(node),
             (true, false) => self.urgent.retain(|&other| other != node),
             _ => {}
         }
+    }
+
+    /// Decides whether the new queues of a node that runs can be left until its next tick.
+    fn judge_new_queues(&mut self, state: &NetworkState, node: usize) {
+        let ticking = &mut self.nodes[node];
+        let rooms = self.queues[ticking.incoming.clone()].iter().map(Queue::room);
+        ticking.room = rooms.min().unwrap_or(usize::MAX);
+        let tick = ticking.gear.time_of(&state.nodes[ticking.node].clock, ticking.count + 1);
+        let span = if ticking.awaits_sample { f64::INFINITY } else { tick.since(state.now) };
+        self.judge_urgency(node, span);
     }
 
     /// Lets the frames for urgent nodes arrive up to `time`, or up to the first overflow.

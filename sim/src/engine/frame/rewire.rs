@@ -82,12 +82,11 @@ impl FrameEngine {
             self.most_arrivals = self.most_arrivals.max(arrivals);
             self.rebase_after = self.rebase_after.max(state.links[link as usize].latency.ceil());
         }
-        let ticking = &mut self.nodes[part];
-        ticking.incoming = first..self.queues.len();
+        self.nodes[part].incoming = first..self.queues.len();
         if state.nodes[node].stopped.is_some() {
             self.schedule.remove(part);
-        } else if !std::mem::replace(&mut ticking.urgent, true) {
-            self.urgent.push(part);
+        } else {
+            self.judge_new_queues(state, part);
         }
     }
 }
