@@ -4,6 +4,9 @@ use super::link::LinkState;
 use super::state::NetworkState;
 use crate::time::{Instant, SIMULTANEOUS};
 
+/// The nodes whose phases are kept. More would add to the peak memory of the largest networks.
+const MOST_NODES: usize = 1 << 16;
+
 /// A phase, as the count of a sample and the ticks since that sample.
 type Phase = (i64, f64);
 
@@ -29,7 +32,8 @@ impl Phases {
     }
 
     fn new(state: &NetworkState, time: Instant, tie: f64) -> Self {
-        let by_node = state.nodes.iter().map(|it| it.clock.phase_at(time.plus(tie))).collect();
+        let nodes = state.nodes.iter().take(MOST_NODES);
+        let by_node = nodes.map(|it| it.clock.phase_at(time.plus(tie))).collect();
         Self { time, tie, by_node, latest: None }
     }
 
@@ -50,6 +54,7 @@ impl Phases {
             _ => state.nodes[from as usize].clock.phase_at(self.time.plus(self.tie - reading.1)),
         };
         self.latest = Some((reading, sender));
-        [sender, self.by_node[to as usize]]
+        let afresh = || state.nodes[to as usize].clock.phase_at(self.time.plus(self.tie));
+        [sender, self.by_node.get(to as usize).copied().unwrap_or_else(afresh)]
     }
 }
